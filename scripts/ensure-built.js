@@ -1,0 +1,24 @@
+// Installs what is missing and builds what is stale, so that `npm start` and `npm test` work in a fresh clone.
+import { spawnSync } from 'node:child_process';
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+
+const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+function newest(folder) {
+  const entries = modified(folder) ? readdirSync(folder, { recursive: true }) : [];
+  return Math.max(modified(folder), ...entries.map((entry) => modified(join(folder, entry))));
+}
+
+function run(command) {
+  if (spawnSync(command, { shell: true, stdio: ['ignore', 2, 2] }).status !== 0) process.exit(1);
+}
+
+if (
+  modified('node_modules/.package-lock.json') < modified('package-lock.json') ||
+  !modified('node_modules/typescript')
+) {
+  run('npm ci --include=dev --ignore-scripts');
+}
+const sources = ['core', 'busd', 'node', 'share', 'cli', 'scripts'].map(newest);
+if (modified('dist/.stamp') < Math.max(...sources, modified('package-lock.json'))) run('npm run --silent build');
