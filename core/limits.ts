@@ -1,0 +1,19 @@
+/** Sizes above anything real. Past them input is refused at once. docs/limits.md lists them for users. */
+export const LIMITS = {
+  fileBytes: 64 * 2 ** 20,
+  /** YAML costs far more to parse than a DBC or a log. */
+  scenarioBytes: 16 * 2 ** 20,
+  yamlDepth: 32,
+  yamlAliases: 1000,
+  nodes: 256,
+  messages: 10_000,
+  faults: 100_000,
+  nameLength: 128,
+  bitrate: 20_000_000,
+  /** 100 days: the longest time that a double holds to the nanosecond, rounded down. */
+  durationNs: 100 * 86_400e9,
+  windowSlots: 2 ** 20,
+  linkMessageBytes: 16 * 2 ** 20,
+  /** Unsent instances of one message that an ideal controller keeps. */
+  queuedInstances: 256,
+} as const;

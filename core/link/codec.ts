@@ -1,0 +1,160 @@
+import { Packr } from 'msgpackr';
+import type { NodeEvent } from './events.js';
+import { type Line, recessiveLine, wordsFor } from './line.js';
+import type { DaemonMessage, Drive, Guess, Hello, Offer } from './messages.js';
+
+/** Plain msgpack maps, so that any msgpack library can read the link. Arrays of numbers travel as little-endian bytes. */
+const packr = new Packr({ useRecords: false, mapsAsObjects: true, structuredClone: false });
+
+/** A Drive as it travels. */
+export interface PackedDrive {
+  readonly type: 'drive';
+  readonly count: number;
+  readonly levels: Uint8Array;
+  readonly rate?: Uint8Array;
+  readonly events: readonly NodeEvent[];
+  readonly receipts: Uint8Array;
+  readonly offers: Uint8Array;
+}
+
+type PackedGuess = Omit<Guess, 'view' | 'rate'> & { type: 'guess'; view: Uint8Array; rate?: Uint8Array };
+
+function bytesOf(numbers: Int32Array | Float64Array): Uint8Array {
+  return new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength);
+}
+
+/** A copy, because bytes inside a message are not aligned. */
+function aligned(bytes: Uint8Array): ArrayBuffer {
+  return new Uint8Array(bytes).buffer;
+}
+
+/** Idle stretches travel as run lengths: each group is the index of its first word, a word count, and the words. */
+export function packLine(line: Line, slotCount: number): Uint8Array {
+  const words = wordsFor(slotCount);
+  const packed = new Int32Array(words + 4);
+  let size = 0;
+  for (let i = 0; i < words; i++) {
+    if (line[i] === -1) continue;
+    const header = size;
+    size += 2;
+    packed[header] = i;
+    // A new group costs two words, so shorter gaps stay inside this one.
+    while (i < words && (line[i] !== -1 || (i + 2 < words && (line[i + 1] & line[i + 2]) !== -1))) {
+      packed[size++] = line[i++];
+    }
+    packed[header + 1] = size - header - 2;
+    while (i + 1 < words && line[i + 1] === -1) i++;
+  }
+  return bytesOf(packed.subarray(0, size));
+}
+
+export function unpackLine(bytes: Uint8Array, slotCount: number, reuse?: Line): Line {
+  const line = recessiveLine(slotCount, reuse);
+  const packed = new Int32Array(aligned(bytes));
+  for (let at = 0; at < packed.length;) {
+    const first = packed[at++];
+    const count = packed[at++];
+    if (!(first >= 0 && count > 0 && first + count <= wordsFor(slotCount) && at + count <= packed.length)) {
+      throw new RangeError('levels lie outside the window');
+    }
+    for (let i = 0; i < count; i++) line[first + i] = packed[at++];
+  }
+  return line;
+}
+
+const OFFER_HEADER = 6;
+const LONGEST_OFFER = 1024;
+
+function packOffers(offers: readonly Offer[]): Uint8Array {
+  const numbers: number[] = [];
+  for (const { serial, readyTick, rank, key, length, dataPhaseFrom, levels } of offers) {
+    numbers.push(serial, readyTick, rank, key, length, dataPhaseFrom);
+    for (let i = 0; i < wordsFor(length); i++) numbers.push(levels[i]);
+  }
+  return bytesOf(Float64Array.from(numbers));
+}
+
+function unpackOffers(bytes: Uint8Array): Offer[] {
+  const numbers = new Float64Array(aligned(bytes));
+  if (!numbers.every(Number.isSafeInteger)) throw new RangeError('an offer holds a number that is not whole');
+  const offers: Offer[] = [];
+  for (let at = 0; at < numbers.length;) {
+    const length = numbers[at + 4];
+    const dataPhaseFrom = numbers[at + 5];
+    const end = at + OFFER_HEADER + wordsFor(length);
+    if (!(
+      length >= 44 &&
+      length <= LONGEST_OFFER &&
+      dataPhaseFrom >= 0 &&
+      dataPhaseFrom < 64 &&
+      end <= numbers.length
+    )) {
+      throw new RangeError('an offer is no frame');
+    }
+    const levels: number[] = [];
+    for (let i = at + OFFER_HEADER; i < end; i++) levels.push(numbers[i] | 0);
+    levels.push(-1);
+    // prettier-ignore
+    offers.push({
+      serial: numbers[at], readyTick: numbers[at + 1], rank: numbers[at + 2], key: numbers[at + 3],
+      length, dataPhaseFrom, levels,
+    });
+    at = end;
+  }
+  return offers;
+}
+
+export function encodeForNode(message: DaemonMessage): Uint8Array {
+  if (message.type !== 'guess') return packr.pack(message);
+  const { view, rate, count } = message.guess;
+  const packed: PackedGuess = {
+    type: 'guess',
+    ...message.guess,
+    view: packLine(view, count),
+    rate: rate && packLine(rate, count),
+  };
+  return packr.pack(packed);
+}
+
+/** `previous` lends its lines to the new guess. */
+export function decodeFromDaemon(bytes: Uint8Array, previous?: Guess): DaemonMessage {
+  const message = packr.unpack(bytes) as Exclude<DaemonMessage, { type: 'guess' }> | PackedGuess;
+  if (message.type !== 'guess') return message;
+  const view = unpackLine(message.view, message.count, previous?.view);
+  const rate = message.rate && unpackLine(message.rate, message.count, previous?.rate);
+  return { type: 'guess', guess: { ...message, view, rate } };
+}
+
+export function encodeHello(hello: Hello): Uint8Array {
+  return packr.pack(hello);
+}
+
+export function encodeDrive({ count, levels, rate, events, receipts, offers }: Drive): Uint8Array {
+  const packed: PackedDrive = {
+    type: 'drive',
+    count,
+    levels: packLine(levels, count),
+    rate: rate && packLine(rate, count),
+    events,
+    receipts: bytesOf(receipts),
+    offers: packOffers(offers),
+  };
+  return packr.pack(packed);
+}
+
+/** The result is unchecked. */
+export function decodeFromNode(bytes: Uint8Array): unknown {
+  return packr.unpack(bytes);
+}
+
+/** Throws a RangeError if the bytes are malformed. `previous` lends its lines to the new drive. */
+export function unpackDrive({ count, levels, rate, events, receipts, offers }: PackedDrive, previous?: Drive): Drive {
+  return {
+    count,
+    levels: unpackLine(levels, count, previous?.levels),
+    rate: rate && unpackLine(rate, count, previous?.rate),
+    events,
+    receipts: new Int32Array(aligned(receipts)),
+    offers: unpackOffers(offers),
+  };
+}

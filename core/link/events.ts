@@ -1,0 +1,70 @@
+import type { ErrorReport } from '../can/controller-host.js';
+import type { Place } from '../can/fields.js';
+import type { Frame } from '../can/frame.js';
+
+export const DROP_REASONS = ['queue-full', 'overwritten', 'single-shot', 'withdrawn'] as const;
+export type DropReason = (typeof DROP_REASONS)[number];
+
+/** Messages of one stream are ordered among themselves. `control` frames belong to a protocol and are not delivered. */
+export const STREAMS = ['plain', 'hard', 'soft', 'control'] as const;
+export type Stream = (typeof STREAMS)[number];
+
+/** `message` in an event about a frame that the scenario does not list. */
+export const NO_MESSAGE = -1;
+
+/** One transmission on the bus. Senders and receivers name it alike, which lets the checks match them up. */
+export interface Transmission {
+  readonly sof: number;
+  readonly crc: number;
+}
+
+/** `serial` numbers the frames that a node queues; it is unique until the node restarts. */
+export type EventBody =
+  | ({
+      readonly type: 'attempt';
+      readonly serial: number;
+      readonly message: number;
+      readonly frame: Frame;
+      readonly stream: Stream;
+      /** When receivers may be expected to deliver it at the latest, for streams that hold messages back. */
+      readonly dueTick: number;
+    } & Transmission)
+  | {
+      readonly type: 'sent';
+      readonly serial: number;
+      readonly message: number;
+      /** From the nominal release. */
+      readonly responseUs: number;
+      /** From the moment it was queued. */
+      readonly delayUs: number;
+    }
+  | { readonly type: 'dropped'; readonly serial: number; readonly message: number; readonly reason: DropReason }
+  /** An instance has passed its deadline unsent, or was dropped before it. */
+  | { readonly type: 'late'; readonly message: number; readonly releaseUs: number }
+  /** At the end of the run: the frame that has waited longest. */
+  | { readonly type: 'waiting'; readonly message: number; readonly delayUs: number }
+  | ({ readonly type: 'error' } & ErrorReport)
+  | { readonly type: 'overload'; readonly field: Place }
+  /** A transmitter's error or overload frame is over. The wire does not show where a passive one ends. */
+  | { readonly type: 'delimiter-end' }
+  | { readonly type: 'counters'; readonly tec: number; readonly rec: number }
+  | { readonly type: 'integrated' }
+  | { readonly type: 'mark'; readonly fault: number; readonly attempt: number }
+  /** A frame from an outside program, for the record. */
+  | { readonly type: 'queued'; readonly frame: Frame }
+  | { readonly type: 'log'; readonly text: string }
+  /** The node's program threw. */
+  | { readonly type: 'failed'; readonly text: string };
+
+/** `slot` is the slot about to be driven, so an event depends only on levels before it, as the drive does. */
+export type NodeEvent = EventBody & { readonly slot: number };
+
+/**
+ * Receptions outnumber all other events by the number of nodes, so they travel as three integers each: the slot's
+ * offset in the window times four plus these flags; the age of the transmission's SOF in slots; and its CRC.
+ */
+export const enum Receipt {
+  Received = 1,
+  Delivered = 2,
+  Size = 3,
+}

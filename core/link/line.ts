@@ -1,0 +1,90 @@
+export const DOMINANT = 0;
+export const RECESSIVE = 1;
+
+/** Levels of consecutive slots, 32 to a word, first slot in the top bit. One spare word follows the last slot. */
+export type Line = Int32Array;
+
+export function wordsFor(slotCount: number): number {
+  return (slotCount + 31) >>> 5;
+}
+
+/** An all-recessive line, in `reuse` if that is long enough. */
+export function recessiveLine(slotCount: number, reuse?: Line): Line {
+  const words = wordsFor(slotCount) + 1;
+  const line = reuse !== undefined && reuse.length >= words ? reuse : new Int32Array(Math.max(words, 16));
+  return line.fill(-1, 0, words);
+}
+
+export function copyLine(source: Line, slotCount: number, reuse?: Line): Line {
+  const line = recessiveLine(slotCount, reuse);
+  andLine(line, source, slotCount);
+  return line;
+}
+
+export function levelAt(line: ArrayLike<number>, slot: number): number {
+  return (line[slot >>> 5] >>> (31 - (slot & 31))) & 1;
+}
+
+export function setLevel(line: Line | number[], slot: number, level: number): void {
+  const mask = 1 << (31 - (slot & 31));
+  if (level === DOMINANT) line[slot >>> 5] &= ~mask;
+  else line[slot >>> 5] |= mask;
+}
+
+/** The 32 levels from `slot` on. */
+export function wordAt(line: ArrayLike<number>, slot: number): number {
+  const shift = slot & 31;
+  const index = slot >>> 5;
+  return shift === 0 ? line[index] | 0 : (line[index] << shift) | (line[index + 1] >>> (32 - shift));
+}
+
+/** The wired-AND, a word at a time. */
+export function andLine(target: Line, source: Line, slotCount: number): void {
+  for (let i = wordsFor(slotCount) - 1; i >= 0; i--) target[i] &= source[i];
+}
+
+/** ANDs `count` levels of `source`, from slot `from`, into `target` at slot `at`. */
+export function overlay(target: Line, at: number, source: ArrayLike<number>, from: number, count: number): void {
+  for (let done = 0; done < count; done += 32) {
+    const word = wordAt(source, from + done) | (count - done < 32 ? -1 >>> (count - done) : 0);
+    const index = (at + done) >>> 5;
+    const shift = (at + done) & 31;
+    target[index] &= ~(~word >>> shift);
+    if (shift !== 0) target[index + 1] &= ~(~word << (32 - shift));
+  }
+}
+
+export function fillDominant(line: Line, from: number, to: number): void {
+  let slot = from;
+  for (; slot < to && (slot & 31) !== 0; slot++) setLevel(line, slot, DOMINANT);
+  for (; slot + 32 <= to; slot += 32) line[slot >>> 5] = 0;
+  for (; slot < to; slot++) setLevel(line, slot, DOMINANT);
+}
+
+/** The first slot in [from, to) that has `level`, or `to`. */
+export function findLevel(line: Line, level: number, from: number, to: number): number {
+  if (from >= to) return to;
+  const invert = level - 1;
+  const last = (to - 1) >>> 5;
+  let index = from >>> 5;
+  let word = (line[index] ^ invert) & (-1 >>> (from & 31));
+  while (word === 0) {
+    if (++index > last) return to;
+    word = line[index] ^ invert;
+  }
+  return Math.min(to, index * 32 + Math.clz32(word));
+}
+
+/** The first slot below `slotCount` in which the lines differ, or `slotCount`. */
+export function firstDifference(a: Line, b: Line, slotCount: number): number {
+  for (let i = 0, words = wordsFor(slotCount); i < words; i++) {
+    if (a[i] !== b[i]) return Math.min(slotCount, i * 32 + Math.clz32(a[i] ^ b[i]));
+  }
+  return slotCount;
+}
+
+export function lineText(line: ArrayLike<number>, from: number, to: number): string {
+  let text = '';
+  for (let slot = from; slot < to; slot++) text += levelAt(line, slot);
+  return text;
+}

@@ -1,0 +1,83 @@
+import type { Frame } from '../can/frame.js';
+import type { NodeEvent } from './events.js';
+import type { Line } from './line.js';
+import type { NodePlan } from './plan.js';
+
+/** Daemon and nodes must agree on it. It changes whenever a message below does. */
+export const LINK_VERSION = 1;
+
+/** A fault inside a node, switched by the daemon. */
+export type Order =
+  | { readonly kind: 'transmitter-failure' | 'receiver-failure'; readonly on: boolean }
+  | { readonly kind: 'babble'; readonly on: boolean; readonly frame: Frame }
+  | { readonly kind: 'overload'; readonly count: number }
+  | { readonly kind: 'recover' };
+
+/** Daemon to node: everything before `start` is committed, and `view` is the forecast from there. */
+export interface Guess {
+  readonly start: number;
+  readonly startTick: number;
+  /** 0 closes the run: the node only reads `last` and reports. */
+  readonly count: number;
+  /** The true level of slot `start` - 1, as this node sees it. */
+  readonly last: number;
+  readonly view: Line;
+  /** On a bus with two bit rates, 0 for each slot at the data bit rate. */
+  readonly rate?: Line;
+  /** Hints are wanted for frames that become ready before this tick. */
+  readonly horizonTick: number;
+  /** The node starts afresh. `attempts` holds its messages' attempts so far, for faults placed by attempt. */
+  readonly boot?: { readonly attempts: readonly number[] };
+  readonly orders?: readonly Order[];
+}
+
+/** A hint: a frame that the node has queued or will queue. Only the forecast uses it. */
+export interface Offer {
+  readonly serial: number;
+  readonly readyTick: number;
+  /** Of a node's ready offers, the one with the lowest rank enters arbitration. */
+  readonly rank: number;
+  readonly key: number;
+  readonly length: number;
+  readonly dataPhaseFrom: number;
+  readonly levels: readonly number[];
+}
+
+/** The serial of an offer that is made again each time it has been sent. */
+export const REPEATING = -1;
+
+/** Node to daemon: what the node drove, given the guess. Arrays are valid until the node's next guess. */
+export interface Drive {
+  /** May be less than the guess's count, but at least 1 unless that is 0. */
+  readonly count: number;
+  readonly levels: Line;
+  /** 0 for each slot that the node sent at the data bit rate. */
+  readonly rate?: Line;
+  readonly events: readonly NodeEvent[];
+  readonly receipts: Int32Array;
+  readonly offers: readonly Offer[];
+}
+
+/** The daemon's end of the link to one node. Only this differs between inline, process and container runs. */
+export interface Peer {
+  readonly pid: number;
+  /** Undefined if the node is gone. */
+  exchange(guess: Guess): Drive | undefined | Promise<Drive | undefined>;
+  /** Why the link closed, once it has. */
+  readonly closed?: string;
+  drop?(reason: string): void;
+}
+
+export interface Hello {
+  readonly type: 'hello';
+  readonly version: number;
+  readonly name: string;
+  readonly pid: number;
+}
+
+export type DaemonMessage =
+  | { readonly type: 'welcome'; readonly plan: NodePlan }
+  /** `retry` says whether asking again later can help. */
+  | { readonly type: 'refused'; readonly reason: string; readonly retry: boolean }
+  | { readonly type: 'guess'; readonly guess: Guess }
+  | { readonly type: 'end' };

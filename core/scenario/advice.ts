@@ -1,0 +1,49 @@
+import { arbitrationKey, idToHex } from '../can/frame.js';
+import { TimeBase } from '../time-base.js';
+import { formatBitrate, plural } from '../units.js';
+import type { Message, Scenario } from './model.js';
+
+/** Warnings about what is allowed, but probably not what the user meant. */
+export function adviceFor({ bus, nodes, messages }: Pick<Scenario, 'bus' | 'nodes' | 'messages'>): string[] {
+  const advice: string[] = [];
+  const owners = new Map<number, Message>();
+  for (const message of messages) {
+    const owner = owners.get(arbitrationKey(message));
+    if (owner === undefined) owners.set(arbitrationKey(message), message);
+    else if (owner.sender !== message.sender) {
+      advice.push(
+        `${owner.name} (${owner.sender}) and ${message.name} (${message.sender}) share identifier 0x${idToHex(message)}: ` +
+          'sent together, identical frames merge and different ones cause bit errors',
+      );
+    }
+  }
+
+  const programmed = new Set(nodes.filter(({ program, external }) => program ?? external).map(({ name }) => name));
+  const silent = messages.filter(
+    (m) => m.periodNs === undefined && m.releases.length === 0 && !programmed.has(m.sender),
+  );
+  if (silent.length > 0) {
+    const which =
+      silent.length === messages.length
+        ? 'no message has a period'
+        : `${plural(silent.length, 'message')} without a period`;
+    advice.push(
+      `${which}: a run does not send them, and bounds count them only as blocking; --event-period T gives them one`,
+    );
+  }
+
+  if (bus.dataBitrate === undefined && messages.some(({ fd }) => fd)) {
+    advice.push(
+      `no data bit rate is given, so CAN FD frames run at the nominal rate, ${formatBitrate(bus.bitrate)}; set --data-bitrate`,
+    );
+  } else if (bus.dataBitrate !== undefined && messages.some(({ fd }) => fd) && !messages.some(({ brs }) => brs)) {
+    advice.push('no message has "brs: true", so none uses the data bit rate');
+  }
+  const time = new TimeBase(bus);
+  if (!time.exact) {
+    advice.push(
+      `the two bit rates share no clock, so the data bit rate is taken as ${formatBitrate(time.ticksPerSecond / time.dataTicks)}`,
+    );
+  }
+  return advice;
+}

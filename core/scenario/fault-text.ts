@@ -1,0 +1,15 @@
+import { formatUs } from '../units.js';
+import type { Fault, Placement, Scenario } from './model.js';
+
+function describePlacement(placement: Placement, { messages }: Scenario): string {
+  if ('atNs' in placement) return formatUs(placement.atNs / 1000);
+  if ('slot' in placement) return `slot ${placement.slot}`;
+  const { message, firstAttempt, lastAttempt, field, bit } = placement;
+  const attempt = firstAttempt === lastAttempt ? `attempt ${firstAttempt}` : `attempts from ${firstAttempt}`;
+  return `${field} bit ${bit} of ${messages[message].name}, ${attempt}`;
+}
+
+export function describeFault(fault: Fault, scenario: Scenario): string {
+  const node = 'node' in fault ? ` of ${scenario.nodes[fault.node].name}` : '';
+  return `${fault.kind}${node} at ${describePlacement(fault.placement, scenario)}`;
+}

@@ -1,0 +1,99 @@
+import type { ControllerOptions } from '../can/controller-host.js';
+import type { FaultField } from '../can/fields.js';
+import type { Frame } from '../can/frame.js';
+import type { Expectation } from './expectations.js';
+import type { ScenarioDocument } from './schema.js';
+
+/** A checked scenario with every default filled in. All input formats end up as one. */
+export interface Scenario {
+  readonly bus: BusSpec;
+  readonly durationNs: number;
+  readonly seed: number;
+  readonly nodes: readonly NodeSpec[];
+  /** The messages of all nodes, by `index`. */
+  readonly messages: readonly Message[];
+  readonly faults: readonly Fault[];
+  readonly limits?: NetworkLimits;
+  readonly expect: readonly Expectation[];
+  readonly warnings: readonly string[];
+  /** The same scenario as it would be written, with imports and flags merged in. */
+  readonly document: ScenarioDocument;
+}
+
+export interface BusSpec {
+  readonly bitrate: number;
+  readonly dataBitrate?: number;
+  /** Whether controllers read CAN FD unless they say otherwise. */
+  readonly fd: boolean;
+  readonly media: number;
+}
+
+export interface NodeSpec extends ControllerOptions {
+  readonly name: string;
+  readonly singleShot: boolean;
+  readonly messages: readonly Message[];
+  /** The module that holds the node's application. */
+  readonly program?: string;
+  /** Somebody else starts this node's process. */
+  readonly external: boolean;
+}
+
+export interface Message extends Omit<Frame, 'data' | 'esi'> {
+  readonly index: number;
+  readonly name: string;
+  readonly sender: string;
+  /** Length of the data field on the wire. */
+  readonly bytes: number;
+  /** Absent for seeded random payloads. */
+  readonly data?: Uint8Array;
+  readonly periodNs?: number;
+  readonly offsetNs: number;
+  readonly jitterNs: number;
+  readonly deadlineNs?: number;
+  /** The releases of a message without a period, in order. */
+  readonly releases: readonly Release[];
+}
+
+export interface Release {
+  readonly atNs: number;
+  readonly data?: Uint8Array;
+  readonly dlc?: number;
+}
+
+export interface FramePosition {
+  readonly message: number;
+  readonly firstAttempt: number;
+  readonly lastAttempt: number;
+  readonly field: FaultField;
+  readonly bit: number;
+}
+
+export type Placement = { readonly atNs: number } | { readonly slot: number } | FramePosition;
+
+/** Nodes are named by their index. */
+export type FaultEffect =
+  | { readonly kind: 'flip'; readonly seenBy?: readonly number[] }
+  | { readonly kind: 'noise'; readonly bitErrorRate: number; readonly seenBy?: readonly number[] }
+  | { readonly kind: 'stuck'; readonly level: number }
+  | { readonly kind: 'cut'; readonly partitions: readonly (readonly number[])[]; readonly medium: number }
+  | { readonly kind: 'overload'; readonly node: number; readonly count: number }
+  | { readonly kind: 'babble'; readonly node: number; readonly frame: Frame }
+  | {
+      readonly kind: 'crash' | 'restart' | 'leave' | 'join' | 'recover' | 'transmitter-failure' | 'receiver-failure';
+      readonly node: number;
+    };
+
+export type Fault = FaultEffect & {
+  readonly placement: Placement;
+  /** Absent for a fault that lasts to the end of the run, or is over at once. */
+  readonly durationNs?: number;
+};
+
+/** Properties An1 to An3 of Rufino and Veríssimo's abstract network. */
+export interface NetworkLimits {
+  readonly intervalNs?: number;
+  readonly omissions?: number;
+  readonly periods?: number;
+  readonly inaccessibilityNs?: number;
+  readonly delayNs?: number;
+}

@@ -1,0 +1,126 @@
+import { LIMITS } from '../limits.js';
+import { adviceFor } from './advice.js';
+import type { Expectation } from './expectations.js';
+import type { BusSpec, Message, NetworkLimits, NodeSpec, Scenario } from './model.js';
+import { nodeDefaults } from './node-defaults.js';
+import { resolveFault } from './resolve-fault.js';
+import { type Refuse, resolveMessage } from './resolve-message.js';
+import { FORMAT_VERSION, type ParsedNode, type ParsedScenario, parseDocument } from './schema.js';
+import { errorAt, type Path, type Source } from './source.js';
+
+const DEFAULT_DURATION_NS = 1e9;
+
+/** Checks a source and fills in the defaults. Throws an InputError at the first problem. */
+export function resolveScenario(source: Source): Scenario {
+  const parsed = parseDocument(source);
+  const within =
+    (path: Path, subject = ''): Refuse =>
+    (key, problem, remedy) => {
+      throw errorAt(source, [...path, key], subject + problem, remedy);
+    };
+  const refuse: Refuse = within([]);
+  const parsedNodes = Object.entries(parsed.nodes ?? {}).map(([name, node]) => [name, node ?? {}] as const);
+  if (parsedNodes.length === 0)
+    refuse('nodes', 'there are no nodes', 'List them under "nodes", or "import" a DBC file.');
+  if (parsedNodes.length > LIMITS.nodes)
+    refuse('nodes', `there are more than ${LIMITS.nodes} nodes`, 'Emulate one bus at a time.');
+
+  const bus = resolveBus(parsed, within(['bus']));
+  const messages: Message[] = [];
+  const names = new Set<string>();
+  const nodes = parsedNodes.map(([name, node]) => {
+    const first = messages.length;
+    for (const message of node.messages ?? []) {
+      const refuseMessage: Refuse = within(['nodes', name, 'messages', message.name], `message "${message.name}": `);
+      if (names.has(message.name)) refuseMessage('name', 'another message has this name', 'Give each its own.');
+      if (names.add(message.name).size > LIMITS.messages) {
+        refuseMessage('name', `there are more than ${LIMITS.messages} messages`, 'Emulate one bus at a time.');
+      }
+      messages.push(resolveMessage(message, name, messages.length, refuseMessage));
+    }
+    return resolveNode(name, node, messages.slice(first), bus, within(['nodes', name], `node "${name}": `));
+  });
+
+  const setting = { bus, nodes, messages };
+  const limits = resolveLimits(parsed, within(['limits']));
+  return {
+    ...setting,
+    durationNs: parsed.duration ?? DEFAULT_DURATION_NS,
+    seed: parsed.seed ?? 1,
+    faults: (parsed.faults ?? []).map((fault, i) =>
+      resolveFault(fault, setting, within(['faults', i], `fault ${i + 1}: `)),
+    ),
+    limits,
+    expect: resolveExpectations(parsed, limits, refuse),
+    warnings: [...source.warnings, ...adviceFor(setting)],
+    document: { version: FORMAT_VERSION, ...source.document },
+  };
+}
+
+function resolveBus({ bus = {}, nodes }: ParsedScenario, refuse: Refuse): BusSpec {
+  const { bitrate, dataBitrate, media = 1 } = bus;
+  if (bitrate === undefined) {
+    return refuse(
+      'bitrate',
+      'no bit rate is given',
+      'Pass one, such as --bitrate 500k, or write "bus: { bitrate: 500k }".',
+    );
+  }
+  if (dataBitrate !== undefined && dataBitrate < bitrate) {
+    refuse('dataBitrate', 'the data bit rate is below the nominal one', 'Raise it, or leave it out.');
+  }
+  const carriesFd = Object.values(nodes ?? {}).some((node) => node?.messages?.some(({ fd }) => fd));
+  return { bitrate, dataBitrate, media, fd: bus.fd ?? (carriesFd || dataBitrate !== undefined) };
+}
+
+function resolveNode(name: string, parsed: ParsedNode, messages: Message[], bus: BusSpec, refuse: Refuse): NodeSpec {
+  const defaults = nodeDefaults(name, bus);
+  const { fd = bus.fd } = parsed;
+  const node: NodeSpec = {
+    ...defaults,
+    messages,
+    fdSupport: fd === 'tolerant' ? fd : fd ? 'full' : 'none',
+    protocolException: parsed.protocolException ?? defaults.protocolException,
+    thirdIntermissionBit: parsed.thirdIntermissionBit ?? defaults.thirdIntermissionBit,
+    listenOnly: parsed.listenOnly ?? defaults.listenOnly,
+    singleShot: parsed.singleShot ?? defaults.singleShot,
+    busOffRecovery: parsed.busOffRecovery ?? defaults.busOffRecovery,
+    external: parsed.external ?? defaults.external,
+    program: parsed.program,
+  };
+  if (node.listenOnly && messages.length > 0)
+    refuse('listenOnly', 'a listen-only node cannot send', 'Remove its messages.');
+  const fdMessage = node.fdSupport === 'full' ? undefined : messages.find((message) => message.fd);
+  if (fdMessage) refuse('fd', `it cannot send the CAN FD message "${fdMessage.name}"`, 'Set "fd: true" on the node.');
+  return node;
+}
+
+function resolveLimits({ limits }: ParsedScenario, refuse: Refuse): NetworkLimits | undefined {
+  if (limits === undefined) return undefined;
+  const { interval, omissions, periods, inaccessibility, delay } = limits;
+  if (
+    interval === undefined &&
+    (omissions ?? periods ?? (delay === undefined ? inaccessibility : undefined)) !== undefined
+  ) {
+    refuse('interval', 'these limits need the interval in which they hold', 'Add one, such as "interval: 10ms".');
+  }
+  return { intervalNs: interval, omissions, periods, inaccessibilityNs: inaccessibility, delayNs: delay };
+}
+
+function resolveExpectations(
+  { expect }: ParsedScenario,
+  limits: NetworkLimits | undefined,
+  refuse: Refuse,
+): Expectation[] {
+  const unstated: Partial<Record<Expectation, string | false>> = {
+    'bounded-omissions': limits?.omissions === undefined && '"interval" and "omissions"',
+    'bounded-delay': limits?.delayNs === undefined && '"delay"',
+    'bounded-inaccessibility':
+      (limits?.intervalNs === undefined || (limits.periods ?? limits.inaccessibilityNs) === undefined) &&
+      '"interval", and "periods" or "inaccessibility"',
+  };
+  for (const name of expect ?? []) {
+    if (unstated[name]) refuse('expect', `${name} has no limit to hold`, `Under "limits", state ${unstated[name]}.`);
+  }
+  return [...new Set(expect)];
+}
