@@ -1,0 +1,272 @@
+import { LIMITS } from '../core/limits.js';
+import type { NodeEvent } from '../core/link/events.js';
+import {
+  andLine,
+  DOMINANT,
+  fillDominant,
+  firstDifference,
+  levelAt,
+  type Line,
+  recessiveLine,
+  setLevel,
+  wordsFor,
+} from '../core/link/line.js';
+import type { Guess } from '../core/link/messages.js';
+import { Timeline } from '../core/link/timeline.js';
+import type { Scenario } from '../core/scenario/model.js';
+import { TimeBase } from '../core/time-base.js';
+import { fingerprintOf, LineHash } from './fingerprint.js';
+import { CanForecast } from './forecast.js';
+import { Injector } from './injector.js';
+import type { Member } from './member.js';
+import { Network } from './network.js';
+import type { BusEvent, Commit } from './observer.js';
+import { WindowPolicy } from './window-policy.js';
+import type { Segment } from './wiring.js';
+
+/** Within a slot, what explains an error comes before its consequences. */
+function precedence(event: BusEvent): number {
+  if (event.type === 'error') return event.transmitter ? 1 : 2;
+  return event.type === 'attempt' ? 0 : 3;
+}
+
+/**
+ * The daemon's half of the lockstep. `guess` gives every member that is up a forecast; the caller fetches their drives;
+ * `commit` ANDs them and keeps the slots up to and including the first that the forecast got wrong.
+ */
+export class Bus {
+  readonly time: TimeBase;
+  readonly network: Network;
+  readonly injector: Injector;
+  /** The first slot not yet committed, and when it starts. */
+  slot = 0;
+  tick = 0;
+  rounds = 0;
+  missedGuesses = 0;
+
+  private readonly policy: WindowPolicy;
+  private readonly twoRates: boolean;
+  private readonly attempts: number[];
+  private planned = 0;
+  private plannedFrames = 0;
+  private guessedRate: Line | undefined = undefined;
+  private rate: Line | undefined = undefined;
+  private readonly wireHash = new LineHash();
+  private readonly rateHash = new LineHash();
+  private readonly beyondCutHash = new LineHash();
+
+  constructor(
+    scenario: Scenario,
+    private readonly mostSlots: number = LIMITS.windowSlots,
+  ) {
+    this.time = new TimeBase(scenario.bus);
+    this.network = new Network(scenario, new CanForecast(this.time));
+    this.injector = new Injector(scenario, this.time, this.network);
+    this.policy = new WindowPolicy(mostSlots);
+    this.twoRates = this.time.dataTicks !== this.time.nominalTicks;
+    this.attempts = scenario.messages.map(() => 0);
+  }
+
+  get fingerprint(): string {
+    return fingerprintOf(this.slot, [this.wireHash, this.rateHash, this.beyondCutHash]);
+  }
+
+  /** Sets each member's `guess`, for slots that start before `untilTick`. With none left, it is the closing guess. */
+  guess(untilTick: number): void {
+    const { slot: start, tick: startTick, network, time } = this;
+    let count = Math.max(0, Math.min(this.policy.size, Math.ceil((untilTick - startTick) / time.dataTicks)));
+    count = Math.min(count, this.injector.nextOffset(start, new Timeline(this.shortestSlots, startTick, count)) + 1);
+    const rate = (this.guessedRate = this.twoRates ? recessiveLine(count, this.guessedRate) : undefined);
+    const { stuckLevel } = network;
+    this.plannedFrames = 0;
+    for (const segment of network.segments) {
+      const levels = (segment.guess = recessiveLine(count, segment.guess));
+      if (stuckLevel === DOMINANT) fillDominant(levels, 0, count);
+      // The last slot of a window is never read within it, so a window of one needs no forecast.
+      if (stuckLevel !== undefined || count < 2) continue;
+      this.plannedFrames += segment.forecast.guess({ start, startTick, count, levels, rate }, segment.hears);
+    }
+    const timeline = new Timeline(time, startTick, count, rate);
+    count = Math.min(count, timeline.firstFrom(untilTick), this.injector.nextOffset(start, timeline) + 1);
+    this.planned = count;
+
+    const hints = this.mostSlots > 1 && count > 0;
+    const horizonTick = hints ? timeline.tickAt(count) + this.policy.nextSize * time.nominalTicks : 0;
+    let shared: Guess | undefined;
+    for (const member of network.members) {
+      member.drive = member.guess = undefined;
+      if (!member.up) continue;
+      const { last, segment } = member;
+      // Members that get the same guess get the same object, which the link then packs only once.
+      if (shared?.last !== last || shared.view !== segment.guess) {
+        shared = { start, startTick, count, last, view: segment.guess, rate, horizonTick };
+      }
+      member.guess = member.booting || member.orders.length > 0 ? this.personalise(shared, member) : shared;
+    }
+  }
+
+  /** Commits what the members' `drive`s make certain. */
+  commit(): Commit {
+    const { slot: start, tick: startTick, network, injector } = this;
+    const { members, segments, stuckLevel } = network;
+    const split = segments.length > 1;
+    let count = this.planned;
+    network.slot = start;
+    network.tick = startTick;
+    for (const member of members) {
+      member.wasOn = member.segment;
+      if (member.peer?.closed !== undefined && member.drive === undefined) {
+        network.setPresent(member, false, member.peer.closed);
+        member.peer = undefined;
+      }
+      if (member.drive !== undefined) count = Math.min(count, member.drive.count);
+    }
+
+    const agreed = this.resolve(count, segments, stuckLevel);
+    const certain = Math.min(count, agreed + 1);
+    const timeline = new Timeline(this.time, startTick, certain, this.rate);
+    const faultOffset = Math.min(injector.nextOffset(start, timeline), this.firstMark() - start);
+    const faulted = faultOffset < certain;
+    const missed = !faulted && certain < count;
+    count = faulted ? faultOffset + 1 : certain;
+
+    const events = this.collectEvents(start + Math.max(count, 1), timeline);
+    let truth = timeline;
+    if (count > 0) {
+      network.slot = start + count - 1;
+      network.tick = timeline.tickAt(count - 1);
+      if (faulted) this.fire(events, timeline.tickAt(count));
+      truth = this.settleLastSlot(count, segments, faulted) ?? timeline;
+      this.rounds++;
+    }
+    if (network.events.length > 0) {
+      events.push(...network.events.splice(0));
+      events.sort((a, b) => a.slot - b.slot);
+    }
+
+    if (missed) this.missedGuesses++;
+    if (faulted || count < this.planned) this.policy.broke(count, faulted);
+    else this.policy.held(count, this.plannedFrames);
+    if (this.mostSlots > 1) this.learn(segments, count, events);
+    this.slot = start + count;
+    this.tick = truth.tickAt(count);
+    const stuck = stuckLevel !== undefined;
+    return { start, count, timeline: truth, wire: segments[0].levels, members, events, split, stuck };
+  }
+
+  /** A time base in which every slot is as short as a slot can be. */
+  private get shortestSlots(): Pick<TimeBase, 'nominalTicks' | 'dataTicks'> {
+    return { nominalTicks: this.time.dataTicks, dataTicks: this.time.dataTicks };
+  }
+
+  private personalise(guess: Guess, member: Member): Guess {
+    const { booting, orders } = member;
+    member.booting = false;
+    member.orders = [];
+    if (!booting) return { ...guess, orders };
+    const attempts = member.spec.messages.map(({ index }) => this.attempts[index]);
+    return { ...guess, boot: { attempts }, orders: [...member.conditions.values(), ...orders] };
+  }
+
+  /** ANDs the drives, and returns the first slot in which the outcome differs from the guess. */
+  private resolve(count: number, segments: readonly Segment[], stuckLevel: number | undefined): number {
+    let agreed = count;
+    for (const segment of segments) {
+      const levels = (segment.levels = recessiveLine(count, segment.levels));
+      if (stuckLevel === DOMINANT) fillDominant(levels, 0, count);
+      for (const { drive } of segment.hears)
+        if (drive && stuckLevel === undefined) andLine(levels, drive.levels, count);
+      agreed = firstDifference(levels, segment.guess, agreed);
+    }
+    if (this.guessedRate === undefined) return agreed;
+    return firstDifference(this.resolveRate(count), this.guessedRate, agreed);
+  }
+
+  /** A slot is short if some node sends at the data bit rate and none drives dominant at the nominal one. */
+  private resolveRate(count: number, silentInSlot = -1): Line {
+    const rate = (this.rate = recessiveLine(count, this.rate));
+    const flagged = new Int32Array(wordsFor(count));
+    for (const { drive, downSlot } of this.network.members) {
+      if (drive?.rate === undefined) continue;
+      if (silentInSlot >= 0 && downSlot === silentInSlot) {
+        setLevel(drive.rate, count - 1, 1);
+        setLevel(drive.levels, count - 1, 1);
+      }
+      andLine(rate, drive.rate, count);
+      for (let i = 0; i < flagged.length; i++) flagged[i] |= drive.rate[i] & ~drive.levels[i];
+    }
+    for (let i = 0; i < flagged.length; i++) rate[i] |= flagged[i];
+    return rate;
+  }
+
+  private isTrigger(event: NodeEvent): boolean {
+    return event.type === 'failed' || (event.type === 'mark' && this.injector.isNewMark(event.fault, event.attempt));
+  }
+
+  private firstMark(): number {
+    let first = Infinity;
+    for (const { drive } of this.network.members) {
+      if (drive !== undefined)
+        for (const event of drive.events) if (event.slot < first && this.isTrigger(event)) first = event.slot;
+    }
+    return first;
+  }
+
+  private collectEvents(untilSlot: number, timeline: Timeline): BusEvent[] {
+    const events: BusEvent[] = [];
+    for (const member of this.network.members) {
+      if (member.drive === undefined) continue;
+      let finished: Set<number> | undefined;
+      for (const event of member.drive.events) {
+        if (event.slot >= untilSlot) break;
+        events.push(Object.assign(event, { node: member.index, tick: timeline.tickAt(event.slot - this.slot) }));
+        if (event.type === 'sent' || event.type === 'dropped') (finished ??= new Set()).add(event.serial);
+        else if (event.type === 'attempt' && event.message >= 0) this.attempts[event.message]++;
+      }
+      member.offers = finished
+        ? member.drive.offers.filter(({ serial }) => !finished.has(serial))
+        : member.drive.offers;
+    }
+    return events.sort((a, b) => a.slot - b.slot || precedence(a) - precedence(b));
+  }
+
+  private fire(events: readonly BusEvent[], endTick: number): void {
+    const { network, injector } = this;
+    injector.fire(endTick);
+    // A node that a timed fault has just crashed never reached its marks in this slot.
+    const triggers = events.filter(
+      (event) => event.slot === network.slot && network.members[event.node].downSlot !== network.slot,
+    );
+    for (const event of triggers) {
+      if (event.type === 'failed') network.setPowered(network.members[event.node], false);
+      else if (event.type === 'mark' && this.isTrigger(event)) injector.fireMark(event.fault, event.attempt);
+    }
+  }
+
+  /** Writes the last slot's true levels and hashes the window. Returns its timeline if a fault may have changed that. */
+  private settleLastSlot(count: number, segments: readonly Segment[], faulted: boolean): Timeline | undefined {
+    const { network, slot: start } = this;
+    network.resolveLastSlot(start, count - 1);
+    setLevel(segments[0].levels, count - 1, network.segments[0].last);
+    this.wireHash.add(segments[0].levels, start, count);
+    if (segments.length > 1 || network.segments.length > 1) {
+      const beyond = recessiveLine(count);
+      for (const { levels } of segments.slice(1)) andLine(beyond, levels, count);
+      setLevel(beyond, count - 1, Number(network.segments.slice(1).every(({ last }) => last !== DOMINANT)));
+      this.beyondCutHash.add(beyond, start, count);
+    }
+    if (this.rate === undefined) return undefined;
+    const wasLong = levelAt(this.rate, count - 1);
+    const rate = faulted ? this.resolveRate(count, network.slot) : this.rate;
+    this.rateHash.add(rate, start, count);
+    return levelAt(rate, count - 1) === wasLong ? undefined : new Timeline(this.time, this.tick, count, rate);
+  }
+
+  private learn(before: readonly Segment[], count: number, events: readonly BusEvent[]): void {
+    for (const { forecast, hears, last } of this.network.segments) {
+      const { levels } = before.length === 1 ? before[0] : hears[0].wasOn;
+      if (count > 0 && levels !== before[0].levels) setLevel(levels, count - 1, last);
+      forecast.observe(levels, this.slot, count, events, hears);
+    }
+  }
+}

@@ -1,0 +1,311 @@
+import { BUS_OFF_THRESHOLD } from '../../core/can/fault-confinement.js';
+import { idToHex } from '../../core/can/frame.js';
+import { Receipt, type Stream } from '../../core/link/events.js';
+import type { CheckName } from '../../core/scenario/expectations.js';
+import type { Scenario } from '../../core/scenario/model.js';
+import type { TimeBase } from '../../core/time-base.js';
+import { formatUs } from '../../core/units.js';
+import type { Member } from '../member.js';
+import type { Monitor } from '../monitor.js';
+import { type BusEvent, type Commit, type EventOf, NO_NODE, type Observer } from '../observer.js';
+import { committedReceipts } from '../receipts.js';
+import type { CounterExample } from '../results.js';
+import { Findings } from './findings.js';
+import { Instance } from './instance.js';
+import { listNames, Storyteller } from './story.js';
+
+/** An instance that nobody holds is in flight for this many more bit times: a copy may be about to be queued. */
+const SETTLING_BITS = 32;
+/** These bound the memory. Past the first, the oldest instance is no longer followed. */
+const MOST_OPEN_INSTANCES = 65_536;
+const MOST_TRANSMISSIONS = 64;
+const RECENT_DELIVERIES = 256;
+
+class StreamOrder {
+  highestRank = -1;
+  readonly recent: Instance[] = [];
+  count = 0;
+}
+
+/** A node from one integration to its next crash or bus-off. */
+class Life {
+  delivered = 0;
+  readonly streams: Partial<Record<Stream, StreamOrder>> = {};
+
+  constructor(readonly sinceSlot: number) {}
+}
+
+/**
+ * The four checks. It learns from senders which transmissions carried which instance, and from receivers which
+ * transmission each delivery came from. It reads no identifier, sequence number or deadline out of any frame.
+ */
+export class Checker implements Observer {
+  readonly findings = new Findings();
+  /** Off when only the verdict is wanted. */
+  tellsStories = true;
+  private readonly storyteller: Storyteller;
+  private readonly lives: (Life | undefined)[] = [];
+  /** By node and serial. */
+  private readonly held: Map<number, Instance>[] = [];
+  /** Usually one entry for a slot; more when frames differ only after arbitration, or the cable is cut. */
+  private readonly bySof = new Map<number, { crc: number; instance: Instance }[]>();
+  private open: Instance[] = [];
+  /** Pairs that some node delivered against their rank. */
+  private suspects: [Instance, Instance][] = [];
+  private lastRank = -1;
+  private sweptTick = 0;
+
+  constructor(
+    private readonly scenario: Scenario,
+    private readonly time: TimeBase,
+    private readonly members: readonly Member[],
+    private readonly monitor: Monitor,
+    private readonly observer: Required<Observer>,
+  ) {
+    this.storyteller = new Storyteller(members);
+  }
+
+  onCommit(commit: Commit): void {
+    if (commit.split) this.storyteller.lastSplitSlot = commit.start + commit.count;
+    for (const event of commit.events) this.follow(event);
+    for (const member of commit.members) {
+      const life = this.lives[member.index];
+      if (life === undefined || member.drive === undefined) continue;
+      const { receipts } = member.drive;
+      for (let i = 0, size = committedReceipts(member, commit); i < size; i += Receipt.Size) {
+        if ((receipts[i] & Receipt.Delivered) === 0) continue;
+        const slot = commit.start + (receipts[i] >>> 2);
+        this.deliver(member.index, life, slot, slot - receipts[i + 1], receipts[i + 2]);
+      }
+    }
+    const nowTick = commit.timeline.tickAt(commit.count);
+    if (commit.count === 0 || nowTick - this.sweptTick >= SETTLING_BITS * this.time.nominalTicks) {
+      this.sweep(nowTick, commit.count === 0);
+    }
+  }
+
+  private follow(event: BusEvent): void {
+    switch (event.type) {
+      case 'attempt':
+        return this.followAttempt(event);
+      case 'sent':
+      case 'dropped': {
+        const instance = this.release(event.node, event.serial, event.tick);
+        if (event.type === 'sent') instance?.confirmedBy.push(event.node);
+        return;
+      }
+      case 'integrated':
+        this.lives[event.node] = new Life(event.slot);
+        return;
+      case 'counters':
+        if (event.tec > BUS_OFF_THRESHOLD) this.endLife(event.node);
+        return;
+      case 'down':
+        for (const serial of [...(this.held[event.node]?.keys() ?? [])]) this.release(event.node, serial, event.tick);
+        this.endLife(event.node);
+        return this.storyteller.remember(event);
+      case 'late':
+        return this.missDeadline(event);
+      case 'flip':
+      case 'error':
+      case 'overload':
+        return this.storyteller.remember(event);
+    }
+  }
+
+  private followAttempt(event: EventOf<'attempt'>): void {
+    if (event.stream === 'control') return;
+    const { node, serial, sof, crc } = event;
+    const twin = this.find(sof, crc);
+    let instance = this.held[node]?.get(serial);
+    if (instance === undefined) {
+      // Identical frames that start together are one frame to every receiver.
+      instance = twin ?? this.openInstance(event);
+      this.hold(node, serial, instance);
+    }
+    instance.note(event);
+    if (twin !== undefined) return;
+    const sharing = this.bySof.get(sof);
+    if (sharing === undefined) this.bySof.set(sof, [{ crc, instance }]);
+    else sharing.push({ crc, instance });
+    instance.sofs.push(sof);
+  }
+
+  private openInstance(first: EventOf<'attempt'>): Instance {
+    const name = this.scenario.messages[first.message]?.name ?? `frame ${idToHex(first.frame)}`;
+    const instance = new Instance(first, name, this.members.length);
+    this.open.push(instance);
+    return instance;
+  }
+
+  private find(sof: number, crc: number): Instance | undefined {
+    const sharing = this.bySof.get(sof);
+    if (sharing !== undefined) for (const entry of sharing) if (entry.crc === crc) return entry.instance;
+    return undefined;
+  }
+
+  private hold(node: number, serial: number, instance: Instance): void {
+    (this.held[node] ??= new Map()).set(serial, instance);
+    instance.holders++;
+  }
+
+  private release(node: number, serial: number, tick: number): Instance | undefined {
+    const instance = this.held[node]?.get(serial);
+    if (instance === undefined) return undefined;
+    this.held[node].delete(serial);
+    instance.holders--;
+    instance.lastTick = tick;
+    return instance;
+  }
+
+  private endLife(node: number): void {
+    this.lives[node] = undefined;
+    this.findings.forget(node);
+  }
+
+  /** Whether the node has been up since before the instance, and can read it. */
+  private covers(node: number, { first }: Instance): boolean {
+    const life = this.lives[node];
+    return (
+      life !== undefined &&
+      life.sinceSlot <= first.sof &&
+      (!first.frame.fd || this.members[node].spec.fdSupport === 'full')
+    );
+  }
+
+  private deliver(node: number, life: Life, slot: number, sof: number, crc: number): void {
+    if (sof < life.sinceSlot) return;
+    const instance = this.find(sof, crc);
+    if (instance === undefined) {
+      const summary = `${this.nameOf(node)} delivered a frame from slot ${sof} that no node was known to be sending`;
+      this.observer.onViolation('agreement', node, sof);
+      return this.findings.add('agreement', node, node, sof, { slot: sof, summary, story: [summary] });
+    }
+    if (life.sinceSlot > instance.first.sof) return;
+    if (instance.position[node] > 0) {
+      return this.report(
+        'no-duplicates',
+        [node],
+        [node],
+        [instance],
+        () => `${this.nameOf(node)} delivered ${instance.name} twice`,
+      );
+    }
+    instance.position[node] = ++life.delivered;
+    if (instance.rank < 0) {
+      const sameSlot = this.lastRank >= slot * 64 && this.lastRank < slot * 64 + 63;
+      instance.rank = this.lastRank = sameSlot ? this.lastRank + 1 : slot * 64;
+    }
+    // If two nodes deliver a pair in opposite orders, one of them goes against the ranks, whatever those are.
+    const order = (life.streams[instance.stream] ??= new StreamOrder());
+    if (instance.rank > order.highestRank) order.highestRank = instance.rank;
+    else for (const earlier of order.recent) if (earlier.rank >= instance.rank) this.suspects.push([earlier, instance]);
+    order.recent[order.count++ % RECENT_DELIVERIES] = instance;
+  }
+
+  private sweep(nowTick: number, final: boolean): void {
+    this.sweptTick = nowTick;
+    const excess = this.open.length - MOST_OPEN_INSTANCES;
+    this.open = this.open.filter((instance, i) => {
+      instance.settled = this.judge(instance, nowTick) || i < excess;
+      // An endless retry must not fill the map either.
+      this.forgetTransmissions(instance, instance.settled ? 0 : MOST_TRANSMISSIONS);
+      return !instance.settled;
+    });
+    if (this.suspects.length === 0) return;
+    this.suspects = this.suspects.filter(([a, b]) => {
+      if (!final && !(a.settled && b.settled)) return true;
+      this.compareOrder(a, b);
+      return false;
+    });
+  }
+
+  private forgetTransmissions(instance: Instance, keep: number): void {
+    if (instance.sofs.length <= keep) return;
+    for (const sof of instance.sofs.splice(0, instance.sofs.length - keep)) {
+      const others = this.bySof.get(sof)?.filter((entry) => entry.instance !== instance) ?? [];
+      if (others.length > 0) this.bySof.set(sof, others);
+      else this.bySof.delete(sof);
+    }
+  }
+
+  /** Checks agreement on an instance, and returns false if it is still in flight. */
+  private judge(instance: Instance, nowTick: number): boolean {
+    const quietTick = Math.max(instance.lastTick, instance.first.dueTick) + SETTLING_BITS * this.time.nominalTicks;
+    if (instance.holders > 0 || nowTick < quietTick) return false;
+    const plain = instance.stream === 'plain';
+    let missing: number[] | undefined;
+    for (let node = 0; node < this.lives.length; node++) {
+      if (instance.position[node] > 0 || !this.covers(node, instance)) continue;
+      if (!plain || (node !== instance.first.node && !instance.confirmedBy.includes(node))) (missing ??= []).push(node);
+    }
+    if (missing === undefined) return true;
+    // Ordered delivery may wait as long as the bus stays busy.
+    if (!plain && this.monitor.idleTick < quietTick) return false;
+    const having = this.coveredBy(
+      instance,
+      (node) => instance.position[node] > 0 || (plain && instance.confirmedBy.includes(node)),
+    );
+    const lacking = missing;
+    this.report('agreement', lacking, having, [instance], () => {
+      const receivers = having.filter((node) => instance.position[node] > 0);
+      const verb = receivers.length > 0 ? `${this.namesOf(receivers)} delivered` : `${this.namesOf(having)} sent`;
+      return `${verb} ${instance.name}; ${this.namesOf(lacking)} never delivered it`;
+    });
+    return true;
+  }
+
+  private compareOrder(a: Instance, b: Instance): void {
+    const both = (node: number) => this.covers(node, b) && a.position[node] > 0 && b.position[node] > 0;
+    const aFirst = this.coveredBy(a, (node) => both(node) && a.position[node] < b.position[node]);
+    const bFirst = this.coveredBy(a, (node) => both(node) && a.position[node] > b.position[node]);
+    const summary = () =>
+      `${this.namesOf(aFirst)} delivered ${a.name} before ${b.name}; ${this.namesOf(bFirst)} after it`;
+    this.report('order', aFirst, bFirst, a.first.sof < b.first.sof ? [a, b] : [b, a], summary);
+  }
+
+  private coveredBy(instance: Instance, test: (node: number) => boolean): number[] {
+    return [...this.lives.keys()].filter((node) => this.covers(node, instance) && test(node));
+  }
+
+  /** Records that each of `nodes` is at odds with each of `others`. */
+  private report(
+    check: CheckName,
+    nodes: number[],
+    others: number[],
+    instances: Instance[],
+    summary: () => string,
+  ): void {
+    if (others.length === 0) return;
+    const { sof } = instances[0].first;
+    let example: CounterExample | undefined;
+    for (const node of nodes) {
+      this.observer.onViolation(check, node, sof);
+      for (const other of others) {
+        if (!this.findings.isFirst(check, node, other, sof)) continue;
+        // Told now, while the storyteller still remembers.
+        example ??= this.tellsStories
+          ? this.storyteller.tell(summary(), instances, [...nodes, ...others])
+          : { slot: sof, summary: '', story: [] };
+        this.findings.add(check, node, other, sof, example);
+      }
+    }
+  }
+
+  private missDeadline({ message, releaseUs, slot, node }: EventOf<'late'>): void {
+    this.observer.onViolation('deadlines', node, slot);
+    if (this.findings.isFirst('deadlines', NO_NODE, NO_NODE, slot)) {
+      const { name, deadlineNs = 0 } = this.scenario.messages[message];
+      const summary = `${name}, released at ${formatUs(releaseUs)}, was not sent within its deadline of ${formatUs(deadlineNs / 1000)}`;
+      this.findings.add('deadlines', NO_NODE, NO_NODE, slot, { slot, summary, story: [summary] });
+    }
+  }
+
+  private nameOf(node: number): string {
+    return this.members[node].spec.name;
+  }
+
+  private namesOf(nodes: readonly number[]): string {
+    return listNames(nodes.map((node) => this.nameOf(node)));
+  }
+}

@@ -1,0 +1,37 @@
+import type { Stream } from '../../core/link/events.js';
+import type { EventOf } from '../observer.js';
+
+const KEPT_ATTEMPTS = 4;
+
+/** One instance of a message, through all its attempts and copies, whoever sends them. */
+export class Instance {
+  /** For each node, 0, or the position of this instance among those that the node delivered. */
+  readonly position: number[];
+  /** Nodes that transmitted it with success. Controllers do not receive their own frames. */
+  readonly confirmedBy: number[] = [];
+  /** The first attempt and the latest ones. */
+  readonly attempts: EventOf<'attempt'>[] = [];
+  /** The SOF slots of all transmissions that are still looked up. */
+  readonly sofs: number[] = [];
+  /** Nodes that have it queued. */
+  holders = 0;
+  lastTick = 0;
+  /** Ranks instances roughly as they are delivered, so that only exceptions need comparing. */
+  rank = -1;
+  settled = false;
+  readonly stream: Stream;
+
+  constructor(
+    readonly first: EventOf<'attempt'>,
+    readonly name: string,
+    nodeCount: number,
+  ) {
+    this.position = new Array<number>(nodeCount).fill(0);
+    this.stream = first.stream;
+  }
+
+  note(attempt: EventOf<'attempt'>): void {
+    if (this.attempts.at(-1)?.sof === attempt.sof) return;
+    if (this.attempts.push(attempt) > KEPT_ATTEMPTS) this.attempts.splice(1, 1);
+  }
+}

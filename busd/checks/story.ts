@@ -1,0 +1,93 @@
+import { labelText } from '../../core/can/fields.js';
+import { frameText } from '../../core/can/frame.js';
+import { labelFrame } from '../../core/can/frame-encoder.js';
+import type { Member } from '../member.js';
+import type { BusEvent, EventOf } from '../observer.js';
+import type { CounterExample } from '../results.js';
+import type { Instance } from './instance.js';
+
+const KEPT_EVENTS = 1024;
+/** An error frame can reach this far past the frame it destroys. */
+const AFTERMATH_SLOTS = 20;
+const MOST_LINES = 24;
+
+export function listNames(names: readonly string[]): string {
+  return names.length > 5 ? `${names.slice(0, 4).join(', ')} and ${names.length - 4} others` : names.join(', ');
+}
+
+/** Remembers recent faults and errors, to tell how a check came to fail. */
+export class Storyteller {
+  private events: BusEvent[] = [];
+  /** When the cable was last seen cut. */
+  lastSplitSlot = -1;
+
+  constructor(private readonly members: readonly Member[]) {}
+
+  remember(event: BusEvent): void {
+    if (this.events.push(event) >= 2 * KEPT_EVENTS) this.events = this.events.slice(KEPT_EVENTS);
+  }
+
+  /** `nodes` are those that disagree. */
+  tell(summary: string, instances: readonly Instance[], nodes: readonly number[]): CounterExample {
+    const lines = new Map<string, { slot: number; text: string; names: string[] }>();
+    const add = (slot: number, where: string, text: string, nodes: readonly number[]) => {
+      const key = `${slot} ${text}`;
+      const line = lines.get(key) ?? { slot, text: `slot ${slot}${where}: @ ${text}`, names: [] };
+      lines.set(key, line);
+      line.names.push(...nodes.map((node) => this.members[node].spec.name));
+    };
+    let outsideAssumptions: string | undefined;
+    for (const instance of instances) {
+      for (const attempt of instance.attempts) {
+        const labels = labelFrame(attempt.frame);
+        const verb = attempt === instance.first ? 'started' : 'repeated';
+        add(attempt.sof, '', `${verb} ${instance.name} (${frameText(attempt.frame)})`, [attempt.node]);
+        const during = this.events.filter(
+          ({ slot }) => slot >= attempt.sof && slot < attempt.sof + labels.length + AFTERMATH_SLOTS,
+        );
+        for (const event of during) {
+          // A controller reports in the slot after the one it read.
+          const slot = event.type === 'flip' || event.type === 'down' ? event.slot : event.slot - 1;
+          const label = labels[slot - attempt.sof];
+          const who = event.type === 'flip' ? (event.seenBy ?? []) : [event.node];
+          add(slot, label ? ` (${labelText(label)})` : '', describe(event), who);
+        }
+        outsideAssumptions ??= this.excuse(attempt, during, labels.length, nodes);
+      }
+    }
+    const story = [...lines.values()]
+      .sort((a, b) => a.slot - b.slot)
+      .slice(0, MOST_LINES)
+      .map(({ text, names }) => text.replace('@', () => listNames([...new Set(names)]) || 'every node'));
+    return { slot: instances[0].first.sof, summary, story: [...story, summary], outsideAssumptions };
+  }
+
+  private excuse(attempt: EventOf<'attempt'>, during: BusEvent[], length: number, nodes: readonly number[]) {
+    const name = (node: number) => this.members[node].spec.name;
+    if (this.lastSplitSlot >= attempt.sof) return 'the cable was cut, and no protocol reaches across a partition';
+    for (const event of during) {
+      if (event.type === 'error' && !event.transmitter && nodes.includes(event.node)) {
+        if (event.passive) return `${name(event.node)} was error-passive, so nobody saw its error flag`;
+        if (this.members[event.node].spec.listenOnly)
+          return `${name(event.node)} only listens, so it cannot ask for a repeat`;
+      }
+    }
+    const flips = during.filter(({ type, slot }) => type === 'flip' && slot < attempt.sof + length).length;
+    return flips > 1 ? `${flips} bits flipped within one frame, and a second flip can hide an error flag` : undefined;
+  }
+}
+
+function describe(event: BusEvent): string {
+  switch (event.type) {
+    case 'flip':
+      return 'saw the bit flipped';
+    case 'error':
+      return `found ${event.error === 'ack' ? 'an' : 'a'} ${event.error} error${event.passive ? ', with a passive flag' : ''}`;
+    case 'overload':
+      return event.field === 'eof'
+        ? 'had accepted the frame, and answered with an overload flag'
+        : 'sent an overload flag';
+    default:
+      return 'crashed';
+  }
+}

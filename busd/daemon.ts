@@ -1,0 +1,236 @@
+import { setImmediate as yieldToIo } from 'node:timers/promises';
+import { LIMITS } from '../core/limits.js';
+import type { Peer } from '../core/link/messages.js';
+import { type NodePlan, planFor } from '../core/link/plan.js';
+import { describeFault } from '../core/scenario/fault-text.js';
+import type { NodeSpec, Scenario } from '../core/scenario/model.js';
+import { nodeDefaults } from '../core/scenario/node-defaults.js';
+import { Bus } from './bus.js';
+import { Checker } from './checks/checker.js';
+import type { Member } from './member.js';
+import { CanMonitor, type Monitor } from './monitor.js';
+import { fanOut, type Observer } from './observer.js';
+import { Pacer } from './pacer.js';
+import { NetworkProperties } from './properties.js';
+import type { RunResult } from './results.js';
+import { Tally } from './tally.js';
+
+export interface DaemonOptions {
+  /** The most slots in a round. */
+  readonly window?: number;
+  /** Paces bus time to the wall clock, in steps of at least this many milliseconds. */
+  readonly realtimeStepMs?: number;
+  /** Runs until stopped, whatever the scenario's duration. */
+  readonly endless?: boolean;
+  /** How long the nodes may all be silent, in milliseconds, before those that owe an answer are out. */
+  readonly nodeTimeoutMs?: number;
+  readonly signal?: AbortSignal;
+}
+
+export const DEFAULT_NODE_TIMEOUT_MS = 5000;
+const WATCHDOG_MS = 50;
+/** An inline run gives signals, sockets and the progress bar a turn this often. */
+const TURN_MS = 20;
+
+export class Refusal extends Error {
+  constructor(
+    message: string,
+    readonly retry: boolean,
+  ) {
+    super(message);
+  }
+}
+
+/** Runs one bus: keeps the membership, and drives the rounds of the lockstep. It does not know how peers are linked. */
+export class Daemon {
+  readonly bus: Bus;
+  readonly tally: Tally;
+  readonly checker: Checker;
+  /** Add to these before the run. */
+  readonly observers: Observer[] = [];
+  /** Called between rounds; the next waits for a promise that it returns. */
+  beforeRound: (() => Promise<void> | undefined) | undefined = undefined;
+  pacer: Pacer | undefined = undefined;
+  private readonly monitor: Monitor;
+  private readonly properties: NetworkProperties | undefined;
+  private readonly observer = fanOut(this.observers);
+  private readonly joining = new Map<string, { spec: NodeSpec; peer: Peer }>();
+  private readonly awaited = new Set<Member>();
+  private started = false;
+  private silentMs = 0;
+  private wallMs = 0;
+  private interrupted = false;
+
+  constructor(
+    readonly scenario: Scenario,
+    private readonly options: DaemonOptions = {},
+  ) {
+    this.bus = new Bus(scenario, options.window);
+    const { time } = this.bus;
+    this.monitor = new CanMonitor(time, this.observer);
+    this.tally = new Tally(scenario, time);
+    this.checker = new Checker(scenario, time, this.members, this.monitor, this.observer);
+    this.properties = scenario.limits && new NetworkProperties(scenario, scenario.limits, time);
+    this.observers.push(this.tally, this.checker);
+    if (this.properties) this.observers.push(this.properties);
+  }
+
+  get members(): readonly Member[] {
+    return this.bus.network.members;
+  }
+
+  /** The scenario's nodes that have no process yet. */
+  get missing(): string[] {
+    return this.members
+      .filter(({ peer }) => peer === undefined || peer.closed !== undefined)
+      .map(({ spec }) => spec.name);
+  }
+
+  isTaken(name: string): boolean {
+    const peer = this.joining.get(name)?.peer ?? this.members.find(({ spec }) => spec.name === name)?.peer;
+    return peer !== undefined && peer.closed === undefined;
+  }
+
+  /**
+   * Takes a node in: before the run from slot 0, and later from the next round. A name that the scenario does not
+   * know becomes a guest with no traffic of its own. Throws a Refusal.
+   */
+  admit(name: string, createPeer: (plan: NodePlan) => Peer, guestSpec?: Partial<NodeSpec>): void {
+    if (this.isTaken(name)) throw new Refusal(`a node named "${name}" is on the bus already`, true);
+    const member = this.members.find(({ spec }) => spec.name === name);
+    if (member === undefined && this.members.length + this.joining.size >= LIMITS.nodes) {
+      throw new Refusal(`The bus has its limit of ${LIMITS.nodes} nodes. Use the name of one that has left.`, false);
+    }
+    const spec = member?.spec ?? { ...nodeDefaults(name, this.scenario.bus), external: true, ...guestSpec };
+    const peer = createPeer(planFor(this.scenario, spec));
+    if (member !== undefined && !this.started) member.peer = peer;
+    else this.joining.set(name, { spec, peer });
+  }
+
+  /** Runs to the end of the scenario or until the signal aborts. Nodes without a process start out crashed. */
+  async run(): Promise<void> {
+    const { bus, options } = this;
+    const endTick = this.begin();
+    const startMs = performance.now();
+    let turnMs = startMs;
+    if (options.realtimeStepMs !== undefined) this.pacer = new Pacer(bus.time, options.realtimeStepMs);
+    const watchdog = setInterval(() => this.watch(), WATCHDOG_MS);
+    try {
+      while (bus.tick < endTick && !options.signal?.aborted) {
+        const held = this.beforeRound?.();
+        if (held) await held;
+        const untilTick = this.pacer ? Math.min(endTick, await this.pacer.allow(bus.tick)) : endTick;
+        if (this.joining.size > 0) this.join();
+        const round = this.round(untilTick);
+        if (round) await round;
+        this.pacer?.committed(bus.tick);
+        if (performance.now() - turnMs < TURN_MS) continue;
+        await yieldToIo();
+        turnMs = performance.now();
+      }
+      this.wallMs = performance.now() - startMs;
+      this.interrupted = bus.tick < endTick && !options.endless;
+      await this.round(bus.tick);
+      this.monitor.finish(bus.tick);
+    } finally {
+      clearInterval(watchdog);
+    }
+  }
+
+  result(): RunResult {
+    const { bus, tally, scenario, pacer } = this;
+    const checks = this.checker.findings.results();
+    const properties = this.properties?.results() ?? {};
+    const verdicts = { ...checks, ...properties };
+    const failed = scenario.expect.filter((name) => verdicts[name]?.ok === false);
+    const faults = scenario.faults.map(({ kind }, i) => ({ kind, fired: bus.injector.fired[i] }));
+    const unfired = faults.flatMap(({ fired }, i) =>
+      fired > 0 ? [] : [`fault ${i + 1} (${describeFault(scenario.faults[i], scenario)}) never fired`],
+    );
+    return {
+      ok: failed.length === 0,
+      failed,
+      interrupted: this.interrupted,
+      slots: bus.slot,
+      busTimeUs: bus.time.toUs(bus.tick),
+      rounds: bus.rounds,
+      missedGuesses: bus.missedGuesses,
+      wallMs: Math.round(this.wallMs * 1000) / 1000,
+      lag: pacer && { maxMs: Math.round(pacer.maxLagMs * 10) / 10, finalMs: Math.round(pacer.lagMs * 10) / 10 },
+      fingerprint: bus.fingerprint,
+      load: bus.tick === 0 ? 0 : tally.busyTicks / bus.tick,
+      frames: tally.frames,
+      errorFrames: tally.errorFrames,
+      overloadFrames: tally.overloadFrames,
+      nodes: Object.fromEntries(this.members.map((member) => [member.spec.name, tally.node(member)])),
+      messages: tally.messageResults(),
+      inaccessibility: tally.inaccessibility(),
+      checks,
+      properties,
+      faults,
+      membership: tally.membership,
+      warnings: [...scenario.warnings, ...unfired],
+    };
+  }
+
+  private begin(): number {
+    this.started = true;
+    for (const member of this.members) {
+      if (member.peer === undefined)
+        this.bus.network.setPresent(member, false, 'it had not connected when the bus started');
+    }
+    return this.options.endless ? Infinity : this.bus.time.ceilTick(this.scenario.durationNs);
+  }
+
+  private round(untilTick: number): Promise<void> | undefined {
+    this.bus.guess(untilTick);
+    let answers: Promise<void>[] | undefined;
+    for (const member of this.members) {
+      const answer = member.guess && member.peer?.exchange(member.guess);
+      if (!(answer instanceof Promise)) {
+        member.drive = answer;
+        continue;
+      }
+      this.awaited.add(member);
+      (answers ??= []).push(
+        answer.then((drive) => {
+          member.drive = drive;
+          this.awaited.delete(member);
+          this.silentMs = 0;
+        }),
+      );
+    }
+    if (answers !== undefined) return Promise.all(answers).then(() => this.commit());
+    this.commit();
+    return undefined;
+  }
+
+  private commit(): void {
+    const commit = this.bus.commit();
+    this.monitor.onCommit(commit);
+    this.observer.onCommit(commit);
+  }
+
+  /** A joining node starts by reading the last committed slot, so that slot is where the record puts the join. */
+  private join(): void {
+    const { network } = this.bus;
+    if (this.bus.slot === 0) return;
+    for (const [name, { spec, peer }] of this.joining) {
+      let member = this.members.find((known) => known.spec.name === name);
+      if (member === undefined) (member = network.add(spec, true)).present = false;
+      // Its predecessor leaves in the coming round.
+      if (member.peer !== undefined) continue;
+      this.joining.delete(name);
+      member.peer = peer;
+      network.setPresent(member, true, 'it connected');
+    }
+  }
+
+  /** Counts its own beats rather than reading the clock, so that a daemon that was itself stalled evicts nobody. */
+  private watch(): void {
+    const timeoutMs = this.options.nodeTimeoutMs ?? DEFAULT_NODE_TIMEOUT_MS;
+    this.silentMs = this.awaited.size === 0 ? 0 : this.silentMs + WATCHDOG_MS;
+    if (this.silentMs <= timeoutMs) return;
+    for (const { peer } of this.awaited) peer?.drop?.(`it did not answer within ${timeoutMs} ms`);
+  }
+}

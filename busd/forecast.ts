@@ -1,0 +1,173 @@
+import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS } from '../core/can/frame.js';
+import { ackOffset } from '../core/can/frame-encoder.js';
+import { DOMINANT, fillDominant, levelAt, type Line, overlay, recessiveLine, setLevel } from '../core/link/line.js';
+import { type Offer, REPEATING } from '../core/link/messages.js';
+import type { TimeBase } from '../core/time-base.js';
+import type { Member } from './member.js';
+import type { BusEvent } from './observer.js';
+
+export interface Window {
+  readonly start: number;
+  readonly startTick: number;
+  readonly count: number;
+  /** Both start out all ones. */
+  readonly levels: Line;
+  readonly rate?: Line;
+}
+
+/** Guesses the levels of one bus segment. A wrong guess costs a round and never changes the outcome. */
+export interface Forecast {
+  /** Learns from a committed window, given the events and the nodes of its segment. */
+  observe(levels: Line, start: number, count: number, events: readonly BusEvent[], members: readonly Member[]): void;
+  /** Fills in the window and returns the number of frames in it. */
+  guess(window: Window, members: readonly Member[]): number;
+  clone(): Forecast;
+}
+
+/** Longer than any frame. */
+const HISTORY = 768;
+
+interface Contender {
+  readonly offer: Offer;
+  readonly node: number;
+}
+
+/** Lays the nodes' offers end to end in the order that arbitration would, after any frame or flag under way. */
+export class CanForecast implements Forecast {
+  /** The last HISTORY committed levels. */
+  private recent = recessiveLine(HISTORY);
+  private spare = recessiveLine(HISTORY);
+  /** The slot after the last flag known. */
+  private flagUntil = 0;
+
+  constructor(private readonly time: TimeBase) {}
+
+  clone(): Forecast {
+    const copy = new CanForecast(this.time);
+    copy.recent.set(this.recent);
+    copy.flagUntil = this.flagUntil;
+    return copy;
+  }
+
+  observe(levels: Line, start: number, count: number, events: readonly BusEvent[], members: readonly Member[]): void {
+    const fresh = Math.min(count, HISTORY);
+    const next = recessiveLine(HISTORY, this.spare);
+    overlay(next, 0, this.recent, fresh, HISTORY - fresh);
+    overlay(next, HISTORY - fresh, levels, count - fresh, fresh);
+    this.spare = this.recent;
+    this.recent = next;
+    for (const event of events) {
+      if (event.type === 'overload' || (event.type === 'error' && !event.passive)) {
+        const heard = members.some(({ index, spec }) => index === event.node && !spec.listenOnly);
+        if (heard) this.flagUntil = event.slot + FLAG_BITS;
+      } else if (event.type === 'flip' && event.seenBy === undefined && this.quietBits() < BUS_FREE_BITS) {
+        this.flagUntil = start + count + FLAG_BITS;
+      }
+    }
+  }
+
+  guess(window: Window, members: readonly Member[]): number {
+    const { nominalTicks, dataTicks } = this.time;
+    const waiting: Contender[] = [];
+    for (const { offers, index } of members) for (const offer of offers) waiting.push({ offer, node: index });
+    waiting.sort((a, b) => a.offer.readyTick - b.offer.readyTick);
+
+    let at = 0;
+    let tick = window.startTick;
+    const pass = (slots: number, fastSlots = 0) => {
+      at += slots;
+      tick += slots * nominalTicks - fastSlots * (nominalTicks - dataTicks);
+    };
+    const send = (offer: Offer, from: number) =>
+      pass(offer.length - from + INTERMISSION_BITS, lay(window, at, offer, from));
+
+    const quiet = this.quietBits();
+    if (this.flagUntil > window.start) {
+      fillDominant(window.levels, 0, Math.min(window.count, this.flagUntil - window.start));
+      pass(this.flagUntil - window.start + BUS_FREE_BITS);
+    } else if (quiet < BUS_FREE_BITS) {
+      const elapsed = this.bitsSinceSof();
+      const current = this.frameUnderWay(waiting, elapsed, window.startTick);
+      if (current === undefined) pass(BUS_FREE_BITS - quiet);
+      else send(take(waiting, current), elapsed);
+    }
+
+    const ready: Contender[] = [];
+    let frames = 0;
+    for (let next = 0; at < window.count;) {
+      while (next < waiting.length && waiting[next].offer.readyTick <= tick) ready.push(waiting[next++]);
+      if (ready.length > 0) {
+        send(take(ready, arbitrate(ready)), 0);
+        frames++;
+      } else if (next < waiting.length) {
+        pass(Math.ceil((waiting[next].offer.readyTick - tick) / nominalTicks));
+      } else break;
+    }
+    return frames;
+  }
+
+  private quietBits(): number {
+    let quiet = 0;
+    while (quiet < BUS_FREE_BITS && levelAt(this.recent, HISTORY - 1 - quiet) !== DOMINANT) quiet++;
+    return quiet;
+  }
+
+  /** SOF is the last dominant bit that follows ten recessive ones. */
+  private bitsSinceSof(): number {
+    let sof = HISTORY;
+    for (let slot = HISTORY - 1; slot >= 0 && (sof === HISTORY || sof - slot < BUS_FREE_BITS); slot--) {
+      if (levelAt(this.recent, slot) === DOMINANT) sof = slot;
+    }
+    return HISTORY - sof;
+  }
+
+  /** The best offer that agrees with what the bus has carried since SOF. */
+  private frameUnderWay(waiting: readonly Contender[], elapsed: number, nowTick: number): number | undefined {
+    let best: number | undefined;
+    for (let i = 0; i < waiting.length && waiting[i].offer.readyTick < nowTick; i++) {
+      const { length, levels, key } = waiting[i].offer;
+      if (elapsed > length || (best !== undefined && key >= waiting[best].offer.key)) continue;
+      const ack = ackOffset(length);
+      let bit = 0;
+      while (
+        bit < elapsed &&
+        levelAt(this.recent, HISTORY - elapsed + bit) === (bit === ack ? 0 : levelAt(levels, bit))
+      )
+        bit++;
+      if (bit === elapsed) best = i;
+    }
+    return best;
+  }
+}
+
+function take(contenders: Contender[], index: number): Offer {
+  const { offer } = contenders[index];
+  if (offer.serial !== REPEATING) contenders.splice(index, 1);
+  return offer;
+}
+
+const heads: number[] = [];
+
+/** Each node enters its offer of the lowest rank, and the lowest key among those wins. */
+function arbitrate(ready: readonly Contender[]): number {
+  if (ready.length === 1) return 0;
+  for (const { node } of ready) heads[node] = -1;
+  ready.forEach(({ node, offer }, i) => {
+    if (heads[node] < 0 || offer.rank < ready[heads[node]].offer.rank) heads[node] = i;
+  });
+  let winner = heads[ready[0].node];
+  for (const { node } of ready) if (ready[heads[node]].offer.key < ready[winner].offer.key) winner = heads[node];
+  return winner;
+}
+
+/** Writes an acknowledged frame, from its bit `from` on, at slot `at`. Returns how many of those bits are fast. */
+function lay({ levels, rate, count }: Window, at: number, offer: Offer, from: number): number {
+  const sof = at - from;
+  const ack = sof + ackOffset(offer.length);
+  overlay(levels, at, offer.levels, from, Math.min(offer.length - from, count - at));
+  if (ack >= at && ack < count) setLevel(levels, ack, DOMINANT);
+  if (rate === undefined || offer.dataPhaseFrom === 0) return 0;
+  const fastFrom = Math.max(at, sof + offer.dataPhaseFrom);
+  fillDominant(rate, fastFrom, Math.min(ack, count));
+  return Math.max(0, ack - fastFrom);
+}

@@ -1,0 +1,134 @@
+import { DOMINANT, RECESSIVE } from '../core/link/line.js';
+import type { Order } from '../core/link/messages.js';
+import type { Fault, NodeSpec, Scenario } from '../core/scenario/model.js';
+import type { Forecast } from './forecast.js';
+import { Member } from './member.js';
+import { type BusEvent, type DaemonEventBody, NO_NODE } from './observer.js';
+import { type Cut, rewire, Segment } from './wiring.js';
+
+/** The things that faults act on: the nodes and the cable. */
+export class Network {
+  readonly members: Member[] = [];
+  segments: Segment[];
+  /** What has happened here since the bus last collected it. */
+  events: BusEvent[] = [];
+  /** When changes take effect. The bus sets these. */
+  slot = 0;
+  tick = 0;
+  private readonly cuts = new Map<number, Cut>();
+  private readonly stuckLevels = new Map<number, number>();
+  private wireFlipped = false;
+  private readonly flippedFor = new Set<number>();
+
+  constructor(
+    private readonly scenario: Scenario,
+    forecast: Forecast,
+  ) {
+    this.segments = [new Segment([], forecast)];
+    for (const spec of scenario.nodes) this.add(spec, false);
+  }
+
+  add(spec: NodeSpec, guest: boolean): Member {
+    const member = new Member(this.members.length, spec, this.segments[0], guest);
+    this.members.push(member);
+    if (this.cuts.size === 0) this.segments[0].hears.push(member);
+    else this.rewire();
+    member.last = member.segment.last;
+    return member;
+  }
+
+  /** The level that the wire is held at, if any. Dominant prevails. */
+  get stuckLevel(): number | undefined {
+    if (this.stuckLevels.size === 0) return undefined;
+    return [...this.stuckLevels.values()].includes(DOMINANT) ? DOMINANT : RECESSIVE;
+  }
+
+  setPresent(member: Member, present: boolean, reason: string): void {
+    if (member.present === present) return;
+    this.emit({ type: present ? 'join' : 'leave', reason }, member.index);
+    this.change(member, { present });
+  }
+
+  setPowered(member: Member, powered: boolean): void {
+    this.change(member, { powered });
+  }
+
+  flip(seenBy: readonly number[] | undefined): void {
+    if (seenBy === undefined) this.wireFlipped = true;
+    else for (const node of seenBy) this.flippedFor.add(node);
+    this.emit({ type: 'flip', seenBy }, NO_NODE);
+  }
+
+  /** Starts a fault, or ends one that has a duration. Noise is the injector's to turn into flips. */
+  apply(index: number, fault: Fault, on: boolean): void {
+    if (fault.kind === 'flip') return this.flip(fault.seenBy);
+    this.emit({ type: 'fault', fault: index, on }, 'node' in fault ? fault.node : NO_NODE);
+    if (fault.kind === 'noise') return;
+    if (fault.kind === 'stuck') return setOrDelete(this.stuckLevels, index, on ? fault.level : undefined);
+    if (fault.kind === 'cut') {
+      setOrDelete(this.cuts, index, on ? fault : undefined);
+      return this.rewire();
+    }
+    const member = this.members[fault.node];
+    switch (fault.kind) {
+      case 'crash':
+        return this.setPowered(member, !on);
+      case 'restart':
+        this.setPowered(member, false);
+        return this.setPowered(member, true);
+      case 'leave':
+      case 'join':
+        return this.setPresent(member, fault.kind === 'join', 'as recorded');
+      case 'overload':
+        return void member.orders.push({ kind: 'overload', count: fault.count });
+      case 'recover':
+        return void member.orders.push({ kind: 'recover' });
+      default: {
+        const order: Order =
+          fault.kind === 'babble' ? { kind: 'babble', on, frame: fault.frame } : { kind: fault.kind, on };
+        setOrDelete(member.conditions, index, on ? order : undefined);
+        // Another fault of the same kind may still be in force.
+        member.orders.push([...member.conditions.values()].findLast(({ kind }) => kind === order.kind) ?? order);
+      }
+    }
+  }
+
+  /** Works out the last slot of a window, the only one in which faults begin, end or flip a level. */
+  resolveLastSlot(start: number, offset: number): void {
+    const { stuckLevel } = this;
+    for (const segment of this.segments) {
+      let level = RECESSIVE;
+      for (const member of segment.hears) level &= member.drove(start, offset);
+      segment.last = (stuckLevel ?? level) ^ Number(this.wireFlipped);
+    }
+    for (const member of this.members) member.last = member.segment.last;
+    this.wireFlipped = false;
+    if (this.flippedFor.size === 0) return;
+    for (const node of this.flippedFor) this.members[node].last ^= 1;
+    this.flippedFor.clear();
+  }
+
+  private change(member: Member, change: Partial<Pick<Member, 'present' | 'powered'>>): void {
+    const wasUp = member.up;
+    Object.assign(member, change);
+    if (member.up === wasUp) return;
+    this.emit({ type: wasUp ? 'down' : 'up' }, member.index);
+    member.booting = true;
+    member.offers = [];
+    member.orders = [];
+    if (wasUp) member.downSlot = this.slot;
+  }
+
+  private rewire(): void {
+    this.segments = rewire(this.members, [...this.cuts.values()], this.scenario.bus.media);
+  }
+
+  private emit(body: DaemonEventBody, node: number): void {
+    this.events.push({ ...body, slot: this.slot, tick: this.tick, node });
+  }
+}
+
+function setOrDelete<T>(map: Map<number, T>, key: number, value: T | undefined): void {
+  if (value === undefined) map.delete(key);
+  else map.set(key, value);
+}

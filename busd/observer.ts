@@ -1,0 +1,77 @@
+import type { Frame } from '../core/can/frame.js';
+import type { EventBody } from '../core/link/events.js';
+import type { Line } from '../core/link/line.js';
+import type { Timeline } from '../core/link/timeline.js';
+import type { CheckName } from '../core/scenario/expectations.js';
+import type { Member } from './member.js';
+
+/** `node` in an event that concerns the whole bus. */
+export const NO_NODE = -1;
+
+export type DaemonEventBody =
+  /** The node is silent from this slot on, or reads the bus again from it. */
+  | { readonly type: 'down' | 'up' }
+  /** The node's process left or joined, or a replayed record says that it did. */
+  | { readonly type: 'leave' | 'join'; readonly reason: string }
+  /** `seenBy` is absent when the wire itself flipped. */
+  | { readonly type: 'flip'; readonly seenBy?: readonly number[] }
+  | { readonly type: 'fault'; readonly fault: number; readonly on: boolean };
+
+export type BusEvent = (EventBody | DaemonEventBody) & {
+  readonly slot: number;
+  readonly tick: number;
+  readonly node: number;
+};
+
+export type EventOf<Type extends BusEvent['type']> = BusEvent & { readonly type: Type };
+
+/** One committed window. Its lines are reused, so an observer copies what it keeps. */
+export interface Commit {
+  readonly start: number;
+  /** 0 in the last commit of a run, which has events only. */
+  readonly count: number;
+  readonly timeline: Timeline;
+  /** The bus levels; while the cable is cut, those on the first node's side. */
+  readonly wire: Line;
+  readonly members: readonly Member[];
+  /** In order of slot. */
+  readonly events: readonly BusEvent[];
+  /** Whether these held in all slots but the last, where faults take effect. */
+  readonly split: boolean;
+  readonly stuck: boolean;
+}
+
+export interface Period {
+  readonly startTick: number;
+  readonly endTick: number;
+  readonly cause: string;
+}
+
+/** Traces, metrics, reports and checks are all observers. They see committed slots only. */
+export interface Observer {
+  onCommit?(commit: Commit): void;
+  /** A successful transmission ended at `tick`. Identical frames sent together are one. */
+  onFrame?(frame: Frame, tick: number): void;
+  /** An error or overload frame began with this node's flag. */
+  onSignal?(event: EventOf<'error' | 'overload'>): void;
+  /** The bus carried a frame, or error and overload frames, with their intermission. */
+  onBusy?(startTick: number, endTick: number): void;
+  /** A transmission was destroyed. */
+  onOmission?(sofTick: number): void;
+  onPeriod?(period: Period): void;
+  /** A check found a fault in the message that began in slot `sof`. It stands only if the node stays up. */
+  onViolation?(check: CheckName, node: number, sof: number): void;
+}
+
+/** One observer that calls all of `observers`, including those added to the array later. */
+export function fanOut(observers: readonly Observer[]): Required<Observer> {
+  return {
+    onCommit: (commit) => observers.forEach((observer) => observer.onCommit?.(commit)),
+    onFrame: (frame, tick) => observers.forEach((observer) => observer.onFrame?.(frame, tick)),
+    onSignal: (event) => observers.forEach((observer) => observer.onSignal?.(event)),
+    onBusy: (start, end) => observers.forEach((observer) => observer.onBusy?.(start, end)),
+    onOmission: (tick) => observers.forEach((observer) => observer.onOmission?.(tick)),
+    onPeriod: (period) => observers.forEach((observer) => observer.onPeriod?.(period)),
+    onViolation: (check, node, sof) => observers.forEach((observer) => observer.onViolation?.(check, node, sof)),
+  };
+}

@@ -1,0 +1,104 @@
+import { z } from 'zod';
+import { ERROR_KINDS, PLACES } from '../core/can/fields.js';
+import { frameProblem } from '../core/can/frame.js';
+import { LIMITS } from '../core/limits.js';
+import { decodeFromNode, unpackDrive } from '../core/link/codec.js';
+import { DROP_REASONS, NO_MESSAGE, type NodeEvent, Receipt, STREAMS } from '../core/link/events.js';
+import type { Drive, Guess, Hello } from '../core/link/messages.js';
+import type { NodePlan } from '../core/link/plan.js';
+
+const bytes = z.instanceof(Uint8Array);
+const natural = z.int().min(0);
+const us = z.number().min(0);
+const text = z.string().max(8192);
+const flag = z.boolean();
+
+const frame = z
+  .object({ id: natural, extended: flag, remote: flag, fd: flag, brs: flag, esi: flag, dlc: natural, data: bytes })
+  .refine((candidate) => frameProblem(candidate) === undefined, 'no such frame exists');
+
+function event<Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) {
+  return z.object({ type: z.literal(type), slot: natural, ...shape });
+}
+
+const queued = { serial: z.int(), message: z.int() };
+
+const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
+  event('attempt', { ...queued, frame, stream: z.enum(STREAMS), dueTick: natural, sof: natural, crc: natural }),
+  event('sent', { ...queued, responseUs: us, delayUs: us }),
+  event('dropped', { ...queued, reason: z.enum(DROP_REASONS) }),
+  event('late', { message: natural, releaseUs: us }),
+  event('waiting', { message: z.int(), delayUs: us }),
+  event('error', { error: z.enum(ERROR_KINDS), field: z.enum(PLACES), bit: natural, transmitter: flag, passive: flag }),
+  event('overload', { field: z.enum(PLACES) }),
+  event('delimiter-end', {}),
+  event('counters', { tec: natural.max(263), rec: natural.max(255) }),
+  event('integrated', {}),
+  event('mark', { fault: natural, attempt: natural }),
+  event('queued', { frame }),
+  event('log', { text }),
+  event('failed', { text }),
+]);
+
+const drive = z.object({
+  type: z.literal('drive'),
+  count: natural.max(LIMITS.windowSlots),
+  levels: bytes,
+  rate: bytes.optional(),
+  events: z.array(nodeEvent),
+  receipts: bytes,
+  offers: bytes,
+});
+
+const hello = z.object({
+  type: z.literal('hello'),
+  version: z.int(),
+  name: z
+    .string()
+    .min(1)
+    .max(LIMITS.nameLength)
+    .regex(/^(?!__proto__$)\P{Cc}+$/u),
+  pid: natural,
+});
+
+function parse<T>(schema: z.ZodType<T>, message: Uint8Array): T {
+  const result = schema.safeParse(decodeFromNode(message));
+  if (result.success) return result.data;
+  const [{ path, message: problem }] = result.error.issues;
+  throw new RangeError(`${path.join('.') || 'message'}: ${problem}`);
+}
+
+/** Throws if the bytes are not a hello. */
+export function readHello(message: Uint8Array): Hello {
+  return parse(hello, message);
+}
+
+/** Throws unless the bytes are an answer that a node with this plan could give to this guess. */
+export function readDrive(message: Uint8Array, guess: Guess, plan: NodePlan, previous?: Drive): Drive {
+  const packed = parse(drive, message);
+  const { count, events } = packed;
+  if (count > guess.count || (count === 0 && guess.count > 0))
+    throw new RangeError('the slot count does not fit the guess');
+  // A node that stops early has begun the step after its last.
+  let slot = guess.start;
+  for (const next of events) {
+    if (next.slot < slot || next.slot > guess.start + count) throw new RangeError('an event is out of order');
+    slot = next.slot;
+    if (next.type === 'attempt' && !(next.sof < slot && next.sof >= slot - 64))
+      throw new RangeError('an attempt has no SOF');
+    if (next.type === 'mark' && !plan.marks.some(({ fault }) => fault === next.fault)) {
+      throw new RangeError("a mark is not this node's");
+    }
+    if ('message' in next && next.message !== NO_MESSAGE && !ownsMessage(plan, next.message)) {
+      throw new RangeError("a message is not this node's");
+    }
+  }
+  const unpacked = unpackDrive(packed, previous);
+  if (unpacked.receipts.length % Receipt.Size !== 0) throw new RangeError('a receipt is cut short');
+  return unpacked;
+}
+
+/** A node's messages have consecutive indexes. */
+function ownsMessage({ node: { messages } }: NodePlan, index: number): boolean {
+  return messages.length > 0 && index >= messages[0].index && index < messages[0].index + messages.length;
+}

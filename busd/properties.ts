@@ -1,0 +1,113 @@
+import type { PropertyName } from '../core/scenario/expectations.js';
+import type { NetworkLimits, Scenario } from '../core/scenario/model.js';
+import type { TimeBase } from '../core/time-base.js';
+import { formatUs, plural } from '../core/units.js';
+import type { Commit, Observer, Period } from './observer.js';
+import type { PropertyResult } from './results.js';
+
+interface Worst {
+  readonly value: number;
+  readonly fromTick: number;
+}
+
+/** Finds the worst interval of length T_rd for An1 and An3, and the longest transmission delay for An2. */
+export class NetworkProperties implements Observer {
+  private readonly intervalTicks: number;
+  private readonly omissions: number[] = [];
+  private readonly periods: Period[] = [];
+  private periodTicks = 0;
+  private worstOmissions: Worst = { value: 0, fromTick: 0 };
+  private worstCount: Worst = { value: 0, fromTick: 0 };
+  private worstTotal: Worst = { value: 0, fromTick: 0 };
+  private worstDelay = { us: 0, tick: 0, of: '' };
+
+  constructor(
+    private readonly scenario: Scenario,
+    private readonly limits: NetworkLimits,
+    private readonly time: TimeBase,
+  ) {
+    this.intervalTicks = time.ceilTick(limits.intervalNs ?? 0);
+  }
+
+  onOmission(tick: number): void {
+    const { omissions } = this;
+    omissions.push(tick);
+    while (omissions[0] <= tick - this.intervalTicks) omissions.shift();
+    if (omissions.length > this.worstOmissions.value)
+      this.worstOmissions = { value: omissions.length, fromTick: omissions[0] };
+  }
+
+  onPeriod(period: Period): void {
+    const { periods, intervalTicks } = this;
+    if (intervalTicks === 0) return;
+    periods.push(period);
+    this.periodTicks += period.endTick - period.startTick;
+    while (periods[0].endTick - 1 <= period.startTick - intervalTicks) {
+      const gone = periods.shift() as Period;
+      this.periodTicks -= gone.endTick - gone.startTick;
+    }
+    // The most periods meet in an interval that ends where one starts; the most time, in one that ends where one ends.
+    if (periods.length > this.worstCount.value) {
+      this.worstCount = { value: periods.length, fromTick: Math.max(0, period.startTick + 1 - intervalTicks) };
+    }
+    const fromTick = period.endTick - intervalTicks;
+    let total = this.periodTicks;
+    for (const { startTick, endTick } of periods) {
+      if (startTick >= fromTick) break;
+      total -= Math.min(endTick, fromTick) - startTick;
+    }
+    if (total > this.worstTotal.value) this.worstTotal = { value: total, fromTick: Math.max(0, fromTick) };
+  }
+
+  onCommit({ events, members }: Commit): void {
+    for (const event of events) {
+      if ((event.type !== 'sent' && event.type !== 'waiting') || event.delayUs <= this.worstDelay.us) continue;
+      const name = this.scenario.messages[event.message]?.name ?? `a frame of ${members[event.node].spec.name}`;
+      this.worstDelay = {
+        us: event.delayUs,
+        tick: event.tick,
+        of: event.type === 'sent' ? name : `${name}, still unsent`,
+      };
+    }
+  }
+
+  results(): Partial<Record<PropertyName, PropertyResult>> {
+    const { limits, time, worstOmissions, worstCount, worstTotal, worstDelay } = this;
+    const results: Partial<Record<PropertyName, PropertyResult>> = {};
+    const within = ({ fromTick }: Worst) =>
+      `in the ${formatUs((limits.intervalNs ?? 0) / 1000)} from ${formatUs(time.toUs(fromTick))}`;
+    if (limits.omissions !== undefined) {
+      results['bounded-omissions'] = {
+        ok: worstOmissions.value <= limits.omissions,
+        worst: { omissions: worstOmissions.value, fromUs: time.toUs(worstOmissions.fromTick) },
+        summary: `${plural(worstOmissions.value, 'omission')} ${within(worstOmissions)}; limit ${limits.omissions}`,
+      };
+    }
+    if (limits.delayNs !== undefined) {
+      const limitUs = (limits.delayNs + (limits.inaccessibilityNs ?? 0)) / 1000;
+      results['bounded-delay'] = {
+        ok: worstDelay.us <= limitUs,
+        worst: { delayUs: worstDelay.us, fromUs: time.toUs(worstDelay.tick) - worstDelay.us },
+        summary: `${formatUs(worstDelay.us)} (${worstDelay.of || 'nothing was sent'}); limit ${formatUs(limitUs)}`,
+      };
+    }
+    if (limits.intervalNs !== undefined && (limits.periods ?? limits.inaccessibilityNs) !== undefined) {
+      const totalUs = time.toUs(worstTotal.value);
+      const { periods = Infinity, inaccessibilityNs = Infinity } = limits;
+      results['bounded-inaccessibility'] = {
+        ok: worstCount.value <= periods && totalUs <= inaccessibilityNs / 1000,
+        worst: {
+          periods: worstCount.value,
+          periodsFromUs: time.toUs(worstCount.fromTick),
+          totalUs,
+          fromUs: time.toUs(worstTotal.fromTick),
+        },
+        summary:
+          `${plural(worstCount.value, 'period')} ${within(worstCount)}${periods < Infinity ? `; limit ${periods}` : ''}. ` +
+          `${formatUs(totalUs)} ${within(worstTotal)}` +
+          (inaccessibilityNs < Infinity ? `; limit ${formatUs(inaccessibilityNs / 1000)}` : ''),
+      };
+    }
+    return results;
+  }
+}

@@ -1,0 +1,98 @@
+import type { ConfinementState } from '../core/can/fault-confinement.js';
+import type { CheckName, Expectation, PropertyName } from '../core/scenario/expectations.js';
+
+/** What `run --json` prints. Users' scripts rely on these keys: add to them, and never rename one. */
+export interface RunResult {
+  /** Whether every `expect` of the scenario holds. */
+  ok: boolean;
+  failed: Expectation[];
+  /** The run was stopped before its duration was over. */
+  interrupted: boolean;
+  slots: number;
+  busTimeUs: number;
+  rounds: number;
+  missedGuesses: number;
+  wallMs: number;
+  /** With real-time pacing: how far bus time fell behind the wall clock. */
+  lag?: { maxMs: number; finalMs: number };
+  fingerprint: string;
+  load: number;
+  frames: number;
+  errorFrames: number;
+  overloadFrames: number;
+  nodes: Record<string, NodeResult>;
+  messages: Record<string, MessageResult>;
+  inaccessibility: PeriodTotals & { byCause: Record<string, PeriodTotals> };
+  checks: Record<CheckName, CheckResult>;
+  properties: Partial<Record<PropertyName, PropertyResult>>;
+  /** For each fault of the scenario, how often it took effect. */
+  faults: { kind: string; fired: number }[];
+  /** The latest joins and departures of node processes. */
+  membership: MembershipEvent[];
+  warnings: string[];
+}
+
+export interface NodeResult {
+  pid: number | null;
+  state: ConfinementState | 'crashed';
+  tec: number;
+  rec: number;
+  received: number;
+  delivered: number;
+  sent: number;
+  /** Frames given up, by reason. */
+  dropped: Record<string, number>;
+  busOffs: number;
+  restarts: number;
+  /** What its program threw. */
+  error?: string;
+  /** The latest lines that its program logged. */
+  log?: { timeUs: number; text: string }[];
+}
+
+export interface MessageResult {
+  sender: string;
+  id: number;
+  extended: boolean;
+  deadlineUs: number | null;
+  sent: number;
+  dropped: number;
+  deadlineMisses: number;
+  minResponseUs: number | null;
+  meanResponseUs: number | null;
+  maxResponseUs: number | null;
+}
+
+export interface PeriodTotals {
+  count: number;
+  totalUs: number;
+  maxUs: number;
+}
+
+export interface CheckResult {
+  ok: boolean;
+  counterExample?: CounterExample;
+}
+
+export interface CounterExample {
+  /** The SOF of the message at fault; for a deadline, the slot in which it was missed. */
+  slot: number;
+  summary: string;
+  story: string[];
+  /** Why no broadcast protocol on CAN promises anything here, if that is so. */
+  outsideAssumptions?: string;
+}
+
+export interface PropertyResult {
+  ok: boolean;
+  worst: Record<string, number>;
+  summary: string;
+}
+
+export interface MembershipEvent {
+  slot: number;
+  timeUs: number;
+  node: string;
+  event: 'leave' | 'join';
+  reason: string;
+}

@@ -1,0 +1,165 @@
+import { confinementState } from '../core/can/fault-confinement.js';
+import { Receipt } from '../core/link/events.js';
+import type { Scenario } from '../core/scenario/model.js';
+import type { TimeBase } from '../core/time-base.js';
+import type { Member } from './member.js';
+import type { BusEvent, Commit, EventOf, Observer, Period } from './observer.js';
+import { committedReceipts } from './receipts.js';
+import type { MembershipEvent, MessageResult, NodeResult, PeriodTotals, RunResult } from './results.js';
+
+const KEPT_LINES = 1000;
+
+class PeriodSum {
+  count = 0;
+  totalTicks = 0;
+  maxTicks = 0;
+
+  add({ startTick, endTick }: Period): void {
+    this.count++;
+    this.totalTicks += endTick - startTick;
+    this.maxTicks = Math.max(this.maxTicks, endTick - startTick);
+  }
+
+  totals(time: TimeBase): PeriodTotals {
+    return { count: this.count, totalUs: time.toUs(this.totalTicks), maxUs: time.toUs(this.maxTicks) };
+  }
+}
+
+function keepLatest<T>(items: T[], item: T): void {
+  if (items.push(item) > KEPT_LINES) items.shift();
+}
+
+/** The counts of a run. Its memory does not grow with the run's length. */
+export class Tally implements Observer {
+  frames = 0;
+  errorFrames = 0;
+  overloadFrames = 0;
+  busyTicks = 0;
+  readonly membership: MembershipEvent[] = [];
+  private readonly nodes: NodeResult[] = [];
+  private readonly messages: { sent: number; dropped: number; late: number; min: number; max: number; sum: number }[];
+  private readonly periods = new PeriodSum();
+  private readonly periodsByCause = new Map<string, PeriodSum>();
+
+  constructor(
+    private readonly scenario: Scenario,
+    private readonly time: TimeBase,
+  ) {
+    this.messages = scenario.messages.map(() => ({ sent: 0, dropped: 0, late: 0, min: Infinity, max: 0, sum: 0 }));
+  }
+
+  onFrame(): void {
+    this.frames++;
+  }
+
+  onSignal({ type }: EventOf<'error' | 'overload'>): void {
+    if (type === 'error') this.errorFrames++;
+    else this.overloadFrames++;
+  }
+
+  onBusy(startTick: number, endTick: number): void {
+    this.busyTicks += endTick - startTick;
+  }
+
+  onPeriod(period: Period): void {
+    const sum = this.periodsByCause.get(period.cause) ?? new PeriodSum();
+    this.periodsByCause.set(period.cause, sum);
+    sum.add(period);
+    this.periods.add(period);
+  }
+
+  onCommit(commit: Commit): void {
+    for (const member of commit.members) {
+      const node = this.node(member);
+      if (member.peer !== undefined) node.pid = member.peer.pid;
+      if (member.drive === undefined) continue;
+      const { receipts } = member.drive;
+      for (let i = committedReceipts(member, commit) - Receipt.Size; i >= 0; i -= Receipt.Size) {
+        node.received += receipts[i] & Receipt.Received;
+        node.delivered += (receipts[i] & Receipt.Delivered) >>> 1;
+      }
+    }
+    for (const event of commit.events) if (event.node >= 0) this.count(event, commit.members[event.node]);
+  }
+
+  node({ index }: Member): NodeResult {
+    // prettier-ignore
+    return (this.nodes[index] ??= {
+      pid: null, state: 'error-active', tec: 0, rec: 0,
+      received: 0, delivered: 0, sent: 0, dropped: {}, busOffs: 0, restarts: 0,
+    });
+  }
+
+  messageResults(): Record<string, MessageResult> {
+    const entries = this.scenario.messages.map(({ name, sender, id, extended, deadlineNs, index }) => {
+      const { sent, dropped, late, min, max, sum } = this.messages[index];
+      const result: MessageResult = {
+        sender,
+        id,
+        extended,
+        deadlineUs: deadlineNs === undefined ? null : deadlineNs / 1000,
+        sent,
+        dropped,
+        deadlineMisses: late,
+        minResponseUs: sent > 0 ? min : null,
+        meanResponseUs: sent > 0 ? Math.round((1000 * sum) / sent) / 1000 : null,
+        maxResponseUs: sent > 0 ? max : null,
+      };
+      return [name, result] as const;
+    });
+    return Object.fromEntries(entries);
+  }
+
+  inaccessibility(): RunResult['inaccessibility'] {
+    const byCause = Object.fromEntries([...this.periodsByCause].map(([cause, sum]) => [cause, sum.totals(this.time)]));
+    return { ...this.periods.totals(this.time), byCause };
+  }
+
+  private count(event: BusEvent, member: Member): void {
+    const node = this.node(member);
+    const message = 'message' in event && event.message >= 0 ? this.messages[event.message] : undefined;
+    switch (event.type) {
+      case 'sent':
+        node.sent++;
+        if (message === undefined) return;
+        message.sent++;
+        message.sum += event.responseUs;
+        message.min = Math.min(message.min, event.responseUs);
+        message.max = Math.max(message.max, event.responseUs);
+        return;
+      case 'dropped':
+        node.dropped[event.reason] = (node.dropped[event.reason] ?? 0) + 1;
+        if (message !== undefined) message.dropped++;
+        return;
+      case 'late':
+        if (message !== undefined) message.late++;
+        return;
+      case 'counters':
+        Object.assign(node, { tec: event.tec, rec: event.rec, state: confinementState(event.tec, event.rec) });
+        if (node.state === 'bus-off') node.busOffs++;
+        return;
+      case 'down':
+        node.state = 'crashed';
+        return;
+      case 'up':
+        if (node.state === 'crashed') node.restarts++;
+        return void Object.assign(node, { tec: 0, rec: 0, state: 'error-active' });
+      case 'failed':
+        node.error = event.text;
+        return;
+      case 'log':
+        return keepLatest((node.log ??= []), { timeUs: this.time.toUs(event.tick), text: event.text });
+      case 'join':
+      case 'leave': {
+        const { slot, tick, type, reason } = event;
+        return keepLatest(this.membership, {
+          slot,
+          timeUs: this.time.toUs(tick),
+          node: member.spec.name,
+          event: type,
+          reason,
+        });
+      }
+    }
+  }
+}

@@ -1,0 +1,44 @@
+/** Long enough for an error frame and the start of the retry. */
+const CAUTIOUS_SLOTS = 192;
+const FIRST_CRUISE_SLOTS = 4096;
+/** Beyond this many frames a window gains nothing, and a miss wastes more. */
+const ENOUGH_FRAMES = 512;
+/** One error takes a few short rounds in a row. More than this means that guesses are poor in general. */
+const PATIENCE = 8;
+
+/** Windows grow while guesses hold. After a fault or a miss they are short until the bus is predictable again. */
+export class WindowPolicy {
+  private cruise = FIRST_CRUISE_SLOTS;
+  private calmSlots = CAUTIOUS_SLOTS;
+  private troubledRounds = 0;
+  private growing = true;
+
+  constructor(private readonly mostSlots: number) {}
+
+  get size(): number {
+    return Math.min(this.mostSlots, this.calmSlots < CAUTIOUS_SLOTS ? CAUTIOUS_SLOTS : this.cruise);
+  }
+
+  /** The most that the window after this one can be. */
+  get nextSize(): number {
+    return Math.min(this.mostSlots, this.growing ? 2 * this.cruise : this.cruise);
+  }
+
+  held(count: number, frames: number): void {
+    this.calmSlots += count;
+    if (this.calmSlots >= CAUTIOUS_SLOTS) this.troubledRounds = 0;
+    if (count < this.cruise) return;
+    this.cruise = frames > 4 * ENOUGH_FRAMES ? this.cruise >>> 1 : this.nextSize;
+    this.growing = 2 * frames < ENOUGH_FRAMES;
+  }
+
+  /** The window ended early, after `count` slots. A fault explains that, and says nothing about the forecast. */
+  broke(count: number, byFault: boolean): void {
+    const surprise = !byFault && this.calmSlots >= CAUTIOUS_SLOTS;
+    if (surprise || ++this.troubledRounds > PATIENCE) {
+      this.cruise = Math.max(CAUTIOUS_SLOTS, Math.min(this.cruise, Math.max(this.cruise >>> 1, 2 * count)));
+      this.growing = true;
+    }
+    this.calmSlots = 0;
+  }
+}

@@ -1,0 +1,232 @@
+import { Controller } from '../core/can/controller.js';
+import type { ControllerHost, ErrorReport } from '../core/can/controller-host.js';
+import { confinementState } from '../core/can/fault-confinement.js';
+import type { Place } from '../core/can/fields.js';
+import { type Frame, INTERMISSION_BITS } from '../core/can/frame.js';
+import type { EncodedFrame } from '../core/can/frame-encoder.js';
+import { checkpoint, type Restore, restoreAll } from '../core/checkpoint.js';
+import { Receipt } from '../core/link/events.js';
+import { DOMINANT, findLevel, type Line } from '../core/link/line.js';
+import type { Offer, Order } from '../core/link/messages.js';
+import type { Application, ApplicationFactory, StationPort } from './application.js';
+import { Notices } from './notices.js';
+import type { Outgoing } from './outgoing.js';
+import { PositionMarks } from './position-marks.js';
+import { Sender } from './sender.js';
+import { FAST, type Station, type StationContext } from './station.js';
+
+/** A CAN node: joins a controller to the node's traffic and application, and reports what the controller does. */
+export class CanStation implements Station, ControllerHost, StationPort {
+  dueTick = 0;
+  private readonly controller: Controller;
+  private readonly sender: Sender;
+  private readonly marks: PositionMarks;
+  private readonly notices: Notices | undefined;
+  private readonly application: Application | undefined;
+  private sof = 0;
+  /** Where inaccessibility would count from if the controller flagged something now. */
+  private usefulUntilTick = 0;
+  /** The controller asked for a frame while sampling, so SOF is already past. */
+  private sampling = false;
+
+  constructor(
+    readonly context: StationContext,
+    attemptsBefore: readonly number[],
+    createApplication?: ApplicationFactory,
+  ) {
+    this.controller = new Controller(this, context.plan.node);
+    this.marks = new PositionMarks(context, attemptsBefore);
+    this.sender = new Sender(context, ({ serial }, outcome) => {
+      if (serial < 0) this.notices?.post({ type: 'done', serial, outcome });
+    });
+    this.notices = createApplication && new Notices(context.clock);
+    this.application = createApplication?.(this);
+  }
+
+  sample(level: number): void {
+    this.sampling = true;
+    this.controller.sample(level);
+    this.sampling = false;
+    if (this.controller.counters.changed) this.reportCounters();
+  }
+
+  wake(): void {
+    this.sender.wake();
+    this.reschedule();
+  }
+
+  drive(): number {
+    const level = this.controller.drive();
+    if (this.marks.armed.length > 0) this.marks.report();
+    return this.controller.sendsFast ? level + FAST : level;
+  }
+
+  leap(view: Line, from: number, to: number): number {
+    const { controller } = this;
+    if (from >= to || this.marks.armed.length > 0) return from;
+    if (controller.reading) return controller.reader.pushMany(view, from, to);
+    return controller.resting && !this.sender.mailbox.ready ? findLevel(view, DOMINANT, from, to) : from;
+  }
+
+  get urgent(): boolean {
+    const { application, notices } = this;
+    if (application === undefined || notices === undefined) return false;
+    return this.context.clock.tick >= application.dueTick || (application.prompt && notices.waiting.length > 0);
+  }
+
+  settle(orders: readonly Order[]): Promise<void> | undefined {
+    this.sender.settle();
+    for (const order of orders) this.obey(order);
+    const acting = this.application?.react(() => this.notices?.take() ?? []);
+    this.reschedule();
+    return acting?.then(() => this.reschedule());
+  }
+
+  offers(horizonTick: number): Offer[] {
+    return this.controller.counters.busOff ? [] : this.sender.offers(horizonTick);
+  }
+
+  finish(): void {
+    this.sender.finish();
+  }
+
+  save(): Restore {
+    return restoreAll(
+      checkpoint(this),
+      this.controller.save(),
+      this.sender.save(),
+      this.marks.save(),
+      this.notices?.save(),
+    );
+  }
+
+  // ControllerHost
+
+  frameToSend(): EncodedFrame | undefined {
+    const encoded = this.sender.start(this.controller.counters.passive);
+    if (encoded === undefined) return undefined;
+    const { message } = this.sender.mailbox.inFlight as Outgoing;
+    this.marks.arm(message, encoded.frame, this.sender.badCrc, this.context.clock.slot - Number(this.sampling));
+    return encoded;
+  }
+
+  onFrameStart(): void {
+    const { clock, time } = this.context;
+    this.sof = clock.slot - 1;
+    this.usefulUntilTick = clock.tick - time.nominalTicks;
+    if (!this.controller.transmitter) this.marks.disarm();
+  }
+
+  onAttempt({ frame, crc }: EncodedFrame): void {
+    const { serial, message, stream, dueTick } = this.sender.mailbox.inFlight as Outgoing;
+    this.marks.countAttempt(message);
+    this.context.outbox.emit({ type: 'attempt', serial, message, frame, stream, dueTick, sof: this.sof, crc });
+  }
+
+  onArbitrationLost(): void {
+    this.marks.disarm();
+    this.sender.interrupt();
+    this.reschedule();
+  }
+
+  onAttemptFailed(): void {
+    this.sender.interrupt();
+    this.reschedule();
+  }
+
+  onSent(): void {
+    this.frameWasGood(INTERMISSION_BITS);
+    this.sender.sent();
+    this.reschedule();
+  }
+
+  onReceived(): void {
+    const { reader } = this.controller;
+    this.context.outbox.receipt(Receipt.Received | Receipt.Delivered, this.sof, reader.crc);
+    if (this.application === undefined) return;
+    this.frameWasGood(1 + INTERMISSION_BITS);
+    const frame = reader.frame();
+    if (this.application.wants(frame)) this.notices?.post({ type: 'frame', frame });
+  }
+
+  onError(report: ErrorReport): void {
+    this.context.outbox.emit({ type: 'error', ...report });
+    this.busLost();
+  }
+
+  onOverload(field: Place): void {
+    this.context.outbox.emit({ type: 'overload', field });
+    this.busLost();
+  }
+
+  onDelimiterEnd(): void {
+    if (this.controller.transmitter) this.context.outbox.emit({ type: 'delimiter-end' });
+  }
+
+  onIntegrated(): void {
+    this.context.outbox.emit({ type: 'integrated' });
+  }
+
+  onIdle(): void {
+    const { clock, time } = this.context;
+    this.marks.disarm();
+    this.notices?.busUsable(clock.tick - time.nominalTicks);
+  }
+
+  // StationPort
+
+  get counters(): { tec: number; rec: number } {
+    return this.controller.counters;
+  }
+
+  get queued(): number {
+    return this.sender.mailbox.queue.length;
+  }
+
+  send(frame: Frame): number {
+    if (frame.fd && this.context.plan.node.fdSupport !== 'full') {
+      throw new RangeError('This node cannot send CAN FD frames. Set "fd: true" on the bus, or give it a dataBitrate.');
+    }
+    if (this.context.plan.node.external) this.context.outbox.emit({ type: 'queued', frame });
+    const outgoing = this.sender.release(frame);
+    this.sender.enqueue(outgoing);
+    return outgoing.serial;
+  }
+
+  withdraw(serial: number): void {
+    this.sender.withdraw(serial);
+  }
+
+  requestRecovery(): void {
+    this.controller.requestRecovery();
+  }
+
+  private obey(order: Order): void {
+    if (order.kind === 'babble') this.sender.setBabble(order.on ? order.frame : undefined);
+    else if (order.kind === 'overload') this.controller.overloadsWanted = order.count;
+    else if (order.kind === 'recover') this.controller.requestRecovery();
+    else if (order.kind === 'transmitter-failure') this.sender.badCrc = order.on;
+    else this.controller.rejectsEveryCrc = order.on;
+  }
+
+  private frameWasGood(bitsToGo: number): void {
+    const { clock, time } = this.context;
+    this.notices?.busUsable(this.usefulUntilTick);
+    this.usefulUntilTick = clock.tick + bitsToGo * time.nominalTicks;
+  }
+
+  private busLost(): void {
+    this.notices?.busLost(this.usefulUntilTick);
+  }
+
+  private reportCounters(): void {
+    const { counters } = this.controller;
+    counters.changed = false;
+    this.context.outbox.emit({ type: 'counters', tec: counters.tec, rec: counters.rec });
+    this.notices?.setState(confinementState(counters.tec, counters.rec));
+  }
+
+  private reschedule(): void {
+    this.dueTick = Math.min(this.sender.dueTick, this.application?.dueTick ?? Infinity);
+  }
+}

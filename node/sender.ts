@@ -1,0 +1,175 @@
+import type { Frame } from '../core/can/frame.js';
+import { type EncodedFrame, encodeFrame } from '../core/can/frame-encoder.js';
+import { checkpoint, type Restore, restoreAll } from '../core/checkpoint.js';
+import { type DropReason, NO_MESSAGE } from '../core/link/events.js';
+import { type Offer, REPEATING } from '../core/link/messages.js';
+import { Mailbox } from './mailbox/mailbox.js';
+import { Outgoing } from './outgoing.js';
+import type { StationContext } from './station.js';
+import { Traffic } from './traffic.js';
+
+const MOST_QUEUED_HINTS = 1024;
+
+/** The transmit side of a CAN station: releases traffic into the mailbox, watches deadlines, and reports outcomes. */
+export class Sender {
+  readonly mailbox: Mailbox;
+  /** A failed CRC generator. */
+  badCrc = false;
+  private readonly traffic: Traffic;
+  private babble: Outgoing | undefined = undefined;
+  /** Frames that are not scenario traffic get negative serials. */
+  private lastSerial = REPEATING;
+  /** Deadlines before this tick have been judged. */
+  private watchedUntil = 0;
+  private nextDeadlineTick = Infinity;
+  private encodedInFlight: EncodedFrame | undefined = undefined;
+
+  constructor(
+    private readonly context: StationContext,
+    private readonly onDone: (outgoing: Outgoing, outcome: 'sent' | DropReason) => void,
+  ) {
+    this.traffic = new Traffic(context);
+    this.mailbox = new Mailbox((outgoing, reason) => this.reportDrop(outgoing, reason));
+  }
+
+  get dueTick(): number {
+    return Math.min(this.traffic.dueTick, this.nextDeadlineTick + 1, this.mailbox.dueTick);
+  }
+
+  wake(): void {
+    const { tick } = this.context.clock;
+    this.watchDeadlines();
+    if (tick >= this.mailbox.dueTick) this.mailbox.wake();
+    while (tick >= this.traffic.dueTick) this.enqueue(this.traffic.take());
+  }
+
+  newSerial(): number {
+    return --this.lastSerial;
+  }
+
+  /** A frame released now. If the node has a message with this identifier, it counts as an instance of that. */
+  release(frame: Frame): Outgoing {
+    const { clock, plan, time } = this.context;
+    const message = plan.node.messages.find(
+      ({ id, extended, remote }) => id === frame.id && extended === frame.extended && remote === frame.remote,
+    );
+    const deadlineTick = message?.deadlineNs === undefined ? Infinity : clock.tick + time.floorTick(message.deadlineNs);
+    const now = { tick: clock.tick, rest: 0 };
+    return new Outgoing(this.newSerial(), frame, now, clock.tick, message?.index, deadlineTick);
+  }
+
+  enqueue(outgoing: Outgoing): void {
+    if (outgoing.deadlineTick < this.watchedUntil) this.reportLate(outgoing);
+    else this.nextDeadlineTick = Math.min(this.nextDeadlineTick, outgoing.deadlineTick);
+    this.mailbox.add(outgoing);
+  }
+
+  /** Takes a frame back, unless it is on the bus. */
+  withdraw(serial: number): void {
+    const outgoing = this.mailbox.queue.find((queued) => queued.serial === serial);
+    if (outgoing !== undefined && outgoing !== this.mailbox.inFlight) this.drop(outgoing, 'withdrawn');
+  }
+
+  /** Sends `frame` back to back until called without one. */
+  setBabble(frame: Frame | undefined): void {
+    if (this.babble !== undefined) this.withdraw(this.babble.serial);
+    const { tick } = this.context.clock;
+    this.babble = frame && new Outgoing(this.newSerial(), frame, { tick, rest: 0 }, tick, NO_MESSAGE);
+    if (this.babble !== undefined) this.enqueue(this.babble);
+  }
+
+  start(errorPassive: boolean): EncodedFrame | undefined {
+    const outgoing = this.mailbox.start();
+    if (outgoing === undefined) return undefined;
+    const { frame } = outgoing;
+    const esi = frame.fd && errorPassive;
+    return (this.encodedInFlight =
+      esi || this.badCrc ? encodeFrame({ ...frame, esi: esi || frame.esi }, this.badCrc) : outgoing.encoded);
+  }
+
+  /** The frame in flight lost arbitration or was destroyed. */
+  interrupt(): void {
+    const { inFlight } = this.mailbox;
+    if (inFlight !== undefined && this.context.plan.node.singleShot) this.drop(inFlight, 'single-shot');
+    else this.mailbox.interrupt();
+  }
+
+  sent(): void {
+    const { clock, outbox, time } = this.context;
+    const outgoing = this.mailbox.inFlight as Outgoing;
+    if (clock.tick > this.nextDeadlineTick) this.watchDeadlines();
+    this.mailbox.remove(outgoing);
+    this.findNextDeadline();
+    outbox.emit({
+      type: 'sent',
+      serial: outgoing.serial,
+      message: outgoing.message,
+      responseUs: time.usSince(outgoing.release, clock.tick),
+      delayUs: time.toUs(clock.tick - outgoing.readyTick),
+    });
+    this.onDone(outgoing, 'sent');
+    if (outgoing === this.babble) this.setBabble(outgoing.frame);
+  }
+
+  offers(horizonTick: number): Offer[] {
+    const { mailbox } = this;
+    const toOffer = (outgoing: Outgoing): Offer => {
+      const flying = outgoing === mailbox.inFlight;
+      const { length, dataPhaseFrom, levels } = (flying && this.encodedInFlight) || outgoing.encoded;
+      const serial = outgoing === this.babble ? REPEATING : outgoing.serial;
+      const { readyTick, key } = outgoing;
+      return { serial, readyTick, rank: mailbox.rank(outgoing), key, length, dataPhaseFrom, levels };
+    };
+    return mailbox.queue.slice(0, MOST_QUEUED_HINTS).concat(this.traffic.upcoming(horizonTick)).map(toOffer);
+  }
+
+  settle(): void {
+    this.traffic.settle();
+  }
+
+  finish(): void {
+    const { clock, outbox, time } = this.context;
+    if (this.mailbox.queue.length === 0) return;
+    const oldest = this.mailbox.queue.reduce((a, b) => (b.readyTick < a.readyTick ? b : a));
+    outbox.emit({ type: 'waiting', message: oldest.message, delayUs: time.toUs(clock.tick - oldest.readyTick) });
+  }
+
+  save(): Restore {
+    return restoreAll(checkpoint(this), this.traffic.save(), this.mailbox.save());
+  }
+
+  private watchDeadlines(): void {
+    const { tick } = this.context.clock;
+    const passed = tick > this.nextDeadlineTick;
+    for (const outgoing of passed ? this.mailbox.queue : []) {
+      if (outgoing.deadlineTick >= this.watchedUntil && outgoing.deadlineTick < tick) this.reportLate(outgoing);
+    }
+    this.watchedUntil = tick;
+    if (passed) this.findNextDeadline();
+  }
+
+  private findNextDeadline(): void {
+    let next = Infinity;
+    for (const { deadlineTick } of this.mailbox.queue) {
+      if (deadlineTick >= this.watchedUntil && deadlineTick < next) next = deadlineTick;
+    }
+    this.nextDeadlineTick = next;
+  }
+
+  private reportLate({ message, release }: Outgoing): void {
+    const { outbox, time } = this.context;
+    outbox.emit({ type: 'late', message, releaseUs: -time.usSince(release, 0) || 0 });
+  }
+
+  private drop(outgoing: Outgoing, reason: DropReason): void {
+    this.mailbox.remove(outgoing);
+    this.reportDrop(outgoing, reason);
+  }
+
+  private reportDrop(outgoing: Outgoing, reason: DropReason): void {
+    const { serial, message, deadlineTick } = outgoing;
+    if (deadlineTick !== Infinity && deadlineTick >= this.watchedUntil) this.reportLate(outgoing);
+    this.context.outbox.emit({ type: 'dropped', serial, message, reason });
+    this.onDone(outgoing, reason);
+  }
+}

@@ -1,0 +1,43 @@
+import type { Restore } from '../core/checkpoint.js';
+import type { Line } from '../core/link/line.js';
+import type { Guess, Offer, Order } from '../core/link/messages.js';
+import type { NodePlan } from '../core/link/plan.js';
+import type { TimeBase } from '../core/time-base.js';
+import type { Clock, Outbox } from './outbox.js';
+
+export interface StationContext {
+  readonly plan: NodePlan;
+  readonly time: TimeBase;
+  readonly clock: Clock;
+  readonly outbox: Outbox;
+}
+
+/** Added to the level that `drive` returns when the bit is sent at the data bit rate. */
+export const FAST = 2;
+
+/**
+ * Anything that sits on the bus. One step for slot k is `sample` with the level of slot k - 1, `wake` if due, and
+ * `drive`. Steps may be undone through `save`, so they must have no effect outside the station and its outbox.
+ */
+export interface Station {
+  sample(level: number): void;
+  /** `wake` is called in the first step that starts at or after this tick. */
+  readonly dueTick: number;
+  wake(): void;
+  drive(): number;
+  /**
+   * Optionally reads slots `from` to `to` at once, and returns the first it did not read. It may take only steps in
+   * which the station drives recessive and reports nothing.
+   */
+  leap(view: Line, from: number, to: number): number;
+  /** The application must act before this step's drive, so the window ends here. */
+  readonly urgent: boolean;
+  /** Called in a window's first step, before `drive`. All that the station has read is committed, so it may act. */
+  settle(orders: readonly Order[]): Promise<void> | undefined;
+  offers(horizonTick: number): Offer[];
+  /** The run is over. */
+  finish(): void;
+  save(): Restore;
+}
+
+export type StationFactory = (context: StationContext, boot: NonNullable<Guess['boot']>) => Station;
