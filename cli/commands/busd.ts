@@ -1,0 +1,23 @@
+import { load } from '../load.js';
+import { runScenario } from '../run-scenario.js';
+import { establishToken } from '../token.js';
+import { type DaemonFlags, exitStatusOf, settingsFrom } from './run.js';
+
+export interface BusdFlags extends DaemonFlags {
+  readonly tokenFile?: string;
+  readonly live?: boolean;
+  readonly startTimeout?: number;
+}
+
+export async function busd(file: string, flags: BusdFlags): Promise<number> {
+  const loaded = load(file, flags);
+  const result = await runScenario(loaded, {
+    ...settingsFrom(flags, loaded),
+    nodes: 'elsewhere',
+    token: establishToken(flags.tokenFile),
+    endless: flags.live,
+    realtime: flags.realtime ?? flags.live,
+    startTimeoutMs: flags.startTimeout,
+  });
+  return exitStatusOf(result);
+}

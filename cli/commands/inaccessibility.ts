@@ -1,0 +1,135 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Bound, CAN_SCENARIOS, canInaccessibility } from '../../core/analysis/can-inaccessibility.js';
+import { QUOTED_LANS } from '../../core/analysis/quoted-lans.js';
+import { FD_LENGTHS, frameText } from '../../core/can/frame.js';
+import { encodeFrame } from '../../core/can/frame-encoder.js';
+import { InputError } from '../../core/input-error.js';
+import { writeYaml } from '../../core/scenario/yaml-writer.js';
+import { TimeBase } from '../../core/time-base.js';
+import { formatUs } from '../../core/units.js';
+import { measureCan } from '../measure/can-measurement.js';
+import type { Measurement } from '../measure/trial.js';
+import { Outputs } from '../output-file.js';
+import { EXIT, systemCause } from '../run-error.js';
+import { print } from '../terminal.js';
+import { busText } from '../text/run-summary.js';
+import { type Cell, table } from '../text/table.js';
+
+interface CommonFlags {
+  readonly json?: boolean;
+  readonly measure?: boolean;
+  readonly saveWorst?: string;
+}
+
+export interface CanFlags extends CommonFlags {
+  readonly bitrate: number;
+  readonly dataBitrate?: number;
+  readonly omissionDegree: number;
+  readonly bytes?: number;
+  readonly extended?: boolean;
+  readonly fd?: boolean;
+}
+
+interface Row extends Bound {
+  readonly measuredMinUs?: number | null;
+  readonly measuredMaxUs?: number | null;
+  readonly withinBound?: boolean;
+  readonly runs?: number;
+}
+
+async function saveWorst(folder: string, measurements: ReadonlyMap<string, Measurement | undefined>): Promise<void> {
+  try {
+    mkdirSync(folder, { recursive: true });
+  } catch (error) {
+    throw new InputError(`--save-worst ${folder}`, `cannot make this folder: ${systemCause(error)}`, 'Choose another.');
+  }
+  const outputs = new Outputs([]);
+  await outputs.closeAfter(() => {
+    for (const [key, found] of measurements) {
+      if (found === undefined) continue;
+      outputs
+        .open(join(folder, `${key}.yaml`))
+        .write(writeYaml(found.worst, [`The worst "${key}" found: ${formatUs(found.maxUs)}.`]));
+    }
+  });
+}
+
+function withMeasurement(bound: Bound, found: Measurement | undefined): Row {
+  const withinBound = found && found.maxUs <= bound.maxUs && found.minUs >= (bound.minUs ?? 0);
+  return {
+    ...bound,
+    measuredMinUs: found?.minUs ?? null,
+    measuredMaxUs: found?.maxUs ?? null,
+    withinBound,
+    runs: found?.runs ?? 0,
+  };
+}
+
+function measuredCells(row: Row): Cell[] {
+  const excess = (row.measuredMaxUs ?? 0) > row.maxUs ? 'ABOVE the worst case' : 'below the best case';
+  return [
+    row.measuredMinUs,
+    row.measuredMaxUs,
+    row.runs,
+    row.withinBound === false ? `${excess}; see docs/inaccessibility.md` : '',
+  ];
+}
+
+const MEASURED_HEADINGS = ['>Measured min', '>Measured max', '>Runs', ''];
+
+function quotedTable(): string {
+  const rows = QUOTED_LANS.map(({ network, scenario, minUs, maxUs, source }) => [
+    network,
+    scenario,
+    minUs / 1e3,
+    maxUs / 1e3,
+    source,
+  ]);
+  return `Quoted, not computed, for 32 stations:\n\n${table(['Network', 'Scenario', '>Min ms', '>Max ms', 'Source'], rows)}`;
+}
+
+export async function can(flags: CanFlags): Promise<number> {
+  const { bitrate, dataBitrate, omissionDegree, extended = false } = flags;
+  const fd = flags.fd ?? dataBitrate !== undefined;
+  const { bytes = fd ? 64 : 8 } = flags;
+  if (!FD_LENGTHS.includes(bytes) || (!fd && bytes > 8)) {
+    throw new InputError(
+      '--bytes',
+      `no such frame has ${bytes} bytes`,
+      'Use 0 to 8, or with --fd also 12, 16, 20, 24, 32, 48 or 64.',
+    );
+  }
+  if (dataBitrate !== undefined && dataBitrate < bitrate) {
+    throw new InputError('--data-bitrate', 'the data bit rate is below the nominal one', 'Raise it, or leave it out.');
+  }
+  const bus = { bitrate, dataBitrate };
+  const shape = { extended, remote: false, fd, brs: dataBitrate !== undefined, bytes };
+  const bounds = canInaccessibility(shape, omissionDegree, new TimeBase(bus));
+  const measured =
+    flags.measure || flags.saveWorst !== undefined ? await measureCan(bus, shape, omissionDegree) : undefined;
+  if (measured && flags.saveWorst !== undefined) await saveWorst(flags.saveWorst, measured.measurements);
+
+  const rows = Object.entries(bounds).map(([key, bound]): [string, Row] => [
+    key,
+    measured ? withMeasurement(bound, measured.measurements.get(key)) : bound,
+  ]);
+  const frames = measured?.frames.map((frame) => `${frameText(frame)} (${encodeFrame(frame).length} bits)`);
+  const parameters = { ...bus, omissionDegree, bytes, extended, fd };
+  print(flags.json, { parameters, scenarios: Object.fromEntries(rows), frames, quoted: QUOTED_LANS }, () => {
+    const titles: Record<string, string> = CAN_SCENARIOS;
+    const cells = rows.map(([key, row]) => [
+      titles[key],
+      row.minUs,
+      row.maxUs,
+      ...(measured ? measuredCells(row) : []),
+    ]);
+    return [
+      `CAN${fd ? ' FD' : ''} at ${busText(bus)}, ${extended ? 29 : 11}-bit identifiers, up to ${bytes} bytes, omission degree ${omissionDegree}`,
+      table(['Scenario', '>Min us', '>Max us', ...(measured ? MEASURED_HEADINGS : [])], cells),
+      ...(frames ? [`Measured on the shortest and the longest frame found:\n  ${frames.join('\n  ')}`] : []),
+      quotedTable(),
+    ].join('\n\n');
+  });
+  return EXIT.ok;
+}

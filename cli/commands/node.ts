@@ -1,0 +1,36 @@
+import { existsSync } from 'node:fs';
+import { InputError } from '../../core/input-error.js';
+import { serveNode } from '../../node/client.js';
+import { loadProgram, stationFor } from '../launch/stations.js';
+import { EXIT } from '../run-error.js';
+import { log } from '../terminal.js';
+import { readToken } from '../token.js';
+
+export interface NodeFlags {
+  readonly name: string;
+  readonly url: string;
+  readonly tokenFile?: string;
+  readonly program?: string;
+  readonly lifeline?: boolean;
+}
+
+export async function node({ name, url, tokenFile, program: path, lifeline }: NodeFlags): Promise<number> {
+  const leave = () => process.exit(EXIT.ok);
+  // As the first process of a container, it would otherwise ignore SIGTERM.
+  process.on('SIGTERM', leave);
+  // The terminal sends Ctrl-C to the launcher too, which winds the run up with its nodes still on the bus.
+  process.on('SIGINT', lifeline ? () => {} : leave);
+  if (lifeline) process.stdin.on('close', leave).resume();
+
+  if (path !== undefined && !existsSync(path))
+    throw new InputError('--program', `there is no file ${path}`, 'Check the path.');
+  const program = path === undefined ? undefined : await loadProgram(path, name);
+  await serveNode({
+    url,
+    name,
+    token: () => readToken(tokenFile),
+    stationFor: (plan) => stationFor(plan, program),
+    log: lifeline ? () => {} : log,
+  });
+  return EXIT.ok;
+}

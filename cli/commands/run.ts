@@ -1,0 +1,43 @@
+import type { RunResult } from '../../busd/results.js';
+import { load, type Loaded, type LoadOptions } from '../load.js';
+import { EXIT } from '../run-error.js';
+import { runScenario, type RunSettings } from '../run-scenario.js';
+import { interruption, log, print, sendConsoleToStderr, warn } from '../terminal.js';
+import { runSummary } from '../text/run-summary.js';
+import { readToken } from '../token.js';
+
+export interface DaemonFlags extends LoadOptions, Pick<RunSettings, 'window' | 'realtime' | 'trace' | 'host' | 'port'> {
+  readonly json?: boolean;
+  readonly nodeTimeout?: number;
+}
+
+export interface RunFlags extends DaemonFlags {
+  readonly mode: 'processes' | 'inline';
+}
+
+export function exitStatusOf({ interrupted, ok }: RunResult): number {
+  return interrupted ? EXIT.interrupted : ok ? EXIT.ok : EXIT.failed;
+}
+
+/** What `run` and `busd` have in common. */
+export function settingsFrom(flags: DaemonFlags, { scenario }: Loaded): Omit<RunSettings, 'nodes'> {
+  sendConsoleToStderr();
+  warn(scenario.warnings);
+  return {
+    ...flags,
+    nodeTimeoutMs: flags.nodeTimeout,
+    token: readToken(),
+    signal: interruption(),
+    progress: true,
+    log,
+    onResult(result) {
+      warn(result.warnings.slice(scenario.warnings.length));
+      print(flags.json, result, () => runSummary(result, scenario));
+    },
+  };
+}
+
+export async function run(file: string, flags: RunFlags): Promise<number> {
+  const loaded = load(file, flags);
+  return exitStatusOf(await runScenario(loaded, { ...settingsFrom(flags, loaded), nodes: flags.mode }));
+}

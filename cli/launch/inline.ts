@@ -1,0 +1,27 @@
+import type { Daemon } from '../../busd/daemon.js';
+import type { Peer } from '../../core/link/messages.js';
+import type { NodePlan } from '../../core/link/plan.js';
+import type { Scenario } from '../../core/scenario/model.js';
+import type { Program } from '../../node/program/api.js';
+import type { StationFactory } from '../../node/station.js';
+import { Stepper } from '../../node/stepper.js';
+import { loadProgram, stationFor } from './stations.js';
+
+export type Programs = ReadonlyMap<string, Program>;
+
+/** A node in this process. The link is a function call. */
+export function inlinePeer(plan: NodePlan, createStation: StationFactory): Peer {
+  const stepper = new Stepper(plan, createStation);
+  return { pid: process.pid, exchange: (guess) => stepper.exchange(guess) };
+}
+
+export async function loadPrograms({ nodes }: Scenario): Promise<Map<string, Program>> {
+  const programs = new Map<string, Program>();
+  for (const { name, program } of nodes)
+    if (program !== undefined) programs.set(name, await loadProgram(program, name));
+  return programs;
+}
+
+export function admitInline(daemon: Daemon, names: readonly string[], programs: Programs = new Map()): void {
+  for (const name of names) daemon.admit(name, (plan) => inlinePeer(plan, stationFor(plan, programs.get(name))));
+}

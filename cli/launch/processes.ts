@@ -1,0 +1,55 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import type { NodeSpec } from '../../core/scenario/model.js';
+import { MAIN_SCRIPT } from '../package-root.js';
+
+/** With many more processes than cores, each one's helper threads and large young heap only get in the way. */
+const V8_FLAGS = ['--single-threaded-gc', '--max-semi-space-size=2'];
+
+/** The node processes of a run. Each holds a pipe from this process and exits when it closes, even after a SIGKILL. */
+export class NodeProcesses {
+  /** Called when a process ends that nobody here killed. */
+  onLost: ((name: string, how: string) => void) | undefined = undefined;
+  private readonly children = new Map<string, { child: ChildProcess; gone: Promise<void> }>();
+
+  constructor(
+    private readonly url: string,
+    private readonly token: string | undefined,
+  ) {}
+
+  start({ name, program }: NodeSpec): void {
+    const args = [
+      'node',
+      `--name=${name}`,
+      `--url=${this.url}`,
+      '--lifeline',
+      ...(program ? [`--program=${program}`] : []),
+    ];
+    const child = spawn(process.execPath, [...V8_FLAGS, MAIN_SCRIPT, ...args], {
+      // Whatever a program prints goes to stderr, so that stdout holds the results alone.
+      stdio: ['pipe', 2, 2],
+      env: { ...process.env, BITSLOT_TOKEN: this.token },
+    });
+    child.stdin?.on('error', () => {});
+    const gone = new Promise<string>((ended) => {
+      child.on('error', (error) => ended(error.message));
+      child.on('exit', (code, signal) => ended(signal ?? `exit status ${code}`));
+    }).then((how) => {
+      if (!child.killed) this.onLost?.(name, how);
+    });
+    this.children.set(name, { child, gone });
+  }
+
+  signal(name: string, signal: 'SIGSTOP' | 'SIGCONT'): void {
+    this.children.get(name)?.child.kill(signal);
+  }
+
+  async kill(name: string): Promise<void> {
+    const entry = this.children.get(name);
+    entry?.child.kill('SIGKILL');
+    await entry?.gone;
+  }
+
+  async killAll(): Promise<void> {
+    await Promise.all([...this.children.keys()].map((name) => this.kill(name)));
+  }
+}

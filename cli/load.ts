@@ -1,0 +1,111 @@
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
+import { InputError } from '../core/input-error.js';
+import { LIMITS } from '../core/limits.js';
+import { readDbc } from '../core/scenario/dbc/dbc-reader.js';
+import { mergeImport } from '../core/scenario/merge.js';
+import type { Scenario } from '../core/scenario/model.js';
+import { applyOverrides, mapNodes, type Overrides } from '../core/scenario/overrides.js';
+import { resolveScenario } from '../core/scenario/resolve.js';
+import { parseDocument, type ScenarioDocument } from '../core/scenario/schema.js';
+import { errorAt, type Source, sourceOf } from '../core/scenario/source.js';
+import { decodeText } from '../core/scenario/text.js';
+import { readYaml } from '../core/scenario/yaml-reader.js';
+import { systemCause } from './run-error.js';
+
+export type LoadOptions = Overrides;
+
+export interface Loaded {
+  readonly scenario: Scenario;
+  /** Every file that was read, which no output may replace. */
+  readonly inputs: readonly string[];
+}
+
+type Reader = (text: string, file: string, options: LoadOptions) => Source;
+
+const READERS = new Map<string, Reader>([
+  ['.yaml', readYaml],
+  ['.yml', readYaml],
+  ['.json', readYaml],
+  ['.dbc', readDbc],
+]);
+
+/** Reads in pieces, since a pipe or a device has no size to check first. */
+function readBytes(file: string, mostBytes: number): Uint8Array | undefined {
+  if (statSync(file).size > mostBytes) return undefined;
+  const descriptor = openSync(file, 'r');
+  try {
+    const pieces: Buffer[] = [];
+    for (let total = 0; total <= mostBytes;) {
+      const piece = Buffer.allocUnsafe(1 << 18);
+      const size = readSync(descriptor, piece);
+      if (size === 0) return Buffer.concat(pieces);
+      pieces.push(piece.subarray(0, size));
+      total += size;
+    }
+    return undefined;
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function readSource(file: string, options: LoadOptions, unreadable: (problem: string) => InputError): Source {
+  const reader = READERS.get(extname(file).toLowerCase());
+  const mostBytes = reader === readYaml ? LIMITS.scenarioBytes : LIMITS.fileBytes;
+  let bytes: Uint8Array | undefined;
+  try {
+    bytes = readBytes(file, mostBytes);
+  } catch (error) {
+    throw unreadable(systemCause(error));
+  }
+  if (reader === undefined) {
+    throw new InputError(
+      file,
+      'the format of this file is not known',
+      `Give it one of these endings: ${[...READERS.keys()].join(', ')}.`,
+    );
+  }
+  if (bytes === undefined)
+    throw new InputError(file, `the file is larger than ${mostBytes / 2 ** 20} MiB`, 'Split it, or cut it short.');
+  return reader(decodeText(bytes, file).text, file, options);
+}
+
+/** Reads a scenario, DBC, CSV or candump file, or takes a scenario given as an object. Throws an InputError. */
+export function load(input: string | ScenarioDocument, options: LoadOptions = {}): Loaded {
+  const inputs = typeof input === 'string' ? [input] : [];
+  const folder = typeof input === 'string' ? dirname(input) : '.';
+  const beside = (path: string) => (isAbsolute(path) ? path : join(folder, path));
+  const own =
+    typeof input === 'string'
+      ? readSource(
+          input,
+          options,
+          (cause) => new InputError(input, `cannot read this file: ${cause}`, 'Check the path.'),
+        )
+      : sourceOf(input);
+  const importPath = parseDocument(own).import;
+  let source = own;
+  if (importPath !== undefined) {
+    const file = beside(importPath);
+    const remedy = "Check the path: it counts from the scenario's folder.";
+    const imported = readSource(file, options, (cause) =>
+      errorAt(own, ['import'], `cannot read ${file}: ${cause}`, remedy),
+    );
+    if (READERS.get(extname(file).toLowerCase()) === readYaml) {
+      throw errorAt(own, ['import'], 'a scenario cannot import another', 'Import a DBC, CSV or candump file.');
+    }
+    inputs.push(file);
+    source = mergeImport(imported, own);
+  }
+  const document = mapNodes(applyOverrides(source.document, options), (node, name) => {
+    if (node.program === undefined) return node;
+    const program = resolve(beside(node.program));
+    if (!statSync(program, { throwIfNoEntry: false })?.isFile()) {
+      const remedy = "Check the path: it counts from the scenario's folder.";
+      throw errorAt(source, ['nodes', name, 'program'], `there is no file ${beside(node.program)}`, remedy);
+    }
+    inputs.push(program);
+    return { ...node, program };
+  });
+  return { scenario: resolveScenario({ ...source, document }), inputs };
+}

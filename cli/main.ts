@@ -1,0 +1,88 @@
+#!/usr/bin/env node
+import { Command, CommanderError, Option } from 'commander';
+import { InputError } from '../core/input-error.js';
+import * as is from './options.js';
+import { packageVersion } from './package-root.js';
+import { EXIT, RunError, systemCause } from './run-error.js';
+
+const DEFAULT_PORT = 7420;
+
+const bitslot = new Command('bitslot')
+  .description('Bit-accurate CAN, CAN FD and PROFIBUS emulator and timing analyser')
+  .version(packageVersion())
+  .showHelpAfterError('  Add --help to see what is allowed.')
+  .exitOverride();
+
+let status: number = EXIT.ok;
+
+/** A command's code is loaded only when it runs, because every node process starts here too. */
+function action<Arguments extends unknown[]>(
+  loadCommand: () => Promise<(...args: Arguments) => number | Promise<number>>,
+) {
+  return async (...args: Arguments) => {
+    status = await (await loadCommand())(...args);
+  };
+}
+
+is.withDaemon(is.withInput(bitslot.command('run')))
+  .description('emulate a network, bit by bit')
+  .addOption(new Option('--mode <mode>', 'where the nodes run').choices(['processes', 'inline']).default('processes'))
+  .option('--port <port>', 'let other programs join the bus on this port', is.port)
+  .action(action(async () => (await import('./commands/run.js')).run));
+
+const inaccessibility = bitslot
+  .command('inaccessibility')
+  .description("the papers' bounds on how long a bus is unusable");
+const inaccessibilityCommands = () => import('./commands/inaccessibility.js');
+
+is.withMeasurement(inaccessibility.command('can'))
+  .description("Rufino and Veríssimo's 13 scenarios")
+  .option('--bitrate <rate>', 'nominal bit rate', is.bitrate, 1_000_000)
+  .option('--data-bitrate <rate>', 'CAN FD data bit rate; implies --fd', is.bitrate)
+  .option('--omission-degree <n>', 'most errors in a row', is.wholeNumber(1, 100), 3)
+  .option('--bytes <n>', 'longest payload (default: 8, or 64 for CAN FD)', is.wholeNumber(0))
+  .option('--extended', '29-bit identifiers')
+  .option('--fd', 'CAN FD frames')
+  .action(action(async () => (await inaccessibilityCommands()).can));
+
+is.withDaemon(is.withInput(bitslot.command('busd')))
+  .description('run the bus daemon alone, for nodes that others start')
+  .option('--port <port>', 'port to listen on', is.port, DEFAULT_PORT)
+  .option('--token-file <file>', 'file with the token; created if missing')
+  .option('--live', 'run in real time until stopped')
+  .option('--start-timeout <time>', 'start without the nodes still missing after this wall time', is.milliseconds)
+  .action(action(async () => (await import('./commands/busd.js')).busd));
+
+bitslot
+  .command('node')
+  .description('run one node')
+  .requiredOption('--name <name>', "a node of the daemon's scenario, or a new name to join as a guest")
+  .option('--url <url>', 'the daemon', `ws://127.0.0.1:${DEFAULT_PORT}`)
+  .option('--token-file <file>', 'file with the token, if BITSLOT_TOKEN is not set')
+  .option('--program <file>', "the module with the node's program")
+  .addOption(new Option('--lifeline', 'exit when standard input closes').hideHelp())
+  .action(action(async () => (await import('./commands/node.js')).node));
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.badInput;
+  const known = error instanceof InputError || error instanceof RunError;
+  process.stderr.write(
+    `error: ${known ? error.message : `bitslot broke, which is a bug.\n${(error as Error).stack ?? error}`}\n`,
+  );
+  return error instanceof InputError ? EXIT.badInput : EXIT.broke;
+}
+
+process.on('uncaughtException', (error) => process.exit(report(error)));
+process.stderr.on('error', () => {});
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  // A reader such as head has seen enough.
+  if (error.code !== 'EPIPE') status = report(new RunError(`standard output: ${systemCause(error)}`));
+});
+
+try {
+  await bitslot.parseAsync();
+} catch (error) {
+  status = report(error);
+}
+// A user's program may have left timers running.
+process.stdout.write('', () => setImmediate(() => process.stderr.write('', () => process.exit(status))));

@@ -1,0 +1,67 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { LIMITS } from '../core/limits.js';
+import { BITRATE_REMEDY, DURATION_REMEDY, parseBitrate, parseDuration } from '../core/units.js';
+
+function refuse(remedy: string): never {
+  throw new InvalidArgumentError(remedy);
+}
+
+export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  const range = most === Number.MAX_SAFE_INTEGER ? `from ${least}` : `from ${least} to ${most}`;
+  return (text) =>
+    /^\d+$/.test(text) && Number(text) >= least && Number(text) <= most
+      ? Number(text)
+      : refuse(`Write a whole number ${range}.`);
+}
+
+export const port = wholeNumber(0, 65535);
+
+export function bitrate(text: string): number {
+  return parseBitrate(text) ?? refuse(BITRATE_REMEDY);
+}
+
+export function nanoseconds(text: string): number {
+  return parseDuration(text) ?? refuse(DURATION_REMEDY);
+}
+
+export function milliseconds(text: string): number {
+  return nanoseconds(positiveTime(text)) / 1e6;
+}
+
+/** Checked, and left as text for the scenario. */
+export function positiveTime(text: string): string {
+  return nanoseconds(text) > 0 ? text : refuse('The time must be above zero.');
+}
+
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+/** The input file and the flags that change what is read from it. */
+export function withInput(command: Command): Command {
+  return command
+    .argument('<file>', 'a scenario (.yaml, .json), a DBC, a CSV message set or a candump log')
+    .option('--bitrate <rate>', 'nominal bit rate, such as 500k', bitrate)
+    .option('--data-bitrate <rate>', 'CAN FD data bit rate, such as 2M', bitrate)
+    .option('--duration <time>', 'bus time to run, such as 10s', positiveTime)
+    .option('--seed <n>', 'seed of payloads, jitter and noise', wholeNumber(0))
+    .option('--event-period <time>', 'period of the messages that have none', positiveTime)
+    .option('--json', 'print one JSON object');
+}
+
+/** The flags of every command that runs a daemon. */
+export function withDaemon(command: Command): Command {
+  return command
+    .option('--window <slots>', 'most slots in a round; 1 is plain lockstep', wholeNumber(1, LIMITS.windowSlots))
+    .option('--realtime', 'pace bus time to the wall clock')
+    .option('--trace <file>', 'write a trace (.log, .vcd, .pcap); repeatable', repeated)
+    .option('--node-timeout <time>', 'wall time after which a silent node is out', milliseconds)
+    .option('--host <address>', 'address to listen on; any but loopback needs BITSLOT_TOKEN', '127.0.0.1');
+}
+
+export function withMeasurement(command: Command): Command {
+  return command
+    .option('--measure', 'also provoke each scenario on the emulator')
+    .option('--save-worst <folder>', 'measure, and write the worst case of each as a scenario')
+    .option('--json', 'print one JSON object');
+}

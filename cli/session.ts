@@ -1,0 +1,101 @@
+import { Daemon, type DaemonOptions } from '../busd/daemon.js';
+import type { RunResult } from '../busd/results.js';
+import { BusServer, type Route } from '../busd/server.js';
+import type { Scenario } from '../core/scenario/model.js';
+import { admitInline, loadPrograms, type Programs } from './launch/inline.js';
+import { NodeProcesses } from './launch/processes.js';
+import { RunError } from './run-error.js';
+import { newToken } from './token.js';
+
+export interface SessionOptions extends DaemonOptions {
+  /** Where the scenario's nodes run. With "elsewhere", somebody else starts them all. */
+  readonly nodes: 'inline' | 'processes' | 'elsewhere';
+  /** Programs given as functions. Their nodes run inline. */
+  readonly programs?: Programs;
+  readonly host?: string;
+  /** Opens the daemon to other programs. Without it, a port that only the run's own nodes can use is picked. */
+  readonly port?: number;
+  readonly token?: string;
+  /** How long to wait for nodes that others start, before the bus starts without them. */
+  readonly startTimeoutMs?: number;
+  readonly log?: (line: string) => void;
+}
+
+const SPAWN_TIMEOUT_MS = 120_000;
+
+/** One run from start-up to shut-down: the daemon, its server if it needs one, and the nodes. */
+export class Session {
+  readonly daemon: Daemon;
+  /** Add to these before `start`. */
+  readonly routes = new Map<string, Route>();
+  processes: NodeProcesses | undefined = undefined;
+  server: BusServer | undefined = undefined;
+
+  constructor(
+    private readonly scenario: Scenario,
+    private readonly options: SessionOptions,
+  ) {
+    this.daemon = new Daemon(scenario, options);
+  }
+
+  /** Starts the nodes and waits for them. Call `close` afterwards, even if this throws. */
+  async start(): Promise<void> {
+    const { daemon, options, scenario, routes } = this;
+    const given = options.programs ?? new Map();
+    const own = scenario.nodes.filter(
+      ({ name, external }) => given.has(name) || (!external && options.nodes !== 'elsewhere'),
+    );
+    const inline = own.filter(({ name }) => options.nodes === 'inline' || given.has(name));
+    const spawned = own.filter((node) => !inline.includes(node));
+    const open = options.port !== undefined || own.length < scenario.nodes.length;
+
+    const programs = new Map([...(await loadPrograms({ ...scenario, nodes: inline })), ...given]);
+    admitInline(
+      daemon,
+      inline.map(({ name }) => name),
+      programs,
+    );
+    if (!open && spawned.length === 0) return;
+
+    const token = options.token ?? (open ? undefined : newToken());
+    const server = new BusServer(daemon, { host: options.host ?? '127.0.0.1', port: options.port ?? 0, token, routes });
+    await server.start();
+    this.server = server;
+    if (open) options.log?.(`bus at ${server.url}`);
+    this.processes = new NodeProcesses(server.url, token);
+    for (const node of spawned) this.processes.start(node);
+    const awaited = daemon.missing.filter((name) => !spawned.some((node) => node.name === name));
+    if (awaited.length > 0) options.log?.(`waiting for ${awaited.join(', ')}`);
+    await this.gather(server, this.processes, awaited.length > 0);
+  }
+
+  async run(): Promise<RunResult> {
+    await this.daemon.run();
+    return this.daemon.result();
+  }
+
+  async close(): Promise<void> {
+    await this.processes?.killAll();
+    await this.server?.close(!this.options.endless);
+  }
+
+  private gather(server: BusServer, processes: NodeProcesses, awaitsOthers: boolean): Promise<void> {
+    const { daemon, options } = this;
+    let timer: NodeJS.Timeout | undefined;
+    return new Promise<void>((resolve, reject) => {
+      server.onAdmitted = () => daemon.missing.length === 0 && resolve();
+      server.onAdmitted();
+      processes.onLost = (name, how) => reject(new RunError(`node "${name}" ended before the bus started (${how})`));
+      if (options.signal?.aborted) resolve();
+      options.signal?.addEventListener('abort', () => resolve(), { once: true });
+      if (!awaitsOthers) {
+        timer = setTimeout(
+          () => reject(new RunError(`${daemon.missing.join(', ')} did not connect`)),
+          SPAWN_TIMEOUT_MS,
+        );
+      } else if (options.startTimeoutMs !== undefined) {
+        timer = setTimeout(resolve, options.startTimeoutMs);
+      }
+    }).finally(() => clearTimeout(timer));
+  }
+}

@@ -1,0 +1,105 @@
+import type { RunResult } from '../../busd/results.js';
+import { idToHex } from '../../core/can/frame.js';
+import type { BusSpec, Scenario } from '../../core/scenario/model.js';
+import { formatBitrate, formatUs, plural } from '../../core/units.js';
+import { table } from './table.js';
+
+export function busText({ bitrate, dataBitrate }: Pick<BusSpec, 'bitrate' | 'dataBitrate'>): string {
+  return formatBitrate(bitrate) + (dataBitrate === undefined ? '' : `, data phase ${formatBitrate(dataBitrate)}`);
+}
+
+export function percent(share: number): string {
+  return `${(100 * share).toFixed(1)}%`;
+}
+
+function indent(text: string): string {
+  return text.replace(/^/gm, '  ');
+}
+
+function headline(result: RunResult, { bus }: Scenario): string {
+  const { busTimeUs, wallMs, lag, inaccessibility: lost } = result;
+  const speed = lag
+    ? `in real time, at most ${lag.maxMs} ms behind`
+    : `${(busTimeUs / 1000 / (wallMs || Infinity)).toFixed(1)}x real time`;
+  return [
+    `${formatUs(busTimeUs)} at ${busText(bus)}${result.interrupted ? ', interrupted' : ''} (${speed}), fingerprint ${result.fingerprint}`,
+    `Load ${percent(result.load)}: ${plural(result.frames, 'frame')}, ${plural(result.errorFrames, 'error frame')}, ${plural(result.overloadFrames, 'overload frame')}`,
+    lost.count === 0
+      ? 'The bus was never inaccessible'
+      : `Inaccessible ${plural(lost.count, 'time')}, ${formatUs(lost.totalUs)} in all, ${formatUs(lost.maxUs)} at most`,
+  ].join('\n');
+}
+
+function nodeTable({ nodes }: RunResult): string {
+  const rows = Object.entries(nodes).map(([name, node]) => {
+    const notes = [
+      ...Object.entries(node.dropped).map(([reason, count]) => `${count} dropped (${reason})`),
+      ...(node.busOffs > 0 ? [`bus-off ${plural(node.busOffs, 'time')}`] : []),
+      ...(node.restarts > 0 ? [plural(node.restarts, 'restart')] : []),
+    ];
+    return [name, node.state, node.tec, node.rec, node.sent, node.received, node.delivered, notes.join(', ')];
+  });
+  return table(['Node', 'State', '>TEC', '>REC', '>Sent', '>Received', '>Delivered', ''], rows);
+}
+
+function messageTable({ messages }: RunResult): string | undefined {
+  const rows = Object.entries(messages).map(([name, message]) => [
+    name,
+    `0x${idToHex(message)}`,
+    message.sender,
+    message.sent,
+    message.minResponseUs,
+    message.meanResponseUs && Math.round(message.meanResponseUs),
+    message.maxResponseUs,
+    message.deadlineUs,
+    message.deadlineMisses,
+  ]);
+  if (rows.length === 0) return undefined;
+  return table(['Message', 'Id', 'Sender', '>Sent', '>Min us', '>Mean us', '>Max us', '>Deadline us', '>Misses'], rows);
+}
+
+function causeTable({ inaccessibility: { byCause } }: RunResult): string | undefined {
+  const rows = Object.entries(byCause).map(([cause, { count, totalUs, maxUs }]) => [cause, count, totalUs, maxUs]);
+  return rows.length === 0 ? undefined : table(['Inaccessible by', '>Periods', '>Total us', '>Max us'], rows);
+}
+
+const SHOWN_LOG_LINES = 20;
+
+function programOutput({ nodes }: RunResult): string | undefined {
+  const lines = Object.entries(nodes).flatMap(([name, { log = [], error }]) => [
+    ...(log.length > SHOWN_LOG_LINES ? [`${name}: (--json has more of the log)`] : []),
+    ...log.slice(-SHOWN_LOG_LINES).map(({ timeUs, text }) => `${name} at ${formatUs(timeUs)}: ${text}`),
+    ...(error === undefined ? [] : [`${name} crashed, because its program threw:\n${indent(error)}`]),
+  ]);
+  return lines.join('\n') || undefined;
+}
+
+function verdicts(result: RunResult, { expect }: Scenario): string {
+  const head = (name: string, ok: boolean) =>
+    `${name}: ${ok ? 'holds' : 'FAILS'}${!ok && !expect.some((expected) => expected === name) ? ' (not under "expect")' : ''}`;
+  const checks = Object.entries(result.checks).map(([name, { ok, counterExample }]) => {
+    const excuse = counterExample?.outsideAssumptions;
+    const story = [
+      ...(counterExample?.story ?? []),
+      ...(excuse ? [`This is outside the assumptions: ${excuse}.`] : []),
+    ];
+    return [head(name, ok), ...story.map(indent)].join('\n');
+  });
+  const properties = Object.entries(result.properties).map(
+    ([name, { ok, summary }]) => `${head(name, ok)}: ${summary}`,
+  );
+  const verdict = result.ok ? 'Every expectation holds.' : `FAILED: ${result.failed.join(', ')}`;
+  return [...checks, ...properties, ...(expect.length > 0 ? [verdict] : [])].join('\n');
+}
+
+export function runSummary(result: RunResult, scenario: Scenario): string {
+  const parts = [
+    messageTable(result),
+    nodeTable(result),
+    causeTable(result),
+    programOutput(result),
+    headline(result, scenario),
+    verdicts(result, scenario),
+  ];
+  return parts.filter((part) => part !== undefined).join('\n\n');
+}

@@ -1,0 +1,37 @@
+import { extname } from 'node:path';
+import type { Observer } from '../../busd/observer.js';
+import { InputError } from '../../core/input-error.js';
+import type { Scenario } from '../../core/scenario/model.js';
+import { TimeBase } from '../../core/time-base.js';
+import type { OutputFile, Outputs } from '../output-file.js';
+import { CandumpTrace } from './candump-trace.js';
+import { VcdTrace } from './vcd-trace.js';
+
+export interface Trace extends Observer {
+  finish(): void;
+}
+
+const FORMATS = new Map<string, (file: OutputFile, time: TimeBase, scenario: Scenario) => Trace>([
+  ['.log', (file, time) => new CandumpTrace(file, time)],
+  [
+    '.vcd',
+    (file, time, { nodes }) =>
+      new VcdTrace(
+        file,
+        time,
+        nodes.map(({ name }) => name),
+      ),
+  ],
+]);
+
+export function openTrace(path: string, scenario: Scenario, outputs: Outputs): Trace {
+  const create = FORMATS.get(extname(path).toLowerCase());
+  if (create === undefined) {
+    throw new InputError(
+      `--trace ${path}`,
+      'the ending names no trace format',
+      `Use one of: ${[...FORMATS.keys()].join(', ')}.`,
+    );
+  }
+  return create(outputs.open(path), new TimeBase(scenario.bus), scenario);
+}

@@ -1,0 +1,51 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+export const example = (name) => fileURLToPath(new URL(`../../examples/${name}`, import.meta.url));
+
+const folder = mkdtempSync(join(tmpdir(), 'bitslot-bench-'));
+process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+
+export function scratchFile(name, document) {
+  if (document !== undefined) writeFileSync(join(folder, name), JSON.stringify(document));
+  return join(folder, name);
+}
+
+/** Resident memory in MB of a process, and of the largest of its children. */
+function residentMb(parent) {
+  const rows = execFileSync('ps', ['-A', '-o', 'pid=,ppid=,rss='], { encoding: 'utf8' }).trim().split('\n');
+  const table = rows.map((row) => row.trim().split(/\s+/).map(Number));
+  const largest = (column) => Math.max(0, ...table.filter((row) => row[column] === parent).map((row) => row[2] / 1024));
+  return { own: largest(0), child: largest(1) };
+}
+
+/** Runs the command with --json. Adds the time from start to exit, and the most memory seen at intervals. */
+export function bitslot(args, onStderr = () => {}) {
+  const startMs = performance.now();
+  const child = spawn(process.execPath, [MAIN, ...args, '--json'], { stdio: ['ignore', 'pipe', 'pipe'] });
+  const memory = { own: 0, child: 0 };
+  let [stdout, stderr] = ['', ''];
+  child.stdout.on('data', (data) => (stdout += data));
+  child.stderr.on('data', (data) => onStderr((stderr += data), child));
+  const timer = globalThis.setInterval(() => {
+    for (const [key, mb] of Object.entries(residentMb(child.pid))) memory[key] = Math.max(memory[key], mb);
+  }, 1000);
+  return new Promise((resolve, reject) =>
+    child.on('close', () => {
+      globalThis.clearInterval(timer);
+      if (stdout === '') reject(new Error(stderr));
+      else resolve({ ...JSON.parse(stdout), totalMs: performance.now() - startMs, memory });
+    }),
+  );
+}
+
+export async function run(document, ...flags) {
+  const result = await bitslot(['run', scratchFile('scenario.json', document), ...flags]);
+  return { ...result, speed: result.busTimeUs / 1000 / result.wallMs };
+}
+
+export const round = (value) => Number(value.toPrecision(3)).toLocaleString('en-US', { maximumFractionDigits: 6 });

@@ -1,0 +1,48 @@
+import { expect, test } from 'vitest';
+import { emulate, outcome } from '../support/harness.js';
+import { ALL_FAULTS, randomScenario } from '../support/random-scenario.js';
+
+const SEEDS = Number(process.env.BITSLOT_TEST_SEEDS ?? 60);
+
+// A window of one slot is plain lockstep: no forecast, no rollback, and never more than one step at a time.
+test.each([
+  ['flips', {}],
+  ['every kind of fault', { kinds: ALL_FAULTS }],
+  ['CAN FD and flips', { fd: true }],
+  ['CAN FD and every kind of fault', { fd: true, kinds: ALL_FAULTS }],
+])('every mode and window size gives the run of plain lockstep, with %s', async (_, options) => {
+  let errorFrames = 0;
+  for (let seed = 1; seed <= SEEDS; seed++) {
+    const scenario = randomScenario(seed, options);
+    const reference = await emulate(scenario, { window: 1 });
+    expect(reference.rounds).toBe(reference.slots);
+    errorFrames += reference.errorFrames;
+    const variants = [{}, { window: 2 + (seed % 7) }, { window: 97 }];
+    if (seed <= 3) variants.push({ nodes: 'processes', window: [undefined, 33, 1][seed - 1] });
+    for (const settings of variants) {
+      expect(outcome(await emulate(scenario, settings)), `seed ${seed}, ${JSON.stringify(settings)}`).toEqual(
+        outcome(reference),
+      );
+    }
+  }
+  expect(errorFrames).toBeGreaterThan(SEEDS);
+});
+
+test('guesses hold on a busy bus without faults, so rounds are few', async () => {
+  const messages = (base) =>
+    [0, 1, 2].map((i) => ({ name: `m${base + i}`, id: base + i, bytes: 8, period: `${1000 + base + 7 * i}us` }));
+  const result = await emulate({
+    duration: '1s',
+    nodes: { a: { messages: messages(10) }, b: { messages: messages(20) } },
+  });
+  expect(result.load).toBeGreaterThan(0.6);
+  expect(result.missedGuesses).toBeLessThanOrEqual(1);
+  expect(result.rounds).toBeLessThan(40);
+});
+
+test('another seed, or one flipped bit, gives another fingerprint', async () => {
+  const nodes = { a: { messages: [{ name: 'm', id: 1, bytes: 8, period: '500us' }] }, b: {} };
+  const runs = [{}, { seed: 2 }, { faults: [{ kind: 'flip', at: '1999us' }] }, { duration: '2001us' }];
+  const results = await Promise.all(runs.map((rest) => emulate({ nodes, ...rest })));
+  expect(new Set(results.map(({ fingerprint }) => fingerprint)).size).toBe(runs.length);
+});

@@ -1,0 +1,24 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { packLine, unpackLine } from '../../../core/link/codec.js';
+import { lineText, recessiveLine, setLevel } from '../../../core/link/line.js';
+
+test('a line survives packing', () => {
+  const property = fc.property(
+    fc.integer({ min: 1, max: 400 }),
+    fc.array(fc.nat(400), { maxLength: 12 }),
+    (count, dominant) => {
+      const line = recessiveLine(count);
+      for (const slot of dominant) setLevel(line, slot % count, 0);
+      expect(lineText(unpackLine(packLine(line, count), count), 0, count)).toBe(lineText(line, 0, count));
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 2000 });
+});
+
+test('an idle stretch travels as a run length', () => {
+  const line = recessiveLine(1e6);
+  setLevel(line, 5, 0);
+  setLevel(line, 999_999, 0);
+  expect(packLine(line, 1e6)).toHaveLength(2 * 12);
+});

@@ -1,0 +1,32 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { test } from 'vitest';
+
+export const shared = (path = '') => resolve(import.meta.dirname, '../../../shared', path);
+
+const works = (command, ...args) => spawnSync(command, args, { stdio: 'ignore' }).status === 0;
+
+/** Debian's packages install for its own interpreter, which need not be the first on PATH. */
+export const python = () => ['/usr/bin/python3', 'python3'].find((candidate) => works(candidate, '-c', 'import can'));
+
+const PROBES = {
+  '../shared': () => existsSync(shared('cases')),
+  'sigrok-cli': () => works('sigrok-cli', '--version'),
+  'python-can': () => python() !== undefined,
+  tshark: () => works('tshark', '--version'),
+  chromium: () => works('chromium', '--version'),
+  promtool: () => works('promtool', '--version'),
+  '/dev/full': () => existsSync('/dev/full'),
+  'a private Docker engine': () =>
+    process.getuid?.() === 0 &&
+    existsSync(shared('tools/with-docker')) &&
+    ['dockerd', 'docker-compose', 'prometheus'].every((tool) => works(tool, '--version')),
+};
+
+/** A test that is skipped, with what it lacks in its name, where something is missing. In CI it always runs. */
+export function needing(...needs) {
+  const missing = process.env.CI ? [] : needs.filter((need) => !PROBES[need]());
+  return (name, body, timeout?) =>
+    missing.length === 0 ? test(name, body, timeout) : test.skip(`${name} [needs ${missing.join(', ')}]`, body);
+}

@@ -1,0 +1,88 @@
+import { Random } from '../../core/random.js';
+
+/** A small busy network, with as many kinds of fault as `kinds` allows. The same seed gives the same scenario. */
+export function randomScenario(seed, { kinds = ['flip'], fd = false } = {}) {
+  const random = new Random(seed);
+  const chance = (share) => random.fraction() < share;
+  const time = (most, least = 0) => `${(least + random.below(most - least)) * 1000 + random.pick([0, 0, 333])}ns`;
+  const names = ['a', 'b', 'c', 'd', 'e'].slice(0, 2 + random.below(4));
+  const messages = [];
+  const nodes = {};
+  for (const name of names) {
+    const own = Array.from({ length: random.below(3) + Number(name === 'a') }, () => {
+      const extended = chance(0.3);
+      const isFd = fd && chance(0.6);
+      const message = {
+        name: `m${messages.length}`,
+        id: random.below(chance(0.1) ? 2 : extended ? 2 ** 29 : 2 ** 11),
+        extended,
+        ...(isFd
+          ? { fd: true, brs: chance(0.7), bytes: random.pick([0, 3, 8, 16, 20, 64]) }
+          : { bytes: random.below(9), remote: chance(0.1) }),
+        ...(chance(0.8)
+          ? { period: time(2000, 300), offset: time(500), jitter: chance(0.3) ? time(400) : '0' }
+          : { at: time(3000) }),
+      };
+      messages.push(message);
+      return message;
+    });
+    const options =
+      kinds.length === 1
+        ? {}
+        : {
+            singleShot: chance(0.1),
+            listenOnly: own.length === 0 && chance(0.3),
+            thirdIntermissionBit: chance(0.2) ? 'overload' : 'sof',
+            busOffRecovery: chance(0.2) ? 'manual' : 'automatic',
+          };
+    const support =
+      fd && !own.some((message) => message.fd) && chance(0.3)
+        ? { fd: random.pick([false, 'tolerant', 'tolerant']) }
+        : {};
+    nodes[name] = { messages: own, ...options, ...support };
+  }
+  const some = () => [...new Set([random.pick(names), random.pick(names)])];
+  const seenBy = () => (chance(0.5) ? { seenBy: some() } : {});
+  const node = () => random.pick(names);
+  const effects = {
+    flip: seenBy,
+    noise: () => ({ bitErrorRate: 0.003, ...seenBy() }),
+    burst: () => ({ duration: time(60, 1), ...seenBy() }),
+    stuck: () => ({ level: random.pick(['dominant', 'recessive']), duration: time(300, 1) }),
+    crash: () => ({ node: node(), ...(chance(0.5) ? { duration: time(500, 1) } : {}) }),
+    restart: () => ({ node: node() }),
+    'transmitter-failure': () => ({ node: node(), duration: time(2000, 1) }),
+    'receiver-failure': () => ({ node: node(), duration: time(2000, 1) }),
+    overload: () => ({ node: node(), count: 1 + random.below(2) }),
+    babble: () => ({ node: node(), id: random.below(2 ** 11), duration: time(1000, 1) }),
+    cut: () => ({ partitions: [[node()]], duration: time(600, 1) }),
+    recover: () => ({ node: node() }),
+  };
+  const position = () => ({
+    message: random.pick(messages).name,
+    attempt: random.pick([1, 2, '1-3']),
+    ...random.pick([
+      { field: 'sof' },
+      { field: 'id', bit: 4 },
+      { field: 'ack' },
+      { field: 'crc', bit: 9 },
+      { field: 'eof', bit: 6 },
+      { field: 'eof', bit: 7 },
+      { field: 'intermission', bit: 3 },
+    ]),
+  });
+  const faults = Array.from({ length: 1 + random.below(7) }, () => {
+    const kind = random.pick(kinds);
+    return { kind, ...effects[kind](), ...(chance(0.5) ? { at: time(4000) } : position()) };
+  });
+  const bitrate = random.pick(['1M', '500k', '833333']);
+  const bus = fd ? { bitrate: random.pick(['1M', '500k']), dataBitrate: random.pick(['2M', '5M']) } : { bitrate };
+  const limits = { interval: '1ms', omissions: 2, periods: 2, inaccessibility: '300us', delay: '500us' };
+  return { bus, duration: '5ms', seed, nodes, faults, limits };
+}
+
+// prettier-ignore
+export const ALL_FAULTS = [
+  'flip', 'noise', 'burst', 'stuck', 'crash', 'restart', 'transmitter-failure', 'receiver-failure',
+  'overload', 'babble', 'cut', 'recover',
+];
