@@ -3,7 +3,7 @@ import { ERROR_KINDS, PLACES } from '../core/can/fields.js';
 import { frameProblem } from '../core/can/frame.js';
 import { LIMITS } from '../core/limits.js';
 import { decodeFromNode, unpackDrive } from '../core/link/codec.js';
-import { DROP_REASONS, NO_MESSAGE, type NodeEvent, Receipt, STREAMS } from '../core/link/events.js';
+import { DROP_REASONS, NO_MESSAGE, type NodeEvent, Receipt } from '../core/link/events.js';
 import type { Drive, Guess, Hello } from '../core/link/messages.js';
 import type { NodePlan } from '../core/link/plan.js';
 
@@ -21,12 +21,8 @@ function event<Type extends string, Shape extends z.ZodRawShape>(type: Type, sha
   return z.object({ type: z.literal(type), slot: natural, ...shape });
 }
 
-const queued = { serial: z.int(), message: z.int() };
-
 const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
-  event('attempt', { ...queued, frame, stream: z.enum(STREAMS), dueTick: natural, sof: natural, crc: natural }),
-  event('sent', { ...queued, responseUs: us, delayUs: us }),
-  event('dropped', { ...queued, reason: z.enum(DROP_REASONS) }),
+  event('dropped', { serial: z.int(), message: z.int(), reason: z.enum(DROP_REASONS) }),
   event('late', { message: natural, releaseUs: us }),
   event('waiting', { message: z.int(), delayUs: us }),
   event('error', { error: z.enum(ERROR_KINDS), field: z.enum(PLACES), bit: natural, transmitter: flag, passive: flag }),
@@ -45,6 +41,8 @@ const drive = z.object({
   count: natural.max(LIMITS.windowSlots),
   levels: bytes,
   rate: bytes.optional(),
+  eventRows: bytes,
+  payloads: bytes,
   events: z.array(nodeEvent),
   receipts: bytes,
   offers: bytes,
@@ -75,8 +73,8 @@ export function readHello(message: Uint8Array): Hello {
 
 /** Throws unless the bytes are an answer that a node with this plan could give to this guess. */
 export function readDrive(message: Uint8Array, guess: Guess, plan: NodePlan, previous?: Drive): Drive {
-  const packed = parse(drive, message);
-  const { count, events } = packed;
+  const unpacked = unpackDrive(parse(drive, message), previous);
+  const { count, events } = unpacked;
   if (count > guess.count || (count === 0 && guess.count > 0))
     throw new RangeError('the slot count does not fit the guess');
   // A node that stops early has begun the step after its last.
@@ -93,7 +91,6 @@ export function readDrive(message: Uint8Array, guess: Guess, plan: NodePlan, pre
       throw new RangeError("a message is not this node's");
     }
   }
-  const unpacked = unpackDrive(packed, previous);
   if (unpacked.receipts.length % Receipt.Size !== 0) throw new RangeError('a receipt is cut short');
   return unpacked;
 }

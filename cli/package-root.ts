@@ -8,7 +8,8 @@ function findRoot(folder: string): string {
 
 /** The folder of package.json, whether this runs from the sources, a build, an installed package or the image. */
 export const PACKAGE_ROOT = findRoot(dirname(fileURLToPath(import.meta.url)));
-export const MAIN_SCRIPT = join(PACKAGE_ROOT, 'dist', 'cli', 'main.js');
+/** The bundle is a package of its own, so from within it, it is the root. */
+export const BUNDLE = existsSync(join(PACKAGE_ROOT, 'main.js')) ? PACKAGE_ROOT : join(PACKAGE_ROOT, 'dist', 'bundle');
 
 export function packageVersion(): string {
   return (JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')) as { version: string }).version;

@@ -2,18 +2,21 @@ import { Controller } from '../core/can/controller.js';
 import type { ControllerHost, ErrorReport } from '../core/can/controller-host.js';
 import { confinementState } from '../core/can/fault-confinement.js';
 import type { Place } from '../core/can/fields.js';
-import { type Frame, INTERMISSION_BITS } from '../core/can/frame.js';
+import { FrameScanner } from '../core/can/frame-scanner.js';
+import { type Frame, INTERMISSION_BITS, TAIL_BITS } from '../core/can/frame.js';
 import type { EncodedFrame } from '../core/can/frame-encoder.js';
 import { checkpoint, type Restore, restoreAll } from '../core/checkpoint.js';
 import { Receipt } from '../core/link/events.js';
-import { DOMINANT, findLevel, type Line } from '../core/link/line.js';
+import { DOMINANT, findLevel, setLevel } from '../core/link/line.js';
 import type { Offer, Order } from '../core/link/messages.js';
 import type { Application, ApplicationFactory, StationPort } from './application.js';
 import { Notices } from './notices.js';
 import type { Outgoing } from './outgoing.js';
 import { PositionMarks } from './position-marks.js';
 import { Sender } from './sender.js';
-import { FAST, type Station, type StationContext } from './station.js';
+import { FAST, type LeapWindow, type Station, type StationContext } from './station.js';
+
+const scanner = new FrameScanner();
 
 /** A CAN node: joins a controller to the node's traffic and application, and reports what the controller does. */
 export class CanStation implements Station, ControllerHost, StationPort {
@@ -61,11 +64,14 @@ export class CanStation implements Station, ControllerHost, StationPort {
     return this.controller.sendsFast ? level + FAST : level;
   }
 
-  leap(view: Line, from: number, to: number): number {
+  leap(window: LeapWindow, from: number, to: number): number {
     const { controller } = this;
     if (from >= to || this.marks.armed.length > 0) return from;
-    if (controller.reading) return controller.reader.pushMany(view, from, to);
-    return controller.resting && !this.sender.mailbox.ready ? findLevel(view, DOMINANT, from, to) : from;
+    if (!this.sender.mailbox.ready) {
+      if (controller.unmovedByGoodFrames && this.application === undefined) return this.receiveFrames(window, from, to);
+      if (controller.resting) return findLevel(window.view, DOMINANT, from, to);
+    }
+    return controller.leap(window.view, from, to, window.levels);
   }
 
   get urgent(): boolean {
@@ -199,6 +205,19 @@ export class CanStation implements Station, ControllerHost, StationPort {
 
   requestRecovery(): void {
     this.controller.requestRecovery();
+  }
+
+  /** Where most nodes spend most of a run: idle stretches, and good frames from others. */
+  private receiveFrames({ start, view, levels }: LeapWindow, from: number, to: number): number {
+    for (let slot = from; ;) {
+      const sof = findLevel(view, DOMINANT, slot, to);
+      const crcDelimiter = scanner.scan(view, sof, to);
+      if (crcDelimiter < 0) return sof;
+      const lastEofBit = crcDelimiter + TAIL_BITS - 1;
+      setLevel(levels, crcDelimiter + 1, DOMINANT);
+      this.context.outbox.receipt(Receipt.Received | Receipt.Delivered, start + sof, scanner.crc, start + lastEofBit);
+      slot = lastEofBit + 1 + INTERMISSION_BITS;
+    }
   }
 
   private obey(order: Order): void {

@@ -25,14 +25,14 @@ export class Outbox {
     this.events.push(Object.assign(body, { slot: this.clock.slot }));
   }
 
-  receipt(flags: number, sof: number, crc: number): void {
+  receipt(flags: number, sof: number, crc: number, slot = this.clock.slot): void {
     if (this.size + Receipt.Size > this.words.length) {
       const grown = new Int32Array(4 * this.words.length);
       grown.set(this.words);
       this.words = grown;
     }
-    this.words[this.size++] = ((this.clock.slot - this.start) << 2) | flags;
-    this.words[this.size++] = this.clock.slot - sof;
+    this.words[this.size++] = ((slot - this.start) << 2) | flags;
+    this.words[this.size++] = slot - sof;
     this.words[this.size++] = crc;
   }
 

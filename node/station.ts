@@ -12,6 +12,13 @@ export interface StationContext {
   readonly outbox: Outbox;
 }
 
+export interface LeapWindow {
+  readonly start: number;
+  readonly view: Line;
+  /** What the station drives. */
+  readonly levels: Line;
+}
+
 /** Added to the level that `drive` returns when the bit is sent at the data bit rate. */
 export const FAST = 2;
 
@@ -26,10 +33,10 @@ export interface Station {
   wake(): void;
   drive(): number;
   /**
-   * Optionally reads slots `from` to `to` at once, and returns the first it did not read. It may take only steps in
-   * which the station drives recessive and reports nothing.
+   * May take many steps at once, with the same outcome as one by one: those that sample slots `from` up to at most
+   * `to` of the window. Returns the first slot that it did not sample.
    */
-  leap(view: Line, from: number, to: number): number;
+  leap(window: LeapWindow, from: number, to: number): number;
   /** The application must act before this step's drive, so the window ends here. */
   readonly urgent: boolean;
   /** Called in a window's first step, before `drive`. All that the station has read is committed, so it may act. */

@@ -5,20 +5,20 @@ import type { NodePlan } from '../core/link/plan.js';
 import { Timeline } from '../core/link/timeline.js';
 import { TimeBase } from '../core/time-base.js';
 import { Clock, Outbox } from './outbox.js';
-import { FAST, type Station, type StationContext, type StationFactory } from './station.js';
+import { FAST, type LeapWindow, type Station, type StationContext, type StationFactory } from './station.js';
 
 /** A node's half of the lockstep: steps its station through each guess, and takes back what was not committed. */
-export class Stepper {
+export class Stepper implements LeapWindow {
   private readonly clock = new Clock();
   private readonly outbox = new Outbox(this.clock);
   private readonly context: StationContext;
   private station: Station | undefined = undefined;
 
-  private start = 0;
+  start = 0;
   private timeline: Timeline;
-  private view = recessiveLine(0);
+  view = recessiveLine(0);
   private viewRate: Line | undefined = undefined;
-  private levels = recessiveLine(0);
+  levels = recessiveLine(0);
   private rate: Line | undefined = undefined;
   /** The slot whose step comes next in the station's present state; -1 in the middle of a step. */
   private reached = 0;
@@ -83,7 +83,7 @@ export class Stepper {
         dueTick = station.dueTick;
         due = Math.min(count, timeline.firstFrom(dueTick));
       }
-      offset = station.leap(view, offset - 1, due - 1) + 1;
+      offset = station.leap(this, offset - 1, due - 1) + 1;
       if (offset === count) break;
       clock.slot = start + offset;
       clock.tick = timeline.tickAt(offset);

@@ -1,6 +1,6 @@
 import { BUS_OFF_THRESHOLD } from '../../core/can/fault-confinement.js';
 import { idToHex } from '../../core/can/frame.js';
-import { Receipt, type Stream } from '../../core/link/events.js';
+import { Receipt } from '../../core/link/events.js';
 import type { CheckName } from '../../core/scenario/expectations.js';
 import type { Scenario } from '../../core/scenario/model.js';
 import type { TimeBase } from '../../core/time-base.js';
@@ -13,6 +13,7 @@ import type { CounterExample } from '../results.js';
 import { Findings } from './findings.js';
 import { Instance } from './instance.js';
 import { listNames, Storyteller } from './story.js';
+import { Transmissions } from './transmissions.js';
 
 /** An instance that nobody holds is in flight for this many more bit times: a copy may be about to be queued. */
 const SETTLING_BITS = 32;
@@ -30,7 +31,9 @@ class StreamOrder {
 /** A node from one integration to its next crash or bus-off. */
 class Life {
   delivered = 0;
-  readonly streams: Partial<Record<Stream, StreamOrder>> = {};
+  readonly plain = new StreamOrder();
+  readonly hard = new StreamOrder();
+  readonly soft = new StreamOrder();
 
   constructor(readonly sinceSlot: number) {}
 }
@@ -47,8 +50,7 @@ export class Checker implements Observer {
   private readonly lives: (Life | undefined)[] = [];
   /** By node and serial. */
   private readonly held: Map<number, Instance>[] = [];
-  /** Usually one entry for a slot; more when frames differ only after arbitration, or the cable is cut. */
-  private readonly bySof = new Map<number, { crc: number; instance: Instance }[]>();
+  private readonly transmissions = new Transmissions();
   private open: Instance[] = [];
   /** Pairs that some node delivered against their rank. */
   private suspects: [Instance, Instance][] = [];
@@ -116,7 +118,7 @@ export class Checker implements Observer {
   private followAttempt(event: EventOf<'attempt'>): void {
     if (event.stream === 'control') return;
     const { node, serial, sof, crc } = event;
-    const twin = this.find(sof, crc);
+    const twin = this.transmissions.find(sof, crc);
     let instance = this.held[node]?.get(serial);
     if (instance === undefined) {
       // Identical frames that start together are one frame to every receiver.
@@ -124,11 +126,7 @@ export class Checker implements Observer {
       this.hold(node, serial, instance);
     }
     instance.note(event);
-    if (twin !== undefined) return;
-    const sharing = this.bySof.get(sof);
-    if (sharing === undefined) this.bySof.set(sof, [{ crc, instance }]);
-    else sharing.push({ crc, instance });
-    instance.sofs.push(sof);
+    if (twin === undefined) this.transmissions.add(sof, crc, instance);
   }
 
   private openInstance(first: EventOf<'attempt'>): Instance {
@@ -136,12 +134,6 @@ export class Checker implements Observer {
     const instance = new Instance(first, name, this.members.length);
     this.open.push(instance);
     return instance;
-  }
-
-  private find(sof: number, crc: number): Instance | undefined {
-    const sharing = this.bySof.get(sof);
-    if (sharing !== undefined) for (const entry of sharing) if (entry.crc === crc) return entry.instance;
-    return undefined;
   }
 
   private hold(node: number, serial: number, instance: Instance): void {
@@ -175,32 +167,36 @@ export class Checker implements Observer {
 
   private deliver(node: number, life: Life, slot: number, sof: number, crc: number): void {
     if (sof < life.sinceSlot) return;
-    const instance = this.find(sof, crc);
-    if (instance === undefined) {
-      const summary = `${this.nameOf(node)} delivered a frame from slot ${sof} that no node was known to be sending`;
-      this.observer.onViolation('agreement', node, sof);
-      return this.findings.add('agreement', node, node, sof, { slot: sof, summary, story: [summary] });
-    }
-    if (life.sinceSlot > instance.first.sof) return;
-    if (instance.position[node] > 0) {
-      return this.report(
-        'no-duplicates',
-        [node],
-        [node],
-        [instance],
-        () => `${this.nameOf(node)} delivered ${instance.name} twice`,
-      );
-    }
+    const instance = this.transmissions.find(sof, crc);
+    if (instance === undefined) return this.reportPhantom(node, sof);
+    if (life.sinceSlot > instance.firstSof) return;
+    if (instance.position[node] > 0) return this.reportDuplicate(node, instance);
     instance.position[node] = ++life.delivered;
     if (instance.rank < 0) {
       const sameSlot = this.lastRank >= slot * 64 && this.lastRank < slot * 64 + 63;
       instance.rank = this.lastRank = sameSlot ? this.lastRank + 1 : slot * 64;
     }
     // If two nodes deliver a pair in opposite orders, one of them goes against the ranks, whatever those are.
-    const order = (life.streams[instance.stream] ??= new StreamOrder());
+    const order = instance.stream === 'plain' ? life.plain : instance.stream === 'hard' ? life.hard : life.soft;
     if (instance.rank > order.highestRank) order.highestRank = instance.rank;
     else for (const earlier of order.recent) if (earlier.rank >= instance.rank) this.suspects.push([earlier, instance]);
     order.recent[order.count++ % RECENT_DELIVERIES] = instance;
+  }
+
+  private reportDuplicate(node: number, instance: Instance): void {
+    this.report(
+      'no-duplicates',
+      [node],
+      [node],
+      [instance],
+      () => `${this.nameOf(node)} delivered ${instance.name} twice`,
+    );
+  }
+
+  private reportPhantom(node: number, sof: number): void {
+    const summary = `${this.nameOf(node)} delivered a frame from slot ${sof} that no node was known to be sending`;
+    this.observer.onViolation('agreement', node, sof);
+    this.findings.add('agreement', node, node, sof, { slot: sof, summary, story: [summary] });
   }
 
   private sweep(nowTick: number, final: boolean): void {
@@ -209,7 +205,7 @@ export class Checker implements Observer {
     this.open = this.open.filter((instance, i) => {
       instance.settled = this.judge(instance, nowTick) || i < excess;
       // An endless retry must not fill the map either.
-      this.forgetTransmissions(instance, instance.settled ? 0 : MOST_TRANSMISSIONS);
+      this.transmissions.forget(instance, instance.settled ? 0 : MOST_TRANSMISSIONS);
       return !instance.settled;
     });
     if (this.suspects.length === 0) return;
@@ -218,15 +214,6 @@ export class Checker implements Observer {
       this.compareOrder(a, b);
       return false;
     });
-  }
-
-  private forgetTransmissions(instance: Instance, keep: number): void {
-    if (instance.sofs.length <= keep) return;
-    for (const sof of instance.sofs.splice(0, instance.sofs.length - keep)) {
-      const others = this.bySof.get(sof)?.filter((entry) => entry.instance !== instance) ?? [];
-      if (others.length > 0) this.bySof.set(sof, others);
-      else this.bySof.delete(sof);
-    }
   }
 
   /** Checks agreement on an instance, and returns false if it is still in flight. */

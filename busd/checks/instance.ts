@@ -19,7 +19,9 @@ export class Instance {
   /** Ranks instances roughly as they are delivered, so that only exceptions need comparing. */
   rank = -1;
   settled = false;
+  // These two repeat `first`, to spare every delivery a look at it.
   readonly stream: Stream;
+  readonly firstSof: number;
 
   constructor(
     readonly first: EventOf<'attempt'>,
@@ -28,6 +30,7 @@ export class Instance {
   ) {
     this.position = new Array<number>(nodeCount).fill(0);
     this.stream = first.stream;
+    this.firstSof = first.sof;
   }
 
   note(attempt: EventOf<'attempt'>): void {

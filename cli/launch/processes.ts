@@ -1,9 +1,10 @@
 import { type ChildProcess, spawn } from 'node:child_process';
+import { join } from 'node:path';
 import type { NodeSpec } from '../../core/scenario/model.js';
-import { MAIN_SCRIPT } from '../package-root.js';
+import { BUNDLE } from '../package-root.js';
 
 /** With many more processes than cores, each one's helper threads and large young heap only get in the way. */
-const V8_FLAGS = ['--single-threaded-gc', '--max-semi-space-size=2'];
+const V8_FLAGS = ['--single-threaded-gc', '--max-semi-space-size=4'];
 
 /** The node processes of a run. Each holds a pipe from this process and exits when it closes, even after a SIGKILL. */
 export class NodeProcesses {
@@ -24,10 +25,11 @@ export class NodeProcesses {
       '--lifeline',
       ...(program ? [`--program=${program}`] : []),
     ];
-    const child = spawn(process.execPath, [...V8_FLAGS, MAIN_SCRIPT, ...args], {
+    const child = spawn(process.execPath, [...V8_FLAGS, join(BUNDLE, 'main.js'), ...args], {
       // Whatever a program prints goes to stderr, so that stdout holds the results alone.
       stdio: ['pipe', 2, 2],
-      env: { ...process.env, BITSLOT_TOKEN: this.token },
+      // Node parses extra certificates at start-up, and only a program could want them.
+      env: { ...process.env, ...(program ? {} : { NODE_EXTRA_CA_CERTS: undefined }), BITSLOT_TOKEN: this.token },
     });
     child.stdin?.on('error', () => {});
     const gone = new Promise<string>((ended) => {

@@ -1,5 +1,5 @@
 import { checkpoint, type Restore, restoreAll } from '../checkpoint.js';
-import { DOMINANT, levelAt, RECESSIVE } from '../link/line.js';
+import { commonRun, DOMINANT, levelAt, type Line, overlay, RECESSIVE } from '../link/line.js';
 import type { ControllerHost, ControllerOptions } from './controller-host.js';
 import { ERROR_STEP, FaultConfinement } from './fault-confinement.js';
 import type { ErrorKind, Place } from './fields.js';
@@ -58,9 +58,10 @@ export class Controller {
     return this.phase === Phase.Idle ? this.count > 0 : this.phase === Phase.BusOffWaiting;
   }
 
-  /** The controller drives recessive and only feeds `reader`. */
-  get reading(): boolean {
-    return this.phase === Phase.Frame && this.sending === undefined;
+  /** A good frame from another node would be acknowledged and accepted, and leave the controller as it is now. */
+  get unmovedByGoodFrames(): boolean {
+    if (this.phase !== Phase.Idle || this.transmitter || this.options.listenOnly) return false;
+    return this.counters.rec === 0 && this.overloadsWanted === 0 && !this.rejectsEveryCrc;
   }
 
   /** The bit just driven is at the data bit rate. */
@@ -109,6 +110,23 @@ export class Controller {
       case Phase.Integrating: case Phase.BusOffRecovering: this.sampleIntegration(level); break;
       case Phase.BusOffWaiting: this.count = 0;
     }
+  }
+
+  /**
+   * `sample` and `drive` for as many slots from `from` as are uneventful within a frame's stuffed region, writing what
+   * is driven into `levels`. Returns the first slot that it did not sample.
+   */
+  leap(view: Line, from: number, to: number, levels: Line): number {
+    const { sending, bitsSent } = this;
+    if (this.phase !== Phase.Frame) return from;
+    if (sending === undefined) return this.reader.pushMany(view, from, to);
+    if (bitsSent < sending.arbitrationBits || sending.dataPhaseFrom > 0) return from;
+    const agreed = commonRun(view, from, sending.levels, bitsSent, Math.min(to - from, sending.length - bitsSent));
+    const count = this.reader.pushMany(view, from, from + agreed) - from;
+    overlay(levels, from + 1, sending.levels, bitsSent + 1, count);
+    this.bitsSent += count;
+    this.driven = levelAt(sending.levels, this.bitsSent);
+    return from + count;
   }
 
   private enter(phase: Phase, count = 0): void {

@@ -1,4 +1,4 @@
-import { DOMINANT, RECESSIVE, setLevel } from '../link/line.js';
+import { DOMINANT, type Line, RECESSIVE, setLevel, wordsFor } from '../link/line.js';
 import { extendRun, FIXED_STUFF_SPACING, stuffBitDue, stuffCountCode } from './bit-stuffing.js';
 import { type Crc, CRC_15, fdCrcFor } from './crc.js';
 import type { BitLabel, FrameField } from './fields.js';
@@ -7,8 +7,7 @@ import { EOF_BITS, type Frame, INTERMISSION_BITS, TAIL_BITS } from './frame.js';
 /** A frame as its transmitter drives it, from SOF to the last EOF bit, with a recessive ACK slot. */
 export interface EncodedFrame {
   readonly frame: Frame;
-  /** Packed like a Line. */
-  readonly levels: readonly number[];
+  readonly levels: Line;
   readonly length: number;
   readonly crc: number;
   /** Bits from SOF to the end of the arbitration field. */
@@ -20,7 +19,7 @@ export interface EncodedFrame {
 }
 
 class FrameWriter {
-  readonly levels = [-1, -1];
+  readonly levels: Line;
   length = 0;
   register: number;
   stuffBits = 0;
@@ -29,8 +28,10 @@ class FrameWriter {
 
   constructor(
     private readonly crc: Crc,
+    bytes: number,
     private readonly labels?: BitLabel[],
   ) {
+    this.levels = new Int32Array(wordsFor(96 + 10 * bytes) + 1).fill(-1);
     this.register = crc.initial;
   }
 
@@ -76,7 +77,7 @@ class FrameWriter {
 
   private append(level: number): void {
     if (level === DOMINANT) setLevel(this.levels, this.length, DOMINANT);
-    if ((++this.length & 31) === 0) this.levels.push(-1);
+    this.length++;
     this.run = extendRun(this.run, level);
   }
 }
@@ -84,7 +85,7 @@ class FrameWriter {
 function write(frame: Frame, badCrc: boolean, labels?: BitLabel[]): EncodedFrame {
   const { id, data, fd } = frame;
   const crcKind = fd ? fdCrcFor(data.length) : CRC_15;
-  const out = new FrameWriter(crcKind, labels);
+  const out = new FrameWriter(crcKind, data.length, labels);
   out.stuffed('sof', DOMINANT, 1);
   out.stuffed('id', frame.extended ? id >>> 18 : id, 11);
   if (frame.extended) {

@@ -1,4 +1,5 @@
 import { Packr } from 'msgpackr';
+import { packEvents, unpackEvents } from './event-codec.js';
 import type { NodeEvent } from './events.js';
 import { type Line, recessiveLine, wordsFor } from './line.js';
 import type { DaemonMessage, Drive, Guess, Hello, Offer } from './messages.js';
@@ -12,6 +13,8 @@ export interface PackedDrive {
   readonly count: number;
   readonly levels: Uint8Array;
   readonly rate?: Uint8Array;
+  readonly eventRows: Uint8Array;
+  readonly payloads: Uint8Array;
   readonly events: readonly NodeEvent[];
   readonly receipts: Uint8Array;
   readonly offers: Uint8Array;
@@ -71,12 +74,14 @@ function packOffers(offers: readonly Offer[]): Uint8Array {
     numbers.push(serial, readyTick, rank, key, length, dataPhaseFrom);
     for (let i = 0; i < wordsFor(length); i++) numbers.push(levels[i]);
   }
-  return bytesOf(Float64Array.from(numbers));
+  return bytesOf(new Float64Array(numbers));
 }
 
 function unpackOffers(bytes: Uint8Array): Offer[] {
   const numbers = new Float64Array(aligned(bytes));
-  if (!numbers.every(Number.isSafeInteger)) throw new RangeError('an offer holds a number that is not whole');
+  for (let i = 0; i < numbers.length; i++) {
+    if (!Number.isSafeInteger(numbers[i])) throw new RangeError('an offer holds a number that is not whole');
+  }
   const offers: Offer[] = [];
   for (let at = 0; at < numbers.length;) {
     const length = numbers[at + 4];
@@ -91,9 +96,8 @@ function unpackOffers(bytes: Uint8Array): Offer[] {
     )) {
       throw new RangeError('an offer is no frame');
     }
-    const levels: number[] = [];
-    for (let i = at + OFFER_HEADER; i < end; i++) levels.push(numbers[i] | 0);
-    levels.push(-1);
+    const levels = new Int32Array(wordsFor(length) + 1);
+    for (let i = 0; i < wordsFor(length); i++) levels[i] = numbers[at + OFFER_HEADER + i];
     // prettier-ignore
     offers.push({
       serial: numbers[at], readyTick: numbers[at + 1], rank: numbers[at + 2], key: numbers[at + 3],
@@ -130,12 +134,15 @@ export function encodeHello(hello: Hello): Uint8Array {
 }
 
 export function encodeDrive({ count, levels, rate, events, receipts, offers }: Drive): Uint8Array {
+  const { rows, payloads, other } = packEvents(events);
   const packed: PackedDrive = {
     type: 'drive',
     count,
     levels: packLine(levels, count),
     rate: rate && packLine(rate, count),
-    events,
+    eventRows: bytesOf(rows),
+    payloads,
+    events: other,
     receipts: bytesOf(receipts),
     offers: packOffers(offers),
   };
@@ -148,12 +155,13 @@ export function decodeFromNode(bytes: Uint8Array): unknown {
 }
 
 /** Throws a RangeError if the bytes are malformed. `previous` lends its lines to the new drive. */
-export function unpackDrive({ count, levels, rate, events, receipts, offers }: PackedDrive, previous?: Drive): Drive {
+export function unpackDrive(packed: PackedDrive, previous?: Drive): Drive {
+  const { count, levels, rate, eventRows, payloads, events, receipts, offers } = packed;
   return {
     count,
     levels: unpackLine(levels, count, previous?.levels),
     rate: rate && unpackLine(rate, count, previous?.rate),
-    events,
+    events: unpackEvents({ rows: new Float64Array(aligned(eventRows)), payloads, other: events }),
     receipts: new Int32Array(aligned(receipts)),
     offers: unpackOffers(offers),
   };

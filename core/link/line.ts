@@ -21,18 +21,18 @@ export function copyLine(source: Line, slotCount: number, reuse?: Line): Line {
   return line;
 }
 
-export function levelAt(line: ArrayLike<number>, slot: number): number {
+export function levelAt(line: Line, slot: number): number {
   return (line[slot >>> 5] >>> (31 - (slot & 31))) & 1;
 }
 
-export function setLevel(line: Line | number[], slot: number, level: number): void {
+export function setLevel(line: Line, slot: number, level: number): void {
   const mask = 1 << (31 - (slot & 31));
   if (level === DOMINANT) line[slot >>> 5] &= ~mask;
   else line[slot >>> 5] |= mask;
 }
 
 /** The 32 levels from `slot` on. */
-export function wordAt(line: ArrayLike<number>, slot: number): number {
+export function wordAt(line: Line, slot: number): number {
   const shift = slot & 31;
   const index = slot >>> 5;
   return shift === 0 ? line[index] | 0 : (line[index] << shift) | (line[index + 1] >>> (32 - shift));
@@ -44,7 +44,7 @@ export function andLine(target: Line, source: Line, slotCount: number): void {
 }
 
 /** ANDs `count` levels of `source`, from slot `from`, into `target` at slot `at`. */
-export function overlay(target: Line, at: number, source: ArrayLike<number>, from: number, count: number): void {
+export function overlay(target: Line, at: number, source: Line, from: number, count: number): void {
   for (let done = 0; done < count; done += 32) {
     const word = wordAt(source, from + done) | (count - done < 32 ? -1 >>> (count - done) : 0);
     const index = (at + done) >>> 5;
@@ -83,7 +83,16 @@ export function firstDifference(a: Line, b: Line, slotCount: number): number {
   return slotCount;
 }
 
-export function lineText(line: ArrayLike<number>, from: number, to: number): string {
+/** How many slots of `a` from `aFrom` equal those of `b` from `bFrom`, up to `most`. */
+export function commonRun(a: Line, aFrom: number, b: Line, bFrom: number, most: number): number {
+  for (let done = 0; done < most; done += 32) {
+    const difference = wordAt(a, aFrom + done) ^ wordAt(b, bFrom + done);
+    if (difference !== 0) return Math.min(most, done + Math.clz32(difference));
+  }
+  return most;
+}
+
+export function lineText(line: Line, from: number, to: number): string {
   let text = '';
   for (let slot = from; slot < to; slot++) text += levelAt(line, slot);
   return text;

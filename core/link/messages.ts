@@ -40,7 +40,7 @@ export interface Offer {
   readonly key: number;
   readonly length: number;
   readonly dataPhaseFrom: number;
-  readonly levels: readonly number[];
+  readonly levels: Line;
 }
 
 /** The serial of an offer that is made again each time it has been sent. */

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { CRC_15 } from '../../../core/can/crc.js';
+import { FrameScanner } from '../../../core/can/frame-scanner.js';
 import { arbitrationKey, FD_LENGTHS, frameText, makeFrame } from '../../../core/can/frame.js';
 import { ackOffset, encodeFrame, labelFrame } from '../../../core/can/frame-encoder.js';
 import { FrameReader } from '../../../core/can/frame-reader.js';
@@ -145,6 +146,24 @@ test('reading many bits at once leaves the reader as single steps do, damaged fr
     },
   );
   fc.assert(property, { seed: 3, numRuns: 600 });
+});
+
+test('the scanner passes exactly the classical frames that a controller accepts without a flag', () => {
+  const classical = anyFrame.filter(({ fd }) => !fd);
+  const property = fc.property(classical, fc.array(fc.nat(300), { maxLength: 2 }), fc.nat(40), (frame, flips, lead) => {
+    const bits = [...`${acked(frame)}111`].map((bit, i) =>
+      i > 0 && flips.includes(i) ? Number(bit) ^ 1 : Number(bit),
+    );
+    const line = recessiveLine(400);
+    bits.forEach((bit, i) => setLevel(line, 11 + lead + i, bit));
+    const rig = new Rig();
+    rig.feed(bits.map((bit) => (bit ? 'R' : '0')));
+    const clean = rig.received.length === 1 && rig.errors.length + rig.overloads.length === 0 && bits.at(-1) === 1;
+    const scanner = new FrameScanner();
+    expect(scanner.scan(line, 11 + lead, 400)).toBe(clean ? 11 + lead + bits.length - 13 : -1);
+    if (clean) expect(scanner.crc).toBe(rig.controller.reader.crc);
+  });
+  fc.assert(property, { seed: 5, numRuns: 5000 });
 });
 
 test('the arbitration key orders frames as their bits on the wire do', () => {
