@@ -238,7 +238,7 @@ export class Bus {
       (event) => event.slot === network.slot && network.members[event.node].downSlot !== network.slot,
     );
     for (const event of triggers) {
-      if (event.type === 'failed') network.setPowered(network.members[event.node], false);
+      if (event.type === 'failed') network.fail(network.members[event.node]);
       else if (event.type === 'mark' && this.isTrigger(event)) injector.fireMark(event.fault, event.attempt);
     }
   }

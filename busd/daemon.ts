@@ -48,8 +48,6 @@ export class Daemon {
   readonly checker: Checker;
   /** Add to these before the run. */
   readonly observers: Observer[] = [];
-  /** Called between rounds; the next waits for a promise that it returns. */
-  beforeRound: (() => Promise<void> | undefined) | undefined = undefined;
   pacer: Pacer | undefined = undefined;
   private readonly monitor: Monitor;
   private readonly properties: NetworkProperties | undefined;
@@ -58,7 +56,8 @@ export class Daemon {
   private readonly awaited = new Set<Member>();
   private started = false;
   private silentMs = 0;
-  private wallMs = 0;
+  private startMs: number | undefined = undefined;
+  private endMs: number | undefined = undefined;
   private interrupted = false;
 
   constructor(
@@ -77,6 +76,11 @@ export class Daemon {
 
   get members(): readonly Member[] {
     return this.bus.network.members;
+  }
+
+  /** From the first slot to the last, or to now. */
+  get wallMs(): number {
+    return this.startMs === undefined ? 0 : (this.endMs ?? performance.now()) - this.startMs;
   }
 
   /** The scenario's nodes that have no process yet. */
@@ -111,14 +115,11 @@ export class Daemon {
   async run(): Promise<void> {
     const { bus, options } = this;
     const endTick = this.begin();
-    const startMs = performance.now();
-    let turnMs = startMs;
+    let turnMs = (this.startMs = performance.now());
     if (options.realtimeStepMs !== undefined) this.pacer = new Pacer(bus.time, options.realtimeStepMs);
     const watchdog = setInterval(() => this.watch(), WATCHDOG_MS);
     try {
       while (bus.tick < endTick && !options.signal?.aborted) {
-        const held = this.beforeRound?.();
-        if (held) await held;
         const untilTick = this.pacer ? Math.min(endTick, await this.pacer.allow(bus.tick)) : endTick;
         if (this.joining.size > 0) this.join();
         const round = this.round(untilTick);
@@ -128,7 +129,7 @@ export class Daemon {
         await yieldToIo();
         turnMs = performance.now();
       }
-      this.wallMs = performance.now() - startMs;
+      this.endMs = performance.now();
       this.interrupted = bus.tick < endTick && !options.endless;
       await this.round(bus.tick);
       this.monitor.finish(bus.tick);

@@ -43,14 +43,21 @@ export class Network {
     return [...this.stuckLevels.values()].includes(DOMINANT) ? DOMINANT : RECESSIVE;
   }
 
-  setPresent(member: Member, present: boolean, reason: string): void {
+  setPresent(member: Member, present: boolean, reason: string, replayed = false): void {
     if (member.present === present) return;
-    this.emit({ type: present ? 'join' : 'leave', reason }, member.index);
+    this.emit({ type: present ? 'join' : 'leave', reason, replayed }, member.index);
     this.change(member, { present });
   }
 
   setPowered(member: Member, powered: boolean): void {
     this.change(member, { powered });
+  }
+
+  /** A program threw. A replay runs the scenario's programs again, but not one from outside, so that one leaves. */
+  fail(member: Member): void {
+    if (!member.spec.external) return this.setPowered(member, false);
+    this.setPresent(member, false, 'its program threw');
+    member.peer?.drop?.('its program threw');
   }
 
   flip(seenBy: readonly number[] | undefined): void {
@@ -78,7 +85,7 @@ export class Network {
         return this.setPowered(member, true);
       case 'leave':
       case 'join':
-        return this.setPresent(member, fault.kind === 'join', 'as recorded');
+        return this.setPresent(member, fault.kind === 'join', 'as recorded', true);
       case 'overload':
         return void member.orders.push({ kind: 'overload', count: fault.count });
       case 'recover':

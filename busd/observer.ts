@@ -12,7 +12,7 @@ export type DaemonEventBody =
   /** The node is silent from this slot on, or reads the bus again from it. */
   | { readonly type: 'down' | 'up' }
   /** The node's process left or joined, or a replayed record says that it did. */
-  | { readonly type: 'leave' | 'join'; readonly reason: string }
+  | { readonly type: 'leave' | 'join'; readonly reason: string; readonly replayed: boolean }
   /** `seenBy` is absent when the wire itself flipped. */
   | { readonly type: 'flip'; readonly seenBy?: readonly number[] }
   | { readonly type: 'fault'; readonly fault: number; readonly on: boolean };

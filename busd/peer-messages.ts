@@ -32,6 +32,7 @@ const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
   event('integrated', {}),
   event('mark', { fault: natural, attempt: natural }),
   event('queued', { frame }),
+  event('unrecordable', { text }),
   event('log', { text }),
   event('failed', { text }),
 ]);

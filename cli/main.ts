@@ -6,6 +6,7 @@ import { packageVersion } from './package-root.js';
 import { EXIT, RunError, systemCause } from './run-error.js';
 
 const DEFAULT_PORT = 7420;
+const LIVE_NODE_TIMEOUT_MS = 1000;
 
 const bitslot = new Command('bitslot')
   .description('Bit-accurate CAN, CAN FD and PROFIBUS emulator and timing analyser')
@@ -26,7 +27,9 @@ function action<Arguments extends unknown[]>(
 
 is.withDaemon(is.withInput(bitslot.command('run')))
   .description('emulate a network, bit by bit')
-  .addOption(new Option('--mode <mode>', 'where the nodes run').choices(['processes', 'inline']).default('processes'))
+  .addOption(
+    new Option('--mode <mode>', 'where the nodes run').choices(['processes', 'inline', 'docker']).default('processes'),
+  )
   .option('--port <port>', 'let other programs join the bus on this port', is.port)
   .action(action(async () => (await import('./commands/run.js')).run));
 
@@ -45,6 +48,44 @@ is.withMeasurement(inaccessibility.command('can'))
   .option('--fd', 'CAN FD frames')
   .action(action(async () => (await inaccessibilityCommands()).can));
 
+const cluster = bitslot.command('cluster').description('a live Docker Compose cluster with Prometheus and Grafana');
+const clusterCommands = () => import('./commands/cluster.js');
+const clusterCommand = (name: string, description: string) =>
+  cluster.command(name).description(description).option('--name <name>', 'name of the cluster', 'bitslot');
+const liveTimeout = () =>
+  new Option('--node-timeout <time>', 'wall time after which a silent node is out')
+    .argParser(is.milliseconds)
+    .default(LIVE_NODE_TIMEOUT_MS, '1s');
+
+is.withInput(clusterCommand('up', 'start a cluster that runs in real time until it is taken down'))
+  .option('--port <port>', "the daemon's port on 127.0.0.1; 0 picks a free one", is.port, DEFAULT_PORT)
+  .option('--prometheus-port <port>', "Prometheus's port", is.port, 9090)
+  .option('--grafana-port <port>', "Grafana's port", is.port, 3000)
+  .option('--no-grafana', 'leave Grafana out')
+  .addOption(liveTimeout())
+  .action(action(async () => (await clusterCommands()).up));
+
+is.withInput(clusterCommand('chaos', 'kill, pause and restart nodes on a seeded schedule'), '[file]')
+  .addOption(
+    new Option('--mode <mode>', 'strike the cluster, or the processes of a run of FILE')
+      .choices(['docker', 'processes'])
+      .default('docker'),
+  )
+  .option('--events <n>', 'how many kills, pauses and restarts', is.wholeNumber(1, 10_000), 20)
+  .option('--record <file>', 'write a scenario that replays the run')
+  .option('--no-replay', 'do not check the record by replaying it')
+  .addOption(liveTimeout())
+  .action(action(async () => (await import('./commands/chaos.js')).chaos));
+
+clusterCommand('status', 'show the results so far')
+  .option('--record <file>', 'write a scenario that replays the run so far')
+  .option('--json', 'print one JSON object')
+  .action(action(async () => (await clusterCommands()).status));
+
+clusterCommand('down', 'remove the containers, network, volumes and image')
+  .option('--json', 'print one JSON object')
+  .action(action(async () => (await clusterCommands()).down));
+
 is.withDaemon(is.withInput(bitslot.command('busd')))
   .description('run the bus daemon alone, for nodes that others start')
   .option('--port <port>', 'port to listen on', is.port, DEFAULT_PORT)
@@ -62,6 +103,12 @@ bitslot
   .option('--program <file>', "the module with the node's program")
   .addOption(new Option('--lifeline', 'exit when standard input closes').hideHelp())
   .action(action(async () => (await import('./commands/node.js')).node));
+
+bitslot
+  .command('health', { hidden: true })
+  .requiredOption('--url <url>')
+  .option('--name <name>')
+  .action(action(async () => (await import('./commands/health.js')).health));
 
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.badInput;

@@ -38,9 +38,9 @@ export function repeated(value: string, earlier: string[] = []): string[] {
 }
 
 /** The input file and the flags that change what is read from it. */
-export function withInput(command: Command): Command {
+export function withInput(command: Command, argument = '<file>'): Command {
   return command
-    .argument('<file>', 'a scenario (.yaml, .json), a DBC, a CSV message set or a candump log')
+    .argument(argument, 'a scenario (.yaml, .json), a DBC, a CSV message set or a candump log')
     .option('--bitrate <rate>', 'nominal bit rate, such as 500k', bitrate)
     .option('--data-bitrate <rate>', 'CAN FD data bit rate, such as 2M', bitrate)
     .option('--duration <time>', 'bus time to run, such as 10s', positiveTime)
@@ -55,6 +55,7 @@ export function withDaemon(command: Command): Command {
     .option('--window <slots>', 'most slots in a round; 1 is plain lockstep', wholeNumber(1, LIMITS.windowSlots))
     .option('--realtime', 'pace bus time to the wall clock')
     .option('--trace <file>', 'write a trace (.log, .vcd, .pcap); repeatable', repeated)
+    .option('--record <file>', 'write a scenario that replays the run, with all that came from outside')
     .option('--node-timeout <time>', 'wall time after which a silent node is out', milliseconds)
     .option('--host <address>', 'address to listen on; any but loopback needs BITSLOT_TOKEN', '127.0.0.1');
 }

@@ -1,26 +1,30 @@
+import { Recorder } from '../busd/recorder.js';
 import type { RunResult } from '../busd/results.js';
 import { formatUs } from '../core/units.js';
 import type { Loaded } from './load.js';
 import { Outputs } from './output-file.js';
+import { saveRecording } from './save-scenario.js';
 import { Session, type SessionOptions } from './session.js';
 import { showProgress } from './text/progress.js';
-import { openTrace } from './traces/trace.js';
+import { traceFormatOf } from './traces/trace.js';
 
 export interface RunSettings extends Omit<SessionOptions, 'realtimeStepMs'> {
   readonly realtime?: boolean;
   readonly trace?: readonly string[];
+  readonly record?: string;
   readonly progress?: boolean;
   /** Gets the result even when an output could not be written, in which case the run then throws. */
   readonly onResult?: (result: RunResult) => void;
 }
 
-const REALTIME_STEP_MS = 10;
+export const REALTIME_STEP_MS = 10;
 
 /** Runs a scenario with everything that the settings ask to have attached to it. */
 export function runScenario({ scenario, inputs }: Loaded, settings: RunSettings): Promise<RunResult> {
   const outputs = new Outputs(inputs);
   return outputs.closeAfter(async () => {
-    const traces = (settings.trace ?? []).map((path) => openTrace(path, scenario, outputs));
+    const traces = (settings.trace ?? []).map((path) => traceFormatOf(path, scenario)(outputs.open(path)));
+    const recordFile = settings.record === undefined ? undefined : outputs.open(settings.record);
     const stop = new AbortController();
     for (const signal of [settings.signal, outputs.signal]) {
       if (signal?.aborted) stop.abort();
@@ -32,7 +36,10 @@ export function runScenario({ scenario, inputs }: Loaded, settings: RunSettings)
       realtimeStepMs: settings.realtime ? REALTIME_STEP_MS : undefined,
     });
     const { bus, observers } = session.daemon;
+    const recorder = new Recorder(bus);
     observers.push(...traces);
+    if (recordFile || session.isOpen) observers.push(recorder);
+    if (session.isOpen) session.routes = (await import('../busd/routes.js')).routesFor(session.daemon, recorder);
     let hideProgress: (() => void) | undefined;
     let result: RunResult;
     try {
@@ -50,6 +57,7 @@ export function runScenario({ scenario, inputs }: Loaded, settings: RunSettings)
       await session.close();
     }
     for (const trace of traces) trace.finish();
+    if (recordFile) saveRecording(recordFile, scenario.document, recorder.recording());
     settings.onResult?.(result);
     return result;
   });

@@ -26,8 +26,8 @@ const SPAWN_TIMEOUT_MS = 120_000;
 /** One run from start-up to shut-down: the daemon, its server if it needs one, and the nodes. */
 export class Session {
   readonly daemon: Daemon;
-  /** Add to these before `start`. */
-  readonly routes = new Map<string, Route>();
+  /** Set these before `start`. */
+  routes: ReadonlyMap<string, Route> | undefined = undefined;
   processes: NodeProcesses | undefined = undefined;
   server: BusServer | undefined = undefined;
 
@@ -36,6 +36,16 @@ export class Session {
     private readonly options: SessionOptions,
   ) {
     this.daemon = new Daemon(scenario, options);
+  }
+
+  /** Whether programs other than the run's own nodes are to reach the daemon. */
+  get isOpen(): boolean {
+    const { port, nodes, programs } = this.options;
+    return (
+      port !== undefined ||
+      nodes === 'elsewhere' ||
+      this.scenario.nodes.some(({ name, external }) => external && !programs?.has(name))
+    );
   }
 
   /** Starts the nodes and waits for them. Call `close` afterwards, even if this throws. */
@@ -47,7 +57,7 @@ export class Session {
     );
     const inline = own.filter(({ name }) => options.nodes === 'inline' || given.has(name));
     const spawned = own.filter((node) => !inline.includes(node));
-    const open = options.port !== undefined || own.length < scenario.nodes.length;
+    const open = this.isOpen;
 
     const programs = new Map([...(await loadPrograms({ ...scenario, nodes: inline })), ...given]);
     admitInline(

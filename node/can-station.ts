@@ -200,10 +200,12 @@ export class CanStation implements Station, ControllerHost, StationPort {
   }
 
   withdraw(serial: number): void {
+    this.confess('withdrew a frame');
     this.sender.withdraw(serial);
   }
 
   requestRecovery(): void {
+    this.confess('asked for bus-off recovery');
     this.controller.requestRecovery();
   }
 
@@ -218,6 +220,10 @@ export class CanStation implements Station, ControllerHost, StationPort {
       this.context.outbox.receipt(Receipt.Received | Receipt.Delivered, start + sof, scanner.crc, start + lastEofBit);
       slot = lastEofBit + 1 + INTERMISSION_BITS;
     }
+  }
+
+  private confess(text: string): void {
+    if (this.context.plan.node.external) this.context.outbox.emit({ type: 'unrecordable', text });
   }
 
   private obey(order: Order): void {

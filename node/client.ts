@@ -23,26 +23,29 @@ const LONGEST_BACK_OFF_MS = 2000;
 
 interface Parting {
   readonly ended: boolean;
+  readonly failure?: string;
   readonly welcomed: boolean;
   readonly reason: string;
 }
 
 /**
  * Keeps a node on the bus until the daemon ends the run or `signal` aborts. Whenever the link is lost it connects
- * again with back-off and starts afresh, as a controller does after a reset.
+ * again with back-off and starts afresh, as a controller does after a reset. If the program of an external
+ * node throws, the node leaves, and the result is what it threw.
  */
-export async function serveNode(options: ClientOptions): Promise<void> {
+export async function serveNode(options: ClientOptions): Promise<string | undefined> {
   let backOffMs = FIRST_BACK_OFF_MS;
   let lastReason = '';
   while (!options.signal?.aborted) {
-    const { ended, welcomed, reason } = await attend(options);
-    if (ended || options.signal?.aborted) return;
+    const { ended, failure, welcomed, reason } = await attend(options);
+    if (ended || failure !== undefined || options.signal?.aborted) return failure;
     if (welcomed) backOffMs = FIRST_BACK_OFF_MS;
     if (welcomed || reason !== lastReason) options.log(`${options.name}: ${reason}; trying ${options.url} again`);
     lastReason = reason;
     await sleep(backOffMs);
     backOffMs = Math.min(LONGEST_BACK_OFF_MS, 2 * backOffMs);
   }
+  return undefined;
 }
 
 function attend({ url, name, token, stationFor, signal }: ClientOptions): Promise<Parting> {
@@ -64,6 +67,8 @@ function attend({ url, name, token, stationFor, signal }: ClientOptions): Promis
   let stepper: Stepper | undefined;
   let previous: Guess | undefined;
   let ended = false;
+  let external = false;
+  let failure: string | undefined;
   let reason = 'the daemon closed the link';
   let handling = Promise.resolve();
   const abort = () => socket.terminate();
@@ -73,8 +78,11 @@ function attend({ url, name, token, stationFor, signal }: ClientOptions): Promis
     const message = decodeFromDaemon(bytes, previous);
     if (message.type === 'guess' && stepper !== undefined) {
       previous = message.guess;
-      socket.send(encodeDrive(await stepper.exchange(message.guess)));
+      const drive = await stepper.exchange(message.guess);
+      for (const event of drive.events) if (event.type === 'failed' && external) failure = event.text;
+      socket.send(encodeDrive(drive));
     } else if (message.type === 'welcome') {
+      external = message.plan.node.external;
       stepper = new Stepper(message.plan, stationFor(message.plan));
     } else if (message.type === 'refused') {
       if (!message.retry) throw new InputError(url, `the daemon refused node "${name}"`, message.reason);
@@ -100,6 +108,9 @@ function attend({ url, name, token, stationFor, signal }: ClientOptions): Promis
       socket.terminate();
     });
     socket.on('error', (error) => (reason = error.message));
-    socket.on('close', () => void handling.then(() => resolve({ ended, welcomed: stepper !== undefined, reason })));
+    socket.on(
+      'close',
+      () => void handling.then(() => resolve({ ended, failure, welcomed: stepper !== undefined, reason })),
+    );
   }).finally(() => signal?.removeEventListener('abort', abort));
 }

@@ -20,5 +20,5 @@ if (
 ) {
   run('npm ci --include=dev --ignore-scripts');
 }
-const sources = ['core', 'busd', 'node', 'share', 'cli', 'scripts'].map(newest);
+const sources = ['core', 'busd', 'node', 'share', 'cli', 'grafana/source', 'scripts'].map(newest);
 if (modified('dist/.stamp') < Math.max(...sources, modified('package-lock.json'))) run('npm run --silent build');

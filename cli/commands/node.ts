@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { InputError } from '../../core/input-error.js';
 import { serveNode } from '../../node/client.js';
 import { loadProgram, stationFor } from '../launch/stations.js';
-import { EXIT } from '../run-error.js';
+import { EXIT, RunError } from '../run-error.js';
 import { log } from '../terminal.js';
 import { readToken } from '../token.js';
 
@@ -25,12 +25,13 @@ export async function node({ name, url, tokenFile, program: path, lifeline }: No
   if (path !== undefined && !existsSync(path))
     throw new InputError('--program', `there is no file ${path}`, 'Check the path.');
   const program = path === undefined ? undefined : await loadProgram(path, name);
-  await serveNode({
+  const failure = await serveNode({
     url,
     name,
     token: () => readToken(tokenFile),
     stationFor: (plan) => stationFor(plan, program),
     log: lifeline ? () => {} : log,
   });
+  if (failure !== undefined) throw new RunError(`the program of node "${name}" threw:\n${failure}`);
   return EXIT.ok;
 }

@@ -1,4 +1,5 @@
 import type { RunResult } from '../../busd/results.js';
+import { runInContainers } from '../launch/containers.js';
 import { load, type Loaded, type LoadOptions } from '../load.js';
 import { EXIT } from '../run-error.js';
 import { runScenario, type RunSettings } from '../run-scenario.js';
@@ -6,13 +7,14 @@ import { interruption, log, print, sendConsoleToStderr, warn } from '../terminal
 import { runSummary } from '../text/run-summary.js';
 import { readToken } from '../token.js';
 
-export interface DaemonFlags extends LoadOptions, Pick<RunSettings, 'window' | 'realtime' | 'trace' | 'host' | 'port'> {
+export interface DaemonFlags
+  extends LoadOptions, Pick<RunSettings, 'window' | 'realtime' | 'trace' | 'record' | 'host' | 'port'> {
   readonly json?: boolean;
   readonly nodeTimeout?: number;
 }
 
 export interface RunFlags extends DaemonFlags {
-  readonly mode: 'processes' | 'inline';
+  readonly mode: 'processes' | 'inline' | 'docker';
 }
 
 export function exitStatusOf({ interrupted, ok }: RunResult): number {
@@ -39,5 +41,10 @@ export function settingsFrom(flags: DaemonFlags, { scenario }: Loaded): Omit<Run
 
 export async function run(file: string, flags: RunFlags): Promise<number> {
   const loaded = load(file, flags);
-  return exitStatusOf(await runScenario(loaded, { ...settingsFrom(flags, loaded), nodes: flags.mode }));
+  const settings = settingsFrom(flags, loaded);
+  return exitStatusOf(
+    await (flags.mode === 'docker'
+      ? runInContainers(loaded, settings)
+      : runScenario(loaded, { ...settings, nodes: flags.mode })),
+  );
 }

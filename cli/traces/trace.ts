@@ -3,7 +3,7 @@ import type { Observer } from '../../busd/observer.js';
 import { InputError } from '../../core/input-error.js';
 import type { Scenario } from '../../core/scenario/model.js';
 import { TimeBase } from '../../core/time-base.js';
-import type { OutputFile, Outputs } from '../output-file.js';
+import type { OutputFile } from '../output-file.js';
 import { CandumpTrace } from './candump-trace.js';
 import { VcdTrace } from './vcd-trace.js';
 
@@ -24,7 +24,7 @@ const FORMATS = new Map<string, (file: OutputFile, time: TimeBase, scenario: Sce
   ],
 ]);
 
-export function openTrace(path: string, scenario: Scenario, outputs: Outputs): Trace {
+export function traceFormatOf(path: string, scenario: Scenario): (file: OutputFile) => Trace {
   const create = FORMATS.get(extname(path).toLowerCase());
   if (create === undefined) {
     throw new InputError(
@@ -33,5 +33,5 @@ export function openTrace(path: string, scenario: Scenario, outputs: Outputs): T
       `Use one of: ${[...FORMATS.keys()].join(', ')}.`,
     );
   }
-  return create(outputs.open(path), new TimeBase(scenario.bus), scenario);
+  return (file) => create(file, new TimeBase(scenario.bus), scenario);
 }

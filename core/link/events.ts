@@ -52,6 +52,8 @@ export type EventBody =
   | { readonly type: 'mark'; readonly fault: number; readonly attempt: number }
   /** A frame from an outside program, for the record. */
   | { readonly type: 'queued'; readonly frame: Frame }
+  /** Something else that an outside program did to the bus. */
+  | { readonly type: 'unrecordable'; readonly text: string }
   | { readonly type: 'log'; readonly text: string }
   /** The node's program threw. */
   | { readonly type: 'failed'; readonly text: string };

@@ -1,0 +1,79 @@
+import { arbitrationKey, bytesToHex, idToHex } from '../core/can/frame.js';
+import type { Recording } from '../core/scenario/recording.js';
+import type { FaultDocument, MessageDocument } from '../core/scenario/schema.js';
+import { durationText } from '../core/units.js';
+import type { Bus } from './bus.js';
+import type { Commit, EventOf, Observer } from './observer.js';
+
+/** A record stays within what a scenario file may hold. */
+const MOST_EVENTS = 90_000;
+
+/** Keeps what came from outside the scenario, each with its slot: joins, departures, and guests' frames. */
+export class Recorder implements Observer {
+  private readonly faults: FaultDocument[] = [];
+  private readonly frames: EventOf<'queued'>[] = [];
+  private incomplete: string | undefined = undefined;
+
+  constructor(private readonly bus: Bus) {}
+
+  onCommit({ events, members }: Commit): void {
+    for (const event of events) {
+      if (this.incomplete !== undefined) return;
+      if ((event.type === 'join' || event.type === 'leave') && !event.replayed) {
+        this.faults.push({ kind: event.type, node: members[event.node].spec.name, slot: event.slot });
+      } else if (event.type === 'queued') {
+        this.frames.push(event);
+      } else if (event.type === 'unrecordable') {
+        this.incomplete = `in slot ${event.slot}, ${members[event.node].spec.name} ${event.text}, which a scenario cannot say`;
+      }
+      if (this.faults.length + this.frames.length >= MOST_EVENTS)
+        this.incomplete = `it was full from slot ${event.slot}`;
+    }
+  }
+
+  /** The run so far. */
+  recording(): Recording {
+    const { network, slot, tick, fingerprint } = this.bus;
+    const outsiders = network.members.filter(({ spec }) => spec.external);
+    return {
+      slots: slot,
+      fingerprint,
+      duration: durationText(this.nsAt(tick)),
+      faults: [
+        ...outsiders.filter(({ guest }) => guest).map(({ spec }) => ({ kind: 'leave', node: spec.name, slot: 0 })),
+        ...this.faults,
+      ],
+      nodes: Object.fromEntries(
+        outsiders.map(({ spec, index }) => [spec.name, { messages: this.messagesOf(index, spec.name) }]),
+      ),
+      incomplete: this.incomplete,
+    };
+  }
+
+  private nsAt(tick: number): number {
+    const [seconds, ns] = this.bus.time.split(tick);
+    return seconds * 1e9 + ns;
+  }
+
+  private messagesOf(node: number, nodeName: string): MessageDocument[] {
+    const messages = new Map<string, MessageDocument>();
+    const slotNs = this.nsAt(this.bus.time.dataTicks);
+    let laterNs = Infinity;
+    for (const { frame, tick } of this.frames.filter((event) => event.node === node).reverse()) {
+      // Frames queued in one slot keep their order by being a nanosecond apart, within the slot before.
+      laterNs = Math.max(0, this.nsAt(tick) - slotNs + 1, Math.min(laterNs - 1, this.nsAt(tick)));
+      const { id, extended, remote, fd, brs, dlc } = frame;
+      const key = `${arbitrationKey(frame)} ${fd} ${brs}`;
+      const flags = Object.fromEntries(Object.entries({ extended, remote, fd, brs }).filter(([, on]) => on));
+      const name = `${nodeName.slice(0, 100)} ${[idToHex(frame), ...Object.keys(flags).filter((flag) => flag !== 'extended')].join(' ')}`;
+      const message = messages.get(key) ?? { name, id, ...flags, releases: [] };
+      messages.set(key, message);
+      message.releases?.push({
+        at: durationText(laterNs),
+        data: bytesToHex(frame.data),
+        dlc: dlc === frame.data.length ? undefined : dlc,
+      });
+    }
+    return [...messages.values()].map((message) => ({ ...message, releases: message.releases?.reverse() }));
+  }
+}

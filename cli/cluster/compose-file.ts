@@ -1,0 +1,150 @@
+import { stringify } from 'yaml';
+import type { NodeSpec } from '../../core/scenario/model.js';
+
+export const PORTS = { busd: 7420, prometheus: 9090, grafana: 3000, socketcand: 29536 } as const;
+export type PortName = keyof typeof PORTS;
+export const SCENARIO_IN_CONTAINER = '/scenario.yaml';
+
+export interface Mount {
+  readonly source: string;
+  readonly target: string;
+}
+
+export interface ComposeSpec {
+  readonly project: string;
+  /** Paths are absolute, or count from the compose file's folder. */
+  readonly packageRoot: string;
+  readonly scenarioFile: string;
+  /** With programs at their paths in the container. */
+  readonly nodes: readonly NodeSpec[];
+  readonly programMounts?: readonly Mount[];
+  readonly daemonArgs: readonly string[];
+  /** Host ports, 0 for any free one. Prometheus, Grafana and the gateway run only if they have one. */
+  readonly ports: Partial<Record<PortName, number>>;
+  /** Without it, the daemon makes one up and shares it through a volume. */
+  readonly token?: string;
+}
+
+const MAIN = ['node', '/node_modules/bitslot/main.js'];
+const STATE = '/var/lib/bitslot';
+
+/** Compose would read a dollar sign as the start of a variable. */
+const literal = (text: string) => text.replaceAll('$', () => '$$');
+
+const readOnly = ({ source, target }: Mount) => ({
+  type: 'bind',
+  source: literal(source),
+  target: literal(target),
+  read_only: true,
+});
+
+/** The Compose service of each node that the cluster starts, by node name. */
+export function serviceNames(nodes: readonly NodeSpec[]): Map<string, string> {
+  const services = new Map<string, string>();
+  for (const { name } of nodes.filter(({ external }) => !external)) {
+    let service = [
+      'node',
+      ...(name
+        .toLowerCase()
+        .slice(0, 30)
+        .match(/[a-z0-9]+/g) ?? []),
+    ].join('-');
+    while ([...services.values()].includes(service)) service += `-${services.size}`;
+    services.set(name, service);
+  }
+  return services;
+}
+
+export function composeFile(spec: ComposeSpec): string {
+  const { project, packageRoot: root, ports, token } = spec;
+  const tokenArgs = token === undefined ? [`--token-file=${STATE}/token`] : [];
+  const service = (name: string, rest: object) => ({
+    container_name: `${project}-${name}`,
+    cap_drop: ['ALL'],
+    security_opt: ['no-new-privileges:true'],
+    ...rest,
+  });
+  const publish = (...names: PortName[]) =>
+    names.flatMap((name) => (ports[name] === undefined ? [] : [`127.0.0.1:${ports[name] || ''}:${PORTS[name]}`]));
+  const check = (test: string[]) => ({
+    test: ['CMD', ...test.map(literal)],
+    interval: '10s',
+    timeout: '5s',
+    retries: 3,
+    start_period: '30s',
+  });
+  const bitslot = (args: readonly string[], mounts: readonly Mount[], healthArgs: string[]) => ({
+    image: `${project}-image`,
+    command: [...args, ...tokenArgs].map(literal),
+    environment: token === undefined ? undefined : { BITSLOT_TOKEN: token },
+    volumes: [...mounts.map(readOnly), ...(token === undefined ? [`token:${STATE}`] : [])],
+    healthcheck: check([...MAIN, 'health', `--url=http://busd:${PORTS.busd}`, ...healthArgs]),
+  });
+
+  const programMounts = spec.programMounts ?? [];
+  const scenario = { source: spec.scenarioFile, target: SCENARIO_IN_CONTAINER };
+  const services: Record<string, object> = {
+    busd: service('busd', {
+      build: { context: literal(root), dockerfile: 'docker/Dockerfile', args: ['BITSLOT_BASE_IMAGE'] },
+      ...bitslot(
+        ['busd', SCENARIO_IN_CONTAINER, '--host=0.0.0.0', ...spec.daemonArgs],
+        [scenario, ...programMounts],
+        [],
+      ),
+      ports: publish('busd', 'socketcand'),
+    }),
+  };
+  const names = serviceNames(spec.nodes);
+  for (const { name, program } of spec.nodes) {
+    const serviceName = names.get(name);
+    if (serviceName === undefined) continue;
+    const args = [
+      'node',
+      `--name=${name}`,
+      `--url=ws://busd:${PORTS.busd}`,
+      ...(program ? [`--program=${program}`] : []),
+    ];
+    services[serviceName] = service(serviceName, {
+      ...bitslot(args, program ? programMounts : [], [`--name=${name}`]),
+      // The image comes from the daemon's build. A node itself can start before the daemon.
+      pull_policy: 'never',
+      depends_on: ['busd'],
+    });
+  }
+  if (ports.prometheus !== undefined) {
+    services.prometheus = service('prometheus', {
+      image: '${BITSLOT_PROMETHEUS_IMAGE:-prom/prometheus:v3.5.0}',
+      volumes: ['prometheus.yml', 'alerts.yml'].map((file) =>
+        readOnly({ source: `${root}/docker/${file}`, target: `/etc/prometheus/${file}` }),
+      ),
+      ports: publish('prometheus'),
+    });
+  }
+  if (ports.grafana !== undefined) {
+    services.grafana = service('grafana', {
+      image: '${BITSLOT_GRAFANA_IMAGE:-grafana/grafana:12.2.0}',
+      environment: {
+        GF_AUTH_ANONYMOUS_ENABLED: 'true',
+        GF_AUTH_ANONYMOUS_ORG_ROLE: 'Viewer',
+        GF_AUTH_DISABLE_LOGIN_FORM: 'true',
+        GF_AUTH_BASIC_ENABLED: 'false',
+        GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: '/etc/grafana/dashboards/overview.json',
+      },
+      volumes: ['provisioning/datasources', 'provisioning/dashboards', 'dashboards'].map((folder) =>
+        readOnly({ source: `${root}/grafana/${folder}`, target: `/etc/grafana/${folder}` }),
+      ),
+      ports: publish('grafana'),
+      healthcheck: check(['wget', '-q', '--spider', `http://127.0.0.1:${PORTS.grafana}/api/health`]),
+    });
+  }
+  // Compose v1 reads YAML 1.1, in which more words are booleans and numbers.
+  return stringify(
+    { services, volumes: token === undefined ? { token: {} } : undefined },
+    { aliasDuplicateObjects: false, version: '1.1', lineWidth: 0 },
+  );
+}
+
+/** The arguments of a daemon that runs in real time until it is stopped. */
+export function liveDaemonArgs(nodeTimeoutMs: number): string[] {
+  return ['--live', `--node-timeout=${nodeTimeoutMs}ms`, '--start-timeout=60s'];
+}

@@ -1,0 +1,162 @@
+import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { listen } from '../../busd/listen.js';
+import { InputError } from '../../core/input-error.js';
+import { mapNodes } from '../../core/scenario/overrides.js';
+import type { ScenarioDocument } from '../../core/scenario/schema.js';
+import { writeYaml } from '../../core/scenario/yaml-writer.js';
+import type { Loaded } from '../load.js';
+import { PACKAGE_ROOT } from '../package-root.js';
+import { RunError } from '../run-error.js';
+import { newToken, readToken } from '../token.js';
+import { composeFile, type ComposeSpec, type PortName, PORTS, serviceNames } from './compose-file.js';
+import { docker, execute, findCompose, succeed } from './docker.js';
+import { pathInContainer, stagePrograms } from './stage-programs.js';
+
+interface State {
+  readonly token: string;
+  readonly document: ScenarioDocument;
+  readonly inputs: readonly string[];
+  readonly services: Record<string, string>;
+  readonly ports: ComposeSpec['ports'];
+}
+
+const PORT_FLAGS: Record<PortName, string> = {
+  busd: '--port',
+  prometheus: '--prometheus-port',
+  grafana: '--grafana-port',
+  socketcand: '--socketcand',
+};
+
+/** A Compose project made for one scenario, and the folder that remembers it between commands. */
+export class Project {
+  readonly folder: string;
+  private known: State | undefined = undefined;
+
+  constructor(readonly name: string) {
+    if (!/^[a-z0-9][a-z0-9-]{0,23}$/.test(name)) {
+      throw new InputError(
+        '--name',
+        `"${name}" cannot name a cluster`,
+        'Use up to 24 lower-case letters, digits and hyphens.',
+      );
+    }
+    this.folder = join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'bitslot', name);
+  }
+
+  get exists(): boolean {
+    return existsSync(this.path('state.json'));
+  }
+
+  get state(): State {
+    if (!this.exists)
+      throw new InputError(
+        'cluster',
+        `no cluster named "${this.name}" is up`,
+        'Start one with "bitslot cluster up FILE".',
+      );
+    return (this.known ??= JSON.parse(readFileSync(this.path('state.json'), 'utf8')) as State);
+  }
+
+  path(file: string): string {
+    return join(this.folder, file);
+  }
+
+  container(service: string): string {
+    return `${this.name}-${service}`;
+  }
+
+  /** Builds the image and starts the containers. If that fails, nothing is left. */
+  async up(loaded: Loaded, daemonArgs: readonly string[], ports: ComposeSpec['ports']): Promise<void> {
+    const compose = await this.compose();
+    if (this.exists) {
+      const remedy = 'Run "bitslot cluster down" first, or give this one another --name.';
+      throw new InputError('cluster', `a cluster named "${this.name}" exists already`, remedy);
+    }
+    for (const [name, port] of Object.entries(ports)) {
+      if (!port) continue;
+      const probe = createServer();
+      await listen(probe, '127.0.0.1', port, PORT_FLAGS[name as PortName]);
+      await new Promise((closed) => probe.close(closed));
+    }
+    try {
+      this.write(loaded, daemonArgs, ports);
+      await succeed([...compose, 'build', '--force-rm', 'busd']);
+      await succeed([...compose, 'up', '--detach', '--no-build']);
+    } catch (error) {
+      await this.down().catch(() => {});
+      throw error;
+    }
+  }
+
+  async down(): Promise<void> {
+    // A paused container cannot be stopped.
+    const paused = await docker(
+      'ps',
+      '--quiet',
+      '--filter',
+      'status=paused',
+      '--filter',
+      `label=com.docker.compose.project=${this.name}`,
+    );
+    if (paused !== '') await docker('unpause', ...paused.split('\n'));
+    if (existsSync(this.path('compose.yaml'))) {
+      await succeed([...(await this.compose()), 'down', '--volumes', '--remove-orphans', '--timeout', '2']);
+    }
+    await execute(['docker', 'image', 'rm', `${this.name}-image`]);
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  /** Asked each time, since a port that Docker picked changes when its container restarts. */
+  async address(name: PortName): Promise<string> {
+    const container = this.container(name === 'socketcand' ? 'busd' : name);
+    const { ok, stdout } = await execute(['docker', 'port', container, String(PORTS[name])]);
+    if (!ok)
+      throw new RunError(
+        `${container} is not running\n  See "docker logs ${container}"; "docker start ${container}" starts it.`,
+      );
+    return stdout.trim().split('\n')[0];
+  }
+
+  private async compose(): Promise<string[]> {
+    return [...(await findCompose()), '--project-name', this.name, '--file', this.path('compose.yaml')];
+  }
+
+  private write(
+    { scenario: { nodes, document }, inputs }: Loaded,
+    daemonArgs: readonly string[],
+    ports: ComposeSpec['ports'],
+  ): void {
+    // The folder holds the token. Mounts reach inside it whatever its mode.
+    mkdirSync(this.folder, { recursive: true, mode: 0o700 });
+    const token = readToken() ?? newToken();
+    const state: State = {
+      token,
+      document,
+      inputs: inputs.map((input) => resolve(input)),
+      ports,
+      services: Object.fromEntries(serviceNames(nodes)),
+    };
+    writeFileSync(this.path('state.json'), JSON.stringify(state));
+    writeFileSync(this.path('token'), token, { mode: 0o600 });
+    const moved = <T extends { program?: string }>(node: T) =>
+      node.program ? { ...node, program: pathInContainer(node.program) } : node;
+    const scenarioFile = this.path('scenario.yaml');
+    writeFileSync(scenarioFile, writeYaml(mapNodes(document, moved)));
+    chmodSync(scenarioFile, 0o644);
+    const programMounts = stagePrograms(
+      nodes.flatMap(({ program }) => program ?? []),
+      this.path('programs'),
+    );
+    const spec = {
+      project: this.name,
+      packageRoot: PACKAGE_ROOT,
+      nodes: nodes.map(moved),
+      scenarioFile,
+      programMounts,
+    };
+    writeFileSync(this.path('compose.yaml'), composeFile({ ...spec, daemonArgs, ports, token }));
+  }
+}

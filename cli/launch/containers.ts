@@ -1,0 +1,62 @@
+import { randomBytes } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { extname } from 'node:path';
+import type { RunResult } from '../../busd/results.js';
+import { docker, execute } from '../cluster/docker.js';
+import { Project } from '../cluster/project.js';
+import type { Loaded } from '../load.js';
+import { Outputs } from '../output-file.js';
+import { RunError } from '../run-error.js';
+import type { RunSettings } from '../run-scenario.js';
+import { traceFormatOf } from '../traces/trace.js';
+
+/** A bounded run with the daemon and every node in a container. Outputs are written there and copied out at the end. */
+export function runInContainers(
+  { scenario, inputs }: Loaded,
+  settings: Omit<RunSettings, 'nodes'>,
+): Promise<RunResult> {
+  const { window, realtime, nodeTimeoutMs, port, signal, trace = [], record } = settings;
+  const project = new Project(`bitslot-run-${randomBytes(4).toString('hex')}`);
+  const daemon = project.container('busd');
+  const outputs = new Outputs(inputs);
+  return outputs.closeAfter(async () => {
+    for (const path of trace) traceFormatOf(path, scenario);
+    const wanted = [...trace.map((path) => ['trace', path]), ['record', record]];
+    const files = wanted.flatMap(([flag, path], i) =>
+      path === undefined ? [] : [{ flag, inside: `/tmp/output-${i}${extname(path)}`, file: outputs.open(path) }],
+    );
+    const args = [
+      '--json',
+      ...(scenario.nodes.some(({ external }) => external) ? [] : ['--start-timeout=2min']),
+      ...(window === undefined ? [] : [`--window=${window}`]),
+      ...(realtime ? ['--realtime'] : []),
+      ...(nodeTimeoutMs === undefined ? [] : [`--node-timeout=${nodeTimeoutMs}ms`]),
+      ...files.map(({ flag, inside }) => `--${flag}=${inside}`),
+    ];
+    const open = port !== undefined || scenario.nodes.some(({ external }) => external);
+    await project.up({ scenario, inputs }, args, { busd: open ? (port ?? 0) : undefined });
+    const interrupt = () => void execute(['docker', 'kill', '--signal', 'SIGINT', daemon]);
+    try {
+      if (open)
+        settings.log?.(`bus at ws://${await project.address('busd')}, with the token in ${project.path('token')}`);
+      if (signal?.aborted) await execute(['docker', 'stop', daemon]);
+      signal?.addEventListener('abort', interrupt, { once: true });
+      await docker('wait', daemon);
+      const { stdout, stderr } = await execute(['docker', 'logs', daemon]);
+      if (!stdout.trimEnd().endsWith('}'))
+        throw new RunError(`the daemon's container ended without a result:\n${stderr.trim()}`);
+      for (const { inside, file } of files) {
+        await docker('cp', `${daemon}:${inside}`, project.path('output'));
+        for await (const piece of createReadStream(project.path('output'))) file.write(piece as Buffer);
+      }
+      const reported = JSON.parse(stdout) as RunResult;
+      // The daemon read the scenario as one file, so it does not know the warnings about what was imported.
+      const result = { ...reported, warnings: [...new Set([...scenario.warnings, ...reported.warnings])] };
+      settings.onResult?.(result);
+      return result;
+    } finally {
+      signal?.removeEventListener('abort', interrupt);
+      await project.down();
+    }
+  });
+}
