@@ -31,7 +31,11 @@ export default tseslint.config(
   tseslint.configs.strict,
   {
     languageOptions: { globals: Object.fromEntries(nodeGlobals.map((name) => [name, 'readonly'])) },
-    rules: { eqeqeq: 'error', 'max-lines': ['error', 400] },
+    rules: {
+      eqeqeq: 'error',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+      'max-lines': ['error', 400],
+    },
   },
   ...layering,
   { files: ['core/**'], rules: { 'no-restricted-globals': ['error', 'Date', 'performance', 'process', 'setTimeout'] } },

@@ -20,7 +20,7 @@ import { CanForecast } from './forecast.js';
 import { Injector } from './injector.js';
 import type { Member } from './member.js';
 import { Network } from './network.js';
-import type { BusEvent, Commit } from './observer.js';
+import { type BusEvent, type Commit, stamp } from './observer.js';
 import { WindowPolicy } from './window-policy.js';
 import type { Segment } from './wiring.js';
 
@@ -99,7 +99,17 @@ export class Bus {
       const { last, segment } = member;
       // Members that get the same guess get the same object, which the link then packs only once.
       if (shared?.last !== last || shared.view !== segment.guess) {
-        shared = { start, startTick, count, last, view: segment.guess, rate, horizonTick };
+        shared = {
+          start,
+          startTick,
+          count,
+          last,
+          view: segment.guess,
+          rate,
+          horizonTick,
+          boot: undefined,
+          orders: undefined,
+        };
       }
       member.guess = member.booting || member.orders.length > 0 ? this.personalise(shared, member) : shared;
     }
@@ -219,7 +229,7 @@ export class Bus {
       let finished: Set<number> | undefined;
       for (const event of member.drive.events) {
         if (event.slot >= untilSlot) break;
-        events.push(Object.assign(event, { node: member.index, tick: timeline.tickAt(event.slot - this.slot) }));
+        events.push(stamp(event, event.slot, timeline.tickAt(event.slot - this.slot), member.index));
         if (event.type === 'sent' || event.type === 'dropped') (finished ??= new Set()).add(event.serial);
         else if (event.type === 'attempt' && event.message >= 0) this.attempts[event.message]++;
       }

@@ -157,6 +157,13 @@ export class Metrics implements Observer {
       violations('agreement'),
     );
 
+    this.counter(
+      'share_retransmissions_total',
+      'Copies that a SHARE has sent',
+      ['node'],
+      byNode(({ sent }, i) => (daemon.members[i].spec.share ? sent : 0)),
+    );
+
     const inSeconds = (us: number | null | undefined) => us && us / 1e6;
     const byMessage = (value: (message: MessageResult) => Sample[1]) => (): Sample[] =>
       this.messages.map(([message, result]) => [{ message }, value(result)]);

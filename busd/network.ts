@@ -3,7 +3,7 @@ import type { Order } from '../core/link/messages.js';
 import type { Fault, NodeSpec, Scenario } from '../core/scenario/model.js';
 import type { Forecast } from './forecast.js';
 import { Member } from './member.js';
-import { type BusEvent, type DaemonEventBody, NO_NODE } from './observer.js';
+import { type BusEvent, type DaemonEventBody, NO_NODE, stamp } from './observer.js';
 import { type Cut, rewire, Segment } from './wiring.js';
 
 /** The things that faults act on: the nodes and the cable. */
@@ -131,7 +131,7 @@ export class Network {
   }
 
   private emit(body: DaemonEventBody, node: number): void {
-    this.events.push({ ...body, slot: this.slot, tick: this.tick, node });
+    this.events.push(stamp(body, this.slot, this.tick, node));
   }
 }
 

@@ -23,6 +23,15 @@ export type BusEvent = (EventBody | DaemonEventBody) & {
   readonly node: number;
 };
 
+/** Completes an event in place. Copying would cost more than all else that is done with most events. */
+export function stamp(body: EventBody | DaemonEventBody, slot: number, tick: number, node: number): BusEvent {
+  const event = body as typeof body & { slot: number; tick: number; node: number };
+  event.slot = slot;
+  event.tick = tick;
+  event.node = node;
+  return event;
+}
+
 export type EventOf<Type extends BusEvent['type']> = BusEvent & { readonly type: Type };
 
 /** One committed window. Its lines are reused, so an observer copies what it keeps. */
@@ -59,6 +68,8 @@ export interface Observer {
   /** A transmission was destroyed. */
   onOmission?(sofTick: number): void;
   onPeriod?(period: Period): void;
+  /** Every node that is up has delivered a broadcast, the last of them this long after its release. */
+  onDelivered?(message: number, latencyUs: number): void;
   /** A check found a fault in the message that began in slot `sof`. It stands only if the node stays up. */
   onViolation?(check: CheckName, node: number, sof: number): void;
 }
@@ -72,6 +83,7 @@ export function fanOut(observers: readonly Observer[]): Required<Observer> {
     onBusy: (start, end) => observers.forEach((observer) => observer.onBusy?.(start, end)),
     onOmission: (tick) => observers.forEach((observer) => observer.onOmission?.(tick)),
     onPeriod: (period) => observers.forEach((observer) => observer.onPeriod?.(period)),
+    onDelivered: (message, us) => observers.forEach((observer) => observer.onDelivered?.(message, us)),
     onViolation: (check, node, sof) => observers.forEach((observer) => observer.onViolation?.(check, node, sof)),
   };
 }

@@ -22,6 +22,7 @@ function event<Type extends string, Shape extends z.ZodRawShape>(type: Type, sha
 }
 
 const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
+  event('copy', { serial: z.int(), sof: natural, crc: natural }),
   event('dropped', { serial: z.int(), message: z.int(), reason: z.enum(DROP_REASONS) }),
   event('late', { message: natural, releaseUs: us }),
   event('waiting', { message: z.int(), delayUs: us }),
@@ -29,6 +30,7 @@ const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
   event('overload', { field: z.enum(PLACES) }),
   event('delimiter-end', {}),
   event('counters', { tec: natural.max(263), rec: natural.max(255) }),
+  event('overrun', {}),
   event('integrated', {}),
   event('mark', { fault: natural, attempt: natural }),
   event('queued', { frame }),
@@ -57,6 +59,7 @@ const hello = z.object({
     .min(1)
     .max(LIMITS.nameLength)
     .regex(/^(?!__proto__$)\P{Cc}+$/u),
+  share: flag.default(false),
   pid: natural,
 });
 

@@ -1,12 +1,18 @@
 import { arbitrationKey, bytesToHex, idToHex } from '../core/can/frame.js';
+import type { NodeSpec } from '../core/scenario/model.js';
 import type { Recording } from '../core/scenario/recording.js';
-import type { FaultDocument, MessageDocument } from '../core/scenario/schema.js';
+import type { FaultDocument, MessageDocument, NodeDocument } from '../core/scenario/schema.js';
 import { durationText } from '../core/units.js';
 import type { Bus } from './bus.js';
 import type { Commit, EventOf, Observer } from './observer.js';
 
 /** A record stays within what a scenario file may hold. */
 const MOST_EVENTS = 90_000;
+
+/** What a guest may differ in from a node with no options. */
+function optionsOf({ share }: NodeSpec): NodeDocument {
+  return { share: share && true };
+}
 
 /** Keeps what came from outside the scenario, each with its slot: joins, departures, and guests' frames. */
 export class Recorder implements Observer {
@@ -44,7 +50,10 @@ export class Recorder implements Observer {
         ...this.faults,
       ],
       nodes: Object.fromEntries(
-        outsiders.map(({ spec, index }) => [spec.name, { messages: this.messagesOf(index, spec.name) }]),
+        outsiders.map(({ spec, index }) => [
+          spec.name,
+          { ...optionsOf(spec), messages: this.messagesOf(index, spec.name) },
+        ]),
       ),
       incomplete: this.incomplete,
     };

@@ -61,6 +61,8 @@ export interface MessageResult {
   minResponseUs: number | null;
   meanResponseUs: number | null;
   maxResponseUs: number | null;
+  /** For a broadcast: from its release until the last node has delivered it. */
+  maxDeliveryUs?: number;
 }
 
 export interface PeriodTotals {

@@ -6,6 +6,7 @@ import { InputError, messageOf } from '../core/input-error.js';
 import { LIMITS } from '../core/limits.js';
 import { encodeForNode } from '../core/link/codec.js';
 import { LINK_VERSION } from '../core/link/messages.js';
+import type { NodePlan } from '../core/link/plan.js';
 import { type Daemon, Refusal } from './daemon.js';
 import { isLoopback, listen } from './listen.js';
 import { readHello } from './peer-messages.js';
@@ -119,12 +120,19 @@ export class BusServer {
     socket.once('message', (bytes: Buffer) => {
       try {
         if (bytes.length > MOST_HELLO_BYTES) throw new RangeError('too long');
-        const { version, name, pid } = readHello(bytes);
+        const { version, name, share, pid } = readHello(bytes);
         if (version !== LINK_VERSION) {
           const remedy = 'Run the same release of bitslot at both ends.';
           throw new Refusal(`It speaks link version ${LINK_VERSION}, and the node ${version}. ${remedy}`, false);
         }
-        this.daemon.admit(name, (plan) => new RemotePeer(socket, pid, plan));
+        const createPeer = (plan: NodePlan) => {
+          if (share === (plan.node.share !== undefined)) return new RemotePeer(socket, pid, plan);
+          throw new Refusal(
+            `It knows "${name}" as another kind of node. Start it with "bitslot ${share ? 'node' : 'share'}".`,
+            false,
+          );
+        };
+        this.daemon.admit(name, createPeer, { share: share ? 'full' : undefined });
       } catch (error) {
         const { message, retry } =
           error instanceof Refusal ? error : new Refusal(`Bad hello: ${messageOf(error)}`, false);

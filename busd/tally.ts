@@ -38,6 +38,7 @@ export class Tally implements Observer {
   readonly membership: MembershipEvent[] = [];
   private readonly nodes: NodeResult[] = [];
   private readonly messages: { sent: number; dropped: number; late: number; min: number; max: number; sum: number }[];
+  private readonly maxDeliveryUs: (number | undefined)[] = [];
   private readonly periods = new PeriodSum();
   private readonly periodsByCause = new Map<string, PeriodSum>();
 
@@ -59,6 +60,10 @@ export class Tally implements Observer {
 
   onBusy(startTick: number, endTick: number): void {
     this.busyTicks += endTick - startTick;
+  }
+
+  onDelivered(message: number, latencyUs: number): void {
+    this.maxDeliveryUs[message] = Math.max(this.maxDeliveryUs[message] ?? 0, Math.round(1000 * latencyUs) / 1000);
   }
 
   onPeriod(period: Period): void {
@@ -104,6 +109,7 @@ export class Tally implements Observer {
         minResponseUs: sent > 0 ? min : null,
         meanResponseUs: sent > 0 ? Math.round((1000 * sum) / sent) / 1000 : null,
         maxResponseUs: sent > 0 ? max : null,
+        maxDeliveryUs: this.maxDeliveryUs[index],
       };
       return [name, result] as const;
     });

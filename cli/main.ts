@@ -33,6 +33,28 @@ is.withDaemon(is.withInput(bitslot.command('run')))
   .option('--port <port>', 'let other programs join the bus on this port', is.port)
   .action(action(async () => (await import('./commands/run.js')).run));
 
+is.withInput(bitslot.command('explore'))
+  .description('try every placement of a flip and a sender crash')
+  .option('--message <name>', 'explore the first frame of this message; repeatable (default: all)', is.repeated)
+  .option('--field <field>', 'flip only bits of this field, such as eof; repeatable', is.repeated)
+  .option('--node <name>', 'only this node may see a flip; repeatable (default: all)', is.repeated)
+  .option('--flips <n>', 'flips in each run', is.wholeNumber(1, 2), 1)
+  .option('--no-crash', 'leave out sender crashes')
+  .option('--random <runs>', 'try this many placements at random, and give rates', is.wholeNumber(1))
+  .addOption(
+    new Option('--seeds <runs>', "run the scenario's own faults under this many seeds, and give rates")
+      .argParser(is.wholeNumber(1))
+      .conflicts('random'),
+  )
+  .option('--shard <i/n>', 'do the ith of n equal parts, from 1', is.shard)
+  .option('--jobs <n>', 'threads (default: one for each core)', is.wholeNumber(1, 1024))
+  .option('--out <file>', 'where the smallest counter-example goes (default: NAME.counter-example.yaml)')
+  .action(action(async () => (await import('./commands/explore.js')).explore));
+
+is.withInput(bitslot.command('compare'))
+  .description('compare SHARE with ordered broadcast, EDCAN, RELCAN and TOTCAN')
+  .action(action(async () => (await import('./commands/compare.js')).compare));
+
 const inaccessibility = bitslot
   .command('inaccessibility')
   .description("the papers' bounds on how long a bus is unusable");
@@ -94,15 +116,21 @@ is.withDaemon(is.withInput(bitslot.command('busd')))
   .option('--start-timeout <time>', 'start without the nodes still missing after this wall time', is.milliseconds)
   .action(action(async () => (await import('./commands/busd.js')).busd));
 
-bitslot
-  .command('node')
-  .description('run one node')
-  .requiredOption('--name <name>', "a node of the daemon's scenario, or a new name to join as a guest")
-  .option('--url <url>', 'the daemon', `ws://127.0.0.1:${DEFAULT_PORT}`)
-  .option('--token-file <file>', 'file with the token, if BITSLOT_TOKEN is not set')
+const nodeCommands = () => import('./commands/node.js');
+const stationCommand = (name: string, description: string) =>
+  bitslot
+    .command(name)
+    .description(description)
+    .requiredOption('--name <name>', "a node of the daemon's scenario, or a new name to join as a guest")
+    .option('--url <url>', 'the daemon', `ws://127.0.0.1:${DEFAULT_PORT}`)
+    .option('--token-file <file>', 'file with the token, if BITSLOT_TOKEN is not set')
+    .addOption(new Option('--lifeline', 'exit when standard input closes').hideHelp());
+
+stationCommand('node', 'run one node')
   .option('--program <file>', "the module with the node's program")
-  .addOption(new Option('--lifeline', 'exit when standard input closes').hideHelp())
-  .action(action(async () => (await import('./commands/node.js')).node));
+  .action(action(async () => (await nodeCommands()).node));
+
+stationCommand('share', 'run one shadow retransmitter').action(action(async () => (await nodeCommands()).share));
 
 bitslot
   .command('health', { hidden: true })

@@ -33,6 +33,11 @@ export function positiveTime(text: string): string {
   return nanoseconds(text) > 0 ? text : refuse('The time must be above zero.');
 }
 
+export function shard(text: string): [index: number, count: number] {
+  const [index, count] = (/^(\d+)\/(\d+)$/.exec(text) ?? []).slice(1).map(Number);
+  return index >= 1 && index <= count ? [index, count] : refuse('Write i/n with i from 1 to n, such as 2/8.');
+}
+
 export function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }

@@ -271,6 +271,35 @@ services:
     pull_policy: never
     depends_on:
       - busd
+  node-share:
+    container_name: bitslot-example-node-share
+    cap_drop:
+      - ALL
+    security_opt:
+      - no-new-privileges:true
+    image: bitslot-example-image
+    command:
+      - share
+      - --name=share
+      - --url=ws://busd:7420
+      - --token-file=/var/lib/bitslot/token
+    volumes:
+      - token:/var/lib/bitslot
+    healthcheck:
+      test:
+        - CMD
+        - node
+        - /node_modules/bitslot/main.js
+        - health
+        - --url=http://busd:7420
+        - --name=share
+      interval: 10s
+      timeout: 5s
+      retries: 3
+      start_period: 30s
+    pull_policy: never
+    depends_on:
+      - busd
   prometheus:
     container_name: bitslot-example-prometheus
     cap_drop:

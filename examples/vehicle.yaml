@@ -41,6 +41,8 @@ nodes:
       - { name: CruiseRequest, id: 0x1e0, bytes: 8, period: 20ms, offset: 8ms, jitter: 2ms }
       - { name: BodyStatus, id: 0x500, bytes: 8, period: 100ms, offset: 33ms, jitter: 2ms }
       - { name: ReadFaultCodes, id: 0x7df, data: '0103000000000000', at: 3s }
+  # Repeats a frame for a sender that dies at the worst moment.
+  share: { share: true }
 faults:
   # Background noise, and a contactor that throws sparks for 60 us.
   - { kind: noise, bitErrorRate: 2e-6 }

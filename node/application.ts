@@ -1,10 +1,12 @@
 import type { ConfinementState } from '../core/can/fault-confinement.js';
 import type { Frame } from '../core/can/frame.js';
 import type { DropReason } from '../core/link/events.js';
-import type { StationContext } from './station.js';
+import type { Message } from '../core/scenario/model.js';
+import type { ApplicationPort } from './application-port.js';
 
 export type NoticeBody =
   | { readonly type: 'frame'; readonly frame: Frame }
+  | { readonly type: 'delivery'; readonly message: Message; readonly payload: Uint8Array }
   | { readonly type: 'done'; readonly serial: number; readonly outcome: 'sent' | DropReason }
   | { readonly type: 'state'; readonly state: ConfinementState }
   /** The controller found an error or overload; the bus has been of no use since `sinceTick`. */
@@ -13,18 +15,6 @@ export type NoticeBody =
   | { readonly type: 'accessible'; readonly sinceTick: number; readonly untilTick: number };
 
 export type Notice = NoticeBody & { readonly tick: number };
-
-/** What an application can do with its station, from within `react`. */
-export interface StationPort {
-  readonly context: StationContext;
-  readonly counters: { readonly tec: number; readonly rec: number };
-  /** Frames in the mailbox. */
-  readonly queued: number;
-  /** Returns the serial that the `done` notice will carry. */
-  send(frame: Frame): number;
-  withdraw(serial: number): void;
-  requestRecovery(): void;
-}
 
 /** Code that is never rolled back. It hears of committed slots only. */
 export interface Application {
@@ -37,4 +27,4 @@ export interface Application {
   react(takeNotices: () => readonly Notice[]): Promise<void> | undefined;
 }
 
-export type ApplicationFactory = (port: StationPort) => Application;
+export type ApplicationFactory = (port: ApplicationPort) => Application;

@@ -2,14 +2,18 @@ import { Controller } from '../core/can/controller.js';
 import type { ControllerHost, ErrorReport } from '../core/can/controller-host.js';
 import { confinementState } from '../core/can/fault-confinement.js';
 import type { Place } from '../core/can/fields.js';
+import type { FrameReader } from '../core/can/frame-reader.js';
 import { FrameScanner } from '../core/can/frame-scanner.js';
-import { type Frame, INTERMISSION_BITS, TAIL_BITS } from '../core/can/frame.js';
+import { EOF_BITS, INTERMISSION_BITS, TAIL_BITS } from '../core/can/frame.js';
 import type { EncodedFrame } from '../core/can/frame-encoder.js';
 import { checkpoint, type Restore, restoreAll } from '../core/checkpoint.js';
-import { Receipt } from '../core/link/events.js';
+import { Receipt, type Transmission } from '../core/link/events.js';
 import { DOMINANT, findLevel, setLevel } from '../core/link/line.js';
 import type { Offer, Order } from '../core/link/messages.js';
-import type { Application, ApplicationFactory, StationPort } from './application.js';
+import type { Message } from '../core/scenario/model.js';
+import { ApplicationPort } from './application-port.js';
+import type { Application, ApplicationFactory } from './application.js';
+import type { Layer, LayerFactory, LayerPort } from './layer.js';
 import { Notices } from './notices.js';
 import type { Outgoing } from './outgoing.js';
 import { PositionMarks } from './position-marks.js';
@@ -19,10 +23,12 @@ import { FAST, type LeapWindow, type Station, type StationContext } from './stat
 const scanner = new FrameScanner();
 
 /** A CAN node: joins a controller to the node's traffic and application, and reports what the controller does. */
-export class CanStation implements Station, ControllerHost, StationPort {
+export class CanStation implements Station, ControllerHost, LayerPort {
+  readonly sender: Sender;
   dueTick = 0;
+  sofTick = 0;
   private readonly controller: Controller;
-  private readonly sender: Sender;
+  private readonly layer: Layer | undefined;
   private readonly marks: PositionMarks;
   private readonly notices: Notices | undefined;
   private readonly application: Application | undefined;
@@ -35,15 +41,17 @@ export class CanStation implements Station, ControllerHost, StationPort {
   constructor(
     readonly context: StationContext,
     attemptsBefore: readonly number[],
+    createLayer?: LayerFactory,
     createApplication?: ApplicationFactory,
   ) {
     this.controller = new Controller(this, context.plan.node);
     this.marks = new PositionMarks(context, attemptsBefore);
-    this.sender = new Sender(context, ({ serial }, outcome) => {
+    this.layer = createLayer?.(this);
+    this.sender = new Sender(context, this.layer, ({ serial }, outcome) => {
       if (serial < 0) this.notices?.post({ type: 'done', serial, outcome });
     });
     this.notices = createApplication && new Notices(context.clock);
-    this.application = createApplication?.(this);
+    this.application = createApplication?.(new ApplicationPort(context, this.controller, this.sender, this.layer));
   }
 
   sample(level: number): void {
@@ -55,6 +63,7 @@ export class CanStation implements Station, ControllerHost, StationPort {
 
   wake(): void {
     this.sender.wake();
+    this.layer?.wake?.();
     this.reschedule();
   }
 
@@ -68,7 +77,8 @@ export class CanStation implements Station, ControllerHost, StationPort {
     const { controller } = this;
     if (from >= to || this.marks.armed.length > 0) return from;
     if (!this.sender.mailbox.ready) {
-      if (controller.unmovedByGoodFrames && this.application === undefined) return this.receiveFrames(window, from, to);
+      if (controller.unmovedByGoodFrames && !this.application && !this.layer)
+        return this.receiveFrames(window, from, to);
       if (controller.resting) return findLevel(window.view, DOMINANT, from, to);
     }
     return controller.leap(window.view, from, to, window.levels);
@@ -103,6 +113,7 @@ export class CanStation implements Station, ControllerHost, StationPort {
       this.sender.save(),
       this.marks.save(),
       this.notices?.save(),
+      this.layer?.save(),
     );
   }
 
@@ -119,14 +130,17 @@ export class CanStation implements Station, ControllerHost, StationPort {
   onFrameStart(): void {
     const { clock, time } = this.context;
     this.sof = clock.slot - 1;
-    this.usefulUntilTick = clock.tick - time.nominalTicks;
+    this.usefulUntilTick = this.sofTick = clock.tick - time.nominalTicks;
     if (!this.controller.transmitter) this.marks.disarm();
+    if (this.layer === undefined) return;
+    this.layer.onFrameStart?.();
+    this.reschedule();
   }
 
   onAttempt({ frame, crc }: EncodedFrame): void {
-    const { serial, message, stream, dueTick } = this.sender.mailbox.inFlight as Outgoing;
+    const { serial, message, stream } = this.sender.mailbox.inFlight as Outgoing;
     this.marks.countAttempt(message);
-    this.context.outbox.emit({ type: 'attempt', serial, message, frame, stream, dueTick, sof: this.sof, crc });
+    this.context.outbox.emit({ type: 'attempt', serial, message, frame, stream, sof: this.sof, crc });
   }
 
   onArbitrationLost(): void {
@@ -135,34 +149,40 @@ export class CanStation implements Station, ControllerHost, StationPort {
     this.reschedule();
   }
 
-  onAttemptFailed(): void {
-    this.sender.interrupt();
+  onAttemptFailed(field: Place): void {
+    const outgoing = this.sender.mailbox.inFlight as Outgoing;
+    this.sender.interrupt(field);
+    this.layer?.onAttemptFailed?.(outgoing, field);
     this.reschedule();
   }
 
   onSent(): void {
+    const own = this.sender.mailbox.inFlight;
     this.frameWasGood(INTERMISSION_BITS);
     this.sender.sent();
+    this.layer?.onFrame(this.reader.frame(), own);
     this.reschedule();
   }
 
   onReceived(): void {
-    const { reader } = this.controller;
-    this.context.outbox.receipt(Receipt.Received | Receipt.Delivered, this.sof, reader.crc);
-    if (this.application === undefined) return;
+    const { layer, application, reader } = this;
+    const frame = layer || application ? reader.frame() : undefined;
+    const plain = !(frame && layer?.onFrame(frame, undefined));
+    this.context.outbox.receipt(plain ? Receipt.Received | Receipt.Delivered : Receipt.Received, this.sof, reader.crc);
+    if (frame === undefined) return;
     this.frameWasGood(1 + INTERMISSION_BITS);
-    const frame = reader.frame();
-    if (this.application.wants(frame)) this.notices?.post({ type: 'frame', frame });
+    if (plain && application?.wants(frame)) this.notices?.post({ type: 'frame', frame });
+    this.reschedule();
   }
 
-  onError(report: ErrorReport): void {
-    this.context.outbox.emit({ type: 'error', ...report });
-    this.busLost();
+  onError({ error, field, bit, transmitter, passive }: ErrorReport): void {
+    this.context.outbox.emit({ type: 'error', error, field, bit, transmitter, passive });
+    this.signalled(field, bit);
   }
 
   onOverload(field: Place): void {
     this.context.outbox.emit({ type: 'overload', field });
-    this.busLost();
+    this.signalled(field, field === 'eof' ? EOF_BITS : 1);
   }
 
   onDelimiterEnd(): void {
@@ -177,36 +197,23 @@ export class CanStation implements Station, ControllerHost, StationPort {
     const { clock, time } = this.context;
     this.marks.disarm();
     this.notices?.busUsable(clock.tick - time.nominalTicks);
+    this.layer?.onIdle?.();
+    this.reschedule();
   }
 
-  // StationPort
+  // LayerPort
 
-  get counters(): { tec: number; rec: number } {
-    return this.controller.counters;
+  get reader(): FrameReader {
+    return this.controller.reader;
   }
 
-  get queued(): number {
-    return this.sender.mailbox.queue.length;
+  get transmission(): Transmission {
+    return { sof: this.sof, crc: this.reader.crc };
   }
 
-  send(frame: Frame): number {
-    if (frame.fd && this.context.plan.node.fdSupport !== 'full') {
-      throw new RangeError('This node cannot send CAN FD frames. Set "fd: true" on the bus, or give it a dataBitrate.');
-    }
-    if (this.context.plan.node.external) this.context.outbox.emit({ type: 'queued', frame });
-    const outgoing = this.sender.release(frame);
-    this.sender.enqueue(outgoing);
-    return outgoing.serial;
-  }
-
-  withdraw(serial: number): void {
-    this.confess('withdrew a frame');
-    this.sender.withdraw(serial);
-  }
-
-  requestRecovery(): void {
-    this.confess('asked for bus-off recovery');
-    this.controller.requestRecovery();
+  deliver(message: Message, payload: Uint8Array, { sof, crc }: Transmission): void {
+    this.context.outbox.receipt(Receipt.Delivered, sof, crc);
+    this.notices?.post({ type: 'delivery', message, payload });
   }
 
   /** Where most nodes spend most of a run: idle stretches, and good frames from others. */
@@ -220,10 +227,6 @@ export class CanStation implements Station, ControllerHost, StationPort {
       this.context.outbox.receipt(Receipt.Received | Receipt.Delivered, start + sof, scanner.crc, start + lastEofBit);
       slot = lastEofBit + 1 + INTERMISSION_BITS;
     }
-  }
-
-  private confess(text: string): void {
-    if (this.context.plan.node.external) this.context.outbox.emit({ type: 'unrecordable', text });
   }
 
   private obey(order: Order): void {
@@ -240,8 +243,10 @@ export class CanStation implements Station, ControllerHost, StationPort {
     this.usefulUntilTick = clock.tick + bitsToGo * time.nominalTicks;
   }
 
-  private busLost(): void {
+  private signalled(field: Place, bit: number): void {
     this.notices?.busLost(this.usefulUntilTick);
+    this.layer?.onSignal?.(field, bit, this.controller.transmitter);
+    this.reschedule();
   }
 
   private reportCounters(): void {
@@ -252,6 +257,10 @@ export class CanStation implements Station, ControllerHost, StationPort {
   }
 
   private reschedule(): void {
-    this.dueTick = Math.min(this.sender.dueTick, this.application?.dueTick ?? Infinity);
+    this.dueTick = Math.min(
+      this.sender.dueTick,
+      this.layer?.dueTick ?? Infinity,
+      this.application?.dueTick ?? Infinity,
+    );
   }
 }

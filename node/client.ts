@@ -10,6 +10,7 @@ import { Stepper } from './stepper.js';
 export interface ClientOptions {
   readonly url: string;
   readonly name: string;
+  readonly share?: boolean;
   /** Asked before every attempt, since a restarted daemon may have a new one. */
   readonly token: () => string | undefined;
   /** May throw an InputError if this process cannot play the part. */
@@ -48,7 +49,7 @@ export async function serveNode(options: ClientOptions): Promise<string | undefi
   return undefined;
 }
 
-function attend({ url, name, token, stationFor, signal }: ClientOptions): Promise<Parting> {
+function attend({ url, name, share = false, token, stationFor, signal }: ClientOptions): Promise<Parting> {
   if (!/^wss?:\/\/[^/\s]/.test(url) || !URL.canParse(url)) {
     throw new InputError(
       url,
@@ -97,7 +98,9 @@ function attend({ url, name, token, stationFor, signal }: ClientOptions): Promis
       reject(error instanceof Error ? error : new Error(String(error)));
       socket.terminate();
     };
-    socket.on('open', () => socket.send(encodeHello({ type: 'hello', version: LINK_VERSION, name, pid: process.pid })));
+    socket.on('open', () =>
+      socket.send(encodeHello({ type: 'hello', version: LINK_VERSION, name, share, pid: process.pid })),
+    );
     socket.on('message', (bytes: Buffer) => (handling = handling.then(() => handle(bytes)).catch(fail)));
     socket.on('unexpected-response', (_request, { statusCode }) => {
       if (statusCode === 401 && secret !== undefined) {

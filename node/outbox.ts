@@ -22,7 +22,9 @@ export class Outbox {
   }
 
   emit(body: EventBody): void {
-    this.events.push(Object.assign(body, { slot: this.clock.slot }));
+    const event = body as EventBody & { slot: number };
+    event.slot = this.clock.slot;
+    this.events.push(event);
   }
 
   receipt(flags: number, sof: number, crc: number, slot = this.clock.slot): void {

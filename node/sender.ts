@@ -1,9 +1,12 @@
+import type { Place } from '../core/can/fields.js';
 import type { Frame } from '../core/can/frame.js';
 import { type EncodedFrame, encodeFrame } from '../core/can/frame-encoder.js';
 import { checkpoint, type Restore, restoreAll } from '../core/checkpoint.js';
-import { type DropReason, NO_MESSAGE } from '../core/link/events.js';
+import type { DropReason, Transmission } from '../core/link/events.js';
 import { type Offer, REPEATING } from '../core/link/messages.js';
-import { Mailbox } from './mailbox/mailbox.js';
+import type { Message } from '../core/scenario/model.js';
+import type { Layer } from './layer.js';
+import { Mailbox, type OnDrop } from './mailbox/mailbox.js';
 import { Outgoing } from './outgoing.js';
 import type { StationContext } from './station.js';
 import { Traffic } from './traffic.js';
@@ -26,10 +29,12 @@ export class Sender {
 
   constructor(
     private readonly context: StationContext,
+    private readonly layer: Layer | undefined,
     private readonly onDone: (outgoing: Outgoing, outcome: 'sent' | DropReason) => void,
   ) {
-    this.traffic = new Traffic(context);
-    this.mailbox = new Mailbox((outgoing, reason) => this.reportDrop(outgoing, reason));
+    this.traffic = new Traffic(context, layer);
+    const onDrop: OnDrop = (outgoing, reason) => this.reportDrop(outgoing, reason);
+    this.mailbox = layer?.createMailbox?.(onDrop) ?? new Mailbox(onDrop);
   }
 
   get dueTick(): number {
@@ -40,41 +45,63 @@ export class Sender {
     const { tick } = this.context.clock;
     this.watchDeadlines();
     if (tick >= this.mailbox.dueTick) this.mailbox.wake();
-    while (tick >= this.traffic.dueTick) this.enqueue(this.traffic.take());
+    while (tick >= this.traffic.dueTick) {
+      const outgoing = this.traffic.take();
+      this.enqueue(this.layer?.finishFrame?.(outgoing) ?? outgoing);
+    }
   }
 
-  newSerial(): number {
-    return --this.lastSerial;
-  }
-
-  /** A frame released now. If the node has a message with this identifier, it counts as an instance of that. */
-  release(frame: Frame): Outgoing {
-    const { clock, plan, time } = this.context;
-    const message = plan.node.messages.find(
-      ({ id, extended, remote }) => id === frame.id && extended === frame.extended && remote === frame.remote,
-    );
+  /** A frame released now. If the node has a plain message with this identifier, it counts as an instance of that. */
+  release(frame: Frame, message = this.plainMessageFor(frame)): Outgoing {
+    const { clock, time } = this.context;
     const deadlineTick = message?.deadlineNs === undefined ? Infinity : clock.tick + time.floorTick(message.deadlineNs);
-    const now = { tick: clock.tick, rest: 0 };
-    return new Outgoing(this.newSerial(), frame, now, clock.tick, message?.index, deadlineTick);
+    return new Outgoing({
+      serial: --this.lastSerial,
+      frame,
+      readyTick: clock.tick,
+      message: message?.index,
+      deadlineTick,
+    });
   }
 
-  enqueue(outgoing: Outgoing): void {
+  releaseInstance(message: Message, data: Uint8Array): Outgoing {
+    const { id, extended, remote, fd, brs, dlc } = message;
+    return this.release({ id, extended, remote, fd, brs, esi: false, dlc, data }, message);
+  }
+
+  /** Returns the serial, as do the next two. */
+  enqueue(outgoing: Outgoing): number {
     if (outgoing.deadlineTick < this.watchedUntil) this.reportLate(outgoing);
     else this.nextDeadlineTick = Math.min(this.nextDeadlineTick, outgoing.deadlineTick);
     this.mailbox.add(outgoing);
+    return outgoing.serial;
   }
 
-  /** Takes a frame back, unless it is on the bus. */
-  withdraw(serial: number): void {
+  queueCopy(frame: Frame, origin: Transmission): number {
+    const outgoing = new Outgoing({ serial: --this.lastSerial, frame, readyTick: this.context.clock.tick });
+    this.context.outbox.emit({ type: 'copy', serial: outgoing.serial, sof: origin.sof, crc: origin.crc });
+    return this.enqueue(outgoing);
+  }
+
+  queueControl(frame: Frame): number {
+    return this.enqueue(
+      new Outgoing({ serial: --this.lastSerial, frame, readyTick: this.context.clock.tick, stream: 'control' }),
+    );
+  }
+
+  /** Takes a frame back, unless it is on the bus. Returns whether it did. */
+  withdraw(serial: number): boolean {
     const outgoing = this.mailbox.queue.find((queued) => queued.serial === serial);
-    if (outgoing !== undefined && outgoing !== this.mailbox.inFlight) this.drop(outgoing, 'withdrawn');
+    if (outgoing === undefined || outgoing === this.mailbox.inFlight) return false;
+    this.drop(outgoing, 'withdrawn');
+    return true;
   }
 
   /** Sends `frame` back to back until called without one. */
   setBabble(frame: Frame | undefined): void {
     if (this.babble !== undefined) this.withdraw(this.babble.serial);
     const { tick } = this.context.clock;
-    this.babble = frame && new Outgoing(this.newSerial(), frame, { tick, rest: 0 }, tick, NO_MESSAGE);
+    this.babble = frame && new Outgoing({ serial: --this.lastSerial, frame, readyTick: tick });
     if (this.babble !== undefined) this.enqueue(this.babble);
   }
 
@@ -88,10 +115,10 @@ export class Sender {
   }
 
   /** The frame in flight lost arbitration or was destroyed. */
-  interrupt(): void {
+  interrupt(field?: Place): void {
     const { inFlight } = this.mailbox;
     if (inFlight !== undefined && this.context.plan.node.singleShot) this.drop(inFlight, 'single-shot');
-    else this.mailbox.interrupt();
+    else this.mailbox.interrupt(field);
   }
 
   sent(): void {
@@ -118,7 +145,7 @@ export class Sender {
       const { length, dataPhaseFrom, levels } = (flying && this.encodedInFlight) || outgoing.encoded;
       const serial = outgoing === this.babble ? REPEATING : outgoing.serial;
       const { readyTick, key } = outgoing;
-      return { serial, readyTick, rank: mailbox.rank(outgoing), key, length, dataPhaseFrom, levels };
+      return { serial, readyTick, rank: mailbox.hintRank(outgoing), key, length, dataPhaseFrom, levels };
     };
     return mailbox.queue.slice(0, MOST_QUEUED_HINTS).concat(this.traffic.upcoming(horizonTick)).map(toOffer);
   }
@@ -136,6 +163,11 @@ export class Sender {
 
   save(): Restore {
     return restoreAll(checkpoint(this), this.traffic.save(), this.mailbox.save());
+  }
+
+  private plainMessageFor({ id, extended, remote }: Frame): Message | undefined {
+    const { messages } = this.context.plan.node;
+    return messages.find((m) => m.id === id && m.extended === extended && m.remote === remote && m.class === undefined);
   }
 
   private watchDeadlines(): void {

@@ -2,6 +2,7 @@ import { checkpoint, type Restore } from '../core/checkpoint.js';
 import { dlcForBytes, type Frame } from '../core/can/frame.js';
 import { mixWide, Random, seedFor } from '../core/random.js';
 import type { Message } from '../core/scenario/model.js';
+import type { Layer } from './layer.js';
 import { Outgoing } from './outgoing.js';
 import type { StationContext } from './station.js';
 
@@ -16,6 +17,7 @@ class Source {
     private readonly context: StationContext,
     private readonly message: Message,
     private readonly position: number,
+    private readonly layer: Layer | undefined,
   ) {
     this.seed = seedFor(context.plan.seed, message.name);
   }
@@ -52,19 +54,21 @@ class Source {
     const listed = message.periodNs === undefined ? message.releases[number] : undefined;
     const baseNs = listed?.atNs ?? message.offsetNs;
     const periodNs = message.periodNs ?? 0;
-    const data = listed?.data ?? message.data ?? random.bytes(message.bytes);
+    const data = listed?.data ?? message.data ?? random.bytes(message.payloadBytes);
     const dlc = listed?.dlc ?? (listed?.data ? dlcForBytes(data.length) : message.dlc);
     const { id, extended, remote, fd, brs } = message;
     const frame: Frame = { id, extended, remote, fd, brs, esi: false, dlc, data };
     const jitterNs = message.jitterNs === 0 ? 0 : random.below(message.jitterNs + 1);
-    return new Outgoing(
-      number * plan.node.messages.length + this.position,
+    const outgoing = new Outgoing({
+      serial: number * plan.node.messages.length + this.position,
       frame,
-      time.instant(baseNs, number, periodNs),
-      time.ceilTick(baseNs + jitterNs, number, periodNs),
-      message.index,
-      message.deadlineNs === undefined ? Infinity : time.floorTick(baseNs + message.deadlineNs, number, periodNs),
-    );
+      release: time.instant(baseNs, number, periodNs),
+      readyTick: time.ceilTick(baseNs + jitterNs, number, periodNs),
+      message: message.index,
+      deadlineTick:
+        message.deadlineNs === undefined ? Infinity : time.floorTick(baseNs + message.deadlineNs, number, periodNs),
+    });
+    return (message.class && this.layer?.wrap?.(outgoing, number)) ?? outgoing;
   }
 }
 
@@ -78,8 +82,8 @@ export class Traffic {
   private next: number[];
   private dueSource = 0;
 
-  constructor(context: StationContext) {
-    this.sources = context.plan.node.messages.map((message, position) => new Source(context, message, position));
+  constructor(context: StationContext, layer: Layer | undefined) {
+    this.sources = context.plan.node.messages.map((message, position) => new Source(context, message, position, layer));
     this.next = this.sources.map((source) => source.firstFrom(context.clock.tick));
     this.findDue();
   }

@@ -18,7 +18,7 @@ try {
 chmodSync('dist/cli/main.js', 0o755);
 
 const bundle = await build({
-  entryPoints: ['dist/cli/main.js', 'dist/cli/index.js'],
+  entryPoints: { main: 'dist/cli/main.js', index: 'dist/cli/index.js', 'explore-worker': 'dist/cli/explore/worker.js' },
   outdir: 'dist/bundle',
   bundle: true,
   splitting: true,

@@ -77,7 +77,7 @@ export class Checker implements Observer {
       for (let i = 0, size = committedReceipts(member, commit); i < size; i += Receipt.Size) {
         if ((receipts[i] & Receipt.Delivered) === 0) continue;
         const slot = commit.start + (receipts[i] >>> 2);
-        this.deliver(member.index, life, slot, slot - receipts[i + 1], receipts[i + 2]);
+        this.deliver(commit, member.index, life, slot, slot - receipts[i + 1], receipts[i + 2]);
       }
     }
     const nowTick = commit.timeline.tickAt(commit.count);
@@ -90,14 +90,20 @@ export class Checker implements Observer {
     switch (event.type) {
       case 'attempt':
         return this.followAttempt(event);
+      case 'copy': {
+        const instance = this.transmissions.find(event.sof, event.crc);
+        return instance && this.hold(event.node, event.serial, instance);
+      }
       case 'sent':
       case 'dropped': {
         const instance = this.release(event.node, event.serial, event.tick);
-        if (event.type === 'sent') instance?.confirmedBy.push(event.node);
+        if (event.type !== 'sent' || instance === undefined) return;
+        instance.confirmedBy.push(event.node);
+        if (event.message >= 0) instance.releaseUs = this.time.toUs(event.tick) - event.responseUs;
         return;
       }
       case 'integrated':
-        this.lives[event.node] = new Life(event.slot);
+        if (this.members[event.node].spec.share === undefined) this.lives[event.node] = new Life(event.slot);
         return;
       case 'counters':
         if (event.tec > BUS_OFF_THRESHOLD) this.endLife(event.node);
@@ -108,6 +114,7 @@ export class Checker implements Observer {
         return this.storyteller.remember(event);
       case 'late':
         return this.missDeadline(event);
+      case 'overrun':
       case 'flip':
       case 'error':
       case 'overload':
@@ -165,13 +172,14 @@ export class Checker implements Observer {
     );
   }
 
-  private deliver(node: number, life: Life, slot: number, sof: number, crc: number): void {
+  private deliver(commit: Commit, node: number, life: Life, slot: number, sof: number, crc: number): void {
     if (sof < life.sinceSlot) return;
     const instance = this.transmissions.find(sof, crc);
     if (instance === undefined) return this.reportPhantom(node, sof);
     if (life.sinceSlot > instance.firstSof) return;
     if (instance.position[node] > 0) return this.reportDuplicate(node, instance);
     instance.position[node] = ++life.delivered;
+    if (instance.stream !== 'plain') instance.noteDelivery(commit.timeline.tickAt(slot - commit.start));
     if (instance.rank < 0) {
       const sameSlot = this.lastRank >= slot * 64 && this.lastRank < slot * 64 + 63;
       instance.rank = this.lastRank = sameSlot ? this.lastRank + 1 : slot * 64;
@@ -216,9 +224,18 @@ export class Checker implements Observer {
     });
   }
 
+  /** Until when a broadcast layer may still deliver an instance that nobody sends any more, by its own promise. */
+  private dueTick({ stream, first, lastTick, firstDeliveryTick }: Instance): number {
+    const { broadcast, messages } = this.scenario;
+    if (stream === 'plain' || broadcast === undefined) return lastTick;
+    if (broadcast.scheme !== 'deadline') return lastTick + 2 * broadcast.timeoutTicks;
+    const holdTicks = this.time.ceilTick(messages[first.message]?.deadlineNs ?? 0) + 3 * broadcast.quantumTicks;
+    return Math.max(lastTick, Math.min(firstDeliveryTick, lastTick + holdTicks));
+  }
+
   /** Checks agreement on an instance, and returns false if it is still in flight. */
   private judge(instance: Instance, nowTick: number): boolean {
-    const quietTick = Math.max(instance.lastTick, instance.first.dueTick) + SETTLING_BITS * this.time.nominalTicks;
+    const quietTick = this.dueTick(instance) + SETTLING_BITS * this.time.nominalTicks;
     if (instance.holders > 0 || nowTick < quietTick) return false;
     const plain = instance.stream === 'plain';
     let missing: number[] | undefined;
@@ -226,7 +243,12 @@ export class Checker implements Observer {
       if (instance.position[node] > 0 || !this.covers(node, instance)) continue;
       if (!plain || (node !== instance.first.node && !instance.confirmedBy.includes(node))) (missing ??= []).push(node);
     }
-    if (missing === undefined) return true;
+    if (missing === undefined) {
+      const { first, releaseUs, lastDeliveryTick } = instance;
+      if (lastDeliveryTick >= 0 && releaseUs !== undefined)
+        this.observer.onDelivered(first.message, this.time.toUs(lastDeliveryTick) - releaseUs);
+      return true;
+    }
     // Ordered delivery may wait as long as the bus stays busy.
     if (!plain && this.monitor.idleTick < quietTick) return false;
     const having = this.coveredBy(

@@ -16,6 +16,10 @@ export class Instance {
   /** Nodes that have it queued. */
   holders = 0;
   lastTick = 0;
+  releaseUs: number | undefined = undefined;
+  /** Kept for broadcasts only. */
+  firstDeliveryTick = Infinity;
+  lastDeliveryTick = -1;
   /** Ranks instances roughly as they are delivered, so that only exceptions need comparing. */
   rank = -1;
   settled = false;
@@ -31,6 +35,11 @@ export class Instance {
     this.position = new Array<number>(nodeCount).fill(0);
     this.stream = first.stream;
     this.firstSof = first.sof;
+  }
+
+  noteDelivery(tick: number): void {
+    this.firstDeliveryTick = Math.min(this.firstDeliveryTick, tick);
+    this.lastDeliveryTick = Math.max(this.lastDeliveryTick, tick);
   }
 
   note(attempt: EventOf<'attempt'>): void {

@@ -72,6 +72,8 @@ export class Storyteller {
           return `${name(event.node)} only listens, so it cannot ask for a repeat`;
       }
     }
+    const overrun = during.find((event) => event.type === 'overrun' && nodes.includes(event.node));
+    if (overrun) return `the host of ${name(overrun.node)} was too slow to read the frame`;
     const flips = during.filter(({ type, slot }) => type === 'flip' && slot < attempt.sof + length).length;
     return flips > 1 ? `${flips} bits flipped within one frame, and a second flip can hide an error flag` : undefined;
   }
@@ -87,6 +89,8 @@ function describe(event: BusEvent): string {
       return event.field === 'eof'
         ? 'had accepted the frame, and answered with an overload flag'
         : 'sent an overload flag';
+    case 'overrun':
+      return 'lost the frame to a receive overrun';
     default:
       return 'crashed';
   }

@@ -95,11 +95,11 @@ export function composeFile(spec: ComposeSpec): string {
     }),
   };
   const names = serviceNames(spec.nodes);
-  for (const { name, program } of spec.nodes) {
+  for (const { name, program, share } of spec.nodes) {
     const serviceName = names.get(name);
     if (serviceName === undefined) continue;
     const args = [
-      'node',
+      share ? 'share' : 'node',
       `--name=${name}`,
       `--url=ws://busd:${PORTS.busd}`,
       ...(program ? [`--program=${program}`] : []),

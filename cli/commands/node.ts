@@ -14,7 +14,10 @@ export interface NodeFlags {
   readonly lifeline?: boolean;
 }
 
-export async function node({ name, url, tokenFile, program: path, lifeline }: NodeFlags): Promise<number> {
+export const node = (flags: NodeFlags) => attend(flags, false);
+export const share = (flags: NodeFlags) => attend(flags, true);
+
+async function attend({ name, url, tokenFile, program: path, lifeline }: NodeFlags, share: boolean): Promise<number> {
   const leave = () => process.exit(EXIT.ok);
   // As the first process of a container, it would otherwise ignore SIGTERM.
   process.on('SIGTERM', leave);
@@ -28,6 +31,7 @@ export async function node({ name, url, tokenFile, program: path, lifeline }: No
   const failure = await serveNode({
     url,
     name,
+    share,
     token: () => readToken(tokenFile),
     stationFor: (plan) => stationFor(plan, program),
     log: lifeline ? () => {} : log,

@@ -17,9 +17,9 @@ export class NodeProcesses {
     private readonly token: string | undefined,
   ) {}
 
-  start({ name, program }: NodeSpec): void {
+  start({ name, program, share }: NodeSpec): void {
     const args = [
-      'node',
+      share ? 'share' : 'node',
       `--name=${name}`,
       `--url=${this.url}`,
       '--lifeline',

@@ -1,10 +1,15 @@
 import { pathToFileURL } from 'node:url';
 import { InputError } from '../../core/input-error.js';
 import type { NodePlan } from '../../core/link/plan.js';
+import type { ApplicationPort } from '../../node/application-port.js';
+import { BaselineBroadcast } from '../../node/broadcast/baseline-broadcast.js';
+import { DeadlineBroadcast } from '../../node/broadcast/deadline-broadcast.js';
 import { CanStation } from '../../node/can-station.js';
+import type { LayerFactory } from '../../node/layer.js';
 import type { Program } from '../../node/program/api.js';
 import { ProgramHost } from '../../node/program/program-host.js';
 import type { StationFactory } from '../../node/station.js';
+import { ShadowRetransmitter } from '../../share/shadow-retransmitter.js';
 
 /** A module that fails to load becomes a program that throws, so that it crashes only its own node. */
 export async function loadProgram(path: string, nodeName: string): Promise<Program> {
@@ -32,6 +37,12 @@ export function stationFor(plan: NodePlan, program?: Program): StationFactory {
       'Pass the path of its module.',
     );
   }
-  return (context, { attempts }) =>
-    new CanStation(context, attempts, program && ((port) => new ProgramHost(port, program)));
+  const createApplication = program && ((port: ApplicationPort) => new ProgramHost(port, program));
+  return (context, { attempts }) => new CanStation(context, attempts, layerFor(plan), createApplication);
+}
+
+function layerFor({ node, broadcast }: NodePlan): LayerFactory | undefined {
+  if (node.share !== undefined) return (port) => new ShadowRetransmitter(port);
+  if (broadcast === undefined) return undefined;
+  return (port) => new (broadcast.scheme === 'deadline' ? DeadlineBroadcast : BaselineBroadcast)(port, broadcast);
 }

@@ -1,4 +1,4 @@
-import type { RunResult } from '../../busd/results.js';
+import type { CheckResult, RunResult } from '../../busd/results.js';
 import { idToHex } from '../../core/can/frame.js';
 import type { BusSpec, Scenario } from '../../core/scenario/model.js';
 import { formatBitrate, formatUs, plural } from '../../core/units.js';
@@ -74,17 +74,17 @@ function programOutput({ nodes }: RunResult): string | undefined {
   return lines.join('\n') || undefined;
 }
 
+export function storyLines({ counterExample }: CheckResult): string[] {
+  const excuse = counterExample?.outsideAssumptions;
+  return [...(counterExample?.story ?? []), ...(excuse ? [`This is outside the assumptions: ${excuse}.`] : [])];
+}
+
 function verdicts(result: RunResult, { expect }: Scenario): string {
   const head = (name: string, ok: boolean) =>
     `${name}: ${ok ? 'holds' : 'FAILS'}${!ok && !expect.some((expected) => expected === name) ? ' (not under "expect")' : ''}`;
-  const checks = Object.entries(result.checks).map(([name, { ok, counterExample }]) => {
-    const excuse = counterExample?.outsideAssumptions;
-    const story = [
-      ...(counterExample?.story ?? []),
-      ...(excuse ? [`This is outside the assumptions: ${excuse}.`] : []),
-    ];
-    return [head(name, ok), ...story.map(indent)].join('\n');
-  });
+  const checks = Object.entries(result.checks).map(([name, check]) =>
+    [head(name, check.ok), ...storyLines(check).map(indent)].join('\n'),
+  );
   const properties = Object.entries(result.properties).map(
     ([name, { ok, summary }]) => `${head(name, ok)}: ${summary}`,
   );

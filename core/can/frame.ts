@@ -91,14 +91,19 @@ export function frameProblem(frame: Frame): [key: string, problem: string, remed
   return undefined;
 }
 
-/** Fills in the defaults. Throws a RangeError if the result is no valid frame. */
-export function makeFrame(init: FrameInit): Frame {
-  const given = init.data ?? [];
+/** Throws a RangeError if these are not bytes. */
+export function toBytes(given: NonNullable<FrameInit['data']>): Uint8Array {
   const data = typeof given === 'string' ? hexToBytes(given) : Uint8Array.from(given);
   if (data === undefined) throw new RangeError(`"${String(given)}" is not pairs of hex digits.`);
-  if (typeof given !== 'string' && data.some((byte, i) => byte !== given[i])) {
-    throw new RangeError('Data bytes are whole numbers from 0 to 255.');
+  if (typeof given !== 'string' && (data.length !== given.length || data.some((byte, i) => byte !== given[i]))) {
+    throw new RangeError('Data is a list of whole numbers from 0 to 255, or hex digits.');
   }
+  return data;
+}
+
+/** Fills in the defaults. Throws a RangeError if the result is no valid frame. */
+export function makeFrame(init: FrameInit): Frame {
+  const data = toBytes(init.data ?? []);
   const { id, extended = false, remote = false, fd = false, brs = false, esi = false } = init;
   const frame = { id, extended, remote, fd, brs, esi, dlc: init.dlc ?? dlcForBytes(data.length), data };
   const problem = frameProblem(frame);

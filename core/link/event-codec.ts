@@ -26,7 +26,7 @@ export function packEvents(events: readonly NodeEvent[]): PackedEvents {
     } else if (event.type === 'attempt') {
       const { id, extended, remote, fd, brs, esi, dlc, data } = event.frame;
       const flags = +extended | (+remote << 1) | (+fd << 2) | (+brs << 3) | (+esi << 4) | (dlc << 5);
-      rows.push(ATTEMPT, event.slot, event.serial, event.message, STREAMS.indexOf(event.stream), event.dueTick);
+      rows.push(ATTEMPT, event.slot, event.serial, event.message, STREAMS.indexOf(event.stream));
       rows.push(event.sof, event.crc, id, flags);
       for (let i = 0; i < data.length; i++) payloads.push(data[i]);
     } else {
@@ -62,7 +62,6 @@ export function unpackEvents({ rows, payloads, other }: PackedEvents): NodeEvent
       continue;
     }
     const stream = (kind === ATTEMPT ? STREAMS[whole()] : undefined) ?? refuse();
-    const dueTick = whole();
     const sof = whole();
     const crc = whole();
     const id = whole();
@@ -72,7 +71,7 @@ export function unpackEvents({ rows, payloads, other }: PackedEvents): NodeEvent
     for (let i = 0; i < data.length; i++) data[i] = payloads[payloadAt++] ?? refuse();
     const frame = { id, extended, remote, fd, brs: (flags & 8) > 0, esi: (flags & 16) > 0, dlc, data };
     if (frameProblem(frame) !== undefined) refuse();
-    events.push({ type: 'attempt', slot, serial, message, frame, stream, dueTick, sof, crc });
+    events.push({ type: 'attempt', slot, serial, message, frame, stream, sof, crc });
   }
   return events;
 }

@@ -26,8 +26,6 @@ export type EventBody =
       readonly message: number;
       readonly frame: Frame;
       readonly stream: Stream;
-      /** When receivers may be expected to deliver it at the latest, for streams that hold messages back. */
-      readonly dueTick: number;
     } & Transmission)
   | {
       readonly type: 'sent';
@@ -38,6 +36,8 @@ export type EventBody =
       /** From the moment it was queued. */
       readonly delayUs: number;
     }
+  /** The node has queued a copy of somebody else's frame. */
+  | ({ readonly type: 'copy'; readonly serial: number } & Transmission)
   | { readonly type: 'dropped'; readonly serial: number; readonly message: number; readonly reason: DropReason }
   /** An instance has passed its deadline unsent, or was dropped before it. */
   | { readonly type: 'late'; readonly message: number; readonly releaseUs: number }
@@ -48,6 +48,8 @@ export type EventBody =
   /** A transmitter's error or overload frame is over. The wire does not show where a passive one ends. */
   | { readonly type: 'delimiter-end' }
   | { readonly type: 'counters'; readonly tec: number; readonly rec: number }
+  /** The controller accepted a frame and had no buffer for it. */
+  | { readonly type: 'overrun' }
   | { readonly type: 'integrated' }
   | { readonly type: 'mark'; readonly fault: number; readonly attempt: number }
   /** A frame from an outside program, for the record. */

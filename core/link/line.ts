@@ -11,8 +11,11 @@ export function wordsFor(slotCount: number): number {
 /** An all-recessive line, in `reuse` if that is long enough. */
 export function recessiveLine(slotCount: number, reuse?: Line): Line {
   const words = wordsFor(slotCount) + 1;
-  const line = reuse !== undefined && reuse.length >= words ? reuse : new Int32Array(Math.max(words, 16));
-  return line.fill(-1, 0, words);
+  const line = reuse !== undefined && reuse.length >= words ? reuse : new Int32Array(words <= 16 ? 16 : 2 * words);
+  // A call to fill costs as much as a loop over dozens of words.
+  if (words > 64) return line.fill(-1, 0, words);
+  for (let i = 0; i < words; i++) line[i] = -1;
+  return line;
 }
 
 export function copyLine(source: Line, slotCount: number, reuse?: Line): Line {

@@ -72,6 +72,8 @@ export interface Hello {
   readonly type: 'hello';
   readonly version: number;
   readonly name: string;
+  /** The process is a SHARE. */
+  readonly share: boolean;
   readonly pid: number;
 }
 

@@ -1,4 +1,4 @@
-import type { BusSpec, FramePosition, NodeSpec, Scenario } from '../scenario/model.js';
+import type { BroadcastSpec, BusSpec, FramePosition, NodeSpec, Scenario } from '../scenario/model.js';
 
 /** A fault that waits for a position in one of this node's frames. Only the transmitter knows when that comes. */
 export interface Mark extends FramePosition {
@@ -11,6 +11,7 @@ export interface NodePlan {
   readonly seed: number;
   readonly node: NodeSpec;
   readonly marks: readonly Mark[];
+  readonly broadcast?: BroadcastSpec;
 }
 
 export function planFor(scenario: Scenario, node: NodeSpec): NodePlan {
@@ -20,5 +21,5 @@ export function planFor(scenario: Scenario, node: NodeSpec): NodePlan {
       marks.push({ ...placement, fault });
     }
   });
-  return { bus: scenario.bus, seed: scenario.seed, node, marks };
+  return { bus: scenario.bus, seed: scenario.seed, node, marks, broadcast: scenario.broadcast };
 }

@@ -7,7 +7,7 @@ import type { Message, Scenario } from './model.js';
 export function adviceFor({ bus, nodes, messages }: Pick<Scenario, 'bus' | 'nodes' | 'messages'>): string[] {
   const advice: string[] = [];
   const owners = new Map<number, Message>();
-  for (const message of messages) {
+  for (const message of messages.filter((plain) => plain.class === undefined)) {
     const owner = owners.get(arbitrationKey(message));
     if (owner === undefined) owners.set(arbitrationKey(message), message);
     else if (owner.sender !== message.sender) {

@@ -1,6 +1,7 @@
 import type { ControllerOptions } from '../can/controller-host.js';
 import type { FaultField } from '../can/fields.js';
 import type { Frame } from '../can/frame.js';
+import type { Address, Scheme } from './broadcast-format.js';
 import type { Expectation } from './expectations.js';
 import type { ScenarioDocument } from './schema.js';
 
@@ -13,6 +14,8 @@ export interface Scenario {
   /** The messages of all nodes, by `index`. */
   readonly messages: readonly Message[];
   readonly faults: readonly Fault[];
+  /** Present if any message has a class. */
+  readonly broadcast?: BroadcastSpec;
   readonly limits?: NetworkLimits;
   readonly expect: readonly Expectation[];
   readonly warnings: readonly string[];
@@ -31,6 +34,8 @@ export interface BusSpec {
 export interface NodeSpec extends ControllerOptions {
   readonly name: string;
   readonly singleShot: boolean;
+  /** The node is a SHARE, which resends on a dominant EOF bit 6 or 7, or as in the paper on bit 7 only. */
+  readonly share?: 'full' | 'paper';
   readonly messages: readonly Message[];
   /** The module that holds the node's application. */
   readonly program?: string;
@@ -44,6 +49,10 @@ export interface Message extends Omit<Frame, 'data' | 'esi'> {
   readonly sender: string;
   /** Length of the data field on the wire. */
   readonly bytes: number;
+  /** What is left of it for the application. */
+  readonly payloadBytes: number;
+  /** For ordered broadcast. `id` is then a subject number. */
+  readonly class?: 'hard' | 'soft';
   /** Absent for seeded random payloads. */
   readonly data?: Uint8Array;
   readonly periodNs?: number;
@@ -58,6 +67,22 @@ export interface Release {
   readonly atNs: number;
   readonly data?: Uint8Array;
   readonly dlc?: number;
+}
+
+export interface BroadcastSpec {
+  readonly scheme: Scheme;
+  readonly omissionDegree: number;
+  /** The unit of soft deadlines and laxities. */
+  readonly quantumTicks: number;
+  /** How long RELCAN waits for CONFIRM, and TOTCAN for ACCEPT. */
+  readonly timeoutTicks: number;
+  readonly subjects: readonly Subject[];
+}
+
+export interface Subject extends Address {
+  readonly message: Message;
+  /** A hard message's slot in the calendar, counted from each release. */
+  readonly slot?: { readonly phaseNs: number; readonly lengthNs: number };
 }
 
 export interface FramePosition {

@@ -1,21 +1,58 @@
-import { bytesForDlc, dlcForBytes, type Frame, frameProblem } from '../can/frame.js';
+import { bytesForDlc, dlcForBytes, FD_LENGTHS, type Frame, frameProblem } from '../can/frame.js';
+import { MAX_SUBJECT } from './broadcast-format.js';
 import type { Message, Release } from './model.js';
 import type { ParsedMessage } from './schema.js';
 
 /** Throws an InputError that points at a key of the thing being resolved. */
 export type Refuse = (key: string, problem: string, remedy: string) => never;
 
-export function resolveMessage(parsed: ParsedMessage, sender: string, index: number, refuse: Refuse): Message {
-  const { name, id, extended = false, remote = false, fd = false, brs = false, data, period } = parsed;
-  if (id === undefined) return refuse('id', 'it has no identifier', 'Add one, such as "id: 0x123".');
-  if (data !== undefined && parsed.bytes !== undefined && parsed.bytes !== data.length) {
+/** `headerBytes` is what the broadcast scheme takes of a message with a class. */
+export function resolveMessage(
+  parsed: ParsedMessage,
+  sender: string,
+  index: number,
+  headerBytes: number,
+  refuse: Refuse,
+): Message {
+  if (parsed.class === undefined) return resolvePlain(parsed, sender, index, refuse);
+  const { id = 0, fd, data, period, at } = parsed;
+  const stray = (['remote', 'dlc', 'releases'] as const).find(
+    (key) => parsed[key] !== undefined && parsed[key] !== false,
+  );
+  if (stray) refuse(stray, `a broadcast has no "${stray}"`, `Remove "${stray}" or "class".`);
+  if (id > MAX_SUBJECT)
+    refuse('id', `subject ${id} is out of range`, 'With a class, "id" is a subject number from 0 to 0x3FFF.');
+  if ((parsed.deadline ?? period) === undefined)
+    refuse('class', 'a broadcast needs a deadline', 'Add "deadline" or "period".');
+  if (parsed.class === 'hard' && (period ?? at) === undefined) {
+    refuse('class', 'a hard message needs a place in the calendar', 'Add "period" or "at".');
+  }
+  const payloadBytes = payloadLength(parsed, refuse);
+  const room = (fd ? 64 : 8) - headerBytes;
+  if (payloadBytes > room) {
+    const remedy = fd ? 'Send fewer.' : 'Send fewer, or set "fd: true".';
     refuse(
-      'bytes',
-      `"bytes" says ${parsed.bytes}, and "data" has ${data.length}`,
-      'Remove "bytes", or make them agree.',
+      data ? 'data' : 'bytes',
+      `${payloadBytes} bytes do not fit: the broadcast layer leaves room for ${room}`,
+      remedy,
     );
   }
-  const length = data?.length ?? parsed.bytes ?? bytesForDlc(parsed.dlc ?? 0, fd);
+  const bytes = FD_LENGTHS[dlcForBytes(payloadBytes + headerBytes)];
+  const framed = resolvePlain({ ...parsed, extended: true, data: undefined, bytes }, sender, index, refuse);
+  return { ...framed, class: parsed.class, payloadBytes, data };
+}
+
+function payloadLength({ data, bytes, dlc = 0, fd = false }: ParsedMessage, refuse: Refuse): number {
+  if (data !== undefined && bytes !== undefined && bytes !== data.length) {
+    refuse('bytes', `"bytes" says ${bytes}, and "data" has ${data.length}`, 'Remove "bytes", or make them agree.');
+  }
+  return data?.length ?? bytes ?? bytesForDlc(dlc, fd);
+}
+
+function resolvePlain(parsed: ParsedMessage, sender: string, index: number, refuse: Refuse): Message {
+  const { name, id, extended = false, remote = false, fd = false, brs = false, data, period } = parsed;
+  if (id === undefined) return refuse('id', 'it has no identifier', 'Add one, such as "id: 0x123".');
+  const length = payloadLength(parsed, refuse);
   const bytes = remote ? (data?.length ?? 0) : length;
   const check = (frame: Frame, key: string) => {
     const problem = frameProblem(frame);
@@ -50,7 +87,21 @@ export function resolveMessage(parsed: ParsedMessage, sender: string, index: num
     refuse('releases', 'some releases have data longer than the message', 'Give every release its data.');
   }
   return {
-    ...{ index, name, sender, id, extended, remote, fd, brs, dlc, bytes: longest, data, releases },
+    ...{
+      index,
+      name,
+      sender,
+      id,
+      extended,
+      remote,
+      fd,
+      brs,
+      dlc,
+      bytes: longest,
+      payloadBytes: longest,
+      data,
+      releases,
+    },
     periodNs: period,
     offsetNs: parsed.offset ?? 0,
     jitterNs: parsed.jitter ?? 0,

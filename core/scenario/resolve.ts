@@ -1,8 +1,10 @@
 import { LIMITS } from '../limits.js';
 import { adviceFor } from './advice.js';
+import { HEADER_BYTES } from './broadcast-format.js';
 import type { Expectation } from './expectations.js';
 import type { BusSpec, Message, NetworkLimits, NodeSpec, Scenario } from './model.js';
 import { nodeDefaults } from './node-defaults.js';
+import { resolveBroadcast } from './resolve-broadcast.js';
 import { resolveFault } from './resolve-fault.js';
 import { type Refuse, resolveMessage } from './resolve-message.js';
 import { FORMAT_VERSION, type ParsedNode, type ParsedScenario, parseDocument } from './schema.js';
@@ -26,17 +28,20 @@ export function resolveScenario(source: Source): Scenario {
     refuse('nodes', `there are more than ${LIMITS.nodes} nodes`, 'Emulate one bus at a time.');
 
   const bus = resolveBus(parsed, within(['bus']));
+  const withinMessage = (node: string, name: string) =>
+    within(['nodes', node, 'messages', name], `message "${name}": `);
+  const headerBytes = (parsed.broadcast?.scheme ?? 'deadline') === 'deadline' ? HEADER_BYTES : 0;
   const messages: Message[] = [];
   const names = new Set<string>();
   const nodes = parsedNodes.map(([name, node]) => {
     const first = messages.length;
     for (const message of node.messages ?? []) {
-      const refuseMessage: Refuse = within(['nodes', name, 'messages', message.name], `message "${message.name}": `);
+      const refuseMessage: Refuse = withinMessage(name, message.name);
       if (names.has(message.name)) refuseMessage('name', 'another message has this name', 'Give each its own.');
       if (names.add(message.name).size > LIMITS.messages) {
         refuseMessage('name', `there are more than ${LIMITS.messages} messages`, 'Emulate one bus at a time.');
       }
-      messages.push(resolveMessage(message, name, messages.length, refuseMessage));
+      messages.push(resolveMessage(message, name, messages.length, headerBytes, refuseMessage));
     }
     return resolveNode(name, node, messages.slice(first), bus, within(['nodes', name], `node "${name}": `));
   });
@@ -50,6 +55,7 @@ export function resolveScenario(source: Source): Scenario {
     faults: (parsed.faults ?? []).map((fault, i) =>
       resolveFault(fault, setting, within(['faults', i], `fault ${i + 1}: `)),
     ),
+    broadcast: resolveBroadcast(parsed.broadcast, bus, messages, ({ sender, name }) => withinMessage(sender, name)),
     limits,
     expect: resolveExpectations(parsed, limits, refuse),
     warnings: [...source.warnings, ...adviceFor(setting)],
@@ -87,9 +93,13 @@ function resolveNode(name: string, parsed: ParsedNode, messages: Message[], bus:
     busOffRecovery: parsed.busOffRecovery ?? defaults.busOffRecovery,
     external: parsed.external ?? defaults.external,
     program: parsed.program,
+    share: parsed.share === true ? 'full' : parsed.share || undefined,
   };
   if (node.listenOnly && messages.length > 0)
     refuse('listenOnly', 'a listen-only node cannot send', 'Remove its messages.');
+  if (node.share && (messages.length > 0 || node.program !== undefined || node.listenOnly)) {
+    refuse('share', 'a SHARE only repeats the frames of others', 'Remove its messages, "program" and "listenOnly".');
+  }
   const fdMessage = node.fdSupport === 'full' ? undefined : messages.find((message) => message.fd);
   if (fdMessage) refuse('fd', `it cannot send the CAN FD message "${fdMessage.name}"`, 'Set "fd: true" on the node.');
   return node;

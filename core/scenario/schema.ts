@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { FAULT_FIELDS } from '../can/fields.js';
 import { LIMITS } from '../limits.js';
+import { SCHEMES } from './broadcast-format.js';
 import { CHECKS, PROPERTIES } from './expectations.js';
 import * as is from './schema-types.js';
 import { errorAt, type Source } from './source.js';
@@ -23,6 +24,7 @@ const message = is.section({
   name: is.name,
   ...frameKeys,
   bytes: is.natural.optional(),
+  class: is.choice('a class of broadcast', ['hard', 'soft']).optional(),
   period: is.positiveDuration.optional(),
   offset: is.duration.optional(),
   jitter: is.duration.optional(),
@@ -34,6 +36,7 @@ const message = is.section({
 const node = is.section({
   messages: is.list(message, LIMITS.messages).nullish(),
   fd: z.union([is.flag, z.literal('tolerant')], 'this is not true, false or tolerant\nWrite one of those.').optional(),
+  share: z.union([is.flag, z.literal('paper')], 'this is not true, false or paper\nWrite one of those.').optional(),
   protocolException: is.flag.optional(),
   thirdIntermissionBit: is.choice('a rule for the third intermission bit', ['sof', 'overload']).optional(),
   listenOnly: is.flag.optional(),
@@ -106,6 +109,13 @@ export const scenarioSchema = is.section({
     })
     .nullish(),
   faults: is.list(fault, LIMITS.faults).nullish(),
+  broadcast: is
+    .section({
+      scheme: is.choice('a broadcast scheme', SCHEMES).optional(),
+      omissionDegree: is.integer(0, 100).optional(),
+      timeout: is.positiveDuration.optional(),
+    })
+    .optional(),
   limits: is
     .section({
       interval: is.positiveDuration.optional(),

@@ -131,6 +131,7 @@ export const DASHBOARDS = new Map([
       graph('REC', 'none', { '{{node}}': 'bitslot_node_rec' }),
     ],
     Agreement: [
+      graph('SHARE retransmissions', 'none', { copies: 'sum(bitslot_share_retransmissions_total)' }),
       graph('Duplicates and omissions', 'none', {
         duplicates: 'sum(bitslot_duplicates_total)',
         omissions: 'sum(bitslot_omissions_total)',

@@ -1,3 +1,4 @@
+import type { Place } from '../../core/can/fields.js';
 import { checkpoint, type Restore } from '../../core/checkpoint.js';
 import { LIMITS } from '../../core/limits.js';
 import type { DropReason } from '../../core/link/events.js';
@@ -20,6 +21,11 @@ export class Mailbox {
     return outgoing.key;
   }
 
+  /** What the forecast should go by. */
+  hintRank(outgoing: Outgoing): number {
+    return this.rank(outgoing);
+  }
+
   add(outgoing: Outgoing): void {
     if (!this.hasRoomFor(outgoing)) return this.onDrop(outgoing, 'queue-full');
     const rank = this.rank(outgoing);
@@ -38,8 +44,8 @@ export class Mailbox {
     return (this.inFlight = this.ready ? this.queue[0] : undefined);
   }
 
-  /** The frame in flight lost arbitration or was destroyed, and stays queued. */
-  interrupt(): void {
+  /** The frame in flight was destroyed by an error in some field, or lost arbitration. It stays queued. */
+  interrupt(_field?: Place): void {
     this.inFlight = undefined;
   }
 

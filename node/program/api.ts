@@ -18,6 +18,14 @@ export interface ReceivedFrame extends Frame {
   readonly timeUs: number;
 }
 
+export interface Delivery {
+  readonly name: string;
+  readonly sender: string;
+  readonly class: 'hard' | 'soft';
+  readonly data: Uint8Array;
+  readonly timeUs: number;
+}
+
 /** "sent" once the frame has been acknowledged and its EOF is over; otherwise why it was given up. */
 export type SendOutcome = 'sent' | DropReason;
 
@@ -65,6 +73,14 @@ export interface CanNode {
   request(frame: FrameInit, options: RequestOptions): Promise<ReceivedFrame | undefined>;
   /** Answers each remote frame with this identifier with a data frame. */
   answerRemote(frame: Pick<FrameInit, 'id' | 'extended'>, data: () => NonNullable<FrameInit['data']>): Cancel;
+
+  /**
+   * Ordered broadcast of one of this node's messages that has a `class`. A soft message, which must have no period, is
+   * sent now. For a hard one this sets the payload of its slots from now on, and the result is "reserved".
+   */
+  broadcast(name: string, data: NonNullable<FrameInit['data']>): Promise<SendOutcome | 'reserved'>;
+  /** Every node's broadcasts, this one's too, in the order in which all nodes get them. */
+  onDeliver(handler: Handler<Delivery>): Cancel;
 
   after(delay: Duration, handler: Handler<void>, options?: TimerOptions): Cancel;
   /** First after one period. It does not drift. */

@@ -1,7 +1,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setImmediate as drainPromises } from 'node:timers/promises';
 import type { Frame } from '../../core/can/frame.js';
-import type { Application, Notice, StationPort } from '../application.js';
+import type { ApplicationPort } from '../application-port.js';
+import type { Application, Notice } from '../application.js';
 import type { Program } from './api.js';
 import { ProgramNode } from './program-node.js';
 
@@ -36,7 +37,7 @@ export class ProgramHost implements Application {
   private acting = false;
 
   constructor(
-    private readonly port: StationPort,
+    private readonly port: ApplicationPort,
     private readonly program: Program,
   ) {
     if (!process.listeners('unhandledRejection').includes(blameRejection))

@@ -1,11 +1,13 @@
 import { type ConfinementState, confinementState } from '../../core/can/fault-confinement.js';
-import { type Frame, type FrameInit, makeFrame } from '../../core/can/frame.js';
+import { type Frame, type FrameInit, makeFrame, toBytes } from '../../core/can/frame.js';
 import { Random, seedFor } from '../../core/random.js';
 import { DURATION_REMEDY, parseDuration } from '../../core/units.js';
-import type { Notice, StationPort } from '../application.js';
+import type { ApplicationPort } from '../application-port.js';
+import type { Notice } from '../application.js';
 import type {
   Cancel,
   CanNode,
+  Delivery,
   Duration,
   Filter,
   Handler,
@@ -43,12 +45,13 @@ export class ProgramNode implements CanNode {
   private readonly chance: Random;
   private readonly confirmations = new Map<number, (outcome: SendOutcome) => void>();
   private readonly receivers: Subscribers<[Filter, Handler<ReceivedFrame>]> = new Set();
+  private readonly deliveryHandlers: Subscribers<Handler<Delivery>> = new Set();
   private readonly stateHandlers: Subscribers<Handler<ConfinementState>> = new Set();
   private readonly inaccessibleHandlers: Subscribers<Handler<{ sinceUs: number }>> = new Set();
   private readonly accessibleHandlers: Subscribers<Handler<{ sinceUs: number; durationUs: number }>> = new Set();
 
   constructor(
-    private readonly port: StationPort,
+    private readonly port: ApplicationPort,
     private readonly call: (handler: () => unknown) => void,
   ) {
     const { plan } = port.context;
@@ -110,6 +113,15 @@ export class ProgramNode implements CanNode {
     data: () => NonNullable<FrameInit['data']>,
   ): Cancel {
     return this.onFrame({ id, extended, remote: true }, () => this.send({ id, extended, data: data() }));
+  }
+
+  broadcast(name: string, data: NonNullable<FrameInit['data']>): Promise<SendOutcome | 'reserved'> {
+    const serial = this.port.broadcast(name, toBytes(data));
+    return serial === undefined ? Promise.resolve('reserved') : this.confirmation(serial);
+  }
+
+  onDeliver(handler: Handler<Delivery>): Cancel {
+    return subscribe(this.deliveryHandlers, handler);
   }
 
   after(delay: Duration, handler: Handler<void>, { freeze }: TimerOptions = {}): Cancel {
@@ -179,6 +191,16 @@ export class ProgramNode implements CanNode {
         for (const { value } of handlers)
           this.call(() => value[1]({ ...notice.frame, data: notice.frame.data.slice(), timeUs }));
         return;
+      }
+      case 'delivery': {
+        const { name, sender, class: kind = 'soft' } = notice.message;
+        return this.tell(this.deliveryHandlers, {
+          name,
+          sender,
+          class: kind,
+          data: notice.payload.slice(),
+          timeUs: time.toUs(notice.tick),
+        });
       }
       case 'done':
         this.confirmations.get(notice.serial)?.(notice.outcome);

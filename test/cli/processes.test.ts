@@ -14,7 +14,7 @@ async function underWay(duration, options?) {
   await until(() => existsSync(trace) && statSync(trace).size > 0);
   const processes = spawnSync('ps', ['-A', '-o', 'ppid=,pid=,args='], { encoding: 'utf8' }).stdout;
   const children = [...processes.matchAll(new RegExp(`^ *${run.child.pid} +(\\d+) .*--name=(\\S+)`, 'gm'))];
-  expect(children).toHaveLength(8);
+  expect(children).toHaveLength(9);
   return { ...run, trace, pids: Object.fromEntries(children.map(([, pid, name]) => [name, Number(pid)])) };
 }
 
@@ -84,7 +84,7 @@ needing('/dev/full')(
       trace,
     );
     expect([status, stderr]).toEqual([3, expect.stringMatching(/t\.log: cannot write: the disk is full/)]);
-    expect(Object.values(json().nodes).map(({ pid }) => isAlive(pid))).toEqual(Array(8).fill(false));
+    expect(Object.values(json().nodes).map(({ pid }) => isAlive(pid))).toEqual(Array(9).fill(false));
   },
 );
 

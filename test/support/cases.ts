@@ -15,6 +15,10 @@ export const CASES = {
     failed: ['agreement'],
     nodes: { a: { state: 'crashed' }, b: { received: 0 }, c: { received: 1 } },
   },
+  'omission-masked.yaml': {
+    ok: true,
+    nodes: { a: { state: 'crashed' }, b: { received: 1 }, c: { received: 2 }, s: { sent: 1 } },
+  },
   'reordering.yaml': {
     failed: ['order'],
     messages: responses({ urgent: 132, m: 294 }),

@@ -1,0 +1,73 @@
+import { InputError } from '../../core/input-error.js';
+import { type Scheme, SCHEMES } from '../../core/scenario/broadcast-format.js';
+import type { Scenario } from '../../core/scenario/model.js';
+import { planSpace, search } from '../explore/search.js';
+import { load, type LoadOptions } from '../load.js';
+import { EXIT } from '../run-error.js';
+import { runScenario } from '../run-scenario.js';
+import { print, sendConsoleToStderr, warn } from '../terminal.js';
+import { table } from '../text/table.js';
+
+/** The deadline scheme needs a SHARE, and the baselines are meant to do without. */
+function under(scheme: Scheme, { document, nodes }: Scenario) {
+  const kept = Object.entries(document.nodes ?? {}).filter(([, node]) => scheme === 'deadline' || !node?.share);
+  if (scheme === 'deadline' && !nodes.some(({ share }) => share)) kept.push(['added SHARE', { share: true }]);
+  return load({
+    ...document,
+    broadcast: { ...document.broadcast, scheme },
+    nodes: Object.fromEntries(kept),
+    faults: [],
+  });
+}
+
+async function measure(scheme: Scheme, base: Scenario) {
+  const loaded = under(scheme, base);
+  const { scenario } = loaded;
+  const result = await runScenario(loaded, { nodes: 'inline' });
+  const ordered = scenario.messages.filter((message) => message.class !== undefined);
+  const all = Object.values(result.messages);
+  const own = ordered.map(({ name }) => result.messages[name]);
+  const sentOf = (messages: typeof all) => messages.reduce((sum, { sent }) => sum + sent, 0);
+  if (sentOf(own) === 0)
+    throw new InputError('compare', 'no broadcast is sent', 'Give one "at" or "period" within the duration.');
+  // Only in the last two EOF bits can receivers come to differ.
+  const options = { message: ordered.filter((_, i) => own[i].sent > 0).map(({ name }) => name), field: ['eof'] };
+  const { runs, violations } = await search(scenario, await planSpace(scenario, options), options);
+  return {
+    framesPerMessage: (result.frames - sentOf(all) + sentOf(own)) / sentOf(own),
+    maxDeliveryUs: Math.max(...own.map(({ maxDeliveryUs = 0 }) => maxDeliveryUs)),
+    load: result.load,
+    runs,
+    violations,
+  };
+}
+
+export async function compare(file: string, flags: LoadOptions & { json?: boolean }): Promise<number> {
+  const { scenario } = load(file, flags);
+  if (scenario.broadcast === undefined) {
+    throw new InputError(file, 'no message has a class', 'Give some "class: soft", as in examples/broadcast.yaml.');
+  }
+  warn(scenario.warnings);
+  sendConsoleToStderr();
+  const schemes: Record<string, Awaited<ReturnType<typeof measure>>> = {};
+  for (const scheme of SCHEMES) schemes[scheme] = await measure(scheme, scenario);
+  print(flags.json, { schemes }, () => {
+    const rows = Object.entries(schemes).map(([scheme, { framesPerMessage, maxDeliveryUs, runs, violations }]) => [
+      scheme === 'deadline' ? 'SHARE + deadline' : scheme.toUpperCase(),
+      ...[framesPerMessage, maxDeliveryUs, runs, violations.agreement, violations.order, violations['no-duplicates']],
+    ]);
+    const headings = [
+      'Scheme',
+      '>Frames a message',
+      '>Latency us',
+      '>Runs',
+      '>Omissions',
+      '>Reorderings',
+      '>Duplicates',
+    ];
+    const note =
+      'Frames and worst latency to delivery are without faults. The runs try every flip in EOF, with and without a sender crash.';
+    return `${table(headings, rows)}\n\n${note}`;
+  });
+  return EXIT.ok;
+}

@@ -1,0 +1,104 @@
+import { parse } from 'node:path';
+import { type CheckName, CHECKS } from '../../core/scenario/expectations.js';
+import type { Scenario } from '../../core/scenario/model.js';
+import { mapNodes } from '../../core/scenario/overrides.js';
+import type { FaultDocument, ScenarioDocument } from '../../core/scenario/schema.js';
+import { durationText, plural } from '../../core/units.js';
+import { planSpace, search, type SearchOptions } from '../explore/search.js';
+import type { Placement } from '../explore/space.js';
+import { rateOf } from '../explore/tally.js';
+import { load, type LoadOptions } from '../load.js';
+import { Outputs } from '../output-file.js';
+import { EXIT } from '../run-error.js';
+import { runScenario } from '../run-scenario.js';
+import { saveScenario } from '../save-scenario.js';
+import { interruption, print, sendConsoleToStderr, warn } from '../terminal.js';
+import { storyLines } from '../text/run-summary.js';
+import { table } from '../text/table.js';
+
+export interface ExploreFlags extends LoadOptions, SearchOptions {
+  readonly json?: boolean;
+  readonly out?: string;
+}
+
+const GRAVEST_FIRST: readonly CheckName[] = ['agreement', 'order', 'deadlines', 'no-duplicates'];
+
+function documentWith(
+  { document, nodes }: Scenario,
+  { target, flips, crashSlot, seed }: Placement,
+  check: CheckName,
+): ScenarioDocument {
+  const inline = mapNodes({ ...document, expect: [check] }, (node) => ({ ...node, external: undefined }));
+  if (target === undefined) return { ...inline, seed };
+  const faults: FaultDocument[] = flips.map(({ slot, seenBy }) => ({
+    kind: 'flip',
+    slot,
+    seenBy: seenBy.map((node) => nodes[node].name),
+  }));
+  if (crashSlot !== undefined) faults.push({ kind: 'crash', slot: crashSlot, node: nodes[target.sender].name });
+  return { ...inline, duration: durationText(target.untilNs), faults };
+}
+
+export async function explore(file: string, flags: ExploreFlags): Promise<number> {
+  const { scenario, inputs } = load(file, flags);
+  const ignored = scenario.faults.length > 0 && flags.seeds === undefined;
+  const warnings = [
+    ...scenario.warnings,
+    ...(ignored ? ["explore places its own faults, and leaves the scenario's out; --seeds keeps them"] : []),
+  ];
+  warn(warnings);
+  sendConsoleToStderr();
+  const options = { ...flags, signal: interruption() };
+  const space = await planSpace(scenario, options);
+  const expected = CHECKS.filter((check) => scenario.expect.includes(check));
+  const outputs = new Outputs(inputs);
+  return outputs.closeAfter(async () => {
+    const chosenFile = flags.out === undefined ? undefined : outputs.open(flags.out);
+    const startMs = performance.now();
+    const { runs, violations, smallest } = await search(scenario, space, options);
+    const wallMs = Math.round(performance.now() - startMs);
+    const failed = GRAVEST_FIRST.filter(
+      (check) => violations[check] > 0 && (expected.length === 0 || expected.includes(check)),
+    );
+
+    let counterExample: { check: CheckName; file: string; story: string[] } | undefined;
+    const [check] = failed;
+    if (check !== undefined) {
+      const document = documentWith(scenario, smallest[check] as Placement, check);
+      const story = storyLines((await runScenario(load(document), { nodes: 'inline' })).checks[check]);
+      counterExample = { check, file: flags.out ?? `${parse(file).name}.counter-example.yaml`, story };
+    }
+    const sampled = (flags.random ?? flags.seeds) !== undefined;
+    const rates = sampled
+      ? Object.fromEntries(CHECKS.map((name) => [name, rateOf(violations[name], runs)]))
+      : undefined;
+    const interrupted = options.signal.aborted;
+    print(flags.json, { runs, violations, rates, failed, counterExample, interrupted, wallMs, warnings }, () => {
+      const share = (value: number) => `${Number((100 * value).toPrecision(3))}%`;
+      const rows = CHECKS.map((name) => [
+        name,
+        violations[name],
+        ...(rates ? [share(rates[name].rate), `${share(rates[name].low)} to ${share(rates[name].high)}`] : []),
+        violations[name] > 0 && !failed.includes(name) ? 'not under "expect"' : '',
+      ]);
+      return [
+        `${plural(runs, 'run')} in ${(wallMs / 1000).toFixed(1)} s${interrupted ? ', interrupted' : ''}`,
+        table(['Check', '>Violations', ...(rates ? ['>Rate', '95% interval'] : []), ''], rows),
+        ...(counterExample
+          ? [
+              `The smallest against ${check}, written to ${counterExample.file}:\n  ${counterExample.story.join('\n  ')}`,
+            ]
+          : []),
+      ].join('\n\n');
+    });
+    // After the results, so that an unwritable folder loses nothing else.
+    if (counterExample) {
+      saveScenario(
+        chosenFile ?? outputs.open(counterExample.file),
+        documentWith(scenario, smallest[check] as Placement, check),
+        counterExample.story,
+      );
+    }
+    return interrupted ? EXIT.interrupted : failed.length > 0 ? EXIT.failed : EXIT.ok;
+  });
+}

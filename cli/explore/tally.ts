@@ -1,0 +1,46 @@
+import { type CheckName, CHECKS } from '../../core/scenario/expectations.js';
+import { isSmaller, type Placement } from './space.js';
+
+export interface ExploreTally {
+  units: number;
+  runs: number;
+  /** Runs in which each check failed. */
+  readonly violations: Record<CheckName, number>;
+  readonly smallest: Partial<Record<CheckName, Placement>>;
+}
+
+export function emptyTally(): ExploreTally {
+  return { units: 0, runs: 0, violations: { deadlines: 0, agreement: 0, order: 0, 'no-duplicates': 0 }, smallest: {} };
+}
+
+export function countViolations(
+  tally: ExploreTally,
+  check: CheckName,
+  count: number,
+  example: Placement | undefined,
+): void {
+  tally.violations[check] += count;
+  if (example !== undefined && isSmaller(example, tally.smallest[check])) tally.smallest[check] = example;
+}
+
+export function sumOf(tallies: readonly ExploreTally[]): ExploreTally {
+  const sum = emptyTally();
+  for (const { units, runs, violations, smallest } of tallies) {
+    sum.units += units;
+    sum.runs += runs;
+    for (const check of CHECKS) countViolations(sum, check, violations[check], smallest[check]);
+  }
+  return sum;
+}
+
+/** Wilson's 95% interval, which stays sensible when nothing or everything failed. */
+export function rateOf(failures: number, runs: number): { rate: number; low: number; high: number } {
+  const z2 = 1.959964 ** 2;
+  const centre = (failures + z2 / 2) / (runs + z2);
+  const margin = Math.sqrt((z2 * failures * (runs - failures)) / (runs || 1) + (z2 * z2) / 4) / (runs + z2);
+  return {
+    rate: failures / (runs || 1),
+    low: failures === 0 ? 0 : centre - margin,
+    high: failures === runs ? 1 : centre + margin,
+  };
+}

@@ -1,0 +1,69 @@
+import { parentPort, workerData } from 'node:worker_threads';
+import { Daemon } from '../../busd/daemon.js';
+import { NO_MESSAGE } from '../../core/link/events.js';
+import { CHECKS } from '../../core/scenario/expectations.js';
+import type { Fault, Scenario } from '../../core/scenario/model.js';
+import { admitInline, loadPrograms } from '../launch/inline.js';
+import { type Placement, type Space, unitAt, unitCount } from './space.js';
+import { countViolations, emptyTally } from './tally.js';
+
+export interface WorkerJob {
+  readonly scenario: Scenario;
+  readonly space: Space;
+  /** This thread does units `first`, `first + stride`, and so on. */
+  readonly first: number;
+  readonly stride: number;
+}
+
+const REPORT_MS = 200;
+
+const { scenario, space, first, stride } = workerData as WorkerJob;
+const names = scenario.nodes.map(({ name }) => name);
+const programs = await loadPrograms(scenario);
+const tally = emptyTally();
+
+function scenarioWith({ target, flips, crashSlot, seed = scenario.seed }: Placement): Scenario {
+  if (target === undefined) return { ...scenario, seed };
+  const faults = flips.map(({ slot, seenBy }): Fault => ({ kind: 'flip', placement: { slot }, seenBy }));
+  if (crashSlot !== undefined) faults.push({ kind: 'crash', placement: { slot: crashSlot }, node: target.sender });
+  return { ...scenario, faults, durationNs: target.untilNs };
+}
+
+/** Returns the slot in which the sender was done with the frame, and with the control frame after it if there is one. */
+async function run(placement: Placement): Promise<number> {
+  const { target } = placement;
+  const daemon = new Daemon(scenarioWith(placement));
+  daemon.checker.tellsStories = false;
+  const sent: { message: number; slot: number }[] = [];
+  if (target !== undefined && placement.crashSlot === undefined) {
+    daemon.observers.push({
+      onCommit({ events }) {
+        for (const event of events) if (event.type === 'sent' && event.node === target.sender) sent.push(event);
+      },
+    });
+  }
+  admitInline(daemon, names, programs);
+  await daemon.run();
+  tally.runs++;
+  for (const check of CHECKS) if (daemon.checker.findings.fails(check)) countViolations(tally, check, 1, placement);
+
+  const at = sent.findIndex(({ message }) => message === target?.message);
+  if (at < 0) return target === undefined ? 0 : target.sof + 2 * target.length;
+  return (sent[at + 1]?.message === NO_MESSAGE ? sent[at + 1] : sent[at]).slot;
+}
+
+const exhaustive = space.random === undefined && space.seeds === undefined;
+let reportedMs = performance.now();
+for (let unit = first, units = unitCount(space); unit < units; unit += stride) {
+  const placement = unitAt(space, unit, scenario.seed);
+  const doneSlot = await run(placement);
+  if (exhaustive && space.crashes) {
+    for (let crashSlot = placement.flips[0].slot + 1; crashSlot <= doneSlot; crashSlot++)
+      await run({ ...placement, crashSlot });
+  }
+  tally.units++;
+  if (performance.now() - reportedMs < REPORT_MS) continue;
+  parentPort?.postMessage({ tally, done: false });
+  reportedMs = performance.now();
+}
+parentPort?.postMessage({ tally, done: true });
