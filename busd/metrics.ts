@@ -185,6 +185,14 @@ export class Metrics implements Observer {
       ['message'],
       byMessage((m) => inSeconds(m.maxResponseUs ?? 0)),
     );
+    this.gauge(
+      'response_time_bound_seconds',
+      'Worst case by analysis',
+      ['message'],
+      byMessage((m) => inSeconds(m.boundUs)),
+    );
+    // The first call analyses the message set, which must not happen during a scrape.
+    tally.messageResults();
     const names = scenario.messages.slice(0, MOST_LABELLED_MESSAGES).map(({ name }) => name);
     for (let from = 0; from < names.length; from += MESSAGES_A_PIECE) {
       const piece = this.histogram(

@@ -42,6 +42,8 @@ export interface NodeResult {
   sent: number;
   /** Frames given up, by reason. */
   dropped: Record<string, number>;
+  /** Frames lost because the host had not emptied the receive buffers. */
+  overruns: number;
   busOffs: number;
   restarts: number;
   /** What its program threw. */
@@ -61,6 +63,8 @@ export interface MessageResult {
   minResponseUs: number | null;
   meanResponseUs: number | null;
   maxResponseUs: number | null;
+  /** The analysis's bound, under the errors that the scenario assumes; null if there is none. */
+  boundUs: number | null;
   /** For a broadcast: from its release until the last node has delivered it. */
   maxDeliveryUs?: number;
 }

@@ -1,3 +1,4 @@
+import { boundsForRun } from '../core/analysis/analyze.js';
 import { confinementState } from '../core/can/fault-confinement.js';
 import { Receipt } from '../core/link/events.js';
 import type { Scenario } from '../core/scenario/model.js';
@@ -39,6 +40,7 @@ export class Tally implements Observer {
   private readonly nodes: NodeResult[] = [];
   private readonly messages: { sent: number; dropped: number; late: number; min: number; max: number; sum: number }[];
   private readonly maxDeliveryUs: (number | undefined)[] = [];
+  private bounds: (number | null)[] | undefined = undefined;
   private readonly periods = new PeriodSum();
   private readonly periodsByCause = new Map<string, PeriodSum>();
 
@@ -91,11 +93,12 @@ export class Tally implements Observer {
     // prettier-ignore
     return (this.nodes[index] ??= {
       pid: null, state: 'error-active', tec: 0, rec: 0,
-      received: 0, delivered: 0, sent: 0, dropped: {}, busOffs: 0, restarts: 0,
+      received: 0, delivered: 0, sent: 0, dropped: {}, overruns: 0, busOffs: 0, restarts: 0,
     });
   }
 
   messageResults(): Record<string, MessageResult> {
+    const bounds = (this.bounds ??= boundsForRun(this.scenario));
     const entries = this.scenario.messages.map(({ name, sender, id, extended, deadlineNs, index }) => {
       const { sent, dropped, late, min, max, sum } = this.messages[index];
       const result: MessageResult = {
@@ -109,6 +112,7 @@ export class Tally implements Observer {
         minResponseUs: sent > 0 ? min : null,
         meanResponseUs: sent > 0 ? Math.round((1000 * sum) / sent) / 1000 : null,
         maxResponseUs: sent > 0 ? max : null,
+        boundUs: bounds[index],
         maxDeliveryUs: this.maxDeliveryUs[index],
       };
       return [name, result] as const;
@@ -136,6 +140,9 @@ export class Tally implements Observer {
       case 'dropped':
         node.dropped[event.reason] = (node.dropped[event.reason] ?? 0) + 1;
         if (message !== undefined) message.dropped++;
+        return;
+      case 'overrun':
+        node.overruns++;
         return;
       case 'late':
         if (message !== undefined) message.late++;

@@ -1,7 +1,9 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
+import { atCriticalInstant } from '../core/analysis/critical-instant.js';
 import { InputError } from '../core/input-error.js';
 import { LIMITS } from '../core/limits.js';
+import { readCsv } from '../core/scenario/csv/csv-reader.js';
 import { readDbc } from '../core/scenario/dbc/dbc-reader.js';
 import { mergeImport } from '../core/scenario/merge.js';
 import type { Scenario } from '../core/scenario/model.js';
@@ -13,7 +15,12 @@ import { decodeText } from '../core/scenario/text.js';
 import { readYaml } from '../core/scenario/yaml-reader.js';
 import { systemCause } from './run-error.js';
 
-export type LoadOptions = Overrides;
+export interface LoadOptions extends Overrides {
+  /** A log is replayed in a run, and turned into a message set for an analysis. */
+  readonly purpose?: 'run' | 'analysis';
+  /** Start at this message's critical instant. */
+  readonly critical?: string;
+}
 
 export interface Loaded {
   readonly scenario: Scenario;
@@ -28,6 +35,8 @@ const READERS = new Map<string, Reader>([
   ['.yml', readYaml],
   ['.json', readYaml],
   ['.dbc', readDbc],
+  ['.csv', readCsv],
+  ['.tsv', readCsv],
 ]);
 
 /** Reads in pieces, since a pipe or a device has no size to check first. */
@@ -97,7 +106,7 @@ export function load(input: string | ScenarioDocument, options: LoadOptions = {}
     inputs.push(file);
     source = mergeImport(imported, own);
   }
-  const document = mapNodes(applyOverrides(source.document, options), (node, name) => {
+  const document = mapNodes(applyOverrides(source.document, options, options.purpose === 'analysis'), (node, name) => {
     if (node.program === undefined) return node;
     const program = resolve(beside(node.program));
     if (!statSync(program, { throwIfNoEntry: false })?.isFile()) {
@@ -107,5 +116,7 @@ export function load(input: string | ScenarioDocument, options: LoadOptions = {}
     inputs.push(program);
     return { ...node, program };
   });
-  return { scenario: resolveScenario({ ...source, document }), inputs };
+  const scenario = resolveScenario({ ...source, document });
+  if (options.critical === undefined) return { scenario, inputs };
+  return { scenario: resolveScenario({ ...source, document: atCriticalInstant(scenario, options.critical) }), inputs };
 }

@@ -33,6 +33,19 @@ is.withDaemon(is.withInput(bitslot.command('run')))
   .option('--port <port>', 'let other programs join the bus on this port', is.port)
   .action(action(async () => (await import('./commands/run.js')).run));
 
+is.withInput(bitslot.command('analyze').alias('analyse'))
+  .description('compute worst-case response times')
+  .addOption(
+    new Option('--method <method>', 'the two older ones are unsafe')
+      .choices(['revised', 'first-instance', '1994'])
+      .default('revised'),
+  )
+  .option('--assign [file]', 'propose identifiers that work, and write the scenario with them')
+  .option('--margins', 'find the errors absorbed and the lowest bit rate (default: up to 500 messages)')
+  .option('--no-margins', 'leave those out')
+  .option('--csv <file>', 'write the results as a spreadsheet')
+  .action(action(async () => (await import('./commands/analyze.js')).analyze));
+
 is.withInput(bitslot.command('explore'))
   .description('try every placement of a flip and a sender crash')
   .option('--message <name>', 'explore the first frame of this message; repeatable (default: all)', is.repeated)

@@ -33,6 +33,10 @@ export function positiveTime(text: string): string {
   return nanoseconds(text) > 0 ? text : refuse('The time must be above zero.');
 }
 
+function perSecond(text: string): number {
+  return Number(text) >= 1e-6 && Number(text) <= 1e6 ? Number(text) : refuse('Write a number above 0, up to 1e6.');
+}
+
 export function shard(text: string): [index: number, count: number] {
   const [index, count] = (/^(\d+)\/(\d+)$/.exec(text) ?? []).slice(1).map(Number);
   return index >= 1 && index <= count ? [index, count] : refuse('Write i/n with i from 1 to n, such as 2/8.');
@@ -51,6 +55,9 @@ export function withInput(command: Command, argument = '<file>'): Command {
     .option('--duration <time>', 'bus time to run, such as 10s', positiveTime)
     .option('--seed <n>', 'seed of payloads, jitter and noise', wholeNumber(0))
     .option('--event-period <time>', 'period of the messages that have none', positiveTime)
+    .option('--omission-degree <n>', 'errors that bounds allow for at any time', wholeNumber(0, 1_000_000))
+    .option('--error-rate <n>', 'errors a second that bounds allow for', perSecond)
+    .option('--inaccessibility <time>', 'time without the bus that bounds allow for', positiveTime)
     .option('--json', 'print one JSON object');
 }
 
@@ -58,6 +65,7 @@ export function withInput(command: Command, argument = '<file>'): Command {
 export function withDaemon(command: Command): Command {
   return command
     .option('--window <slots>', 'most slots in a round; 1 is plain lockstep', wholeNumber(1, LIMITS.windowSlots))
+    .option('--critical <message>', "start at this message's critical instant, with long-stuffed payloads")
     .option('--realtime', 'pace bus time to the wall clock')
     .option('--trace <file>', 'write a trace (.log, .vcd, .pcap); repeatable', repeated)
     .option('--record <file>', 'write a scenario that replays the run, with all that came from outside')

@@ -47,5 +47,6 @@ faults:
   # Background noise, and a contactor that throws sparks for 60 us.
   - { kind: noise, bitErrorRate: 2e-6 }
   - { kind: burst, at: 2s, duration: 60us }
+assume: { omissionDegree: 1 }
 limits: { interval: 100ms, omissions: 4, periods: 3, inaccessibility: 1ms }
 expect: [deadlines, agreement, order, bounded-omissions, bounded-inaccessibility]

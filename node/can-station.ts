@@ -14,6 +14,7 @@ import type { Message } from '../core/scenario/model.js';
 import { ApplicationPort } from './application-port.js';
 import type { Application, ApplicationFactory } from './application.js';
 import type { Layer, LayerFactory, LayerPort } from './layer.js';
+import { ReceiveBuffer } from './mailbox/receive-buffer.js';
 import { Notices } from './notices.js';
 import type { Outgoing } from './outgoing.js';
 import { PositionMarks } from './position-marks.js';
@@ -32,6 +33,9 @@ export class CanStation implements Station, ControllerHost, LayerPort {
   private readonly marks: PositionMarks;
   private readonly notices: Notices | undefined;
   private readonly application: Application | undefined;
+  private readonly receiveBuffer: ReceiveBuffer | undefined;
+  /** Nothing in the node looks at what it receives. */
+  private readonly onlyCounts: boolean;
   private sof = 0;
   /** Where inaccessibility would count from if the controller flagged something now. */
   private usefulUntilTick = 0;
@@ -50,6 +54,9 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     this.sender = new Sender(context, this.layer, ({ serial }, outcome) => {
       if (serial < 0) this.notices?.post({ type: 'done', serial, outcome });
     });
+    const { readNs } = context.plan.node;
+    this.receiveBuffer = readNs === undefined ? undefined : new ReceiveBuffer(context.time.ceilTick(readNs));
+    this.onlyCounts = !createLayer && !createApplication && readNs === undefined;
     this.notices = createApplication && new Notices(context.clock);
     this.application = createApplication?.(new ApplicationPort(context, this.controller, this.sender, this.layer));
   }
@@ -77,8 +84,7 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     const { controller } = this;
     if (from >= to || this.marks.armed.length > 0) return from;
     if (!this.sender.mailbox.ready) {
-      if (controller.unmovedByGoodFrames && !this.application && !this.layer)
-        return this.receiveFrames(window, from, to);
+      if (controller.unmovedByGoodFrames && this.onlyCounts) return this.receiveFrames(window, from, to);
       if (controller.resting) return findLevel(window.view, DOMINANT, from, to);
     }
     return controller.leap(window.view, from, to, window.levels);
@@ -114,6 +120,7 @@ export class CanStation implements Station, ControllerHost, LayerPort {
       this.marks.save(),
       this.notices?.save(),
       this.layer?.save(),
+      this.receiveBuffer?.save(),
     );
   }
 
@@ -166,6 +173,10 @@ export class CanStation implements Station, ControllerHost, LayerPort {
 
   onReceived(): void {
     const { layer, application, reader } = this;
+    if (this.receiveBuffer?.store(this.context.clock.tick) === false) {
+      this.context.outbox.receipt(Receipt.Received, this.sof, reader.crc);
+      return this.context.outbox.emit({ type: 'overrun' });
+    }
     const frame = layer || application ? reader.frame() : undefined;
     const plain = !(frame && layer?.onFrame(frame, undefined));
     this.context.outbox.receipt(plain ? Receipt.Received | Receipt.Delivered : Receipt.Received, this.sof, reader.crc);

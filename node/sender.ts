@@ -6,6 +6,7 @@ import type { DropReason, Transmission } from '../core/link/events.js';
 import { type Offer, REPEATING } from '../core/link/messages.js';
 import type { Message } from '../core/scenario/model.js';
 import type { Layer } from './layer.js';
+import { createRealMailbox } from './mailbox/controllers.js';
 import { Mailbox, type OnDrop } from './mailbox/mailbox.js';
 import { Outgoing } from './outgoing.js';
 import type { StationContext } from './station.js';
@@ -34,7 +35,7 @@ export class Sender {
   ) {
     this.traffic = new Traffic(context, layer);
     const onDrop: OnDrop = (outgoing, reason) => this.reportDrop(outgoing, reason);
-    this.mailbox = layer?.createMailbox?.(onDrop) ?? new Mailbox(onDrop);
+    this.mailbox = createRealMailbox(context, onDrop) ?? layer?.createMailbox?.(onDrop) ?? new Mailbox(onDrop);
   }
 
   get dueTick(): number {
@@ -144,7 +145,8 @@ export class Sender {
       const flying = outgoing === mailbox.inFlight;
       const { length, dataPhaseFrom, levels } = (flying && this.encodedInFlight) || outgoing.encoded;
       const serial = outgoing === this.babble ? REPEATING : outgoing.serial;
-      const { readyTick, key } = outgoing;
+      const { key } = outgoing;
+      const readyTick = mailbox.hintReadyTick(outgoing);
       return { serial, readyTick, rank: mailbox.hintRank(outgoing), key, length, dataPhaseFrom, levels };
     };
     return mailbox.queue.slice(0, MOST_QUEUED_HINTS).concat(this.traffic.upcoming(horizonTick)).map(toOffer);

@@ -58,7 +58,9 @@ class Source {
     const dlc = listed?.dlc ?? (listed?.data ? dlcForBytes(data.length) : message.dlc);
     const { id, extended, remote, fd, brs } = message;
     const frame: Frame = { id, extended, remote, fd, brs, esi: false, dlc, data };
-    const jitterNs = message.jitterNs === 0 ? 0 : random.below(message.jitterNs + 1);
+    const jitterNs = message.criticalJitter
+      ? message.jitterNs * Number(number === 0)
+      : random.below(message.jitterNs + 1);
     const outgoing = new Outgoing({
       serial: number * plan.node.messages.length + this.position,
       frame,

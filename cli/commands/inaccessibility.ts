@@ -13,7 +13,7 @@ import type { Measurement } from '../measure/trial.js';
 import { Outputs } from '../output-file.js';
 import { EXIT, systemCause } from '../run-error.js';
 import { print } from '../terminal.js';
-import { busText } from '../text/run-summary.js';
+import { busText } from '../text/phrases.js';
 import { type Cell, table } from '../text/table.js';
 
 interface CommonFlags {

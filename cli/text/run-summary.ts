@@ -1,16 +1,9 @@
 import type { CheckResult, RunResult } from '../../busd/results.js';
 import { idToHex } from '../../core/can/frame.js';
-import type { BusSpec, Scenario } from '../../core/scenario/model.js';
-import { formatBitrate, formatUs, plural } from '../../core/units.js';
+import type { Scenario } from '../../core/scenario/model.js';
+import { formatUs, plural } from '../../core/units.js';
+import { assumptionText, busText, percent } from './phrases.js';
 import { table } from './table.js';
-
-export function busText({ bitrate, dataBitrate }: Pick<BusSpec, 'bitrate' | 'dataBitrate'>): string {
-  return formatBitrate(bitrate) + (dataBitrate === undefined ? '' : `, data phase ${formatBitrate(dataBitrate)}`);
-}
-
-export function percent(share: number): string {
-  return `${(100 * share).toFixed(1)}%`;
-}
 
 function indent(text: string): string {
   return text.replace(/^/gm, '  ');
@@ -34,6 +27,7 @@ function nodeTable({ nodes }: RunResult): string {
   const rows = Object.entries(nodes).map(([name, node]) => {
     const notes = [
       ...Object.entries(node.dropped).map(([reason, count]) => `${count} dropped (${reason})`),
+      ...(node.overruns > 0 ? [plural(node.overruns, 'overrun')] : []),
       ...(node.busOffs > 0 ? [`bus-off ${plural(node.busOffs, 'time')}`] : []),
       ...(node.restarts > 0 ? [plural(node.restarts, 'restart')] : []),
     ];
@@ -42,7 +36,7 @@ function nodeTable({ nodes }: RunResult): string {
   return table(['Node', 'State', '>TEC', '>REC', '>Sent', '>Received', '>Delivered', ''], rows);
 }
 
-function messageTable({ messages }: RunResult): string | undefined {
+function messageTable({ messages }: RunResult, scenario: Scenario): string | undefined {
   const rows = Object.entries(messages).map(([name, message]) => [
     name,
     `0x${idToHex(message)}`,
@@ -51,11 +45,28 @@ function messageTable({ messages }: RunResult): string | undefined {
     message.minResponseUs,
     message.meanResponseUs && Math.round(message.meanResponseUs),
     message.maxResponseUs,
+    message.boundUs,
     message.deadlineUs,
     message.deadlineMisses,
   ]);
   if (rows.length === 0) return undefined;
-  return table(['Message', 'Id', 'Sender', '>Sent', '>Min us', '>Mean us', '>Max us', '>Deadline us', '>Misses'], rows);
+  const headings = [
+    'Message',
+    'Id',
+    'Sender',
+    '>Sent',
+    '>Min us',
+    '>Mean us',
+    '>Max us',
+    '>Bound us',
+    '>Deadline us',
+    '>Misses',
+  ];
+  const above = Object.values(messages).filter(
+    ({ maxResponseUs, boundUs }) => (maxResponseUs ?? 0) > (boundUs ?? Infinity),
+  );
+  const note = `\nAbove the bound: ${plural(above.length, 'message')}. Bounds assume ${assumptionText(scenario)}, and nodes that have integrated.`;
+  return table(headings, rows) + (above.length > 0 ? note : '');
 }
 
 function causeTable({ inaccessibility: { byCause } }: RunResult): string | undefined {
@@ -94,7 +105,7 @@ function verdicts(result: RunResult, { expect }: Scenario): string {
 
 export function runSummary(result: RunResult, scenario: Scenario): string {
   const parts = [
-    messageTable(result),
+    messageTable(result, scenario),
     nodeTable(result),
     causeTable(result),
     programOutput(result),

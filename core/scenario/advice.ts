@@ -3,6 +3,8 @@ import { TimeBase } from '../time-base.js';
 import { formatBitrate, plural } from '../units.js';
 import type { Message, Scenario } from './model.js';
 
+export const UNSENT_ADVICE = 'a run does not send them unless --event-period gives them one';
+
 /** Warnings about what is allowed, but probably not what the user meant. */
 export function adviceFor({ bus, nodes, messages }: Pick<Scenario, 'bus' | 'nodes' | 'messages'>): string[] {
   const advice: string[] = [];
@@ -27,9 +29,7 @@ export function adviceFor({ bus, nodes, messages }: Pick<Scenario, 'bus' | 'node
       silent.length === messages.length
         ? 'no message has a period'
         : `${plural(silent.length, 'message')} without a period`;
-    advice.push(
-      `${which}: a run does not send them, and bounds count them only as blocking; --event-period T gives them one`,
-    );
+    advice.push(`${which}: ${UNSENT_ADVICE}`);
   }
 
   if (bus.dataBitrate === undefined && messages.some(({ fd }) => fd)) {

@@ -2,7 +2,7 @@ import { type MessageDocument, type NodeDocument, parseDocument } from './schema
 import type { Source } from './source.js';
 
 const LENGTH_KEYS = ['data', 'bytes', 'dlc'] as const;
-const TIMING_KEYS = ['period', 'at', 'releases'] as const;
+const TIMING_KEYS = ['period', 'at', 'releases', 'task'] as const;
 
 /** Keys of one group say the same thing in different ways, so a new one replaces them all. */
 function override(base: MessageDocument, over: MessageDocument): MessageDocument {

@@ -2,6 +2,7 @@ import type { ControllerOptions } from '../can/controller-host.js';
 import type { FaultField } from '../can/fields.js';
 import type { Frame } from '../can/frame.js';
 import type { Address, Scheme } from './broadcast-format.js';
+import type { ControllerModel } from './controller-model.js';
 import type { Expectation } from './expectations.js';
 import type { ScenarioDocument } from './schema.js';
 
@@ -13,6 +14,9 @@ export interface Scenario {
   readonly nodes: readonly NodeSpec[];
   /** The messages of all nodes, by `index`. */
   readonly messages: readonly Message[];
+  /** Within a node, in order of priority. */
+  readonly tasks: readonly Task[];
+  readonly assume: ErrorAssumption;
   readonly faults: readonly Fault[];
   /** Present if any message has a class. */
   readonly broadcast?: BroadcastSpec;
@@ -31,7 +35,7 @@ export interface BusSpec {
   readonly media: number;
 }
 
-export interface NodeSpec extends ControllerOptions {
+export interface NodeSpec extends ControllerOptions, ControllerModel {
   readonly name: string;
   readonly singleShot: boolean;
   /** The node is a SHARE, which resends on a dominant EOF bit 6 or 7, or as in the paper on bit 7 only. */
@@ -57,10 +61,38 @@ export interface Message extends Omit<Frame, 'data' | 'esi'> {
   readonly data?: Uint8Array;
   readonly periodNs?: number;
   readonly offsetNs: number;
+  /** With what it inherits from its task. */
   readonly jitterNs: number;
+  readonly ownJitterNs: number;
+  /** The first instance has the full jitter and the rest have none, instead of a random amount. */
+  readonly criticalJitter: boolean;
+  readonly task?: string;
+  /** Its slot in an 82527. */
+  readonly slot?: number;
+  /** Replaces the computed frame time in the analysis. */
+  readonly frameTimeNs?: number;
   readonly deadlineNs?: number;
   /** The releases of a message without a period, in order. */
   readonly releases: readonly Release[];
+}
+
+export interface Task {
+  readonly name: string;
+  readonly node: string;
+  /** The message whose arrival starts it. */
+  readonly trigger?: string;
+  readonly periodNs: number;
+  readonly wcetNs: number;
+  readonly deadlineNs: number;
+  readonly jitterNs: number;
+  readonly blockingNs: number;
+}
+
+/** The faults that response-time bounds allow for. */
+export interface ErrorAssumption {
+  readonly omissionDegree: number;
+  readonly errorIntervalNs?: number;
+  readonly inaccessibilityNs: number;
 }
 
 export interface Release {

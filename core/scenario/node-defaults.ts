@@ -1,3 +1,4 @@
+import { DEFAULT_FIFO_DEPTH } from './controller-model.js';
 import type { BusSpec, NodeSpec } from './model.js';
 
 /** A node with no messages and no options. */
@@ -5,6 +6,9 @@ export function nodeDefaults(name: string, bus: BusSpec): NodeSpec {
   return {
     name,
     messages: [],
+    controller: 'ideal',
+    depth: DEFAULT_FIFO_DEPTH,
+    abort: true,
     fdSupport: bus.fd ? 'full' : 'none',
     protocolException: false,
     thirdIntermissionBit: 'sof',

@@ -8,6 +8,10 @@ export interface Overrides {
   readonly seed?: number;
   /** The period of messages that have none. */
   readonly eventPeriod?: string;
+  /** The faults that bounds allow for: errors at any time, errors a second, and time without the bus. */
+  readonly omissionDegree?: number;
+  readonly errorRate?: number;
+  readonly inaccessibility?: string;
 }
 
 export function mapNodes(
@@ -25,18 +29,28 @@ export function mapMessages(
   return mapNodes(document, (node) => (node.messages ? { ...node, messages: node.messages.map(change) } : node));
 }
 
-export function applyOverrides(document: ScenarioDocument, overrides: Overrides): ScenarioDocument {
+/** For an analysis, the event period also replaces the `at` of a one-off message, which a run keeps. */
+export function applyOverrides(
+  document: ScenarioDocument,
+  overrides: Overrides,
+  forAnalysis: boolean,
+): ScenarioDocument {
   const { bus = {}, duration, seed } = document;
+  const { omissionDegree, errorRate, inaccessibility } = overrides;
+  const assumed = Object.entries({ omissionDegree, errorRate, inaccessibility }).filter(
+    ([, value]) => value !== undefined,
+  );
   const changed = {
     ...document,
     bus: { ...bus, bitrate: overrides.bitrate ?? bus.bitrate, dataBitrate: overrides.dataBitrate ?? bus.dataBitrate },
     duration: overrides.duration ?? duration,
     seed: overrides.seed ?? seed,
+    assume: assumed.length === 0 ? document.assume : { ...document.assume, ...Object.fromEntries(assumed) },
   };
   if (overrides.eventPeriod === undefined) return changed;
-  return mapMessages(changed, (message) =>
-    (message.period ?? message.at ?? message.releases) === undefined
-      ? { ...message, period: overrides.eventPeriod }
-      : message,
-  );
+  return mapMessages(changed, (message) => {
+    const timed =
+      message.period ?? message.task ?? message.releases ?? (forAnalysis && !message.class ? undefined : message.at);
+    return timed === undefined ? { ...message, at: undefined, period: overrides.eventPeriod } : message;
+  });
 }

@@ -105,6 +105,11 @@ function resolvePlain(parsed: ParsedMessage, sender: string, index: number, refu
     periodNs: period,
     offsetNs: parsed.offset ?? 0,
     jitterNs: parsed.jitter ?? 0,
+    ownJitterNs: parsed.jitter ?? 0,
+    criticalJitter: parsed.criticalJitter ?? false,
+    task: parsed.task,
+    slot: parsed.slot,
+    frameTimeNs: parsed.frameTime,
     deadlineNs: parsed.deadline ?? period,
   };
 }

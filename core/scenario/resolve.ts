@@ -1,13 +1,16 @@
+import { flowsOf } from '../analysis/flows.js';
+import { solve } from '../analysis/holistic.js';
 import { LIMITS } from '../limits.js';
 import { adviceFor } from './advice.js';
 import { HEADER_BYTES } from './broadcast-format.js';
 import type { Expectation } from './expectations.js';
-import type { BusSpec, Message, NetworkLimits, NodeSpec, Scenario } from './model.js';
-import { nodeDefaults } from './node-defaults.js';
+import type { BusSpec, Message, NetworkLimits, Scenario } from './model.js';
 import { resolveBroadcast } from './resolve-broadcast.js';
 import { resolveFault } from './resolve-fault.js';
 import { type Refuse, resolveMessage } from './resolve-message.js';
-import { FORMAT_VERSION, type ParsedNode, type ParsedScenario, parseDocument } from './schema.js';
+import { resolveNode } from './resolve-node.js';
+import { resolveTasks } from './resolve-tasks.js';
+import { FORMAT_VERSION, type ParsedScenario, parseDocument } from './schema.js';
 import { errorAt, type Path, type Source } from './source.js';
 
 const DEFAULT_DURATION_NS = 1e9;
@@ -30,6 +33,9 @@ export function resolveScenario(source: Source): Scenario {
   const bus = resolveBus(parsed, within(['bus']));
   const withinMessage = (node: string, name: string) =>
     within(['nodes', node, 'messages', name], `message "${name}": `);
+  const { tasks, periodOf } = resolveTasks(parsedNodes, (node, list, name) =>
+    within(['nodes', node, list, name], `${list.slice(0, -1)} "${name}": `),
+  );
   const headerBytes = (parsed.broadcast?.scheme ?? 'deadline') === 'deadline' ? HEADER_BYTES : 0;
   const messages: Message[] = [];
   const names = new Set<string>();
@@ -41,15 +47,24 @@ export function resolveScenario(source: Source): Scenario {
       if (names.add(message.name).size > LIMITS.messages) {
         refuseMessage('name', `there are more than ${LIMITS.messages} messages`, 'Emulate one bus at a time.');
       }
-      messages.push(resolveMessage(message, name, messages.length, headerBytes, refuseMessage));
+      messages.push(
+        resolveMessage({ ...message, period: periodOf(message) }, name, messages.length, headerBytes, refuseMessage),
+      );
     }
     return resolveNode(name, node, messages.slice(first), bus, within(['nodes', name], `node "${name}": `));
   });
 
-  const setting = { bus, nodes, messages };
+  const setting = { bus, nodes, messages: nodes.flatMap((node) => node.messages) };
   const limits = resolveLimits(parsed, within(['limits']));
-  return {
+  const { omissionDegree = 0, errorRate, inaccessibility = 0 } = parsed.assume ?? {};
+  const scenario = {
     ...setting,
+    tasks,
+    assume: {
+      omissionDegree,
+      errorIntervalNs: errorRate && Math.floor(1e9 / errorRate),
+      inaccessibilityNs: inaccessibility,
+    },
     durationNs: parsed.duration ?? DEFAULT_DURATION_NS,
     seed: parsed.seed ?? 1,
     faults: (parsed.faults ?? []).map((fault, i) =>
@@ -61,6 +76,7 @@ export function resolveScenario(source: Source): Scenario {
     warnings: [...source.warnings, ...adviceFor(setting)],
     document: { version: FORMAT_VERSION, ...source.document },
   };
+  return tasks.length === 0 ? scenario : withInheritedJitter(scenario);
 }
 
 function resolveBus({ bus = {}, nodes }: ParsedScenario, refuse: Refuse): BusSpec {
@@ -79,30 +95,21 @@ function resolveBus({ bus = {}, nodes }: ParsedScenario, refuse: Refuse): BusSpe
   return { bitrate, dataBitrate, media, fd: bus.fd ?? (carriesFd || dataBitrate !== undefined) };
 }
 
-function resolveNode(name: string, parsed: ParsedNode, messages: Message[], bus: BusSpec, refuse: Refuse): NodeSpec {
-  const defaults = nodeDefaults(name, bus);
-  const { fd = bus.fd } = parsed;
-  const node: NodeSpec = {
-    ...defaults,
-    messages,
-    fdSupport: fd === 'tolerant' ? fd : fd ? 'full' : 'none',
-    protocolException: parsed.protocolException ?? defaults.protocolException,
-    thirdIntermissionBit: parsed.thirdIntermissionBit ?? defaults.thirdIntermissionBit,
-    listenOnly: parsed.listenOnly ?? defaults.listenOnly,
-    singleShot: parsed.singleShot ?? defaults.singleShot,
-    busOffRecovery: parsed.busOffRecovery ?? defaults.busOffRecovery,
-    external: parsed.external ?? defaults.external,
-    program: parsed.program,
-    share: parsed.share === true ? 'full' : parsed.share || undefined,
-  };
-  if (node.listenOnly && messages.length > 0)
-    refuse('listenOnly', 'a listen-only node cannot send', 'Remove its messages.');
-  if (node.share && (messages.length > 0 || node.program !== undefined || node.listenOnly)) {
-    refuse('share', 'a SHARE only repeats the frames of others', 'Remove its messages, "program" and "listenOnly".');
-  }
-  const fdMessage = node.fdSupport === 'full' ? undefined : messages.find((message) => message.fd);
-  if (fdMessage) refuse('fd', `it cannot send the CAN FD message "${fdMessage.name}"`, 'Set "fd: true" on the node.');
-  return node;
+/** A run does not execute tasks. Their messages get a random jitter up to what the analysis says they inherit. */
+function withInheritedJitter(scenario: Scenario): Scenario {
+  const { tasks } = solve(scenario, flowsOf(scenario, 'revised'));
+  const warnings = [...scenario.warnings];
+  const messages = scenario.messages.map((message) => {
+    const inheritedNs = tasks.get(message.task ?? '')?.responseNs ?? 0;
+    if (inheritedNs < Infinity) return { ...message, jitterNs: message.ownJitterNs + inheritedNs };
+    warnings.push(`the task of ${message.name} has no bound, so a run sends it with its own jitter only`);
+    return message;
+  });
+  const nodes = scenario.nodes.map((node) => ({
+    ...node,
+    messages: node.messages.map(({ index }) => messages[index]),
+  }));
+  return { ...scenario, nodes, messages, warnings };
 }
 
 function resolveLimits({ limits }: ParsedScenario, refuse: Refuse): NetworkLimits | undefined {

@@ -46,6 +46,10 @@ export const probability = scalar('a probability', 'Write a number from 0 to 1, 
   text.trim() !== '' && Number(text) >= 0 && Number(text) <= 1 ? Number(text) : undefined,
 );
 
+export const rate = scalar('a rate', 'Write how many a second, above 0 and up to 1e6.', (text) =>
+  Number(text) >= 1e-6 && Number(text) <= 1e6 ? Number(text) : undefined,
+);
+
 export function isName(text: string): boolean {
   return text.length <= LIMITS.nameLength && text !== '__proto__' && /^\P{Cc}+$/u.test(text);
 }

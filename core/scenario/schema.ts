@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { FAULT_FIELDS } from '../can/fields.js';
 import { LIMITS } from '../limits.js';
 import { SCHEMES } from './broadcast-format.js';
+import { CONTROLLERS, SLOTS_OF_82527 } from './controller-model.js';
 import { CHECKS, PROPERTIES } from './expectations.js';
 import * as is from './schema-types.js';
 import { errorAt, type Source } from './source.js';
@@ -28,12 +29,32 @@ const message = is.section({
   period: is.positiveDuration.optional(),
   offset: is.duration.optional(),
   jitter: is.duration.optional(),
+  criticalJitter: is.flag.optional(),
+  task: is.name.optional(),
+  slot: is.integer(1, SLOTS_OF_82527).optional(),
+  frameTime: is.positiveDuration.optional(),
   deadline: is.positiveDuration.optional(),
   at: is.duration.optional(),
   releases: is.list(release, 10_000_000).optional(),
 });
 
+const task = is.section({
+  name: is.name,
+  wcet: is.positiveDuration,
+  period: is.positiveDuration.optional(),
+  trigger: is.name.optional(),
+  deadline: is.positiveDuration.optional(),
+  jitter: is.duration.optional(),
+  blocking: is.duration.optional(),
+});
+
 const node = is.section({
+  controller: is.choice('a controller', CONTROLLERS).optional(),
+  depth: is.integer(1, 4096).optional(),
+  copyTime: is.duration.optional(),
+  abort: is.flag.optional(),
+  readTime: is.duration.optional(),
+  tasks: is.list(task, 256).nullish(),
   messages: is.list(message, LIMITS.messages).nullish(),
   fd: z.union([is.flag, z.literal('tolerant')], 'this is not true, false or tolerant\nWrite one of those.').optional(),
   share: z.union([is.flag, z.literal('paper')], 'this is not true, false or paper\nWrite one of those.').optional(),
@@ -114,6 +135,13 @@ export const scenarioSchema = is.section({
       scheme: is.choice('a broadcast scheme', SCHEMES).optional(),
       omissionDegree: is.integer(0, 100).optional(),
       timeout: is.positiveDuration.optional(),
+    })
+    .optional(),
+  assume: is
+    .section({
+      omissionDegree: is.integer(0, 1_000_000).optional(),
+      errorRate: is.rate.optional(),
+      inaccessibility: is.duration.optional(),
     })
     .optional(),
   limits: is

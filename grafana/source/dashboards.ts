@@ -97,6 +97,9 @@ export const DASHBOARDS = new Map([
       graph('Deadline misses in 20 s', 'none', { '{{message}}': `topk(10, ${increase('deadline_misses_total')})` }),
     ],
     'Response times': [
+      graph('Worst response as a share of the bound', 'percentunit', {
+        '{{message}}': 'topk(10, bitslot_response_time_max_seconds / bitslot_response_time_bound_seconds)',
+      }),
       graph('99th percentile', 's', { '{{message}}': `topk(10, ${quantile(0.99, 'response_time_seconds')})` }),
       graph('Mean', 's', {
         '{{message}}': `topk(10, ${rate('response_time_seconds_sum')} / ${rate('response_time_seconds_count')})`,

@@ -26,6 +26,10 @@ export class Mailbox {
     return this.rank(outgoing);
   }
 
+  hintReadyTick(outgoing: Outgoing): number {
+    return outgoing.readyTick;
+  }
+
   add(outgoing: Outgoing): void {
     if (!this.hasRoomFor(outgoing)) return this.onDrop(outgoing, 'queue-full');
     const rank = this.rank(outgoing);

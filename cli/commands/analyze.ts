@@ -1,0 +1,77 @@
+import { type Analysis, type AnalysisOptions, analyze as analyzeScenario } from '../../core/analysis/analyze.js';
+import { idToHex } from '../../core/can/frame.js';
+import { writeCsv } from '../../core/scenario/csv/csv-writer.js';
+import type { Scenario } from '../../core/scenario/model.js';
+import { load, type LoadOptions } from '../load.js';
+import { Outputs } from '../output-file.js';
+import { proposeIdentifiers } from '../proposal.js';
+import { EXIT } from '../run-error.js';
+import { saveScenario } from '../save-scenario.js';
+import { print, warn } from '../terminal.js';
+import { analysisSummary } from '../text/analysis-summary.js';
+
+export interface AnalyzeFlags extends LoadOptions, AnalysisOptions {
+  readonly json?: boolean;
+  /** A file for the scenario with the proposed identifiers. */
+  readonly assign?: boolean | string;
+  readonly csv?: string;
+}
+
+/** A message set that reads back in, with the results beside it. */
+function csvOf(analysis: Analysis, { messages }: Scenario): string {
+  const headings = [
+    'Name',
+    'ID',
+    'Extended',
+    'FD',
+    'BRS',
+    'Remote',
+    'Bytes',
+    'Sender',
+    'Period (us)',
+    'Deadline (us)',
+    'Jitter (us)',
+  ];
+  const rows = messages.map(({ name, extended, fd, brs, remote, bytes, sender }) => {
+    const m = analysis.messages[name];
+    const results = [m.frameUs, m.responseUs ?? m.verdict, m.slackUs, m.errorsAbsorbed, m.schedulable];
+    return [
+      name,
+      `0x${idToHex(m)}`,
+      extended,
+      fd,
+      brs,
+      remote,
+      bytes,
+      sender,
+      m.periodUs,
+      m.deadlineUs,
+      m.jitterUs,
+      ...results,
+    ];
+  });
+  return writeCsv([
+    [...headings, 'Frame time (us)', 'Response (us)', 'Slack (us)', 'Errors absorbed', 'Schedulable'],
+    ...rows,
+  ]);
+}
+
+export function analyze(file: string, flags: AnalyzeFlags): Promise<number> {
+  const { scenario, inputs } = load(file, { ...flags, purpose: 'analysis' });
+  const outputs = new Outputs(inputs);
+  return outputs.closeAfter(() => {
+    const [csvFile, assignFile] = [flags.csv, flags.assign].map((path) =>
+      typeof path === 'string' ? outputs.open(path) : undefined,
+    );
+    const analysis = analyzeScenario(scenario, flags);
+    const proposal = flags.assign ? proposeIdentifiers(scenario) : undefined;
+    csvFile?.write(csvOf(analysis, scenario));
+    if (assignFile && proposal?.found)
+      saveScenario(assignFile, proposal.document, ['With the identifiers that "bitslot analyze --assign" proposed.']);
+    warn(analysis.warnings);
+    print(flags.json, { ...analysis, proposal: proposal && { ...proposal, document: undefined } }, () =>
+      analysisSummary(analysis, scenario, proposal),
+    );
+    return analysis.schedulable ? EXIT.ok : EXIT.failed;
+  });
+}

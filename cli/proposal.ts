@@ -1,0 +1,51 @@
+import { analyze } from '../core/analysis/analyze.js';
+import { findPriorityOrder, identifiersFor } from '../core/analysis/priority-assignment.js';
+import type { Scenario } from '../core/scenario/model.js';
+import { mapMessages } from '../core/scenario/overrides.js';
+import type { ScenarioDocument } from '../core/scenario/schema.js';
+import { load } from './load.js';
+
+export type Proposal =
+  /** `identifiers` has only the messages that change. */
+  | { readonly found: true; readonly identifiers: Record<string, number>; readonly document: ScenarioDocument }
+  | { readonly found: false; readonly reason: string };
+
+/** Identifiers that make the set schedulable, checked by the full analysis. */
+export function proposeIdentifiers(scenario: Scenario): Proposal {
+  if (scenario.broadcast) return { found: false, reason: 'the broadcast layer sets priorities itself' };
+  const order = findPriorityOrder(scenario);
+  if (order === undefined) {
+    const proven = scenario.tasks.length === 0;
+    return {
+      found: false,
+      reason: proven
+        ? 'no order of priorities exists that meets every deadline'
+        : 'no order works with the jitter that messages inherit now',
+    };
+  }
+  const ids = identifiersFor(order);
+  if (ids === undefined)
+    return { found: false, reason: 'an order exists, but there are too few 11-bit identifiers for it' };
+  const slots = new Map<string, number>();
+  for (const { name: node, controller } of scenario.nodes) {
+    if (controller === '82527')
+      order.filter(({ sender }) => sender === node).forEach(({ name }, i) => slots.set(name, i + 1));
+  }
+  const document = mapMessages(scenario.document, (message) => ({
+    ...message,
+    id: ids.get(String(message.name)),
+    slot: slots.get(String(message.name)),
+  }));
+  if (!analyze(load(document).scenario, { margins: false }).schedulable) {
+    return {
+      found: false,
+      reason: 'the order that suits ideal controllers fails with these controllers or tasks; another may exist',
+    };
+  }
+  const changed = order.filter(({ name, id }) => ids.get(name) !== id);
+  return {
+    found: true,
+    identifiers: Object.fromEntries(changed.map(({ name }) => [name, ids.get(name) as number])),
+    document,
+  };
+}

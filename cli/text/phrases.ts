@@ -1,0 +1,19 @@
+import type { BusSpec, Scenario } from '../../core/scenario/model.js';
+import { formatBitrate, formatUs, plural } from '../../core/units.js';
+
+export function busText({ bitrate, dataBitrate }: Pick<BusSpec, 'bitrate' | 'dataBitrate'>): string {
+  return formatBitrate(bitrate) + (dataBitrate === undefined ? '' : `, data phase ${formatBitrate(dataBitrate)}`);
+}
+
+export function percent(share: number): string {
+  return `${(100 * share).toFixed(1)}%`;
+}
+
+export function assumptionText({ assume: { omissionDegree, errorIntervalNs, inaccessibilityNs } }: Scenario): string {
+  const parts = [
+    ...(omissionDegree > 0 ? [`${plural(omissionDegree, 'error')} at any time`] : []),
+    ...(errorIntervalNs === undefined ? [] : [`an error every ${formatUs(errorIntervalNs / 1000)}`]),
+    ...(inaccessibilityNs > 0 ? [`${formatUs(inaccessibilityNs / 1000)} of inaccessibility`] : []),
+  ];
+  return parts.join(' and ') || 'no errors';
+}

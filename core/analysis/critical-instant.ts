@@ -1,0 +1,57 @@
+import { bytesToHex } from '../can/frame.js';
+import { withLongestPayload } from '../can/frame-search.js';
+import { InputError, suggest } from '../input-error.js';
+import { copyTicksOf } from '../scenario/controller-model.js';
+import type { Scenario } from '../scenario/model.js';
+import { mapMessages } from '../scenario/overrides.js';
+import type { MessageDocument, ScenarioDocument } from '../scenario/schema.js';
+import { durationText } from '../units.js';
+import { type Flow, flowsOf } from './flows.js';
+
+const INTEGRATION_BITS = 20;
+
+/**
+ * The scenario with offsets that start a message's worst case: the longest lower frame takes the bus, and a nanosecond
+ * later all others are queued, the first instances with their full jitter and the next with none. Random payloads
+ * become ones with many stuff bits.
+ */
+export function atCriticalInstant(scenario: Scenario, name: string): ScenarioDocument {
+  const { flows, time } = flowsOf(scenario, 'revised');
+  const plain = new Map(flows.filter(({ subject }) => subject === undefined).map((flow) => [flow.message.name, flow]));
+  const target = plain.get(name);
+  if (target === undefined)
+    throw new InputError('--critical', `there is no plain message "${name}"`, suggest(name, [...plain.keys()]));
+  const lower = [...plain.values()].filter(({ key }) => key > target.level);
+  const blocker = lower.reduce<Flow | undefined>((a, b) => (a === undefined || b.cost > a.cost ? b : a), undefined);
+
+  const nsAt = (ticks: number) => Math.floor((ticks * time.partsPerTick) / time.partsPerNs);
+  const copyTicks = (flow: Flow) => (flow.copy > 0 ? copyTicksOf(flow.node, time) : 0);
+  const leadTicks = flows.reduce(
+    (most, flow) => Math.max(most, time.ceilTick(flow.message.jitterNs) + copyTicks(flow)),
+    0,
+  );
+  const startTick = (Math.ceil(leadTicks / time.nominalTicks) + INTEGRATION_BITS) * time.nominalTicks;
+
+  return mapMessages(scenario.document, (document): MessageDocument => {
+    const flow = plain.get(String(document.name));
+    if (flow === undefined || document.releases !== undefined) return document;
+    const { message } = flow;
+    const queuedNs = flow === blocker ? nsAt(startTick - copyTicks(flow)) : nsAt(startTick) + (blocker ? 1 : 0);
+    const first = durationText(queuedNs - message.jitterNs);
+    const timing =
+      message.periodNs !== undefined
+        ? { offset: first }
+        : flow === blocker || flow === target
+          ? { at: first, offset: undefined }
+          : {};
+    const stuffed = () =>
+      bytesToHex(withLongestPayload({ ...message, esi: false, data: new Uint8Array(message.bytes) }).data);
+    const matters = flow === blocker || flow.key <= target.level;
+    return {
+      ...document,
+      ...timing,
+      criticalJitter: true,
+      data: document.data ?? (matters && !message.remote ? stuffed() : undefined),
+    };
+  });
+}
