@@ -21,6 +21,7 @@ import { Injector } from './injector.js';
 import type { Member } from './member.js';
 import { Network } from './network.js';
 import { type BusEvent, type Commit, stamp } from './observer.js';
+import { ProfibusForecast } from './profibus/forecast.js';
 import { WindowPolicy } from './window-policy.js';
 import type { Segment } from './wiring.js';
 
@@ -60,7 +61,7 @@ export class Bus {
     private readonly mostSlots: number = LIMITS.windowSlots,
   ) {
     this.time = new TimeBase(scenario.bus);
-    this.network = new Network(scenario, new CanForecast(this.time));
+    this.network = new Network(scenario, scenario.bus.profibus ? new ProfibusForecast() : new CanForecast(this.time));
     this.injector = new Injector(scenario, this.time, this.network);
     this.policy = new WindowPolicy(mostSlots);
     this.twoRates = this.time.dataTicks !== this.time.nominalTicks;

@@ -1,5 +1,6 @@
 import { setImmediate as yieldToIo } from 'node:timers/promises';
 import { LIMITS } from '../core/limits.js';
+import type { GatewayCounts } from '../core/link/gateway-counts.js';
 import type { Peer } from '../core/link/messages.js';
 import { type NodePlan, planFor } from '../core/link/plan.js';
 import { describeFault } from '../core/scenario/fault-text.js';
@@ -11,6 +12,8 @@ import type { Member } from './member.js';
 import { CanMonitor, type Monitor } from './monitor.js';
 import { fanOut, type Observer } from './observer.js';
 import { Pacer } from './pacer.js';
+import { ProfibusMonitor } from './profibus/monitor.js';
+import { RingWatch } from './profibus/ring-watch.js';
 import { NetworkProperties } from './properties.js';
 import type { RunResult } from './results.js';
 import { Tally } from './tally.js';
@@ -48,7 +51,10 @@ export class Daemon {
   readonly checker: Checker;
   /** Add to these before the run. */
   readonly observers: Observer[] = [];
+  /** Set by whoever runs a gateway, for the results. */
+  gateway: GatewayCounts | undefined = undefined;
   pacer: Pacer | undefined = undefined;
+  readonly ring: RingWatch | undefined;
   private readonly monitor: Monitor;
   private readonly properties: NetworkProperties | undefined;
   private readonly observer = fanOut(this.observers);
@@ -66,7 +72,10 @@ export class Daemon {
   ) {
     this.bus = new Bus(scenario, options.window);
     const { time } = this.bus;
-    this.monitor = new CanMonitor(time, this.observer);
+    const { profibus } = scenario.bus;
+    this.monitor = profibus ? new ProfibusMonitor(profibus, this.observer) : new CanMonitor(time, this.observer);
+    this.ring = profibus && new RingWatch(profibus, time, this.members);
+    if (this.ring) this.observers.push(this.ring);
     this.tally = new Tally(scenario, time);
     this.checker = new Checker(scenario, time, this.members, this.monitor, this.observer);
     this.properties = scenario.limits && new NetworkProperties(scenario, scenario.limits, time);
@@ -105,6 +114,8 @@ export class Daemon {
     if (member === undefined && this.members.length + this.joining.size >= LIMITS.nodes) {
       throw new Refusal(`The bus has its limit of ${LIMITS.nodes} nodes. Use the name of one that has left.`, false);
     }
+    if (member === undefined && this.ring)
+      throw new Refusal('A PROFIBUS station needs an address, so list it in the scenario.', false);
     const spec = member?.spec ?? { ...nodeDefaults(name, this.scenario.bus), external: true, ...guestSpec };
     const peer = createPeer(planFor(this.scenario, spec));
     if (member !== undefined && !this.started) member.peer = peer;
@@ -141,7 +152,7 @@ export class Daemon {
   result(): RunResult {
     const { bus, tally, scenario, pacer } = this;
     const checks = this.checker.findings.results();
-    const properties = this.properties?.results() ?? {};
+    const properties = { ...this.properties?.results(), ...(this.ring && { ring: this.ring.property() }) };
     const verdicts = { ...checks, ...properties };
     const failed = scenario.expect.filter((name) => verdicts[name]?.ok === false);
     const faults = scenario.faults.map(({ kind }, i) => ({ kind, fired: bus.injector.fired[i] }));
@@ -170,6 +181,8 @@ export class Daemon {
       properties,
       faults,
       membership: tally.membership,
+      ring: this.ring?.result(),
+      gateway: this.gateway,
       warnings: [...scenario.warnings, ...unfired],
     };
   }

@@ -1,19 +1,17 @@
 import { setImmediate as yieldToBus } from 'node:timers/promises';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import { canInaccessibility } from '../core/analysis/can-inaccessibility.js';
+import { boundsOfBus } from '../core/analysis/bus-bounds.js';
 import { ERROR_KINDS } from '../core/can/fields.js';
-import { worstCaseTicks } from '../core/can/frame-time.js';
 import type { CheckName } from '../core/scenario/expectations.js';
-import type { Scenario } from '../core/scenario/model.js';
-import type { TimeBase } from '../core/time-base.js';
 import type { Daemon } from './daemon.js';
 import type { Commit, Observer, Period } from './observer.js';
+import { PROFIBUS_CAUSES } from './profibus/monitor.js';
 import type { MessageResult, NodeResult } from './results.js';
 
 const BUCKETS_US = [25, 50, 100, 150, 250, 400, 630, 1e3, 1600, 2500, 4e3, 6300, 1e4, 25e3, 1e5, 1e6];
 const buckets = BUCKETS_US.map((us) => us / 1e6);
-const CAUSES = [...ERROR_KINDS, 'overload', 'stuck', 'partition'];
-const STATES = ['error-active', 'error-passive', 'bus-off', 'crashed'];
+const CAN_CAUSES = [...ERROR_KINDS, 'overload', 'stuck', 'partition'];
+const STATES = ['error-active', 'error-passive', 'bus-off', 'crashed', 'in-ring', 'listening', 'slave'];
 /** Messages beyond these get no series of their own, so that a huge DBC cannot swamp Prometheus. */
 const MOST_LABELLED_MESSAGES = 1000;
 /** A scrape gives the bus a turn after each piece of this many messages. */
@@ -21,18 +19,6 @@ const MESSAGES_A_PIECE = 16;
 
 type Labels = Record<string, string>;
 type Sample = [labels: Labels, value: number | null | undefined];
-
-function paperBounds({ messages }: Scenario, time: TimeBase): Sample[] {
-  const classical = { extended: false, remote: false, fd: false, brs: false, bytes: 8 };
-  const longest = messages.reduce(
-    (a, b) => (worstCaseTicks(b, time) > worstCaseTicks(a, time) ? b : a),
-    messages[0] ?? classical,
-  );
-  return Object.entries(canInaccessibility(longest, 3, time)).map(([scenario, { maxUs }]) => [
-    { scenario },
-    maxUs / 1e6,
-  ]);
-}
 
 /** Prometheus metrics. Only the histograms are fed as the bus runs; the rest is read from the tally at each scrape. */
 export class Metrics implements Observer {
@@ -107,6 +93,26 @@ export class Metrics implements Observer {
       'Overload frames',
       [],
       single(() => tally.overloadFrames),
+    );
+
+    const { ring } = daemon;
+    this.counter(
+      'token_passes_total',
+      'PROFIBUS token telegrams',
+      [],
+      single(() => ring?.tokenPasses ?? 0),
+    );
+    this.counter(
+      'token_claims_total',
+      'PROFIBUS tokens claimed after a time-out',
+      [],
+      single(() => ring?.claims ?? 0),
+    );
+    this.gauge(
+      'ring_stations',
+      'PROFIBUS masters in the ring',
+      [],
+      single(() => daemon.members.filter((member) => tally.node(member).state === 'in-ring').length),
     );
 
     const byNode = (value: (node: NodeResult, index: number) => number) => (): Sample[] =>
@@ -204,12 +210,13 @@ export class Metrics implements Observer {
       for (const message of names.slice(from, from + MESSAGES_A_PIECE)) this.responses.push(piece.labels({ message }));
     }
 
-    this.periods = this.histogram('inaccessibility_duration_seconds', 'Inaccessibility periods', 'cause', CAUSES);
+    const causes = scenario.bus.profibus ? PROFIBUS_CAUSES : CAN_CAUSES;
+    this.periods = this.histogram('inaccessibility_duration_seconds', 'Inaccessibility periods', 'cause', causes);
     this.gauge('inaccessibility_max_seconds', 'Longest period so far', ['cause'], () => {
       const { byCause } = tally.inaccessibility();
-      return CAUSES.map((cause) => [{ cause }, inSeconds(byCause[cause]?.maxUs ?? 0)]);
+      return causes.map((cause) => [{ cause }, inSeconds(byCause[cause]?.maxUs ?? 0)]);
     });
-    const bounds = paperBounds(scenario, bus.time);
+    const bounds = [...boundsOfBus(scenario)].map(([name, us]): Sample => [{ scenario: name }, us / 1e6]);
     this.gauge('inaccessibility_bound_seconds', "The papers' worst case for this bus", ['scenario'], () => bounds);
   }
 

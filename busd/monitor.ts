@@ -62,15 +62,9 @@ export class CanMonitor implements Monitor {
   }
 
   onCommit(commit: Commit): void {
-    const { start, count, timeline, events, members } = commit;
+    const { start, count, timeline, events } = commit;
     const nowTick = timeline.tickAt(count);
-    if (count > 0) {
-      // A cut begins and ends in a window's last slot.
-      const lastTick = timeline.tickAt(count - 1);
-      if (commit.split) this.periods.add(timeline.startTick, lastTick, 'partition');
-      if (members.some(({ segment }) => segment !== members[0].segment))
-        this.periods.add(lastTick, nowTick, 'partition');
-    }
+    this.periods.addCut(commit);
     this.scanned = 0;
     for (const event of events) {
       // The daemon reports a join one slot after it takes effect.

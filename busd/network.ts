@@ -26,6 +26,13 @@ export class Network {
   ) {
     this.segments = [new Segment([], forecast)];
     for (const spec of scenario.nodes) this.add(spec, false);
+    // A node that joins before it has ever left starts out absent.
+    const settled = new Set<number>();
+    for (const fault of scenario.faults) {
+      if ((fault.kind !== 'join' && fault.kind !== 'leave') || settled.has(fault.node)) continue;
+      settled.add(fault.node);
+      if (fault.kind === 'join') this.setPresent(this.members[fault.node], false, 'it joins later', true);
+    }
   }
 
   add(spec: NodeSpec, guest: boolean): Member {
@@ -85,7 +92,7 @@ export class Network {
         return this.setPowered(member, true);
       case 'leave':
       case 'join':
-        return this.setPresent(member, fault.kind === 'join', 'as recorded', true);
+        return this.setPresent(member, fault.kind === 'join', 'the scenario says so', true);
       case 'overload':
         return void member.orders.push({ kind: 'overload', count: fault.count });
       case 'recover':

@@ -2,6 +2,7 @@ import type { Frame } from '../core/can/frame.js';
 import type { EventBody } from '../core/link/events.js';
 import type { Line } from '../core/link/line.js';
 import type { Timeline } from '../core/link/timeline.js';
+import type { Telegram } from '../core/profibus/telegram.js';
 import type { CheckName } from '../core/scenario/expectations.js';
 import type { Member } from './member.js';
 
@@ -63,6 +64,8 @@ export interface Observer {
   onFrame?(frame: Frame, tick: number): void;
   /** An error or overload frame began with this node's flag. */
   onSignal?(event: EventOf<'error' | 'overload'>): void;
+  /** A PROFIBUS telegram ended at `tick`. `afterSilence` is set if the token had been lost before it. */
+  onTelegram?(telegram: Telegram | 'garbled', tick: number, afterSilence: boolean): void;
   /** The bus carried a frame, or error and overload frames, with their intermission. */
   onBusy?(startTick: number, endTick: number): void;
   /** A transmission was destroyed. */
@@ -80,6 +83,7 @@ export function fanOut(observers: readonly Observer[]): Required<Observer> {
     onCommit: (commit) => observers.forEach((observer) => observer.onCommit?.(commit)),
     onFrame: (frame, tick) => observers.forEach((observer) => observer.onFrame?.(frame, tick)),
     onSignal: (event) => observers.forEach((observer) => observer.onSignal?.(event)),
+    onTelegram: (telegram, tick, late) => observers.forEach((observer) => observer.onTelegram?.(telegram, tick, late)),
     onBusy: (start, end) => observers.forEach((observer) => observer.onBusy?.(start, end)),
     onOmission: (tick) => observers.forEach((observer) => observer.onOmission?.(tick)),
     onPeriod: (period) => observers.forEach((observer) => observer.onPeriod?.(period)),

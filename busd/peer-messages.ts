@@ -6,6 +6,7 @@ import { decodeFromNode, unpackDrive } from '../core/link/codec.js';
 import { DROP_REASONS, NO_MESSAGE, type NodeEvent, Receipt } from '../core/link/events.js';
 import type { Drive, Guess, Hello } from '../core/link/messages.js';
 import type { NodePlan } from '../core/link/plan.js';
+import { MAX_ADDRESS } from '../core/profibus/telegram.js';
 
 const bytes = z.instanceof(Uint8Array);
 const natural = z.int().min(0);
@@ -35,6 +36,10 @@ const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
   event('mark', { fault: natural, attempt: natural }),
   event('queued', { frame }),
   event('unrecordable', { text }),
+  event('telegram', { sof: natural, bytes: bytes.refine(({ length }) => length >= 1 && length <= 255) }),
+  event('bad-telegram', {}),
+  event('ring', { stations: z.array(natural.max(MAX_ADDRESS)).max(MAX_ADDRESS + 1), inRing: flag }),
+  event('token', { holding: flag }),
   event('log', { text }),
   event('failed', { text }),
 ]);
@@ -88,7 +93,8 @@ export function readDrive(message: Uint8Array, guess: Guess, plan: NodePlan, pre
     slot = next.slot;
     if (next.type === 'attempt' && !(next.sof < slot && next.sof >= slot - 64))
       throw new RangeError('an attempt has no SOF');
-    if (next.type === 'mark' && !plan.marks.some(({ fault }) => fault === next.fault)) {
+    if (next.type === 'telegram' && next.sof !== slot) throw new RangeError('a telegram is out of place');
+    if (next.type === 'mark' && ![...plan.marks, ...plan.tokenMarks].some(({ fault }) => fault === next.fault)) {
       throw new RangeError("a mark is not this node's");
     }
     if ('message' in next && next.message !== NO_MESSAGE && !ownsMessage(plan, next.message)) {

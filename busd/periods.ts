@@ -1,4 +1,4 @@
-import type { Observer, Period } from './observer.js';
+import type { Commit, Observer, Period } from './observer.js';
 
 /** Joins stretches of inaccessibility that touch into periods. A period has the cause of its earliest stretch. */
 export class Periods {
@@ -14,6 +14,15 @@ export class Periods {
     const after = this.open.filter((period) => period.startTick > endTick);
     const joined = this.open.slice(before.length, this.open.length - after.length).reduce(join, added);
     this.open = [...before, joined, ...after];
+  }
+
+  /** The time for which the cable is cut. A cut begins and ends in a window's last slot. */
+  addCut({ count, timeline, members, split }: Commit): void {
+    if (count === 0) return;
+    const lastTick = timeline.tickAt(count - 1);
+    if (split) this.add(timeline.startTick, lastTick, 'partition');
+    if (members.some(({ segment }) => segment !== members[0].segment))
+      this.add(lastTick, timeline.tickAt(count), 'partition');
   }
 
   /** No stretch will start before `tick`. */

@@ -1,4 +1,5 @@
-import { arbitrationKey, bytesToHex, idToHex } from '../core/can/frame.js';
+import { idToHex } from '../core/can/frame.js';
+import { flagsOf, releaseOf } from '../core/scenario/frame-document.js';
 import type { NodeSpec } from '../core/scenario/model.js';
 import type { Recording } from '../core/scenario/recording.js';
 import type { FaultDocument, MessageDocument, NodeDocument } from '../core/scenario/schema.js';
@@ -10,8 +11,8 @@ import type { Commit, EventOf, Observer } from './observer.js';
 const MOST_EVENTS = 90_000;
 
 /** What a guest may differ in from a node with no options. */
-function optionsOf({ share }: NodeSpec): NodeDocument {
-  return { share: share && true };
+function optionsOf({ share, controller, depth }: NodeSpec): NodeDocument {
+  return controller === 'fifo' ? { controller, depth } : { share: share && true };
 }
 
 /** Keeps what came from outside the scenario, each with its slot: joins, departures, and guests' frames. */
@@ -45,10 +46,7 @@ export class Recorder implements Observer {
       slots: slot,
       fingerprint,
       duration: durationText(this.nsAt(tick)),
-      faults: [
-        ...outsiders.filter(({ guest }) => guest).map(({ spec }) => ({ kind: 'leave', node: spec.name, slot: 0 })),
-        ...this.faults,
-      ],
+      faults: [...this.faults],
       nodes: Object.fromEntries(
         outsiders.map(({ spec, index }) => [
           spec.name,
@@ -71,17 +69,11 @@ export class Recorder implements Observer {
     for (const { frame, tick } of this.frames.filter((event) => event.node === node).reverse()) {
       // Frames queued in one slot keep their order by being a nanosecond apart, within the slot before.
       laterNs = Math.max(0, this.nsAt(tick) - slotNs + 1, Math.min(laterNs - 1, this.nsAt(tick)));
-      const { id, extended, remote, fd, brs, dlc } = frame;
-      const key = `${arbitrationKey(frame)} ${fd} ${brs}`;
-      const flags = Object.fromEntries(Object.entries({ extended, remote, fd, brs }).filter(([, on]) => on));
-      const name = `${nodeName.slice(0, 100)} ${[idToHex(frame), ...Object.keys(flags).filter((flag) => flag !== 'extended')].join(' ')}`;
-      const message = messages.get(key) ?? { name, id, ...flags, releases: [] };
-      messages.set(key, message);
-      message.releases?.push({
-        at: durationText(laterNs),
-        data: bytesToHex(frame.data),
-        dlc: dlc === frame.data.length ? undefined : dlc,
-      });
+      const flags = flagsOf(frame);
+      const name = [nodeName.slice(0, 90), idToHex(frame), ...Object.keys(flags)].join(' ');
+      const message = messages.get(name) ?? { name, id: frame.id, ...flags, releases: [] };
+      messages.set(name, message);
+      message.releases?.push(releaseOf(frame, laterNs));
     }
     return [...messages.values()].map((message) => ({ ...message, releases: message.releases?.reverse() }));
   }

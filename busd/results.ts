@@ -1,4 +1,5 @@
 import type { ConfinementState } from '../core/can/fault-confinement.js';
+import type { GatewayCounts } from '../core/link/gateway-counts.js';
 import type { CheckName, Expectation, PropertyName } from '../core/scenario/expectations.js';
 
 /** What `run --json` prints. Users' scripts rely on these keys: add to them, and never rename one. */
@@ -29,12 +30,16 @@ export interface RunResult {
   faults: { kind: string; fired: number }[];
   /** The latest joins and departures of node processes. */
   membership: MembershipEvent[];
+  /** On PROFIBUS, where `frames` counts good telegrams and `errorFrames` garbled ones. */
+  ring?: RingResult;
+  /** With a socketcand gateway. */
+  gateway?: GatewayCounts;
   warnings: string[];
 }
 
 export interface NodeResult {
   pid: number | null;
-  state: ConfinementState | 'crashed';
+  state: ConfinementState | 'crashed' | 'in-ring' | 'listening' | 'slave';
   tec: number;
   rec: number;
   received: number;
@@ -67,6 +72,16 @@ export interface MessageResult {
   boundUs: number | null;
   /** For a broadcast: from its release until the last node has delivered it. */
   maxDeliveryUs?: number;
+}
+
+export interface RingResult {
+  /** The addresses of the masters that are up. */
+  stations: number[];
+  tokens: number;
+  /** Since when each of them has listed exactly these; null if they do not. */
+  agreedSinceUs: number | null;
+  tokenPasses: number;
+  claims: number;
 }
 
 export interface PeriodTotals {

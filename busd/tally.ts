@@ -1,7 +1,8 @@
 import { boundsForRun } from '../core/analysis/analyze.js';
 import { confinementState } from '../core/can/fault-confinement.js';
 import { Receipt } from '../core/link/events.js';
-import type { Scenario } from '../core/scenario/model.js';
+import type { Telegram } from '../core/profibus/telegram.js';
+import type { NodeSpec, Scenario } from '../core/scenario/model.js';
 import type { TimeBase } from '../core/time-base.js';
 import type { Member } from './member.js';
 import type { BusEvent, Commit, EventOf, Observer, Period } from './observer.js';
@@ -24,6 +25,10 @@ class PeriodSum {
   totals(time: TimeBase): PeriodTotals {
     return { count: this.count, totalUs: time.toUs(this.totalTicks), maxUs: time.toUs(this.maxTicks) };
   }
+}
+
+function firstState({ profibus }: NodeSpec): NodeResult['state'] {
+  return profibus === undefined ? 'error-active' : profibus.master ? 'listening' : 'slave';
 }
 
 function keepLatest<T>(items: T[], item: T): void {
@@ -60,6 +65,11 @@ export class Tally implements Observer {
     else this.overloadFrames++;
   }
 
+  onTelegram(telegram: Telegram | 'garbled'): void {
+    if (telegram === 'garbled') this.errorFrames++;
+    else this.frames++;
+  }
+
   onBusy(startTick: number, endTick: number): void {
     this.busyTicks += endTick - startTick;
   }
@@ -89,10 +99,10 @@ export class Tally implements Observer {
     for (const event of commit.events) if (event.node >= 0) this.count(event, commit.members[event.node]);
   }
 
-  node({ index }: Member): NodeResult {
+  node({ index, spec }: Member): NodeResult {
     // prettier-ignore
     return (this.nodes[index] ??= {
-      pid: null, state: 'error-active', tec: 0, rec: 0,
+      pid: null, state: firstState(spec), tec: 0, rec: 0,
       received: 0, delivered: 0, sent: 0, dropped: {}, overruns: 0, busOffs: 0, restarts: 0,
     });
   }
@@ -156,7 +166,10 @@ export class Tally implements Observer {
         return;
       case 'up':
         if (node.state === 'crashed') node.restarts++;
-        return void Object.assign(node, { tec: 0, rec: 0, state: 'error-active' });
+        return void Object.assign(node, { tec: 0, rec: 0, state: firstState(member.spec) });
+      case 'ring':
+        node.state = event.inRing ? 'in-ring' : 'listening';
+        return;
       case 'failed':
         node.error = event.text;
         return;

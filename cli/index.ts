@@ -1,1 +1,95 @@
-export { InputError } from '../core/input-error.js';
+// The package's public API. What it exports stays, in every later release.
+import type { RunResult } from '../busd/results.js';
+import { type Analysis, type AnalysisOptions, analyze as analyzeScenario } from '../core/analysis/analyze.js';
+import { InputError, suggest } from '../core/input-error.js';
+import { LIMITS } from '../core/limits.js';
+import type { Overrides } from '../core/scenario/overrides.js';
+import type { ScenarioDocument } from '../core/scenario/schema.js';
+import { serveNode } from '../node/client.js';
+import type { Program } from '../node/program/api.js';
+import { runInContainers } from './launch/containers.js';
+import { stationFor } from './launch/stations.js';
+import { load } from './load.js';
+import { RunError } from './run-error.js';
+import { runScenario } from './run-scenario.js';
+import { readToken } from './token.js';
+
+export type * from '../busd/results.js';
+export type { Analysis, MessageAnalysis, TaskAnalysis } from '../core/analysis/analyze.js';
+export type { Frame, FrameInit } from '../core/can/frame.js';
+export type * from '../node/program/api.js';
+export { InputError, RunError };
+
+/** A scenario as an object, with the keys of a scenario file. */
+export type Scenario = ScenarioDocument;
+
+export interface RunOptions extends Overrides {
+  /** "inline" by default, which starts fastest. Every mode gives the same result. */
+  readonly mode?: 'inline' | 'processes' | 'docker';
+  /** Programs by node name. These run in the caller's process, so they can share variables with a test. */
+  readonly programs?: Readonly<Record<string, Program>>;
+  readonly window?: number;
+  readonly realtime?: boolean;
+  /** Start at this message's critical instant. */
+  readonly critical?: string;
+  readonly trace?: readonly string[];
+  readonly report?: string;
+  readonly record?: string;
+  /** Stops the run early. The result then covers what was run. */
+  readonly signal?: AbortSignal;
+}
+
+export interface AnalyzeOptions extends Overrides, AnalysisOptions {}
+
+export interface JoinOptions {
+  readonly url: string;
+  /** An `external` node of the daemon's scenario, or any new name. */
+  readonly name: string;
+  /** BITSLOT_TOKEN by default. */
+  readonly token?: string;
+  readonly signal?: AbortSignal;
+}
+
+/** Emulates a scenario, DBC, CSV or candump file, or a scenario object. Bad input rejects with an InputError. */
+export async function run(input: string | Scenario, options: RunOptions = {}): Promise<RunResult> {
+  const loaded = load(input, options);
+  const { mode = 'inline', window = 1 } = options;
+  const modes = ['inline', 'processes', 'docker'];
+  if (!modes.includes(mode)) throw new InputError('mode', `there is no mode "${mode}"`, suggest(mode, modes));
+  if (!Number.isInteger(window) || window < 1 || window > LIMITS.windowSlots) {
+    throw new InputError('window', `${window} is out of range`, `Use a whole number from 1 to ${LIMITS.windowSlots}.`);
+  }
+  const programs = new Map(Object.entries(options.programs ?? {}));
+  const hosts = loaded.scenario.bus.profibus
+    ? []
+    : loaded.scenario.nodes.filter(({ share }) => !share).map(({ name }) => name);
+  for (const name of programs.keys()) {
+    if (!hosts.includes(name)) throw new InputError('programs', `there is no CAN node "${name}"`, suggest(name, hosts));
+    if (mode === 'docker')
+      throw new InputError(
+        'programs',
+        'a function cannot go into a container',
+        'Name its module under "program" in the scenario.',
+      );
+  }
+  const settings = { ...options, programs, token: readToken() };
+  return mode === 'docker' ? runInContainers(loaded, settings) : runScenario(loaded, { ...settings, nodes: mode });
+}
+
+/** Worst-case response times. Bad input throws an InputError. */
+export function analyze(input: string | Scenario, options: AnalyzeOptions = {}): Analysis {
+  return analyzeScenario(load(input, { ...options, purpose: 'analysis' }).scenario, options);
+}
+
+/** Runs a program as a node of a daemon that runs elsewhere, until that run ends. Rejects if the program throws. */
+export async function join(program: Program, { url, name, token, signal }: JoinOptions): Promise<void> {
+  const failure = await serveNode({
+    url,
+    name,
+    signal,
+    token: () => token ?? readToken(),
+    stationFor: (plan) => stationFor(plan, program),
+    log: () => {},
+  });
+  if (failure !== undefined) throw new RunError(`the program of node "${name}" threw:\n${failure}`);
+}

@@ -5,6 +5,7 @@ import { InputError } from '../core/input-error.js';
 import { LIMITS } from '../core/limits.js';
 import { readCsv } from '../core/scenario/csv/csv-reader.js';
 import { readDbc } from '../core/scenario/dbc/dbc-reader.js';
+import { readLog } from '../core/scenario/log/log-reader.js';
 import { mergeImport } from '../core/scenario/merge.js';
 import type { Scenario } from '../core/scenario/model.js';
 import { applyOverrides, mapNodes, type Overrides } from '../core/scenario/overrides.js';
@@ -37,7 +38,17 @@ const READERS = new Map<string, Reader>([
   ['.dbc', readDbc],
   ['.csv', readCsv],
   ['.tsv', readCsv],
+  ['.log', readLog],
+  ['.candump', readLog],
+  // Excel's "Unicode text" ends like this, and so does much captured screen output.
+  [
+    '.txt',
+    (text, file, options) =>
+      (/^\s*(\(.*\)\s*)?\S+\s+(\S+#|.*\[\d\d?\])/m.test(text.slice(0, 8192)) ? readLog : readCsv)(text, file, options),
+  ],
 ]);
+
+const isScenarioFile = (file: string) => READERS.get(extname(file).toLowerCase()) === readYaml;
 
 /** Reads in pieces, since a pipe or a device has no size to check first. */
 function readBytes(file: string, mostBytes: number): Uint8Array | undefined {
@@ -60,7 +71,7 @@ function readBytes(file: string, mostBytes: number): Uint8Array | undefined {
 
 function readSource(file: string, options: LoadOptions, unreadable: (problem: string) => InputError): Source {
   const reader = READERS.get(extname(file).toLowerCase());
-  const mostBytes = reader === readYaml ? LIMITS.scenarioBytes : LIMITS.fileBytes;
+  const mostBytes = isScenarioFile(file) ? LIMITS.scenarioBytes : LIMITS.fileBytes;
   let bytes: Uint8Array | undefined;
   try {
     bytes = readBytes(file, mostBytes);
@@ -92,15 +103,15 @@ export function load(input: string | ScenarioDocument, options: LoadOptions = {}
           (cause) => new InputError(input, `cannot read this file: ${cause}`, 'Check the path.'),
         )
       : sourceOf(input);
-  const importPath = parseDocument(own).import;
+  const importPath = typeof input === 'string' && !isScenarioFile(input) ? undefined : parseDocument(own).import;
   let source = own;
   if (importPath !== undefined) {
     const file = beside(importPath);
     const remedy = "Check the path: it counts from the scenario's folder.";
-    const imported = readSource(file, options, (cause) =>
+    const imported = readSource(file, { ...options, bitrate: options.bitrate ?? own.document.bus?.bitrate }, (cause) =>
       errorAt(own, ['import'], `cannot read ${file}: ${cause}`, remedy),
     );
-    if (READERS.get(extname(file).toLowerCase()) === readYaml) {
+    if (isScenarioFile(file)) {
       throw errorAt(own, ['import'], 'a scenario cannot import another', 'Import a DBC, CSV or candump file.');
     }
     inputs.push(file);

@@ -43,6 +43,7 @@ is.withInput(bitslot.command('analyze').alias('analyse'))
   .option('--assign [file]', 'propose identifiers that work, and write the scenario with them')
   .option('--margins', 'find the errors absorbed and the lowest bit rate (default: up to 500 messages)')
   .option('--no-margins', 'leave those out')
+  .option('--report <file>', 'write a self-contained HTML report')
   .option('--csv <file>', 'write the results as a spreadsheet')
   .action(action(async () => (await import('./commands/analyze.js')).analyze));
 
@@ -83,6 +84,16 @@ is.withMeasurement(inaccessibility.command('can'))
   .option('--fd', 'CAN FD frames')
   .action(action(async () => (await inaccessibilityCommands()).can));
 
+is.withMeasurement(inaccessibility.command('profibus'))
+  .description("Veríssimo, Rufino and Ming's 7 scenarios")
+  .option('--bitrate <rate>', 'bit rate (default: 500k)', is.bitrate)
+  .option('--station-delay <time>', 'from a reception to the own transmission (default: 200us)', is.nanoseconds)
+  .option('--cable-length <metres>', 'length of the line (default: 500)', is.wholeNumber(0, 100_000))
+  .option('--highest-address <n>', 'highest station address (default: 64)', is.wholeNumber(3, 126))
+  .option('--stations <n>', 'masters in the ring (default: 32)', is.wholeNumber(3, 126))
+  .option('--retries <n>', 'retry limit (default: 1)', is.wholeNumber(0, 8))
+  .action(action(async () => (await inaccessibilityCommands()).profibus));
+
 const cluster = bitslot.command('cluster').description('a live Docker Compose cluster with Prometheus and Grafana');
 const clusterCommands = () => import('./commands/cluster.js');
 const clusterCommand = (name: string, description: string) =>
@@ -96,6 +107,7 @@ is.withInput(clusterCommand('up', 'start a cluster that runs in real time until 
   .option('--port <port>', "the daemon's port on 127.0.0.1; 0 picks a free one", is.port, DEFAULT_PORT)
   .option('--prometheus-port <port>', "Prometheus's port", is.port, 9090)
   .option('--grafana-port <port>', "Grafana's port", is.port, 3000)
+  .option('--socketcand <port>', 'let socketcand clients join as nodes', is.port)
   .option('--no-grafana', 'leave Grafana out')
   .addOption(liveTimeout())
   .action(action(async () => (await clusterCommands()).up));

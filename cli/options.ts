@@ -68,6 +68,8 @@ export function withDaemon(command: Command): Command {
     .option('--critical <message>', "start at this message's critical instant, with long-stuffed payloads")
     .option('--realtime', 'pace bus time to the wall clock')
     .option('--trace <file>', 'write a trace (.log, .vcd, .pcap); repeatable', repeated)
+    .option('--report <file>', 'write a self-contained HTML report')
+    .option('--socketcand <port>', 'let socketcand clients join as nodes; implies --realtime', port)
     .option('--record <file>', 'write a scenario that replays the run, with all that came from outside')
     .option('--node-timeout <time>', 'wall time after which a silent node is out', milliseconds)
     .option('--host <address>', 'address to listen on; any but loopback needs BITSLOT_TOKEN', '127.0.0.1');

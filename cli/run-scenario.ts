@@ -1,8 +1,11 @@
 import { Recorder } from '../busd/recorder.js';
 import type { RunResult } from '../busd/results.js';
+import { requireCan } from '../core/scenario/require-can.js';
 import { formatUs } from '../core/units.js';
+import { Gateway } from './gateway.js';
 import type { Loaded } from './load.js';
 import { Outputs } from './output-file.js';
+import { collectReport } from './report/run-report.js';
 import { saveRecording } from './save-scenario.js';
 import { Session, type SessionOptions } from './session.js';
 import { showProgress } from './text/progress.js';
@@ -12,12 +15,17 @@ export interface RunSettings extends Omit<SessionOptions, 'realtimeStepMs'> {
   readonly realtime?: boolean;
   readonly trace?: readonly string[];
   readonly record?: string;
+  readonly report?: string;
+  /** The gateway's port. It implies real time, and a scenario that gives no duration then runs until stopped. */
+  readonly socketcand?: number;
   readonly progress?: boolean;
   /** Gets the result even when an output could not be written, in which case the run then throws. */
   readonly onResult?: (result: RunResult) => void;
 }
 
 export const REALTIME_STEP_MS = 10;
+/** A client's frame waits for a step to be sent, and for one more to be seen. */
+const GATEWAY_STEP_MS = 1;
 
 /** Runs a scenario with everything that the settings ask to have attached to it. */
 export function runScenario({ scenario, inputs }: Loaded, settings: RunSettings): Promise<RunResult> {
@@ -25,6 +33,10 @@ export function runScenario({ scenario, inputs }: Loaded, settings: RunSettings)
   return outputs.closeAfter(async () => {
     const traces = (settings.trace ?? []).map((path) => traceFormatOf(path, scenario)(outputs.open(path)));
     const recordFile = settings.record === undefined ? undefined : outputs.open(settings.record);
+    const reportFile = settings.report === undefined ? undefined : outputs.open(settings.report);
+    const gated = settings.socketcand !== undefined;
+    if (gated) requireCan(scenario, '--socketcand');
+    const endless = settings.endless ?? (gated && scenario.document.duration === undefined);
     const stop = new AbortController();
     for (const signal of [settings.signal, outputs.signal]) {
       if (signal?.aborted) stop.abort();
@@ -33,29 +45,37 @@ export function runScenario({ scenario, inputs }: Loaded, settings: RunSettings)
     const session = new Session(scenario, {
       ...settings,
       signal: stop.signal,
-      realtimeStepMs: settings.realtime ? REALTIME_STEP_MS : undefined,
+      endless,
+      realtimeStepMs: gated ? GATEWAY_STEP_MS : settings.realtime ? REALTIME_STEP_MS : undefined,
     });
     const { bus, observers } = session.daemon;
     const recorder = new Recorder(bus);
     observers.push(...traces);
     if (recordFile || session.isOpen) observers.push(recorder);
     if (session.isOpen) session.routes = (await import('../busd/routes.js')).routesFor(session.daemon, recorder);
+    const renderReport = reportFile && collectReport(session.daemon, inputs);
+    const gateway = gated ? new Gateway(session.daemon) : undefined;
     let hideProgress: (() => void) | undefined;
-    let result: RunResult;
     try {
       await session.start();
+      const { host = '127.0.0.1', socketcand = 0 } = settings;
+      const gatewayPort = await gateway?.start(host, socketcand);
+      if (gateway) settings.log?.(`socketcand at ${host}:${gatewayPort}`);
       const total = bus.time.ceilTick(scenario.durationNs);
       const poll = () => ({
         done: bus.tick,
         total,
         note: `${formatUs(Math.round(bus.time.toUs(bus.tick) / 1e3) * 1e3)} of bus time`,
       });
-      if (settings.progress && !settings.endless) hideProgress = showProgress(poll);
-      result = await session.run();
+      if (settings.progress && !endless) hideProgress = showProgress(poll);
+      await session.daemon.run();
     } finally {
       hideProgress?.();
+      gateway?.close();
       await session.close();
     }
+    const result = session.daemon.result();
+    if (renderReport) reportFile.write(renderReport(result));
     for (const trace of traces) trace.finish();
     if (recordFile) saveRecording(recordFile, scenario.document, recorder.recording());
     settings.onResult?.(result);

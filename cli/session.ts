@@ -1,5 +1,4 @@
 import { Daemon, type DaemonOptions } from '../busd/daemon.js';
-import type { RunResult } from '../busd/results.js';
 import { BusServer, type Route } from '../busd/server.js';
 import type { Scenario } from '../core/scenario/model.js';
 import { admitInline, loadPrograms, type Programs } from './launch/inline.js';
@@ -77,11 +76,6 @@ export class Session {
     const awaited = daemon.missing.filter((name) => !spawned.some((node) => node.name === name));
     if (awaited.length > 0) options.log?.(`waiting for ${awaited.join(', ')}`);
     await this.gather(server, this.processes, awaited.length > 0);
-  }
-
-  async run(): Promise<RunResult> {
-    await this.daemon.run();
-    return this.daemon.result();
   }
 
   async close(): Promise<void> {

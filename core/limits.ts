@@ -7,6 +7,7 @@ export const LIMITS = {
   yamlAliases: 1000,
   nodes: 256,
   messages: 10_000,
+  loggedFrames: 1_000_000,
   faults: 100_000,
   nameLength: 128,
   bitrate: 20_000_000,

@@ -8,6 +8,7 @@ export type NoticeBody =
   | { readonly type: 'frame'; readonly frame: Frame }
   | { readonly type: 'delivery'; readonly message: Message; readonly payload: Uint8Array }
   | { readonly type: 'done'; readonly serial: number; readonly outcome: 'sent' | DropReason }
+  | { readonly type: 'integrated' }
   | { readonly type: 'state'; readonly state: ConfinementState }
   /** The controller found an error or overload; the bus has been of no use since `sinceTick`. */
   | { readonly type: 'inaccessible'; readonly sinceTick: number }

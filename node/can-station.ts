@@ -152,14 +152,13 @@ export class CanStation implements Station, ControllerHost, LayerPort {
 
   onArbitrationLost(): void {
     this.marks.disarm();
-    this.sender.interrupt();
-    this.reschedule();
+    this.onAttemptFailed();
   }
 
-  onAttemptFailed(field: Place): void {
+  onAttemptFailed(field?: Place): void {
     const outgoing = this.sender.mailbox.inFlight as Outgoing;
     this.sender.interrupt(field);
-    this.layer?.onAttemptFailed?.(outgoing, field);
+    this.layer?.onInterrupted?.(outgoing, field);
     this.reschedule();
   }
 
@@ -198,10 +197,12 @@ export class CanStation implements Station, ControllerHost, LayerPort {
 
   onDelimiterEnd(): void {
     if (this.controller.transmitter) this.context.outbox.emit({ type: 'delimiter-end' });
+    this.layer?.onDelimiterEnd?.();
   }
 
   onIntegrated(): void {
     this.context.outbox.emit({ type: 'integrated' });
+    this.notices?.post({ type: 'integrated' });
   }
 
   onIdle(): void {

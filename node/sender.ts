@@ -122,6 +122,10 @@ export class Sender {
     else this.mailbox.interrupt(field);
   }
 
+  giveUp(reason: DropReason): void {
+    this.drop(this.mailbox.inFlight as Outgoing, reason);
+  }
+
   sent(): void {
     const { clock, outbox, time } = this.context;
     const outgoing = this.mailbox.inFlight as Outgoing;

@@ -49,7 +49,8 @@ export class Stepper implements LeapWindow {
     return acting ? acting.then(() => this.speculate(station, guess)) : this.speculate(station, guess);
   }
 
-  private rewindTo(slot: number): void {
+  /** Takes back the steps from `slot` on. */
+  rewindTo(slot: number): void {
     if (this.reached === slot || this.station === undefined) return;
     this.restore?.();
     this.step(this.station, slot - this.start);

@@ -38,6 +38,19 @@ const bundle = await build({
   },
 });
 
+const viewer = await build({
+  entryPoints: [
+    { in: 'dist/cli/report/viewer/main.js', out: 'report' },
+    { in: 'cli/report/viewer/report.css', out: 'report' },
+  ],
+  outdir: 'dist/bundle',
+  bundle: true,
+  minify: true,
+  metafile: true,
+  logLevel: 'error',
+  banner: { js: '/* Includes uPlot, (c) Leon Sorokin, MIT licence. */' },
+});
+
 function licences(...builds) {
   const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
   const folders = new Set(inputs.flatMap((input) => input.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? []));
@@ -51,5 +64,5 @@ function licences(...builds) {
 
 const { name, version, license, type } = JSON.parse(readFileSync('package.json', 'utf8'));
 writeFileSync('dist/bundle/package.json', JSON.stringify({ name, version, license, type, exports: './index.js' }));
-writeFileSync('dist/bundle/LICENSES.txt', [readFileSync('LICENSE', 'utf8'), ...licences(bundle)].join('\n\n'));
+writeFileSync('dist/bundle/LICENSES.txt', [readFileSync('LICENSE', 'utf8'), ...licences(bundle, viewer)].join('\n\n'));
 writeFileSync('dist/.stamp', '');

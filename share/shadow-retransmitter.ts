@@ -1,7 +1,8 @@
 import type { Place } from '../core/can/fields.js';
-import { EOF_BITS } from '../core/can/frame.js';
-import type { Restore } from '../core/checkpoint.js';
+import { DELIMITER_BITS, EOF_BITS, FLAG_BITS } from '../core/can/frame.js';
+import { checkpoint, type Restore } from '../core/checkpoint.js';
 import type { Layer, LayerPort } from '../node/layer.js';
+import type { Outgoing } from '../node/outgoing.js';
 
 /**
  * Kaiser and Livani's SHARE. When a frame fails so late that some receivers may have it and others not, SHARE queues
@@ -9,6 +10,10 @@ import type { Layer, LayerPort } from '../node/layer.js';
  */
 export class ShadowRetransmitter implements Layer {
   readonly dueTick = Infinity;
+  /** The copy just queued for a dominant bit 7, and the slot in which SHARE's overload flag began. */
+  private latest: { readonly serial: number; readonly slot: number } | undefined = undefined;
+  /** A copy that no receiver needs. */
+  private needless: number | undefined = undefined;
 
   constructor(private readonly port: LayerPort) {}
 
@@ -25,12 +30,30 @@ export class ShadowRetransmitter implements Layer {
     const { context, sender, reader, transmission } = this.port;
     // The paper waits for bit 7. If SHARE itself reads bit 6 dominant, it never gets there.
     const firstBit = context.plan.node.share === 'paper' ? EOF_BITS : EOF_BITS - 1;
+    this.latest = undefined;
     // The controller repeats SHARE's own failed copy anyway.
-    if (field === 'eof' && bit >= firstBit && !transmitter) sender.queueCopy(reader.frame(), transmission);
+    if (field !== 'eof' || bit < firstBit || transmitter) return;
+    const serial = sender.queueCopy(reader.frame(), transmission);
+    if (bit === EOF_BITS) this.latest = { serial, slot: context.clock.slot };
   }
 
-  /** All its state is in the mailbox. */
+  /** If others flagged only in answer to SHARE, a bit later, they did not see bit 7 dominant: all have the frame. */
+  onDelimiterEnd(): void {
+    const { latest } = this;
+    if (latest && this.port.context.clock.slot - latest.slot > FLAG_BITS + DELIMITER_BITS)
+      this.needless = latest.serial;
+    this.latest = undefined;
+  }
+
+  /**
+   * A needless copy gets one try. The sender has moved on, and its next instance may have the same identifier: the two
+   * would destroy each other until both nodes were error-passive.
+   */
+  onInterrupted({ serial }: Outgoing): void {
+    if (serial === this.needless) this.port.sender.withdraw(serial);
+  }
+
   save(): Restore {
-    return () => {};
+    return checkpoint(this);
   }
 }

@@ -1,6 +1,6 @@
-import { labelText } from '../../core/can/fields.js';
-import { frameText } from '../../core/can/frame.js';
-import { labelFrame } from '../../core/can/frame-encoder.js';
+import { type BitLabel, labelText } from '../../core/can/fields.js';
+import { bytesToHex, frameText } from '../../core/can/frame.js';
+import { encodeFrame, labelFrame } from '../../core/can/frame-encoder.js';
 import type { Member } from '../member.js';
 import type { BusEvent, EventOf } from '../observer.js';
 import type { CounterExample } from '../results.js';
@@ -13,6 +13,11 @@ const MOST_LINES = 24;
 
 export function listNames(names: readonly string[]): string {
   return names.length > 5 ? `${names.slice(0, 4).join(', ')} and ${names.length - 4} others` : names.join(', ');
+}
+
+/** A failed CRC generator can change the stuffing too. */
+export function labelAttempt({ frame, crc }: EventOf<'attempt'>): BitLabel[] {
+  return labelFrame(frame, crc !== encodeFrame(frame).crc);
 }
 
 /** Remembers recent faults and errors, to tell how a check came to fail. */
@@ -39,18 +44,17 @@ export class Storyteller {
     let outsideAssumptions: string | undefined;
     for (const instance of instances) {
       for (const attempt of instance.attempts) {
-        const labels = labelFrame(attempt.frame);
+        const labels = labelAttempt(attempt);
         const verb = attempt === instance.first ? 'started' : 'repeated';
         add(attempt.sof, '', `${verb} ${instance.name} (${frameText(attempt.frame)})`, [attempt.node]);
         const during = this.events.filter(
           ({ slot }) => slot >= attempt.sof && slot < attempt.sof + labels.length + AFTERMATH_SLOTS,
         );
         for (const event of during) {
-          // A controller reports in the slot after the one it read.
-          const slot = event.type === 'flip' || event.type === 'down' ? event.slot : event.slot - 1;
+          const slot = slotOf(event);
           const label = labels[slot - attempt.sof];
           const who = event.type === 'flip' ? (event.seenBy ?? []) : [event.node];
-          add(slot, label ? ` (${labelText(label)})` : '', describe(event), who);
+          add(slot, label ? ` (${labelText(label)})` : '', describeEvent(event), who);
         }
         outsideAssumptions ??= this.excuse(attempt, during, labels.length, nodes);
       }
@@ -79,7 +83,13 @@ export class Storyteller {
   }
 }
 
-function describe(event: BusEvent): string {
+/** The slot that an event is about. A controller reports in the slot after the one it read. */
+export function slotOf(event: BusEvent): number {
+  if ('sof' in event) return event.sof;
+  return event.type === 'flip' || event.type === 'down' || event.type === 'up' ? event.slot : event.slot - 1;
+}
+
+export function describeEvent(event: BusEvent): string {
   switch (event.type) {
     case 'flip':
       return 'saw the bit flipped';
@@ -91,6 +101,12 @@ function describe(event: BusEvent): string {
         : 'sent an overload flag';
     case 'overrun':
       return 'lost the frame to a receive overrun';
+    case 'telegram':
+      return `sent ${bytesToHex(event.bytes.subarray(0, 16))}`;
+    case 'bad-telegram':
+      return 'read a garbled telegram';
+    case 'up':
+      return 'started';
     default:
       return 'crashed';
   }

@@ -3,6 +3,7 @@ import type { NodeSpec } from '../../core/scenario/model.js';
 
 export const PORTS = { busd: 7420, prometheus: 9090, grafana: 3000, socketcand: 29536 } as const;
 export type PortName = keyof typeof PORTS;
+export const GATEWAY_ARG = `--socketcand=${PORTS.socketcand}`;
 export const SCENARIO_IN_CONTAINER = '/scenario.yaml';
 
 export interface Mount {

@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import { listen } from '../../busd/listen.js';
 import { InputError } from '../../core/input-error.js';
 import { mapNodes } from '../../core/scenario/overrides.js';
+import { requireCan } from '../../core/scenario/require-can.js';
 import type { ScenarioDocument } from '../../core/scenario/schema.js';
 import { writeYaml } from '../../core/scenario/yaml-writer.js';
 import type { Loaded } from '../load.js';
@@ -70,6 +71,7 @@ export class Project {
 
   /** Builds the image and starts the containers. If that fails, nothing is left. */
   async up(loaded: Loaded, daemonArgs: readonly string[], ports: ComposeSpec['ports']): Promise<void> {
+    if (ports.socketcand !== undefined) requireCan(loaded.scenario, '--socketcand');
     const compose = await this.compose();
     if (this.exists) {
       const remedy = 'Run "bitslot cluster down" first, or give this one another --name.';

@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { type Analysis, type AnalysisOptions, analyze as analyzeScenario } from '../../core/analysis/analyze.js';
 import { idToHex } from '../../core/can/frame.js';
 import { writeCsv } from '../../core/scenario/csv/csv-writer.js';
@@ -5,6 +6,7 @@ import type { Scenario } from '../../core/scenario/model.js';
 import { load, type LoadOptions } from '../load.js';
 import { Outputs } from '../output-file.js';
 import { proposeIdentifiers } from '../proposal.js';
+import { analysisReport } from '../report/analysis-report.js';
 import { EXIT } from '../run-error.js';
 import { saveScenario } from '../save-scenario.js';
 import { print, warn } from '../terminal.js';
@@ -15,6 +17,7 @@ export interface AnalyzeFlags extends LoadOptions, AnalysisOptions {
   /** A file for the scenario with the proposed identifiers. */
   readonly assign?: boolean | string;
   readonly csv?: string;
+  readonly report?: string;
 }
 
 /** A message set that reads back in, with the results beside it. */
@@ -60,11 +63,12 @@ export function analyze(file: string, flags: AnalyzeFlags): Promise<number> {
   const { scenario, inputs } = load(file, { ...flags, purpose: 'analysis' });
   const outputs = new Outputs(inputs);
   return outputs.closeAfter(() => {
-    const [csvFile, assignFile] = [flags.csv, flags.assign].map((path) =>
+    const [csvFile, assignFile, reportFile] = [flags.csv, flags.assign, flags.report].map((path) =>
       typeof path === 'string' ? outputs.open(path) : undefined,
     );
     const analysis = analyzeScenario(scenario, flags);
     const proposal = flags.assign ? proposeIdentifiers(scenario) : undefined;
+    reportFile?.write(analysisReport(basename(file), analysis, scenario, proposal));
     csvFile?.write(csvOf(analysis, scenario));
     if (assignFile && proposal?.found)
       saveScenario(assignFile, proposal.document, ['With the identifiers that "bitslot analyze --assign" proposed.']);

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Status } from '../../busd/routes.js';
-import { liveDaemonArgs, type PortName } from '../cluster/compose-file.js';
+import { GATEWAY_ARG, liveDaemonArgs, type PortName } from '../cluster/compose-file.js';
 import { DaemonClient } from '../cluster/daemon-client.js';
 import { execute, requireEngine } from '../cluster/docker.js';
 import { Project } from '../cluster/project.js';
@@ -23,6 +23,7 @@ export interface UpFlags extends ClusterFlags, LoadOptions {
   readonly prometheusPort: number;
   readonly grafanaPort: number;
   readonly grafana: boolean;
+  readonly socketcand?: number;
   readonly nodeTimeout: number;
 }
 
@@ -69,9 +70,14 @@ export async function up(file: string, flags: UpFlags): Promise<number> {
     busd: flags.port,
     prometheus: flags.prometheusPort,
     grafana: flags.grafana ? flags.grafanaPort : undefined,
+    socketcand: flags.socketcand,
   };
   log('building the image and starting the containers');
-  await project.up(loaded, liveDaemonArgs(flags.nodeTimeout), ports);
+  await project.up(
+    loaded,
+    [...liveDaemonArgs(flags.nodeTimeout), ...(flags.socketcand === undefined ? [] : [GATEWAY_ARG])],
+    ports,
+  );
   try {
     await awaitReady(project, signal);
   } catch (error) {

@@ -1,6 +1,7 @@
 import { InputError } from '../../core/input-error.js';
 import { type Scheme, SCHEMES } from '../../core/scenario/broadcast-format.js';
 import type { Scenario } from '../../core/scenario/model.js';
+import { requireCan } from '../../core/scenario/require-can.js';
 import { planSpace, search } from '../explore/search.js';
 import { load, type LoadOptions } from '../load.js';
 import { EXIT } from '../run-error.js';
@@ -30,8 +31,8 @@ async function measure(scheme: Scheme, base: Scenario) {
   const sentOf = (messages: typeof all) => messages.reduce((sum, { sent }) => sum + sent, 0);
   if (sentOf(own) === 0)
     throw new InputError('compare', 'no broadcast is sent', 'Give one "at" or "period" within the duration.');
-  // Only in the last two EOF bits can receivers come to differ.
-  const options = { message: ordered.filter((_, i) => own[i].sent > 0).map(({ name }) => name), field: ['eof'] };
+  // Only in EOF can receivers come to differ.
+  const options = { message: [ordered[own.findIndex(({ sent }) => sent > 0)].name], field: ['eof'] };
   const { runs, violations } = await search(scenario, await planSpace(scenario, options), options);
   return {
     framesPerMessage: (result.frames - sentOf(all) + sentOf(own)) / sentOf(own),
@@ -44,6 +45,7 @@ async function measure(scheme: Scheme, base: Scenario) {
 
 export async function compare(file: string, flags: LoadOptions & { json?: boolean }): Promise<number> {
   const { scenario } = load(file, flags);
+  requireCan(scenario, 'compare');
   if (scenario.broadcast === undefined) {
     throw new InputError(file, 'no message has a class', 'Give some "class: soft", as in examples/broadcast.yaml.');
   }
@@ -66,7 +68,7 @@ export async function compare(file: string, flags: LoadOptions & { json?: boolea
       '>Duplicates',
     ];
     const note =
-      'Frames and worst latency to delivery are without faults. The runs try every flip in EOF, with and without a sender crash.';
+      "Frames and worst latency to delivery are without faults. The runs try every flip in the first broadcast's EOF, with and without a sender crash.";
     return `${table(headings, rows)}\n\n${note}`;
   });
   return EXIT.ok;

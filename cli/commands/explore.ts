@@ -2,6 +2,7 @@ import { parse } from 'node:path';
 import { type CheckName, CHECKS } from '../../core/scenario/expectations.js';
 import type { Scenario } from '../../core/scenario/model.js';
 import { mapNodes } from '../../core/scenario/overrides.js';
+import { requireCan } from '../../core/scenario/require-can.js';
 import type { FaultDocument, ScenarioDocument } from '../../core/scenario/schema.js';
 import { durationText, plural } from '../../core/units.js';
 import { planSpace, search, type SearchOptions } from '../explore/search.js';
@@ -41,6 +42,7 @@ function documentWith(
 
 export async function explore(file: string, flags: ExploreFlags): Promise<number> {
   const { scenario, inputs } = load(file, flags);
+  requireCan(scenario, 'explore');
   const ignored = scenario.faults.length > 0 && flags.seeds === undefined;
   const warnings = [
     ...scenario.warnings,

@@ -1,14 +1,24 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Bound, CAN_SCENARIOS, canInaccessibility } from '../../core/analysis/can-inaccessibility.js';
+import {
+  MISPRINTS,
+  paperDurations,
+  PROFIBUS_SCENARIOS,
+  profibusInaccessibility,
+  type ProfibusScenario,
+  realDurations,
+} from '../../core/analysis/profibus-inaccessibility.js';
 import { QUOTED_LANS } from '../../core/analysis/quoted-lans.js';
 import { FD_LENGTHS, frameText } from '../../core/can/frame.js';
 import { encodeFrame } from '../../core/can/frame-encoder.js';
 import { InputError } from '../../core/input-error.js';
+import { PAPER_LINE, paperSlotNs } from '../../core/profibus/parameters.js';
 import { writeYaml } from '../../core/scenario/yaml-writer.js';
 import { TimeBase } from '../../core/time-base.js';
-import { formatUs } from '../../core/units.js';
+import { formatBitrate, formatUs } from '../../core/units.js';
 import { measureCan } from '../measure/can-measurement.js';
+import { measureProfibus } from '../measure/profibus-measurement.js';
 import type { Measurement } from '../measure/trial.js';
 import { Outputs } from '../output-file.js';
 import { EXIT, systemCause } from '../run-error.js';
@@ -78,15 +88,105 @@ function measuredCells(row: Row): Cell[] {
 
 const MEASURED_HEADINGS = ['>Measured min', '>Measured max', '>Runs', ''];
 
-function quotedTable(): string {
-  const rows = QUOTED_LANS.map(({ network, scenario, minUs, maxUs, source }) => [
+/** The two field buses as computed, beside the networks for which the papers only give figures. */
+function comparison(
+  canBounds: Record<string, Bound>,
+  profibusBounds: Record<string, Bound>,
+  bitrates: [number, number],
+): string {
+  const computed = [canBounds, profibusBounds].flatMap((bounds, i) => {
+    const titles: Record<string, string> = i === 0 ? CAN_SCENARIOS : PROFIBUS_SCENARIOS;
+    const sorted = Object.entries(bounds).sort(([, a], [, b]) => a.maxUs - b.maxUs);
+    const network = `${i === 0 ? 'CAN' : 'PROFIBUS'}, ${formatBitrate(bitrates[i])}`;
+    return [sorted[0], sorted[sorted.length - 1]].map(([key, bound]) => ({
+      network,
+      scenario: titles[key],
+      ...bound,
+      source: 'computed',
+    }));
+  });
+  const rows = [...computed, ...QUOTED_LANS].map(({ network, scenario, minUs, maxUs, source }) => [
     network,
     scenario,
-    minUs / 1e3,
+    minUs && minUs / 1e3,
     maxUs / 1e3,
     source,
   ]);
-  return `Quoted, not computed, for 32 stations:\n\n${table(['Network', 'Scenario', '>Min ms', '>Max ms', 'Source'], rows)}`;
+  const heading =
+    'Side by side. The mildest and the worst case of each field bus are computed; the LANs, of 32 stations, are quoted.';
+  return `${heading}\n\n${table(['Network', 'Scenario', '>Min ms', '>Max ms', 'Source'], rows)}`;
+}
+
+export interface ProfibusFlags extends CommonFlags {
+  readonly bitrate?: number;
+  readonly stationDelay?: number;
+  readonly cableLength?: number;
+  readonly highestAddress?: number;
+  readonly retries?: number;
+  readonly stations?: number;
+}
+
+const PAPER_STATIONS = 32;
+
+export async function profibus(flags: ProfibusFlags): Promise<number> {
+  const line = {
+    bitrate: flags.bitrate ?? PAPER_LINE.bitrate,
+    stationDelayNs: flags.stationDelay ?? PAPER_LINE.stationDelayNs,
+    cableMetres: flags.cableLength ?? PAPER_LINE.cableMetres,
+    highestAddress: flags.highestAddress ?? PAPER_LINE.highestAddress,
+    retries: flags.retries ?? PAPER_LINE.retries,
+  };
+  const { stations = PAPER_STATIONS } = flags;
+  if (stations > line.highestAddress) {
+    throw new InputError(
+      '--stations',
+      `the equations have no room for ${stations} stations below address ${line.highestAddress}`,
+      'Raise --highest-address.',
+    );
+  }
+  const bounds = profibusInaccessibility(line, stations, paperDurations(line));
+  const fair: Record<string, Bound> = profibusInaccessibility(line, stations, realDurations(line));
+  const measured = flags.measure || flags.saveWorst !== undefined ? await measureProfibus(line, stations) : undefined;
+  if (measured && flags.saveWorst !== undefined) await saveWorst(flags.saveWorst, measured);
+
+  const asInPaper = stations === PAPER_STATIONS && JSON.stringify(line) === JSON.stringify(PAPER_LINE);
+  const rows = Object.entries(bounds).map(([key, bound]) => {
+    const misprint = asInPaper ? MISPRINTS[key as ProfibusScenario] : undefined;
+    const row: Row = { ...(measured && withMeasurement(fair[key], measured.get(key))), ...bound };
+    return [key, { ...row, fairMaxUs: fair[key].maxUs, printedUs: misprint?.printedUs, note: misprint?.why }] as const;
+  });
+  const slotUs = paperSlotNs(line) / 1000;
+  print(
+    flags.json,
+    { parameters: { ...line, stations, slotUs }, scenarios: Object.fromEntries(rows), quoted: QUOTED_LANS },
+    () => {
+      const cells = rows.map(([key, { maxUs, fairMaxUs, measuredMaxUs, withinBound, printedUs, note }]) => [
+        ...[
+          PROFIBUS_SCENARIOS[key as ProfibusScenario],
+          maxUs / 1e3,
+          fairMaxUs / 1e3,
+          ...(measured ? [(measuredMaxUs ?? 0) / 1e3] : []),
+        ],
+        withinBound === false
+          ? 'above it; see docs/profibus.md'
+          : printedUs
+            ? `the paper prints ${printedUs / 1e3}: ${note}`
+            : '',
+      ]);
+      const paperCan = canInaccessibility(
+        { extended: false, remote: false, fd: false, brs: false, bytes: 8 },
+        3,
+        new TimeBase({ bitrate: 1e6 }),
+      );
+      return [
+        `PROFIBUS at ${formatBitrate(line.bitrate)}, ${stations} masters, highest address ${line.highestAddress}, retry limit ${line.retries}, slot time ${formatUs(slotUs)}`,
+        table(['Scenario', '>Bound ms', '>With real telegrams', ...(measured ? ['>Measured'] : []), ''], cells),
+        "The paper's frame times are longer than real telegrams. The second figure is the same equation with the real ones.",
+        comparison(paperCan, bounds, [1e6, line.bitrate]),
+      ].join('\n\n');
+    },
+  );
+  return EXIT.ok;
 }
 
 export async function can(flags: CanFlags): Promise<number> {
@@ -128,7 +228,10 @@ export async function can(flags: CanFlags): Promise<number> {
       `CAN${fd ? ' FD' : ''} at ${busText(bus)}, ${extended ? 29 : 11}-bit identifiers, up to ${bytes} bytes, omission degree ${omissionDegree}`,
       table(['Scenario', '>Min us', '>Max us', ...(measured ? MEASURED_HEADINGS : [])], cells),
       ...(frames ? [`Measured on the shortest and the longest frame found:\n  ${frames.join('\n  ')}`] : []),
-      quotedTable(),
+      comparison(bounds, profibusInaccessibility(PAPER_LINE, PAPER_STATIONS, paperDurations(PAPER_LINE)), [
+        bitrate,
+        PAPER_LINE.bitrate,
+      ]),
     ].join('\n\n');
   });
   return EXIT.ok;

@@ -8,7 +8,9 @@ import { runSummary } from '../text/run-summary.js';
 import { readToken } from '../token.js';
 
 export interface DaemonFlags
-  extends LoadOptions, Pick<RunSettings, 'window' | 'realtime' | 'trace' | 'record' | 'host' | 'port'> {
+  extends
+    LoadOptions,
+    Pick<RunSettings, 'window' | 'realtime' | 'trace' | 'record' | 'report' | 'socketcand' | 'host' | 'port'> {
   readonly json?: boolean;
   readonly nodeTimeout?: number;
 }

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { extname } from 'node:path';
 import type { RunResult } from '../../busd/results.js';
+import { GATEWAY_ARG } from '../cluster/compose-file.js';
 import { docker, execute } from '../cluster/docker.js';
 import { Project } from '../cluster/project.js';
 import type { Loaded } from '../load.js';
@@ -15,13 +16,13 @@ export function runInContainers(
   { scenario, inputs }: Loaded,
   settings: Omit<RunSettings, 'nodes'>,
 ): Promise<RunResult> {
-  const { window, realtime, nodeTimeoutMs, port, signal, trace = [], record } = settings;
+  const { window, realtime, nodeTimeoutMs, port, signal, trace = [], record, report, socketcand } = settings;
   const project = new Project(`bitslot-run-${randomBytes(4).toString('hex')}`);
   const daemon = project.container('busd');
   const outputs = new Outputs(inputs);
   return outputs.closeAfter(async () => {
     for (const path of trace) traceFormatOf(path, scenario);
-    const wanted = [...trace.map((path) => ['trace', path]), ['record', record]];
+    const wanted = [...trace.map((path) => ['trace', path]), ['record', record], ['report', report]];
     const files = wanted.flatMap(([flag, path], i) =>
       path === undefined ? [] : [{ flag, inside: `/tmp/output-${i}${extname(path)}`, file: outputs.open(path) }],
     );
@@ -29,16 +30,18 @@ export function runInContainers(
       '--json',
       ...(scenario.nodes.some(({ external }) => external) ? [] : ['--start-timeout=2min']),
       ...(window === undefined ? [] : [`--window=${window}`]),
+      ...(socketcand === undefined ? [] : [GATEWAY_ARG]),
       ...(realtime ? ['--realtime'] : []),
       ...(nodeTimeoutMs === undefined ? [] : [`--node-timeout=${nodeTimeoutMs}ms`]),
       ...files.map(({ flag, inside }) => `--${flag}=${inside}`),
     ];
     const open = port !== undefined || scenario.nodes.some(({ external }) => external);
-    await project.up({ scenario, inputs }, args, { busd: open ? (port ?? 0) : undefined });
+    await project.up({ scenario, inputs }, args, { busd: open ? (port ?? 0) : undefined, socketcand });
     const interrupt = () => void execute(['docker', 'kill', '--signal', 'SIGINT', daemon]);
     try {
       if (open)
         settings.log?.(`bus at ws://${await project.address('busd')}, with the token in ${project.path('token')}`);
+      if (socketcand !== undefined) settings.log?.(`socketcand at ${await project.address('socketcand')}`);
       if (signal?.aborted) await execute(['docker', 'stop', daemon]);
       signal?.addEventListener('abort', interrupt, { once: true });
       await docker('wait', daemon);

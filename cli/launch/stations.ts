@@ -1,11 +1,12 @@
 import { pathToFileURL } from 'node:url';
 import { InputError } from '../../core/input-error.js';
 import type { NodePlan } from '../../core/link/plan.js';
-import type { ApplicationPort } from '../../node/application-port.js';
+import type { ApplicationFactory } from '../../node/application.js';
 import { BaselineBroadcast } from '../../node/broadcast/baseline-broadcast.js';
 import { DeadlineBroadcast } from '../../node/broadcast/deadline-broadcast.js';
 import { CanStation } from '../../node/can-station.js';
 import type { LayerFactory } from '../../node/layer.js';
+import { ProfibusStation } from '../../node/profibus-station.js';
 import type { Program } from '../../node/program/api.js';
 import { ProgramHost } from '../../node/program/program-host.js';
 import type { StationFactory } from '../../node/station.js';
@@ -29,7 +30,9 @@ export async function loadProgram(path: string, nodeName: string): Promise<Progr
 
 /** The station that plays the part in `plan`. Every mode builds its nodes here. */
 export function stationFor(plan: NodePlan, program?: Program): StationFactory {
-  const { name } = plan.node;
+  const { name, profibus: role } = plan.node;
+  const ring = plan.bus.profibus;
+  if (role && ring) return (context) => new ProfibusStation(context, role, ring);
   if (plan.node.program !== undefined && program === undefined) {
     throw new InputError(
       '--program',
@@ -37,7 +40,10 @@ export function stationFor(plan: NodePlan, program?: Program): StationFactory {
       'Pass the path of its module.',
     );
   }
-  const createApplication = program && ((port: ApplicationPort) => new ProgramHost(port, program));
+  return canStationFor(plan, program && ((port) => new ProgramHost(port, program)));
+}
+
+export function canStationFor(plan: NodePlan, createApplication?: ApplicationFactory): StationFactory {
   return (context, { attempts }) => new CanStation(context, attempts, layerFor(plan), createApplication);
 }
 

@@ -4,6 +4,7 @@ import { bytesToHex, DELIMITER_BITS, FLAG_BITS, type Frame, TAIL_BITS } from '..
 import { labelFrame } from '../../core/can/frame-encoder.js';
 import { findLongestFrame, findShortestFrame } from '../../core/can/frame-search.js';
 import type { FrameShape } from '../../core/can/frame-time.js';
+import { flagsOf } from '../../core/scenario/frame-document.js';
 import type { BusSpec } from '../../core/scenario/model.js';
 import type { FaultDocument, ScenarioDocument } from '../../core/scenario/schema.js';
 import { durationText } from '../../core/units.js';
@@ -49,10 +50,9 @@ class Bench {
   }
 
   private document(faults: FaultDocument[], oldRule: string[]): ScenarioDocument {
-    const { id, extended, fd, brs, data } = this.frame;
+    const { id, data } = this.frame;
     const bitsText = (bits: number) => durationText(Math.floor((bits * 1e9) / this.bus.bitrate));
-    const flags = { extended: extended || undefined, fd: fd || undefined, brs: brs || undefined };
-    const messages = [{ name: 'm', id, ...flags, data: bytesToHex(data), at: bitsText(SOF) }];
+    const messages = [{ name: 'm', id, ...flagsOf(this.frame), data: bytesToHex(data), at: bitsText(SOF) }];
     const rule = (name: string) => (oldRule.includes(name) ? { thirdIntermissionBit: 'overload' } : {});
     return {
       version: 1,

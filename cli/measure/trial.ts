@@ -15,7 +15,8 @@ export interface Trial {
   /** The last slot in which any node drove a flag. */
   readonly lastDominant: number;
   readonly longestUs: number;
-  readonly totalUs: number;
+  /** When a PROFIBUS ring last came to agree, if it did. */
+  readonly agreedSinceTick: number;
 }
 
 export interface Measurement {
@@ -43,8 +44,9 @@ export async function runTrial(document: ScenarioDocument, observer: Observer = 
   });
   admitInline(daemon, daemon.missing);
   await daemon.run();
-  const { maxUs, totalUs } = daemon.tally.inaccessibility();
-  return { document, periods, signals, omissions, lastDominant, longestUs: maxUs, totalUs };
+  const agreedSinceTick = daemon.ring?.agreedSinceTick ?? Infinity;
+  const { maxUs } = daemon.tally.inaccessibility();
+  return { document, periods, signals, omissions, lastDominant, longestUs: maxUs, agreedSinceTick };
 }
 
 export async function runTrials(documents: readonly ScenarioDocument[]): Promise<Trial[]> {
@@ -53,12 +55,12 @@ export async function runTrials(documents: readonly ScenarioDocument[]): Promise
   return trials;
 }
 
-export function extremes(trials: readonly Trial[], usOf = (trial: Trial) => trial.longestUs): Measurement | undefined {
-  const sorted = trials.toSorted((a, b) => usOf(b) - usOf(a));
+export function extremes(trials: readonly Trial[]): Measurement | undefined {
+  const sorted = trials.toSorted((a, b) => b.longestUs - a.longestUs);
   if (sorted.length === 0) return undefined;
   return {
-    minUs: usOf(sorted[sorted.length - 1]),
-    maxUs: usOf(sorted[0]),
+    minUs: sorted[sorted.length - 1].longestUs,
+    maxUs: sorted[0].longestUs,
     runs: sorted.length,
     worst: sorted[0].document,
   };

@@ -41,13 +41,17 @@ export function missesOf(analysis: Analysis, { messages }: Scenario): [string, M
   return byPriority(analysis).filter(([name, { schedulable }]) => !schedulable && !soft.has(name));
 }
 
-function proposalText(proposal: Proposal, { messages }: Analysis): string {
-  if (!proposal.found) return `No identifiers to propose: ${proposal.reason}.`;
-  const rows = Object.entries(proposal.identifiers).map(([name, id]) => [
+export function proposalRows(identifiers: Record<string, number>, { messages }: Analysis): string[][] {
+  return Object.entries(identifiers).map(([name, id]) => [
     name,
     `0x${idToHex(messages[name])}`,
     `0x${idToHex({ ...messages[name], id })}`,
   ]);
+}
+
+function proposalText(proposal: Proposal, analysis: Analysis): string {
+  if (!proposal.found) return `No identifiers to propose: ${proposal.reason}.`;
+  const rows = proposalRows(proposal.identifiers, analysis);
   if (rows.length === 0) return 'No identifier needs to change.';
   return `These identifiers make the set schedulable:\n\n${table(['Message', 'Now', 'Proposed'], rows)}`;
 }

@@ -1,3 +1,4 @@
+import { idToHex } from '../../core/can/frame.js';
 import type { BusSpec, Scenario } from '../../core/scenario/model.js';
 import { formatBitrate, formatUs, plural } from '../../core/units.js';
 
@@ -16,4 +17,9 @@ export function assumptionText({ assume: { omissionDegree, errorIntervalNs, inac
     ...(inaccessibilityNs > 0 ? [`${formatUs(inaccessibilityNs / 1000)} of inaccessibility`] : []),
   ];
   return parts.join(' and ') || 'no errors';
+}
+
+/** A CAN identifier, or the priority of a PROFIBUS request. */
+export function idText(message: { id: number; extended: boolean }, { bus }: Scenario): string {
+  return bus.profibus ? ['high', 'low'][message.id] : `0x${idToHex(message)}`;
 }

@@ -1,8 +1,7 @@
-import type { CheckResult, RunResult } from '../../busd/results.js';
-import { idToHex } from '../../core/can/frame.js';
+import type { CheckResult, NodeResult, RunResult } from '../../busd/results.js';
 import type { Scenario } from '../../core/scenario/model.js';
 import { formatUs, plural } from '../../core/units.js';
-import { assumptionText, busText, percent } from './phrases.js';
+import { assumptionText, busText, idText, percent } from './phrases.js';
 import { table } from './table.js';
 
 function indent(text: string): string {
@@ -16,30 +15,49 @@ function headline(result: RunResult, { bus }: Scenario): string {
     : `${(busTimeUs / 1000 / (wallMs || Infinity)).toFixed(1)}x real time`;
   return [
     `${formatUs(busTimeUs)} at ${busText(bus)}${result.interrupted ? ', interrupted' : ''} (${speed}), fingerprint ${result.fingerprint}`,
-    `Load ${percent(result.load)}: ${plural(result.frames, 'frame')}, ${plural(result.errorFrames, 'error frame')}, ${plural(result.overloadFrames, 'overload frame')}`,
+    result.ring
+      ? `Load ${percent(result.load)}: ${plural(result.frames, 'telegram')}, ${result.errorFrames} garbled, ${plural(result.ring.claims, 'token claim')}`
+      : `Load ${percent(result.load)}: ${plural(result.frames, 'frame')}, ${plural(result.errorFrames, 'error frame')}, ${plural(result.overloadFrames, 'overload frame')}`,
     lost.count === 0
       ? 'The bus was never inaccessible'
       : `Inaccessible ${plural(lost.count, 'time')}, ${formatUs(lost.totalUs)} in all, ${formatUs(lost.maxUs)} at most`,
   ].join('\n');
 }
 
+export function nodeNotes({ dropped, overruns, busOffs, restarts }: NodeResult): string {
+  return [
+    ...Object.entries(dropped).map(([reason, count]) => `${count} dropped (${reason})`),
+    ...(overruns > 0 ? [plural(overruns, 'overrun')] : []),
+    ...(busOffs > 0 ? [`bus-off ${plural(busOffs, 'time')}`] : []),
+    ...(restarts > 0 ? [plural(restarts, 'restart')] : []),
+  ].join(', ');
+}
+
+function gatewayLine({ gateway }: RunResult): string | undefined {
+  if (gateway === undefined) return undefined;
+  const { clients, fromClients, toClients, ...losses } = gateway;
+  const lost = Object.entries(losses).map(([cause, count]) => `${cause} ${count}`);
+  return `socketcand: ${plural(clients, 'client')} sent ${plural(fromClients, 'frame')} and got ${toClients}; ${lost.join(', ')}`;
+}
+
 function nodeTable({ nodes }: RunResult): string {
-  const rows = Object.entries(nodes).map(([name, node]) => {
-    const notes = [
-      ...Object.entries(node.dropped).map(([reason, count]) => `${count} dropped (${reason})`),
-      ...(node.overruns > 0 ? [plural(node.overruns, 'overrun')] : []),
-      ...(node.busOffs > 0 ? [`bus-off ${plural(node.busOffs, 'time')}`] : []),
-      ...(node.restarts > 0 ? [plural(node.restarts, 'restart')] : []),
-    ];
-    return [name, node.state, node.tec, node.rec, node.sent, node.received, node.delivered, notes.join(', ')];
-  });
+  const rows = Object.entries(nodes).map(([name, n]) => [
+    name,
+    n.state,
+    n.tec,
+    n.rec,
+    n.sent,
+    n.received,
+    n.delivered,
+    nodeNotes(n),
+  ]);
   return table(['Node', 'State', '>TEC', '>REC', '>Sent', '>Received', '>Delivered', ''], rows);
 }
 
 function messageTable({ messages }: RunResult, scenario: Scenario): string | undefined {
   const rows = Object.entries(messages).map(([name, message]) => [
     name,
-    `0x${idToHex(message)}`,
+    idText(message, scenario),
     message.sender,
     message.sent,
     message.minResponseUs,
@@ -85,6 +103,11 @@ function programOutput({ nodes }: RunResult): string | undefined {
   return lines.join('\n') || undefined;
 }
 
+/** The three checks on deliveries are about CAN's broadcast, and have nothing to look at on PROFIBUS. */
+export function applicableChecks({ checks, ring }: RunResult): [string, CheckResult][] {
+  return Object.entries(checks).filter(([name]) => ring === undefined || name === 'deadlines');
+}
+
 export function storyLines({ counterExample }: CheckResult): string[] {
   const excuse = counterExample?.outsideAssumptions;
   return [...(counterExample?.story ?? []), ...(excuse ? [`This is outside the assumptions: ${excuse}.`] : [])];
@@ -93,7 +116,7 @@ export function storyLines({ counterExample }: CheckResult): string[] {
 function verdicts(result: RunResult, { expect }: Scenario): string {
   const head = (name: string, ok: boolean) =>
     `${name}: ${ok ? 'holds' : 'FAILS'}${!ok && !expect.some((expected) => expected === name) ? ' (not under "expect")' : ''}`;
-  const checks = Object.entries(result.checks).map(([name, check]) =>
+  const checks = applicableChecks(result).map(([name, check]) =>
     [head(name, check.ok), ...storyLines(check).map(indent)].join('\n'),
   );
   const properties = Object.entries(result.properties).map(
@@ -109,6 +132,7 @@ export function runSummary(result: RunResult, scenario: Scenario): string {
     nodeTable(result),
     causeTable(result),
     programOutput(result),
+    gatewayLine(result),
     headline(result, scenario),
     verdicts(result, scenario),
   ];

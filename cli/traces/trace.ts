@@ -2,9 +2,11 @@ import { extname } from 'node:path';
 import type { Observer } from '../../busd/observer.js';
 import { InputError } from '../../core/input-error.js';
 import type { Scenario } from '../../core/scenario/model.js';
+import { requireCan } from '../../core/scenario/require-can.js';
 import { TimeBase } from '../../core/time-base.js';
 import type { OutputFile } from '../output-file.js';
 import { CandumpTrace } from './candump-trace.js';
+import { PcapTrace } from './pcap-trace.js';
 import { VcdTrace } from './vcd-trace.js';
 
 export interface Trace extends Observer {
@@ -12,6 +14,7 @@ export interface Trace extends Observer {
 }
 
 const FORMATS = new Map<string, (file: OutputFile, time: TimeBase, scenario: Scenario) => Trace>([
+  ['.pcap', (file, time) => new PcapTrace(file, time)],
   ['.log', (file, time) => new CandumpTrace(file, time)],
   [
     '.vcd',
@@ -33,5 +36,6 @@ export function traceFormatOf(path: string, scenario: Scenario): (file: OutputFi
       `Use one of: ${[...FORMATS.keys()].join(', ')}.`,
     );
   }
+  if (!/\.vcd$/i.test(path)) requireCan(scenario, `--trace ${path}`);
   return (file) => create(file, new TimeBase(scenario.bus), scenario);
 }

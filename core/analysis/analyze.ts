@@ -1,6 +1,7 @@
 import { LIMITS } from '../limits.js';
 import { UNSENT_ADVICE } from '../scenario/advice.js';
 import type { Scenario } from '../scenario/model.js';
+import { requireCan } from '../scenario/require-can.js';
 import { plural } from '../units.js';
 import { type Flow, type FlowSet, flowsOf, type Method } from './flows.js';
 import { type Solution, solve } from './holistic.js';
@@ -133,6 +134,7 @@ function lowestBitrate(scenario: Scenario, method: Method): number | null {
 }
 
 export function analyze(scenario: Scenario, options: AnalysisOptions = {}): Analysis {
+  requireCan(scenario, 'analyze');
   const { method = 'revised', margins = scenario.messages.length <= MOST_MESSAGES_WITH_MARGINS } = options;
   const set = flowsOf(scenario, method);
   const solution = solve(scenario, set);
@@ -196,6 +198,7 @@ function caveats({ messages }: Scenario, method: Method): string[] {
 
 /** The bounds to hold a run against, in microseconds by message index. Unlike `analyze`, it counts one-off messages. */
 export function boundsForRun(scenario: Scenario): (number | null)[] {
+  if (scenario.bus.profibus) return scenario.messages.map(() => null);
   const set = flowsOf(scenario, 'revised', true);
   return solve(scenario, set).responses.map(({ time }) =>
     time === undefined ? null : Math.ceil(time / set.time.partsPerNs) / 1000,

@@ -4,6 +4,7 @@ import { InputError, suggest } from '../input-error.js';
 import { copyTicksOf } from '../scenario/controller-model.js';
 import type { Scenario } from '../scenario/model.js';
 import { mapMessages } from '../scenario/overrides.js';
+import { requireCan } from '../scenario/require-can.js';
 import type { MessageDocument, ScenarioDocument } from '../scenario/schema.js';
 import { durationText } from '../units.js';
 import { type Flow, flowsOf } from './flows.js';
@@ -16,6 +17,7 @@ const INTEGRATION_BITS = 20;
  * become ones with many stuff bits.
  */
 export function atCriticalInstant(scenario: Scenario, name: string): ScenarioDocument {
+  requireCan(scenario, '--critical');
   const { flows, time } = flowsOf(scenario, 'revised');
   const plain = new Map(flows.filter(({ subject }) => subject === undefined).map((flow) => [flow.message.name, flow]));
   const target = plain.get(name);

@@ -2,7 +2,7 @@ import type { ErrorReport } from '../can/controller-host.js';
 import type { Place } from '../can/fields.js';
 import type { Frame } from '../can/frame.js';
 
-export const DROP_REASONS = ['queue-full', 'overwritten', 'single-shot', 'withdrawn'] as const;
+export const DROP_REASONS = ['queue-full', 'overwritten', 'single-shot', 'withdrawn', 'no-reply'] as const;
 export type DropReason = (typeof DROP_REASONS)[number];
 
 /** Messages of one stream are ordered among themselves. `control` frames belong to a protocol and are not delivered. */
@@ -56,6 +56,11 @@ export type EventBody =
   | { readonly type: 'queued'; readonly frame: Frame }
   /** Something else that an outside program did to the bus. */
   | { readonly type: 'unrecordable'; readonly text: string }
+  /** PROFIBUS: the station starts a telegram, or has read a garbled one; a master's list, or its hold on the token, changed. */
+  | { readonly type: 'telegram'; readonly sof: number; readonly bytes: Uint8Array }
+  | { readonly type: 'bad-telegram' }
+  | { readonly type: 'ring'; readonly stations: readonly number[]; readonly inRing: boolean }
+  | { readonly type: 'token'; readonly holding: boolean }
   | { readonly type: 'log'; readonly text: string }
   /** The node's program threw. */
   | { readonly type: 'failed'; readonly text: string };

@@ -9,7 +9,7 @@ export const UNSENT_ADVICE = 'a run does not send them unless --event-period giv
 export function adviceFor({ bus, nodes, messages }: Pick<Scenario, 'bus' | 'nodes' | 'messages'>): string[] {
   const advice: string[] = [];
   const owners = new Map<number, Message>();
-  for (const message of messages.filter((plain) => plain.class === undefined)) {
+  for (const message of messages.filter((plain) => plain.class === undefined && plain.request === undefined)) {
     const owner = owners.get(arbitrationKey(message));
     if (owner === undefined) owners.set(arbitrationKey(message), message);
     else if (owner.sender !== message.sender) {

@@ -4,6 +4,8 @@ import type { Fault, Placement, Scenario } from './model.js';
 function describePlacement(placement: Placement, { messages }: Scenario): string {
   if ('atNs' in placement) return formatUs(placement.atNs / 1000);
   if ('slot' in placement) return `slot ${placement.slot}`;
+  if ('token' in placement)
+    return `${formatUs(placement.fromNs / 1000)}, ${placement.token ? 'with' : 'without'} the token`;
   const { message, firstAttempt, lastAttempt, field, bit } = placement;
   const attempt = firstAttempt === lastAttempt ? `attempt ${firstAttempt}` : `attempts from ${firstAttempt}`;
   return `${field} bit ${bit} of ${messages[message].name}, ${attempt}`;

@@ -5,7 +5,7 @@ import type { MessageDocument, ScenarioDocument } from './schema.js';
 import { locateByLine, type Source, Warnings } from './source.js';
 
 export const STAND_IN_NODE = 'stand-in';
-const LISTENER_NODE = 'listener';
+export const LISTENER_NODE = 'listener';
 
 /** Gathers what a DBC, CSV or log reader finds into a source. */
 export class MessageSet {

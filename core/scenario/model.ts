@@ -1,6 +1,9 @@
 import type { ControllerOptions } from '../can/controller-host.js';
 import type { FaultField } from '../can/fields.js';
 import type { Frame } from '../can/frame.js';
+import type { StationRole } from '../profibus/fdl.js';
+import type { Request } from '../profibus/master.js';
+import type { RingParameters } from '../profibus/parameters.js';
 import type { Address, Scheme } from './broadcast-format.js';
 import type { ControllerModel } from './controller-model.js';
 import type { Expectation } from './expectations.js';
@@ -33,10 +36,13 @@ export interface BusSpec {
   /** Whether controllers read CAN FD unless they say otherwise. */
   readonly fd: boolean;
   readonly media: number;
+  /** Absent for CAN. */
+  readonly profibus?: RingParameters;
 }
 
 export interface NodeSpec extends ControllerOptions, ControllerModel {
   readonly name: string;
+  readonly profibus?: ProfibusRole;
   readonly singleShot: boolean;
   /** The node is a SHARE, which resends on a dominant EOF bit 6 or 7, or as in the paper on bit 7 only. */
   readonly share?: 'full' | 'paper';
@@ -45,6 +51,11 @@ export interface NodeSpec extends ControllerOptions, ControllerModel {
   readonly program?: string;
   /** Somebody else starts this node's process. */
   readonly external: boolean;
+}
+
+export interface ProfibusRole extends StationRole {
+  /** What it answers an SRD request with. */
+  readonly replyBytes: number;
 }
 
 export interface Message extends Omit<Frame, 'data' | 'esi'> {
@@ -67,6 +78,8 @@ export interface Message extends Omit<Frame, 'data' | 'esi'> {
   /** The first instance has the full jitter and the rest have none, instead of a random amount. */
   readonly criticalJitter: boolean;
   readonly task?: string;
+  /** On PROFIBUS, where `id` is the priority: 0 for high and 1 for low. */
+  readonly request?: Omit<Request, 'data'>;
   /** Its slot in an 82527. */
   readonly slot?: number;
   /** Replaces the computed frame time in the analysis. */
@@ -125,7 +138,13 @@ export interface FramePosition {
   readonly bit: number;
 }
 
-export type Placement = { readonly atNs: number } | { readonly slot: number } | FramePosition;
+/** The first moment from a time on at which a master has the token, or does not. */
+export interface TokenPosition {
+  readonly fromNs: number;
+  readonly token: boolean;
+}
+
+export type Placement = { readonly atNs: number } | { readonly slot: number } | FramePosition | TokenPosition;
 
 /** Nodes are named by their index. */
 export type FaultEffect =

@@ -15,8 +15,8 @@ const KEYS: Record<ParsedFault['kind'], Key[]> = {
   noise: ['bitErrorRate', 'seenBy', 'duration'],
   burst: ['bitErrorRate', 'seenBy', 'duration'],
   stuck: ['level', 'duration'],
-  crash: ['node', 'duration'],
-  restart: ['node'],
+  crash: ['node', 'nodes', 'token', 'duration'],
+  restart: ['node', 'nodes'],
   'transmitter-failure': ['node', 'duration'],
   'receiver-failure': ['node', 'duration'],
   overload: ['node', 'count'],
@@ -24,24 +24,27 @@ const KEYS: Record<ParsedFault['kind'], Key[]> = {
   cut: ['partitions', 'medium', 'duration'],
   recover: ['node'],
   leave: ['node'],
-  join: ['node'],
+  join: ['node', 'nodes'],
 };
 
 /** The others last, so without a place they start with the run. */
 const NEED_A_PLACE = new Set(['flip', 'burst', 'crash', 'restart', 'recover', 'leave', 'join']);
 
-export function resolveFault(parsed: ParsedFault, setting: Setting, refuse: Refuse): Fault {
+/** One fault, or one for each of its `nodes`. */
+export function resolveFaults(parsed: ParsedFault, setting: Setting, refuse: Refuse): Fault[] {
   const { kind } = parsed;
   const stray = (Object.keys(parsed) as Key[]).find(
     (key) => parsed[key] !== undefined && !PLACEMENT_KEYS.includes(key) && !KEYS[kind].includes(key),
   );
   if (stray)
     refuse(stray, `a ${kind} fault has no "${stray}"`, `Besides its place it takes: ${KEYS[kind].join(', ')}.`);
-  return {
-    ...resolveEffect(parsed, setting, refuse),
+  if (parsed.nodes !== undefined && (parsed.node !== undefined || parsed.nodes.length === 0))
+    refuse('nodes', 'it needs either one node or a list of them', 'Keep "node" or "nodes".');
+  return (parsed.nodes ?? [parsed.node]).map((node) => ({
+    ...resolveEffect({ ...parsed, node }, setting, refuse),
     placement: resolvePlacement(parsed, setting, refuse),
     durationNs: parsed.duration,
-  };
+  }));
 }
 
 function resolveEffect(parsed: ParsedFault, { bus, nodes }: Setting, refuse: Refuse): FaultEffect {
@@ -106,6 +109,8 @@ function resolveEffect(parsed: ParsedFault, { bus, nodes }: Setting, refuse: Ref
       return { kind, partitions, medium };
     }
     default:
+      if (parsed.token !== undefined && !nodes[node()].profibus?.master)
+        refuse('token', 'a slave never has the token', 'Remove "token".');
       return { kind, node: node() };
   }
 }
@@ -119,6 +124,11 @@ function resolvePlacement(parsed: ParsedFault, { messages }: Setting, refuse: Re
     const stray = (['attempt', 'field', 'bit'] as const).find((key) => parsed[key] !== undefined);
     if (stray) refuse(stray, `"${stray}" needs a "message"`, remedy);
     if (given.length === 0 && NEED_A_PLACE.has(parsed.kind)) refuse('kind', `this ${parsed.kind} has no place`, remedy);
+    if (parsed.token !== undefined)
+      return {
+        fromNs: at ?? refuse('token', '"token" needs "at"', 'Add the time from which to wait.'),
+        token: parsed.token,
+      };
     return slot === undefined ? { atNs: at ?? 0 } : { slot };
   }
   const found = messages.find(({ name }) => name === message);

@@ -42,7 +42,7 @@ export function resolveMessage(
   return { ...framed, class: parsed.class, payloadBytes, data };
 }
 
-function payloadLength({ data, bytes, dlc = 0, fd = false }: ParsedMessage, refuse: Refuse): number {
+export function payloadLength({ data, bytes, dlc = 0, fd = false }: ParsedMessage, refuse: Refuse): number {
   if (data !== undefined && bytes !== undefined && bytes !== data.length) {
     refuse('bytes', `"bytes" says ${bytes}, and "data" has ${data.length}`, 'Remove "bytes", or make them agree.');
   }

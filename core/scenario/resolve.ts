@@ -6,9 +6,10 @@ import { HEADER_BYTES } from './broadcast-format.js';
 import type { Expectation } from './expectations.js';
 import type { BusSpec, Message, NetworkLimits, Scenario } from './model.js';
 import { resolveBroadcast } from './resolve-broadcast.js';
-import { resolveFault } from './resolve-fault.js';
+import { resolveFaults } from './resolve-fault.js';
 import { type Refuse, resolveMessage } from './resolve-message.js';
 import { resolveNode } from './resolve-node.js';
+import { refuseOtherProtocol, resolveRequest, resolveRing, resolveRoles } from './resolve-profibus.js';
 import { resolveTasks } from './resolve-tasks.js';
 import { FORMAT_VERSION, type ParsedScenario, parseDocument } from './schema.js';
 import { errorAt, type Path, type Source } from './source.js';
@@ -30,7 +31,16 @@ export function resolveScenario(source: Source): Scenario {
   if (parsedNodes.length > LIMITS.nodes)
     refuse('nodes', `there are more than ${LIMITS.nodes} nodes`, 'Emulate one bus at a time.');
 
-  const bus = resolveBus(parsed, within(['bus']));
+  const withinNode = (name: string) => within(['nodes', name], `node "${name}": `);
+  const profibus = parsed.bus?.protocol === 'profibus';
+  refuseOtherProtocol('scenario', parsed, profibus, refuse);
+  refuseOtherProtocol('bus', parsed.bus ?? {}, profibus, within(['bus']));
+  for (const [name, node] of parsedNodes) refuseOtherProtocol('node', node, profibus, withinNode(name));
+  const roles = profibus ? resolveRoles(parsedNodes, withinNode) : undefined;
+  const line = resolveBus(parsed, within(['bus']));
+  const bus = roles
+    ? { ...line, profibus: resolveRing(parsed, line.bitrate, [...roles.values()], within(['bus'])) }
+    : line;
   const withinMessage = (node: string, name: string) =>
     within(['nodes', node, 'messages', name], `message "${name}": `);
   const { tasks, periodOf } = resolveTasks(parsedNodes, (node, list, name) =>
@@ -47,11 +57,20 @@ export function resolveScenario(source: Source): Scenario {
       if (names.add(message.name).size > LIMITS.messages) {
         refuseMessage('name', `there are more than ${LIMITS.messages} messages`, 'Emulate one bus at a time.');
       }
+      refuseOtherProtocol('message', message, profibus, refuseMessage);
       messages.push(
-        resolveMessage({ ...message, period: periodOf(message) }, name, messages.length, headerBytes, refuseMessage),
+        roles
+          ? resolveRequest(message, name, messages.length, roles, refuseMessage)
+          : resolveMessage(
+              { ...message, period: periodOf(message) },
+              name,
+              messages.length,
+              headerBytes,
+              refuseMessage,
+            ),
       );
     }
-    return resolveNode(name, node, messages.slice(first), bus, within(['nodes', name], `node "${name}": `));
+    return { ...resolveNode(name, node, messages.slice(first), bus, withinNode(name)), profibus: roles?.get(name) };
   });
 
   const setting = { bus, nodes, messages: nodes.flatMap((node) => node.messages) };
@@ -67,9 +86,11 @@ export function resolveScenario(source: Source): Scenario {
     },
     durationNs: parsed.duration ?? DEFAULT_DURATION_NS,
     seed: parsed.seed ?? 1,
-    faults: (parsed.faults ?? []).map((fault, i) =>
-      resolveFault(fault, setting, within(['faults', i], `fault ${i + 1}: `)),
-    ),
+    faults: (parsed.faults ?? []).flatMap((fault, i) => {
+      const refuseFault = within(['faults', i], `fault ${i + 1}: `);
+      refuseOtherProtocol('fault', fault, profibus, refuseFault);
+      return resolveFaults(fault, setting, refuseFault);
+    }),
     broadcast: resolveBroadcast(parsed.broadcast, bus, messages, ({ sender, name }) => withinMessage(sender, name)),
     limits,
     expect: resolveExpectations(parsed, limits, refuse),

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { FAULT_FIELDS } from '../can/fields.js';
 import { LIMITS } from '../limits.js';
+import { MAX_ADDRESS, MAX_DATA_BYTES } from '../profibus/telegram.js';
 import { SCHEMES } from './broadcast-format.js';
 import { CONTROLLERS, SLOTS_OF_82527 } from './controller-model.js';
 import { CHECKS, PROPERTIES } from './expectations.js';
@@ -31,6 +32,9 @@ const message = is.section({
   jitter: is.duration.optional(),
   criticalJitter: is.flag.optional(),
   task: is.name.optional(),
+  to: is.name.optional(),
+  service: is.choice('a PROFIBUS service', ['srd', 'sda', 'sdn']).optional(),
+  priority: is.choice('a PROFIBUS priority', ['high', 'low']).optional(),
   slot: is.integer(1, SLOTS_OF_82527).optional(),
   frameTime: is.positiveDuration.optional(),
   deadline: is.positiveDuration.optional(),
@@ -65,6 +69,9 @@ const node = is.section({
   busOffRecovery: is.choice('a kind of recovery', ['automatic', 'manual']).optional(),
   program: z.string('a program is named by its path\nWrite the path of a JavaScript module.').optional(),
   external: is.flag.optional(),
+  address: is.integer(0, MAX_ADDRESS).optional(),
+  role: is.choice('a role', ['master', 'slave']).optional(),
+  replyBytes: is.integer(0, MAX_DATA_BYTES).optional(),
 });
 
 // prettier-ignore
@@ -91,6 +98,8 @@ const fault = is.section({
   bit: is.integer(1, 1000).optional(),
   duration: is.positiveDuration.optional(),
   node: is.name.optional(),
+  nodes: names.optional(),
+  token: is.flag.optional(),
   seenBy: names.optional(),
   bitErrorRate: is.probability.optional(),
   level: is.choice('a bus level', ['dominant', 'recessive']).optional(),
@@ -116,6 +125,13 @@ export const scenarioSchema = is.section({
       dataBitrate: is.bitrate.optional(),
       fd: is.flag.optional(),
       media: is.integer(1, 2).optional(),
+      protocol: is.choice('a protocol', ['can', 'profibus']).optional(),
+      stationDelay: is.duration.optional(),
+      cableLength: is.integer(0, 100_000).optional(),
+      highestAddress: is.integer(0, MAX_ADDRESS).optional(),
+      retries: is.integer(0, 8).optional(),
+      targetRotation: is.positiveDuration.optional(),
+      gapFactor: is.integer(1, 100).optional(),
     })
     .optional(),
   duration: is.positiveDuration.optional(),

@@ -81,6 +81,10 @@ export const DASHBOARDS = new Map([
         overload: rate('overload_frames_total'),
       }),
     ],
+    PROFIBUS: [
+      graph('Token passes a second', 'none', { passes: rate('token_passes_total') }),
+      graph('Ring', 'none', { masters: 'bitslot_ring_stations', 'token claims': 'bitslot_token_claims_total' }),
+    ],
     Emulator: [
       graph('Bus time over wall time', 'none', { speed: rate('bus_time_seconds_total') }),
       graph('Lockstep rounds a second', 'none', {

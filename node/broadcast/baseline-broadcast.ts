@@ -81,7 +81,7 @@ export class BaselineBroadcast implements Layer {
   }
 
   /** If every node relays a frame at once, none is left to acknowledge it, ever. But then all have it: it counts. */
-  onAttemptFailed({ serial, frame }: Outgoing, field: Place): void {
+  onInterrupted({ serial, frame }: Outgoing, field?: Place): void {
     if (field === 'ack' && this.sightings.get(frame.id)?.serial === serial) this.sight(frame.id);
   }
 

@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -46,6 +46,15 @@ export function bitslot(args, onStderr = () => {}) {
 export async function run(document, ...flags) {
   const result = await bitslot(['run', scratchFile('scenario.json', document), ...flags]);
   return { ...result, speed: result.busTimeUs / 1000 / result.wallMs };
+}
+
+/** The output of the first Python that can run these arguments. */
+export function python(args) {
+  for (const interpreter of ['/usr/bin/python3', 'python3']) {
+    const { status, stdout } = spawnSync(interpreter, args, { encoding: 'utf8' });
+    if (status === 0) return stdout;
+  }
+  return undefined;
 }
 
 export const round = (value) => Number(value.toPrecision(3)).toLocaleString('en-US', { maximumFractionDigits: 6 });

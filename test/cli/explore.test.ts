@@ -26,7 +26,7 @@ test('it finds the omission without SHARE, and writes the smallest case for run 
 
 test("it finds the gap in the paper's trigger, and none in the wider one", async () => {
   const paper = await explore({ s: { share: 'paper' } }, ['--field', 'eof'], { expect: ['agreement'] });
-  expect([paper.status, paper.counterExample.story[1]]).toEqual([1, expect.stringMatching(/eof bit 6\): s saw/)]);
+  expect([paper.status, paper.counterExample.story[1]]).toEqual([1, expect.stringMatching(/eof bit 6\): b, s saw/)]);
   const full = await explore({ s: { share: true } }, ['--field', 'eof'], { expect: ['agreement'] });
   expect([full.status, full.violations.agreement, full.runs]).toEqual([0, 0, paper.runs]);
 });

@@ -85,6 +85,37 @@ for m in can.LogReader(sys.argv[1]):
   expect([read.length, result.errorFrames]).toEqual([result.frames + 2, 2]);
 });
 
+needing('tshark')('tshark reads the pcap, and agrees with the log', async () => {
+  const file = scratch();
+  await emulate(
+    { ...traffic({ bitrate: '500k', dataBitrate: '2M' }, FD), faults: FLIPS },
+    { trace: [file('t.pcap'), file('t.log')] },
+  );
+  const fields = [
+    'frame.time_epoch',
+    'can.id',
+    'can.flags.xtd',
+    'can.flags.rtr',
+    'can.flags.err',
+    'canfd.flags.brs',
+    'data.data',
+  ];
+  const rows = output('tshark', '-r', file('t.pcap'), '-T', 'fields', ...fields.flatMap((field) => ['-e', field]))
+    .trimEnd()
+    .split('\n');
+  const read = rows.map((row) => {
+    const [time, id, extended, remote, error, brs, data = ''] = row.split('\t');
+    const frame = `${Number(id)
+      .toString(16)
+      .padStart(extended === '1' ? 8 : 3, '0')}#${brs === '1' ? '#5' : ''}${remote === '1' ? 'R' : data}`;
+    return { time: Number(time.slice(0, -3)), frame: error === '1' ? 'error' : frame.toUpperCase() };
+  });
+  expect(read).toEqual(
+    logged(file('t.log')).map(({ time, frame }) => ({ time, frame: frame.startsWith('2000') ? 'error' : frame })),
+  );
+  expect(read.filter(({ frame }) => frame === 'error')).toHaveLength(2);
+});
+
 test("the log has Linux's error frames, and keeps a DLC above 8", async () => {
   const log = scratch()('t.log');
   const messages = [

@@ -150,7 +150,7 @@ function troubledBus(seed, scheme = 'deadline') {
   const some = () => [...new Set([random.pick(names), random.pick(names)])];
   const faults = [];
   if (seed % 2 === 0) {
-    for (let slot = random.below(400); slot < 20_000; slot += 400 + random.below(800)) {
+    for (let slot = 20 + random.below(400); slot < 20_000; slot += 400 + random.below(800)) {
       faults.push({ kind: 'flip', slot, seenBy: random.below(4) ? some() : undefined });
     }
     faults.push({ kind: 'crash', node: 'b', slot: random.below(15_000), duration: `${1 + random.below(3000)}us` });

@@ -58,6 +58,17 @@ test('SHARE keeps a copy while a more urgent frame, also damaged, goes first', a
   expect(result).toMatchObject({ nodes: { b: { received: 2 }, s: { sent: 2 } }, checks: { agreement: { ok: true } } });
 });
 
+test("a copy that only SHARE's own misreading called for gets one try against the sender's next instance", async () => {
+  expect((await run([flip(7, 's')])).nodes.b.received).toBe(2);
+  const messages = [{ name: 'm', id: 0x123, bytes: 8, period: '100us', offset: '100us' }];
+  const busy = await emulate({ nodes: { a: { messages }, b: {}, s: { share: true } }, faults: [flip(7, 's')] });
+  expect(busy).toMatchObject({
+    errorFrames: 1,
+    nodes: { s: { dropped: { withdrawn: 1 } } },
+    checks: { agreement: { ok: true } },
+  });
+});
+
 test('a message still in flight when the run ends is not blamed', async () => {
   expect((await run([flip(6, 'b'), CRASH], undefined, { duration: '300us' })).checks.agreement.ok).toBe(true);
 });

@@ -1,0 +1,123 @@
+import { DOMINANT, findLevel, levelAt } from '../../core/link/line.js';
+import type { RingParameters } from '../../core/profibus/parameters.js';
+import { Receiver } from '../../core/profibus/receiver.js';
+import { CHARACTER_BITS, FC, FDL_STATUS, isRequest, serviceOf, type Telegram } from '../../core/profibus/telegram.js';
+import type { Monitor } from '../monitor.js';
+import type { Commit, Observer } from '../observer.js';
+import { Periods } from '../periods.js';
+
+export const PROFIBUS_CAUSES = [
+  'token-loss',
+  'station-failure',
+  'join',
+  'gap-poll',
+  'no-reply',
+  'garbled',
+  'partition',
+];
+
+/** There is one bit rate, so ticks are slots. */
+interface Heard {
+  readonly telegram: Telegram | 'garbled';
+  readonly start: number;
+  readonly end: number;
+}
+
+const isPoll = (telegram: Heard['telegram']) =>
+  telegram !== 'garbled' && isRequest(telegram) && (telegram.fc & FC.function) === FDL_STATUS;
+
+/** Reads the wire as a station would. Whether a telegram was of use shows when the next one comes. */
+export class ProfibusMonitor implements Monitor {
+  readonly idleTick = 0;
+  private readonly receiver = new Receiver();
+  private readonly periods: Periods;
+  private start = 0;
+  private previous: Heard | undefined = undefined;
+  private answeredPoll = false;
+  /** A run of attempts to pass one token. It is a failure if it changes its target, and otherwise a join. */
+  private passing: { start: number; failed: boolean } | undefined = undefined;
+
+  constructor(
+    private readonly ring: RingParameters,
+    private readonly observer: Required<Observer>,
+  ) {
+    this.periods = new Periods(observer);
+  }
+
+  onCommit(commit: Commit): void {
+    const { start, count, wire } = commit;
+    const { receiver } = this;
+    this.periods.addCut(commit);
+    for (let offset = 0; offset < count; offset++) {
+      if (receiver.resting) {
+        const next = findLevel(wire, DOMINANT, offset, count);
+        if ((offset = next) === count) break;
+        this.start = start + offset;
+      }
+      const telegram = receiver.push(levelAt(wire, offset));
+      if (telegram === undefined) continue;
+      this.hear({
+        telegram,
+        start: this.start,
+        end: start + offset + 1 - (telegram === 'garbled' ? CHARACTER_BITS : 0),
+      });
+    }
+    this.periods.closeBefore(this.passing?.start ?? this.previous?.start ?? 0);
+  }
+
+  finish(tick: number): void {
+    this.endPassing();
+    this.noteSilence(this.receiver.resting ? tick : this.start);
+    this.periods.closeBefore(Infinity);
+  }
+
+  private hear(heard: Heard): void {
+    const { previous, observer } = this;
+    const { telegram, start, end } = heard;
+    observer.onBusy(start, end);
+    if (telegram === 'garbled') observer.onOmission(start);
+    const claim = this.noteSilence(start);
+    observer.onTelegram(telegram, end, claim);
+    const repeatsPass = previous && !claim && this.followPassing(previous, telegram);
+    if (!repeatsPass) this.endPassing();
+    const cause = previous && this.wasteOf(previous.telegram, telegram);
+    // A holder that dies in the middle of a telegram loses the token from that telegram's start.
+    if (previous && cause) this.periods.add(previous.start, start, claim && cause === 'garbled' ? 'token-loss' : cause);
+    this.answeredPoll = previous !== undefined && isPoll(previous.telegram) && isReply(telegram);
+    this.previous = heard;
+  }
+
+  /** No master with a token is silent for longer than the slot time. */
+  private noteSilence(until: number): boolean {
+    const since = this.previous?.end ?? 0;
+    if (until - since <= Math.ceil(this.ring.slotBits) + CHARACTER_BITS) return false;
+    this.periods.add(since, until, 'token-loss');
+    return true;
+  }
+
+  private followPassing({ telegram: before, start }: Heard, after: Heard['telegram']): boolean {
+    if (before === 'garbled' || after === 'garbled' || before.kind !== 'token' || after.kind !== 'token') return false;
+    if (before.from !== after.from || before.to === before.from) return false;
+    this.passing ??= { start, failed: false };
+    this.passing.failed ||= before.to !== after.to;
+    return true;
+  }
+
+  private endPassing(): void {
+    const { passing, previous } = this;
+    if (passing && previous)
+      this.periods.add(passing.start, previous.start, passing.failed ? 'station-failure' : 'join');
+    this.passing = undefined;
+  }
+
+  private wasteOf(before: Heard['telegram'], after: Heard['telegram']): string | undefined {
+    if (before === 'garbled') return 'garbled';
+    if (isPoll(before) || this.answeredPoll) return 'gap-poll';
+    if (!isRequest(before) || serviceOf(before.fc) === 'sdn' || isReply(after)) return undefined;
+    return after === 'garbled' ? 'garbled' : 'no-reply';
+  }
+}
+
+function isReply(telegram: Heard['telegram']): boolean {
+  return telegram !== 'garbled' && telegram.kind !== 'token' && !isRequest(telegram);
+}

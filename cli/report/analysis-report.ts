@@ -1,0 +1,79 @@
+import type { Analysis } from '../../core/analysis/analyze.js';
+import { idToHex } from '../../core/can/frame.js';
+import type { Scenario } from '../../core/scenario/model.js';
+import { formatBitrate, plural } from '../../core/units.js';
+import type { Proposal } from '../proposal.js';
+import { byPriority, explainMiss, missesOf, proposalRows } from '../text/analysis-summary.js';
+import { assumptionText, busText, percent } from '../text/phrases.js';
+import { gauge, legend, markup, page, section, table, verdict, warningList } from './html.js';
+
+const MOST_EXPLAINED = 8;
+
+export function analysisReport(title: string, analysis: Analysis, scenario: Scenario, proposal?: Proposal): string {
+  const { schedulable, safe, method, lowestBitrate } = analysis;
+  const misses = missesOf(analysis, scenario);
+  const headline = schedulable
+    ? `Schedulable${safe ? '' : ', by an unsafe method'}`
+    : `Not schedulable${misses.length > 0 ? `: ${plural(misses.length, 'message')} may miss` : ''}`;
+  const reasons = misses
+    .slice(0, MOST_EXPLAINED)
+    .map(([name, message]) => markup`<p><b>${name}:</b> ${explainMiss(message)}</p>`);
+  const messages = byPriority(analysis).map(([name, m]) => ({
+    bad: !m.schedulable,
+    cells: [
+      name,
+      `0x${idToHex(m)}`,
+      m.sender,
+      m.periodUs,
+      m.responseUs ?? m.verdict,
+      m.deadlineUs,
+      m.slackUs,
+      m.errorsAbsorbed,
+      gauge(m.responseUs, null, m.deadlineUs),
+    ],
+  }));
+  const tasks = Object.entries(analysis.tasks).map(([name, t]) => ({
+    bad: !t.schedulable,
+    cells: [
+      name,
+      t.node,
+      t.jitterUs,
+      t.responseUs ?? 'no bound',
+      t.deadlineUs,
+      gauge(t.responseUs, null, t.deadlineUs),
+    ],
+  }));
+  const key = legend({ seen: 'worst case', limit: 'deadline' });
+  return page(title, [
+    verdict(schedulable ? (safe ? 'good' : 'warn') : 'bad', headline, reasons, {
+      'bit rate': busText(scenario.bus),
+      'utilisation, worst case': percent(analysis.utilisation),
+      ...(lowestBitrate === undefined
+        ? {}
+        : { 'lowest rate that works': lowestBitrate === null ? 'none' : formatBitrate(lowestBitrate) }),
+      assumed: assumptionText(scenario),
+      method,
+    }),
+    section(
+      'Response times',
+      ['In order of priority.', key],
+      table(
+        ['Message', 'Id', 'Sender', '>Period µs', '>Response µs', '>Deadline µs', '>Slack µs', '>Spare errors', ''],
+        messages,
+      ),
+    ),
+    tasks.length > 0 &&
+      section('Tasks', key, table(['Task', 'Node', '>Jitter µs', '>End to end µs', '>Deadline µs', ''], tasks)),
+    proposal &&
+      section(
+        'Proposed identifiers',
+        proposal.found ? '' : proposal.reason,
+        proposal.found &&
+          table(
+            ['Message', 'Now', 'Proposed'],
+            proposalRows(proposal.identifiers, analysis).map((cells) => ({ cells })),
+          ),
+      ),
+    warningList(analysis.warnings),
+  ]);
+}

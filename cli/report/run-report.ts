@@ -1,0 +1,166 @@
+import { basename } from 'node:path';
+import type { Daemon } from '../../busd/daemon.js';
+import type { RunResult } from '../../busd/results.js';
+import { boundsOfBus } from '../../core/analysis/bus-bounds.js';
+import type { Scenario } from '../../core/scenario/model.js';
+import { formatUs, plural } from '../../core/units.js';
+import { assumptionText, busText, idText, percent } from '../text/phrases.js';
+import { applicableChecks, nodeNotes, storyLines } from '../text/run-summary.js';
+import { numberText } from '../text/table.js';
+import { type Content, gauge, legend, markup, page, section, table, verdict, warningList } from './html.js';
+import { toIncident } from './incident.js';
+import { type Capture, IncidentCollector } from './incident-collector.js';
+import { TimelineCollector } from './timeline-collector.js';
+
+function verdictOf(result: RunResult, scenario: Scenario, captures: readonly Capture[]): Content {
+  const verdicts = [...applicableChecks(result), ...Object.entries(result.properties)];
+  const failing = verdicts.filter(([, { ok }]) => !ok).map(([name]) => name);
+  const unexpected = `${scenario.expect.length > 0 ? 'Expectations hold, but these' : 'These'} checks fail: ${failing.join(', ')}`;
+  const headline = !result.ok
+    ? `Failed: ${result.failed.join(', ')}`
+    : failing.length === 0
+      ? 'Every check holds'
+      : unexpected;
+  const chips = verdicts.map(
+    ([name, { ok }]) => markup`<span class="chip ${ok ? 'good' : 'bad'}">${ok ? '✓' : '✗'} ${name}</span>`,
+  );
+  const stories = Object.entries(result.checks).map(([name, check]) => {
+    const slot = check.counterExample?.slot;
+    const at = captures.findLastIndex(({ from, to }) => slot !== undefined && from <= slot && slot < to);
+    const link = at >= 0 && markup` <a href="#waveform" data-incident="${at}">Show the bits</a>`;
+    return (
+      slot !== undefined &&
+      markup`<details><summary><b>${name}:</b> ${check.counterExample?.summary}${link}</summary><pre>${storyLines(check).join('\n')}</pre></details>`
+    );
+  });
+  const limits = Object.entries(result.properties).map(
+    ([name, { ok, summary }]) => !ok && markup`<p><b>${name}:</b> ${summary}</p>`,
+  );
+  const errors = Object.entries(result.nodes).map(
+    ([name, { error }]) =>
+      error !== undefined && markup`<p><b>The program of ${name} threw:</b></p><pre>${error}</pre>`,
+  );
+  return verdict(
+    !result.ok ? 'bad' : failing.length > 0 ? 'warn' : 'good',
+    headline,
+    markup`<p>${chips}</p>${stories}${limits}${errors}`,
+    {
+      [`at ${busText(scenario.bus)}${result.interrupted ? ', interrupted' : ''}`]: formatUs(result.busTimeUs),
+      load: percent(result.load),
+      [result.ring ? 'telegrams' : 'frames']: numberText(result.frames),
+      [result.ring ? 'garbled telegrams' : 'error frames']: numberText(result.errorFrames),
+      [`inaccessible, in ${plural(result.inaccessibility.count, 'period')}`]: formatUs(result.inaccessibility.totalUs),
+      fingerprint: result.fingerprint,
+    },
+  );
+}
+
+function responses({ messages }: RunResult, scenario: Scenario): Content {
+  const share = ({ maxResponseUs, deadlineUs }: RunResult['messages'][string]) =>
+    (maxResponseUs ?? 0) / (deadlineUs ?? Infinity);
+  const rows = Object.entries(messages)
+    .sort(([, a], [, b]) => Math.sign(b.deadlineMisses) - Math.sign(a.deadlineMisses) || share(b) - share(a))
+    .map(([name, m]) => ({
+      bad: m.deadlineMisses > 0,
+      cells: [
+        name,
+        idText(m, scenario),
+        m.sender,
+        m.sent,
+        m.maxResponseUs,
+        m.boundUs,
+        m.deadlineUs,
+        m.deadlineMisses,
+        gauge(m.maxResponseUs, m.boundUs, m.deadlineUs),
+      ],
+    }));
+  const note = [
+    `Closest to the deadline first. Bounds assume ${assumptionText(scenario)}.`,
+    legend({ seen: 'worst seen', bound: 'bound', limit: 'deadline' }),
+  ];
+  const headings = ['Message', 'Id', 'Sender', '>Sent', '>Worst µs', '>Bound µs', '>Deadline µs', '>Misses', ''];
+  return rows.length > 0 && section('Response times', note, table(headings, rows));
+}
+
+const LONGER: Record<string, string[]> = {
+  'station-failure': ['group-failure'],
+  other: ['successive', 'transmitter-failure'],
+};
+
+function inaccessibility({ inaccessibility: { byCause } }: RunResult, scenario: Scenario): Content {
+  const bounds = boundsOfBus(scenario);
+  const rows = Object.entries(byCause).map(([cause, { count, totalUs, maxUs }]) => {
+    // A period is named by its first error, so one of several errors is held against the next bound that fits.
+    const candidates = bounds.has(cause)
+      ? [cause, ...(LONGER[cause] ?? LONGER.other)].filter((key) => bounds.has(key))
+      : [];
+    const key = candidates.find((candidate) => maxUs <= (bounds.get(candidate) ?? 0)) ?? candidates.at(-1);
+    const boundUs = bounds.get(key ?? '') ?? null;
+    return {
+      bad: maxUs > (boundUs ?? Infinity),
+      cells: [cause, count, totalUs, maxUs, boundUs, key, gauge(maxUs, null, boundUs)],
+    };
+  });
+  const body = table(
+    ['First cause', '>Periods', '>Total µs', '>Longest µs', '>Bound µs', "The papers' scenario", ''],
+    rows,
+  );
+  return section(
+    'Inaccessibility',
+    rows.length > 0 ? legend({ seen: 'longest', limit: 'bound' }) : 'The bus was never inaccessible.',
+    rows.length > 0 && body,
+  );
+}
+
+function nodes({ nodes: all }: RunResult): Content {
+  const rows = Object.entries(all).map(([name, node]) => ({
+    bad: ['error-passive', 'bus-off', 'crashed'].includes(node.state),
+    cells: [name, node.state, node.tec, node.rec, node.sent, node.received, node.delivered, nodeNotes(node)],
+  }));
+  return section(
+    'Nodes at the end',
+    '',
+    table(['Node', 'State', '>TEC', '>REC', '>Sent', '>Received', '>Delivered', 'Notes'], rows),
+  );
+}
+
+/** Attaches to a daemon before its run, and returns what renders the page afterwards. */
+export function collectReport(daemon: Daemon, inputs: readonly string[]): (result: RunResult) => string {
+  const { scenario } = daemon;
+  const timeline = new TimelineCollector(scenario, daemon.bus.time);
+  const incidents = new IncidentCollector();
+  daemon.observers.push(timeline, incidents);
+  return (result) => {
+    const { captures, count } = incidents;
+    const names = daemon.members.map(({ spec }) => spec.name);
+    const data = {
+      timeline: timeline.data(),
+      incidents: captures.map((capture) => toIncident(capture, scenario, names)),
+    };
+    const shown =
+      count > captures.length
+        ? `${captures.length} of ${numberText(count)}: the first, and those behind failed checks. `
+        : '';
+    const body = [
+      verdictOf(result, scenario, captures),
+      responses(result, scenario),
+      section('Load', 'Drag to zoom, and double-click to go back.', markup`<div id="load"></div>`),
+      data.timeline.counters.length > 0 &&
+        section(
+          'Error counters',
+          'TEC solid and REC dashed, for the nodes with the highest. Marks at the top are faults.',
+          markup`<div id="counters"></div>`,
+        ),
+      inaccessibility(result, scenario),
+      captures.length > 0 &&
+        section(
+          'Errors, bit by bit',
+          [`${shown}Ctrl-scroll to zoom, drag to pan.`, legend({ stuff: 'stuff bit', flipped: 'seen flipped' })],
+          markup`<div id="waveform"></div>`,
+        ),
+      nodes(result),
+      warningList(result.warnings),
+    ];
+    return page(basename(inputs[0] ?? 'scenario'), body, data);
+  };
+}

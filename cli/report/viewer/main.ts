@@ -1,0 +1,48 @@
+// The script of a run's report. It runs in the browser, and sets names from users' files only as text.
+import type { Incident, ReportData } from '../report-data.js';
+import { drawCounters, drawLoad } from './charts.js';
+import { Waveform } from './waveform.js';
+
+interface Properties {
+  textContent?: string;
+  className?: string;
+  ariaLabel?: string;
+  onclick?: () => void;
+  onchange?: () => void;
+}
+
+function element<Tag extends 'pre' | 'select' | 'option' | 'div' | 'button'>(
+  tag: Tag,
+  properties: Properties = {},
+): HTMLElementTagNameMap[Tag] {
+  return Object.assign(document.createElement(tag), properties);
+}
+
+function showIncidents(holder: HTMLElement, incidents: readonly Incident[]): void {
+  const waveform = new Waveform(incidents[0]);
+  const notes = element('pre');
+  const choice = element('select', { ariaLabel: 'Incident', onchange: () => choose(choice.selectedIndex) });
+  const choose = (index: number) => {
+    choice.selectedIndex = index;
+    waveform.show(incidents[index]);
+    notes.textContent = incidents[index].notes.join('\n');
+  };
+  choice.append(...incidents.map(({ title }) => element('option', { textContent: title })));
+  const controls = element('div', { className: 'controls' });
+  controls.append(
+    choice,
+    element('button', { textContent: 'Zoom in', onclick: () => waveform.zoom(2) }),
+    element('button', { textContent: 'Zoom out', onclick: () => waveform.zoom(0.5) }),
+    element('button', { textContent: 'Fit', onclick: () => waveform.show() }),
+  );
+  holder.append(controls, waveform.canvas, notes);
+  const links = Array.from(document.querySelectorAll<HTMLElement>('[data-incident]'));
+  for (const link of links) link.onclick = () => choose(Number(link.dataset.incident));
+  choose(Number(links[0]?.dataset.incident ?? 0));
+}
+
+const { timeline, incidents } = JSON.parse(document.getElementById('data')?.textContent ?? '') as ReportData;
+const [load, counters, waveform] = ['load', 'counters', 'waveform'].map((id) => document.getElementById(id));
+if (load) drawLoad(load, timeline);
+if (counters) drawCounters(counters, timeline);
+if (waveform) showIncidents(waveform, incidents);

@@ -1,0 +1,13 @@
+/** What a socketcand gateway has carried, and what it has not. */
+export interface GatewayCounts {
+  clients: number;
+  fromClients: number;
+  toClients: number;
+  /** Frames that the protocol has no form for. */
+  withheldFd: number;
+  withheldRemote: number;
+  lostToSlowClients: number;
+  /** Frames from clients that the bus had not taken when their node left. */
+  unsent: number;
+  malformed: number;
+}
