@@ -87,7 +87,12 @@ function readSource(file: string, options: LoadOptions, unreadable: (problem: st
   }
   if (bytes === undefined)
     throw new InputError(file, `the file is larger than ${mostBytes / 2 ** 20} MiB`, 'Split it, or cut it short.');
-  return reader(decodeText(bytes, file).text, file, options);
+  const { text, guessedCodePage } = decodeText(bytes, file);
+  const source = reader(text, file, options);
+  // A DBC's names are ASCII, and the comments that are not have no bearing on a result.
+  if (!guessedCodePage || reader === readDbc) return source;
+  const warning = `${file}: this is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8`;
+  return { ...source, warnings: [warning, ...source.warnings] };
 }
 
 /** Reads a scenario, DBC, CSV or candump file, or takes a scenario given as an object. Throws an InputError. */

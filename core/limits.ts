@@ -1,4 +1,4 @@
-/** Sizes above anything real. Past them input is refused at once. docs/limits.md lists them for users. */
+/** Sizes above anything real. Past them input is refused at once. docs/commands.md lists them for users. */
 export const LIMITS = {
   fileBytes: 64 * 2 ** 20,
   /** YAML costs far more to parse than a DBC or a log. */

@@ -85,6 +85,7 @@ test.each([
   ['a.dbc', '', 'CM_ "\n'],
   ['a.dbc', 'NS_ :\n', 'BA_ '],
   ['a.csv', 'Name,ID\n', '\n'],
+  ['a.csv', 'Name,ID\n', ' \n'],
   ['a.csv', 'Name,ID,Period\na,1,', '1'],
   ['a.log', '(1.0) can0 ', ' '],
   ['a.txt', '', ' \n'],

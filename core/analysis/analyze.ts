@@ -172,7 +172,8 @@ export function analyze(scenario: Scenario, options: AnalysisOptions = {}): Anal
   });
   return {
     schedulable: allHold(scenario, set, solution),
-    utilisation: set.flows.reduce((sum, { cost, period }) => sum + cost / period, 0),
+    // Rounded, so that the order of the messages leaves no trace.
+    utilisation: Number(set.flows.reduce((sum, { cost, period }) => sum + cost / period, 0).toPrecision(12)),
     method,
     safe: method === 'revised',
     // A calendar is made for one bit rate, and so are frame times given by hand.

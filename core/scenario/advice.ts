@@ -20,6 +20,17 @@ export function adviceFor({ bus, nodes, messages }: Pick<Scenario, 'bus' | 'node
     }
   }
 
+  const spellings = new Map<string, string>();
+  for (const { name } of nodes) {
+    const plain = name
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}]+$/u, '');
+    if (plain !== '' && spellings.has(plain))
+      advice.push(`"${spellings.get(plain)}" and "${name}" are two nodes; spell them alike if they are one`);
+    else spellings.set(plain, name);
+  }
+
   const programmed = new Set(nodes.filter(({ program, external }) => program ?? external).map(({ name }) => name));
   const silent = messages.filter(
     (m) => m.periodNs === undefined && m.releases.length === 0 && !programmed.has(m.sender),

@@ -29,19 +29,32 @@ export function readYaml(text: string, file: string): Source {
       'A scenario needs at most 8. Check the brackets.',
     );
   }
-  const documents = [...new Composer({ merge: true, logLevel: 'silent' }).compose(tokens, true, text.length)];
+  // The library's own check for repeated keys takes quadratic time.
+  const documents = [
+    ...new Composer({ merge: true, uniqueKeys: false, logLevel: 'silent' }).compose(tokens, true, text.length),
+  ];
   const [yaml] = documents;
   const error = documents.flatMap(({ errors }) => errors)[0];
-  if (error)
-    throw refuse(
-      error.pos[0],
-      error.message.split('\n')[0],
-      'Correct the YAML: check indentation, brackets and quotes.',
-    );
+  if (error) {
+    const line = text.split('\n')[lines.linePos(error.pos[0]).line - 1] ?? '';
+    const remedy = line.includes('\u00a0')
+      ? 'This line has a no-break space. Type a plain one.'
+      : 'Correct the YAML: check indentation, brackets and quotes.';
+    throw refuse(error.pos[0], error.message.split('\n')[0], remedy);
+  }
   const second = documents.slice(1).find(({ contents }) => !isScalar(contents) || contents.value !== null);
   if (second) throw refuse(second.range[0], 'a second document starts here', 'Keep one scenario in each file.');
 
   visit(yaml, {
+    Map(_, { items }) {
+      const seen = new Set<string>();
+      for (const key of items.map((pair) => pair.key).filter(isScalar)) {
+        const name = String(key.value);
+        if (seen.has(name) && typeof key.value !== 'symbol')
+          throw refuse(key.range?.[0] ?? 0, `the key "${name.slice(0, 60)}" is given twice`, 'Keep one.');
+        seen.add(name);
+      }
+    },
     Pair(_, { key, value }) {
       if (isScalar(key) && TEXT_KEYS.has(String(key.value)) && isScalar(value) && typeof value.value === 'number') {
         value.value = value.source;

@@ -50,6 +50,8 @@ test.each([
   ['nodes: { a: {} }\n', /no bit rate.*--bitrate/s],
   ['bus: { bitrate: 1M\nnodes: {}\n', /s\.yaml:2:1: /],
   ['a: 1\n---\nb: 2\n', /second document/],
+  ['nodes:\n  a: {}\n  b: {}\n  a: {}\n', /:4:3: the key "a" is given twice/],
+  ['seed:\u00a01\nnodes: {}\n', /no-break space/],
   ['- 1\n', /expected a mapping/],
   ['', /empty/],
   ['import: none.dbc\n', /:1:1: cannot read .*none\.dbc: no such file/],

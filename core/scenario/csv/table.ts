@@ -17,16 +17,18 @@ export interface Table {
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const MOST_TITLE_LINES = 100;
-/** Spreadsheets save empty rows by the thousand. */
+/** Spreadsheets save empty rows by the thousand. Those do not count, unless they are ragged, which makes them slow. */
 const MOST_ROWS = 2 * LIMITS.messages;
 
 function readRows(text: string, delimiter: string, firstLine: number): Row[] {
   const rows: Row[] = [];
+  let counted = 0;
   parse(text, {
     delimiter,
     record_delimiter: '\n',
     relax_column_count: true,
     relax_quotes: true,
+    skip_empty_lines: true,
     on_record: (record: string[], { lines }) => {
       // The invisible characters come with text pasted from elsewhere.
       const cells = record.map((cell) =>
@@ -35,7 +37,9 @@ function readRows(text: string, delimiter: string, firstLine: number): Row[] {
           .trim()
           .replace(/^"(.*)"$/s, '$1'),
       );
-      if (cells.some((cell) => cell !== '') && rows.push({ line: firstLine + lines - 1, cells }) > MOST_ROWS) {
+      const filled = cells.some((cell) => cell !== '');
+      if (filled) rows.push({ line: firstLine + lines - 1, cells });
+      if ((filled || cells.length !== rows[0].cells.length) && ++counted > MOST_ROWS) {
         throw new RangeError(`there are more than ${MOST_ROWS} rows`);
       }
       return null;

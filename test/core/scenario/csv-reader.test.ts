@@ -76,3 +76,13 @@ test('a spreadsheet goes in, and out come the miss, its cause and the cure', asy
   );
   expect(stdout).toMatch(/GripForce +0x283 +0x182/);
 });
+
+test('a guessed code page, and senders that differ only in spelling, get a warning', () => {
+  expect(read(CLEAN).warnings).toEqual([]);
+  expect(read(Buffer.from(CLEAN.replace('€', ''), 'latin1')).warnings).toEqual([
+    expect.stringMatching(/read as Windows-1252/),
+  ]);
+  expect(read(CLEAN.replace('body', 'Engine.')).warnings).toEqual([
+    expect.stringMatching(/"engine" and "Engine." are two nodes/),
+  ]);
+});
