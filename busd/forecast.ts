@@ -1,6 +1,16 @@
+import { STUFF_RUN } from '../core/can/bit-stuffing.js';
 import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS } from '../core/can/frame.js';
 import { ackOffset } from '../core/can/frame-encoder.js';
-import { DOMINANT, fillDominant, levelAt, type Line, overlay, recessiveLine, setLevel } from '../core/link/line.js';
+import {
+  DOMINANT,
+  fillDominant,
+  levelAt,
+  type Line,
+  overlay,
+  RECESSIVE,
+  recessiveLine,
+  setLevel,
+} from '../core/link/line.js';
 import { type Offer, REPEATING } from '../core/link/messages.js';
 import type { TimeBase } from '../core/time-base.js';
 import type { Member } from './member.js';
@@ -26,6 +36,8 @@ export interface Forecast {
 
 /** Longer than any frame. */
 const HISTORY = 768;
+/** SOF, identifier and RTR, without stuff bits. */
+const BASE_ARBITRATION_BITS = 13;
 
 interface Contender {
   readonly offer: Offer;
@@ -39,6 +51,8 @@ export class CanForecast implements Forecast {
   private spare = recessiveLine(HISTORY);
   /** The slot after the last flag known. */
   private flagUntil = 0;
+  /** The last committed slot was flipped on the wire, and no node has read it yet. */
+  private flipped = false;
 
   constructor(private readonly time: TimeBase) {}
 
@@ -46,6 +60,7 @@ export class CanForecast implements Forecast {
     const copy = new CanForecast(this.time);
     copy.recent.set(this.recent);
     copy.flagUntil = this.flagUntil;
+    copy.flipped = this.flipped;
     return copy;
   }
 
@@ -56,13 +71,12 @@ export class CanForecast implements Forecast {
     overlay(next, HISTORY - fresh, levels, count - fresh, fresh);
     this.spare = this.recent;
     this.recent = next;
+    if (count > 0) this.flipped = false;
     for (const event of events) {
       if (event.type === 'overload' || (event.type === 'error' && !event.passive)) {
         const heard = members.some(({ index, spec }) => index === event.node && !spec.listenOnly);
         if (heard) this.flagUntil = event.slot + FLAG_BITS;
-      } else if (event.type === 'flip' && event.seenBy === undefined && this.quietBits() < BUS_FREE_BITS) {
-        this.flagUntil = start + count + FLAG_BITS;
-      }
+      } else if (event.type === 'flip' && event.seenBy === undefined) this.flipped = true;
     }
   }
 
@@ -81,10 +95,16 @@ export class CanForecast implements Forecast {
     const send = (offer: Offer, from: number) =>
       pass(offer.length - from + INTERMISSION_BITS, lay(window, at, offer, from));
 
-    const quiet = this.quietBits();
+    const flag = (from: number, until: number) => {
+      fillDominant(window.levels, Math.min(window.count, from), Math.min(window.count, until));
+      pass(until + BUS_FREE_BITS);
+    };
+
+    const quiet = this.lastRun(RECESSIVE);
     if (this.flagUntil > window.start) {
-      fillDominant(window.levels, 0, Math.min(window.count, this.flagUntil - window.start));
-      pass(this.flagUntil - window.start + BUS_FREE_BITS);
+      flag(0, this.flagUntil - window.start);
+    } else if (this.flipped && quiet < BUS_FREE_BITS) {
+      flag(...this.flagsAfterFlip(waiting, window.startTick));
     } else if (quiet < BUS_FREE_BITS) {
       const elapsed = this.bitsSinceSof();
       const current = this.frameUnderWay(waiting, elapsed, window.startTick);
@@ -106,10 +126,25 @@ export class CanForecast implements Forecast {
     return frames;
   }
 
-  private quietBits(): number {
-    let quiet = 0;
-    while (quiet < BUS_FREE_BITS && levelAt(this.recent, HISTORY - 1 - quiet) !== DOMINANT) quiet++;
-    return quiet;
+  /** How many slots at this level end the history, up to eleven. */
+  private lastRun(level: number): number {
+    let run = 0;
+    while (run < BUS_FREE_BITS && levelAt(this.recent, HISTORY - 1 - run) === level) run++;
+    return run;
+  }
+
+  /** Where in the window the flags that answer a flip will begin and end. */
+  private flagsAfterFlip(waiting: readonly Contender[], nowTick: number): [number, number] {
+    const elapsed = this.bitsSinceSof();
+    const dominant = this.lastRun(DOMINANT);
+    // A false SOF, or a sender that thinks that it lost arbitration: nobody sends, and six recessive bits follow.
+    if (dominant > 0 && elapsed <= BASE_ARBITRATION_BITS) return [STUFF_RUN + 1, STUFF_RUN + 1 + FLAG_BITS];
+    const current = this.frameUnderWay(waiting, elapsed, nowTick, elapsed - 1);
+    if (current === undefined) return [0, FLAG_BITS];
+    // The sender flags at once. Receivers follow at the sixth dominant bit, or at the first of a fixed form.
+    const untilStuffError = STUFF_RUN + 1 - dominant;
+    const untilFormError = Math.max(Number(dominant === 0), ackOffset(waiting[current].offer.length) - elapsed);
+    return [0, Math.max(0, Math.min(untilStuffError, untilFormError)) + FLAG_BITS];
   }
 
   /** SOF is the last dominant bit that follows ten recessive ones. */
@@ -121,8 +156,13 @@ export class CanForecast implements Forecast {
     return HISTORY - sof;
   }
 
-  /** The best offer that agrees with what the bus has carried since SOF. */
-  private frameUnderWay(waiting: readonly Contender[], elapsed: number, nowTick: number): number | undefined {
+  /** The best offer that agrees with the first `compared` bits that the bus has carried since SOF. */
+  private frameUnderWay(
+    waiting: readonly Contender[],
+    elapsed: number,
+    nowTick: number,
+    compared = elapsed,
+  ): number | undefined {
     let best: number | undefined;
     for (let i = 0; i < waiting.length && waiting[i].offer.readyTick < nowTick; i++) {
       const { length, levels, key } = waiting[i].offer;
@@ -130,11 +170,11 @@ export class CanForecast implements Forecast {
       const ack = ackOffset(length);
       let bit = 0;
       while (
-        bit < elapsed &&
+        bit < compared &&
         levelAt(this.recent, HISTORY - elapsed + bit) === (bit === ack ? 0 : levelAt(levels, bit))
       )
         bit++;
-      if (bit === elapsed) best = i;
+      if (bit === compared) best = i;
     }
     return best;
   }

@@ -74,7 +74,8 @@ class Source {
   }
 }
 
-const MOST_HINTS_PER_MESSAGE = 1024;
+/** Above what two windows hold. With fewer, the bus would be guessed idle where it is not. */
+const MOST_HINTS_PER_MESSAGE = 8192;
 
 /** Releases the scenario's messages of one node. */
 export class Traffic {

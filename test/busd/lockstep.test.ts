@@ -46,3 +46,20 @@ test('another seed, or one flipped bit, gives another fingerprint', async () => 
   const results = await Promise.all(runs.map((rest) => emulate({ nodes, ...rest })));
   expect(new Set(results.map(({ fingerprint }) => fingerprint)).size).toBe(runs.length);
 });
+
+const flood = (period, faults = []) => ({
+  bus: { bitrate: '1M' },
+  duration: '2s',
+  nodes: { a: { messages: [{ name: 'm', id: 5, bytes: 1, period }] }, b: {} },
+  faults,
+});
+
+test('guesses hold where one message fills the bus', async () => {
+  expect((await emulate(flood('65us'))).missedGuesses).toBeLessThan(3);
+});
+
+test('the flags after a flip on the wire are mostly guessed right, so a flip costs under two rounds', async () => {
+  const { rounds, errorFrames } = await emulate(flood('150us', [{ kind: 'noise', bitErrorRate: 1e-4 }]));
+  expect(errorFrames).toBeGreaterThan(150);
+  expect(rounds).toBeLessThan(2 * errorFrames);
+});
