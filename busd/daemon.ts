@@ -136,6 +136,8 @@ export class Daemon {
         const round = this.round(untilTick);
         if (round) await round;
         this.pacer?.committed(bus.tick);
+        if (this.pacer && this.members.filter(({ peer, drive }) => drive && peer?.flush?.(bus.slot)).length > 0)
+          this.pacer.expectAnswer();
         if (performance.now() - turnMs < TURN_MS) continue;
         await yieldToIo();
         turnMs = performance.now();
@@ -197,6 +199,9 @@ export class Daemon {
   }
 
   private round(untilTick: number): Promise<void> | undefined {
+    for (const member of this.members) {
+      if (member.peer?.freshOffers) member.offers = [...member.offers, ...member.peer.freshOffers(this.bus.tick)];
+    }
     this.bus.guess(untilTick);
     let answers: Promise<void>[] | undefined;
     for (const member of this.members) {

@@ -63,6 +63,11 @@ export class Gateway {
     );
     const peer: Peer & { closed?: string } = {
       pid: process.pid,
+      flush: (slot) => {
+        stepper.rewindTo(slot);
+        return client.flush();
+      },
+      freshOffers: (tick) => client.freshOffers(tick),
       exchange: (guess) => {
         if (peer.closed !== undefined) return undefined;
         // What the client has left to send is known only once the last window is settled.

@@ -24,7 +24,7 @@ export interface RunSettings extends Omit<SessionOptions, 'realtimeStepMs'> {
 }
 
 export const REALTIME_STEP_MS = 10;
-/** A client's frame waits for a step to be sent, and for one more to be seen. */
+/** A client's frame waits for a step to be sent. */
 const GATEWAY_STEP_MS = 1;
 
 /** Runs a scenario with everything that the settings ask to have attached to it. */

@@ -81,8 +81,10 @@ export function flowsOf({ bus, nodes, broadcast, assume }: Scenario, method: Met
       const computed =
         method === '1994' && !message.fd ? paperBits(message) * bit : worstCaseTicks(message, time) * time.partsPerTick;
       const jitter = parts(subject?.slot?.phaseNs ?? message.ownJitterNs);
+      // No spread here: it would give each flow a shape of its own, and the analysis reads them millions of times.
+      // prettier-ignore
       return {
-        ...{ message, node, subject, key, level: key, jitter, latestStart: jitter },
+        message, node, subject, key, level: key, jitter, latestStart: jitter,
         cost: message.frameTimeNs === undefined ? computed : parts(message.frameTimeNs),
         period: parts(message.periodNs),
         deadline: parts(message.deadlineNs),

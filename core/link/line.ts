@@ -4,6 +4,9 @@ export const RECESSIVE = 1;
 /** Levels of consecutive slots, 32 to a word, first slot in the top bit. One spare word follows the last slot. */
 export type Line = Int32Array;
 
+/** A call to fill or set costs as much as a loop over this many words. */
+const FEW_WORDS = 64;
+
 export function wordsFor(slotCount: number): number {
   return (slotCount + 31) >>> 5;
 }
@@ -12,15 +15,15 @@ export function wordsFor(slotCount: number): number {
 export function recessiveLine(slotCount: number, reuse?: Line): Line {
   const words = wordsFor(slotCount) + 1;
   const line = reuse !== undefined && reuse.length >= words ? reuse : new Int32Array(words <= 16 ? 16 : 2 * words);
-  // A call to fill costs as much as a loop over dozens of words.
-  if (words > 64) return line.fill(-1, 0, words);
+  if (words > FEW_WORDS) return line.fill(-1, 0, words);
   for (let i = 0; i < words; i++) line[i] = -1;
   return line;
 }
 
 export function copyLine(source: Line, slotCount: number, reuse?: Line): Line {
   const line = recessiveLine(slotCount, reuse);
-  andLine(line, source, slotCount);
+  if (slotCount > 32 * FEW_WORDS) line.set(source.subarray(0, wordsFor(slotCount)));
+  else andLine(line, source, slotCount);
   return line;
 }
 
