@@ -13,7 +13,7 @@ test('a docker run is the inline run, with programs and traces too, and leaves n
   const file = scratch();
   const cases = Object.keys(CASES).filter((name) => /omission|reordering/.test(name));
   const commands = [
-    [example('vehicle.yaml'), '--trace', file('docker.log')],
+    [example('vehicle.yaml'), '--trace', file('docker.log'), '--report', file('docker.html')],
     [example('request-reply/scenario.yaml')],
     ...cases.map((name) => [shared(`cases/${name}`)]),
   ];
@@ -28,6 +28,7 @@ test('a docker run is the inline run, with programs and traces too, and leaves n
   }
   expect(results.slice(2)).toMatchObject(cases.map((name) => CASES[name]));
   expect(readFileSync(file('docker.log'), 'utf8')).toBe(readFileSync(file('inline.log'), 'utf8'));
+  expect(readFileSync(file('docker.html'), 'utf8')).toContain(results[0].fingerprint);
   expect(leftovers).toEqual([]);
 });
 
@@ -43,7 +44,8 @@ test('a cluster survives 21 kills, pauses and restarts, feeds every panel, and g
   expect(seen.panels.empty).toEqual([]);
   expect(seen.panels.queries).toBeGreaterThan(20);
   expect(new Set(seen.rules)).toEqual(new Set(['ok']));
-  expect([seen.user, seen.published]).toEqual(['65532', ['127.0.0.1', '127.0.0.1']]);
+  expect([seen.user, seen.published]).toEqual(['65532', ['127.0.0.1', '127.0.0.1', '127.0.0.1']]);
+  expect(seen.frame).toMatch(/^< frame [\dA-F]+ \d+\.\d{6} [\dA-F]* >$/);
   expect(seen.afterRestart.connected).toEqual(NODES);
   expect(seen.leftovers).toEqual([]);
 });

@@ -1,6 +1,7 @@
 // What the tests in docker.test.ts do beside a private Docker engine. Each job prints what it saw as JSON.
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
@@ -50,6 +51,19 @@ async function panelsWithoutData(prometheus) {
   return { queries: queries.length, empty };
 }
 
+/** The first frame that a raw socketcand client gets. */
+async function firstFrame(url) {
+  const { hostname, port } = new URL(url);
+  const socket = connect(Number(port), hostname).setEncoding('latin1');
+  socket.setTimeout(30_000, () => socket.destroy());
+  const replies = ['< open can0 >', '< rawmode >'];
+  for await (const text of socket) {
+    if (text.startsWith('< frame')) return text.slice(0, text.indexOf('>') + 1);
+    if (replies.length > 0) socket.write(replies.shift());
+  }
+  return undefined;
+}
+
 const JOBS = {
   /** Each argument is the JSON of one command line for `run`. */
   runs: (...commands) => ({
@@ -64,6 +78,8 @@ const JOBS = {
       file,
       '--no-grafana',
       '--port',
+      '0',
+      '--socketcand',
       '0',
       '--prometheus-port',
       '0',
@@ -80,6 +96,8 @@ const JOBS = {
       (ports) => ports.match(/[\d.:]+(?=:\d+->)/g) ?? [],
     );
 
+    const frame = await firstFrame(urls.socketcand);
+
     docker('restart', 'bitslot-busd');
     const afterRestart = await until(() => {
       const status = bitslot('cluster', 'status');
@@ -93,6 +111,7 @@ const JOBS = {
       rules: rules.map(({ health }) => health),
       user,
       published,
+      frame,
       afterRestart,
       leftovers: leftovers(),
     };
