@@ -55,10 +55,11 @@ async function panelsWithoutData(prometheus) {
 async function firstFrame(url) {
   const { hostname, port } = new URL(url);
   const socket = connect(Number(port), hostname).setEncoding('latin1');
-  socket.setTimeout(30_000, () => socket.destroy());
+  globalThis.setTimeout(() => socket.destroy(), 30_000).unref();
   const replies = ['< open can0 >', '< rawmode >'];
   for await (const text of socket) {
-    if (text.startsWith('< frame')) return text.slice(0, text.indexOf('>') + 1);
+    const frame = text.match(/< frame .*?>/);
+    if (frame) return frame[0];
     if (replies.length > 0) socket.write(replies.shift());
   }
   return undefined;
