@@ -29,6 +29,14 @@ export function docker(...args: string[]): Promise<string> {
   return succeed(['docker', ...args]);
 }
 
+/** On a loaded host the kernel may fail to freeze a container in time. The engine then thaws it, and another try is safe. */
+export function patiently(pause: () => Promise<string>, tries = 4): Promise<string> {
+  return pause().catch((error: unknown) => {
+    if (tries > 1 && String(error).includes('unable to freeze')) return patiently(pause, tries - 1);
+    throw error;
+  });
+}
+
 export async function requireEngine(): Promise<void> {
   const { ok, stderr } = await execute(['docker', 'version', '--format', '{{.Server.Version}}']);
   if (ok) return;

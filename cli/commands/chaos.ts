@@ -6,7 +6,7 @@ import { type Recording, replayOf } from '../../core/scenario/recording.js';
 import { plural } from '../../core/units.js';
 import { type ChaosOutcome, chaosSchedule, type ChaosTarget, runChaos } from '../cluster/chaos.js';
 import { DaemonClient } from '../cluster/daemon-client.js';
-import { docker, requireEngine } from '../cluster/docker.js';
+import { docker, patiently, requireEngine } from '../cluster/docker.js';
 import { Project } from '../cluster/project.js';
 import type { NodeProcesses } from '../launch/processes.js';
 import { load, type Loaded, type LoadOptions } from '../load.js';
@@ -42,7 +42,7 @@ async function inCluster(project: Project, strike: Strike): Promise<Aftermath> {
   const target = {
     kill: command('kill'),
     start: command('start'),
-    pause: command('pause'),
+    pause: (node: string) => patiently(() => command('pause')(node)),
     resume: command('unpause'),
   };
   const events = await strike({ ...target, status: () => client.status() });
