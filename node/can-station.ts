@@ -3,16 +3,16 @@ import type { ControllerHost, ErrorReport } from '../core/can/controller-host.js
 import { confinementState } from '../core/can/fault-confinement.js';
 import type { Place } from '../core/can/fields.js';
 import type { FrameReader } from '../core/can/frame-reader.js';
-import { FrameScanner } from '../core/can/frame-scanner.js';
-import { EOF_BITS, INTERMISSION_BITS, TAIL_BITS } from '../core/can/frame.js';
+import { EOF_BITS, INTERMISSION_BITS } from '../core/can/frame.js';
 import type { EncodedFrame } from '../core/can/frame-encoder.js';
 import { checkpoint, type Restore, restoreAll } from '../core/checkpoint.js';
 import { Receipt, type Transmission } from '../core/link/events.js';
-import { DOMINANT, findLevel, setLevel } from '../core/link/line.js';
+import { DOMINANT, findLevel, levelAt, RECESSIVE } from '../core/link/line.js';
 import type { Offer, Order } from '../core/link/messages.js';
 import type { Message } from '../core/scenario/model.js';
 import { ApplicationPort } from './application-port.js';
 import type { Application, ApplicationFactory } from './application.js';
+import { GoodFrames } from './good-frames.js';
 import type { Layer, LayerFactory, LayerPort } from './layer.js';
 import { ReceiveBuffer } from './mailbox/receive-buffer.js';
 import { Notices } from './notices.js';
@@ -20,8 +20,6 @@ import type { Outgoing } from './outgoing.js';
 import { PositionMarks } from './position-marks.js';
 import { Sender } from './sender.js';
 import { FAST, type LeapWindow, type Station, type StationContext } from './station.js';
-
-const scanner = new FrameScanner();
 
 /** A CAN node: joins a controller to the node's traffic and application, and reports what the controller does. */
 export class CanStation implements Station, ControllerHost, LayerPort {
@@ -34,8 +32,8 @@ export class CanStation implements Station, ControllerHost, LayerPort {
   private readonly notices: Notices | undefined;
   private readonly application: Application | undefined;
   private readonly receiveBuffer: ReceiveBuffer | undefined;
-  /** Nothing in the node looks at what it receives. */
-  private readonly onlyCounts: boolean;
+  /** Only if nothing in the node looks at the good frames that it receives. */
+  private readonly goodFrames: GoodFrames | undefined;
   private sof = 0;
   /** Where inaccessibility would count from if the controller flagged something now. */
   private usefulUntilTick = 0;
@@ -56,7 +54,11 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     });
     const { readNs } = context.plan.node;
     this.receiveBuffer = readNs === undefined ? undefined : new ReceiveBuffer(context.time.ceilTick(readNs));
-    this.onlyCounts = !createLayer && !createApplication && readNs === undefined;
+    const onlyCounts = (this.layer?.ignoresGoodFrames ?? !this.layer) && !createApplication && readNs === undefined;
+    const receipt = this.layer ? Receipt.Received : Receipt.Received | Receipt.Delivered;
+    this.goodFrames = onlyCounts
+      ? new GoodFrames(this, this.controller.counters, this.marks, context.outbox, receipt)
+      : undefined;
     this.notices = createApplication && new Notices(context.clock);
     this.application = createApplication?.(new ApplicationPort(context, this.controller, this.sender, this.layer));
   }
@@ -80,13 +82,19 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     return this.controller.sendsFast ? level + FAST : level;
   }
 
-  leap(window: LeapWindow, from: number, to: number): number {
-    const { controller } = this;
-    if (from >= to || this.marks.armed.length > 0) return from;
-    if (!this.sender.mailbox.ready) {
-      if (controller.unmovedByGoodFrames && this.onlyCounts) return this.receiveFrames(window, from, to);
-      if (controller.resting) return findLevel(window.view, DOMINANT, from, to);
+  leap(window: LeapWindow, from: number): number {
+    const { controller, goodFrames } = this;
+    if (this.marks.armed.length > 0) return from;
+    if (goodFrames !== undefined && controller.nearlyIdle && levelAt(window.view, from) === RECESSIVE) {
+      window.advanceTo(from + 1);
+      this.sample(RECESSIVE);
+      const slot = goodFrames.pass(window, from + 1);
+      window.record(slot, this.drive());
+      return slot;
     }
+    const to = window.due - 1;
+    if (from >= to) return from;
+    if (controller.resting && !this.sender.mailbox.ready) return findLevel(window.view, DOMINANT, from, to);
     return controller.leap(window.view, from, to, window.levels);
   }
 
@@ -226,19 +234,6 @@ export class CanStation implements Station, ControllerHost, LayerPort {
   deliver(message: Message, payload: Uint8Array, { sof, crc }: Transmission): void {
     this.context.outbox.receipt(Receipt.Delivered, sof, crc);
     this.notices?.post({ type: 'delivery', message, payload });
-  }
-
-  /** Where most nodes spend most of a run: idle stretches, and good frames from others. */
-  private receiveFrames({ start, view, levels }: LeapWindow, from: number, to: number): number {
-    for (let slot = from; ;) {
-      const sof = findLevel(view, DOMINANT, slot, to);
-      const crcDelimiter = scanner.scan(view, sof, to);
-      if (crcDelimiter < 0) return sof;
-      const lastEofBit = crcDelimiter + TAIL_BITS - 1;
-      setLevel(levels, crcDelimiter + 1, DOMINANT);
-      this.context.outbox.receipt(Receipt.Received | Receipt.Delivered, start + sof, scanner.crc, start + lastEofBit);
-      slot = lastEofBit + 1 + INTERMISSION_BITS;
-    }
   }
 
   private obey(order: Order): void {

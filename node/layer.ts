@@ -28,6 +28,8 @@ export interface Layer {
   /** `wake` is called in the first slot that starts at or after this tick. */
   readonly dueTick: number;
   wake?(): void;
+  /** It has no use for `onFrameStart`, `onFrame` or `onIdle`, and no frame is delivered. */
+  readonly ignoresGoodFrames?: boolean;
   createMailbox?(onDrop: OnDrop): Mailbox;
   /** Turns an instance of a broadcast message into its frame. It must be pure, since hints call it ahead of time. */
   wrap?(outgoing: Outgoing, instance: number): Outgoing;

@@ -60,8 +60,8 @@ export class ProfibusStation implements Station, FdlHost {
     return level;
   }
 
-  leap({ view }: LeapWindow, from: number, to: number): number {
-    return from >= to ? from : this.fdl.leap(view, from, to);
+  leap({ view, due }: LeapWindow, from: number): number {
+    return from >= due - 1 ? from : this.fdl.leap(view, from, due - 1);
   }
 
   settle(): undefined {

@@ -12,11 +12,22 @@ export interface StationContext {
   readonly outbox: Outbox;
 }
 
+/** The window being stepped. Slots count from its start, and a step has the number of the slot that it drives. */
 export interface LeapWindow {
   readonly start: number;
   readonly view: Line;
   /** What the station drives. */
   readonly levels: Line;
+  /** The last step. */
+  readonly last: number;
+  /** The next step in which the station is to be woken, or `last` + 1. */
+  readonly due: number;
+  /** Wakes the station as the steps before this one would, and sets the clock to it. */
+  advanceTo(step: number): void;
+  /** The same, with this step's own wake. */
+  wakeThrough(step: number): void;
+  /** Notes what `drive` returned. */
+  record(step: number, driven: number): void;
 }
 
 /** Added to the level that `drive` returns when the bit is sent at the data bit rate. */
@@ -33,10 +44,10 @@ export interface Station {
   wake(): void;
   drive(): number;
   /**
-   * May take many steps at once, with the same outcome as one by one: those that sample slots `from` up to at most
-   * `to` of the window. Returns the first slot that it did not sample.
+   * May take many steps at once, with the same outcome as one by one: those that sample the slots from `from`
+   * on, short of the step that is `due` unless it sees to the wakes. Returns the first slot that it did not sample.
    */
-  leap(window: LeapWindow, from: number, to: number): number;
+  leap(window: LeapWindow, from: number): number;
   /** The application must act before this step's drive, so the window ends here. */
   readonly urgent: boolean;
   /** Called in a window's first step, before `drive`. All that the station has read is committed, so it may act. */

@@ -20,6 +20,12 @@ export class Stepper implements LeapWindow {
   private viewRate: Line | undefined = undefined;
   levels = recessiveLine(0);
   private rate: Line | undefined = undefined;
+  last = 0;
+  /** The latest step that has had its chance to wake the station. */
+  private woken = 0;
+  /** The station's `dueTick` when last looked up in the timeline, and the answer. */
+  private dueTick = NaN;
+  private dueStep = 0;
   /** The slot whose step comes next in the station's present state; -1 in the middle of a step. */
   private reached = 0;
   /** Back to just after the window's first step, which rests on committed levels only. */
@@ -63,6 +69,7 @@ export class Stepper implements LeapWindow {
     this.levels = recessiveLine(count, this.levels);
     this.rate = rate && recessiveLine(count, this.rate);
     this.timeline = new Timeline(this.context.time, startTick, count, this.viewRate);
+    this.dueTick = NaN;
 
     if (count === 0) station.finish();
     else this.record(0, station.drive());
@@ -75,34 +82,62 @@ export class Stepper implements LeapWindow {
 
   /** Takes the window's steps from the second up to `count`, and returns how many the window now has. */
   private step(station: Station, count: number): number {
-    const { clock, view, timeline, start } = this;
-    let dueTick = NaN;
-    let due = 0;
-    let offset = 1;
-    while (offset < count) {
-      if (station.dueTick !== dueTick) {
-        dueTick = station.dueTick;
-        due = Math.min(count, timeline.firstFrom(dueTick));
-      }
-      offset = station.leap(this, offset - 1, due - 1) + 1;
-      if (offset === count) break;
-      clock.slot = start + offset;
-      clock.tick = timeline.tickAt(offset);
-      station.sample(levelAt(view, offset - 1));
-      if (clock.tick >= station.dueTick) station.wake();
+    this.last = count - 1;
+    this.woken = 0;
+    for (let step = 1; step < count; step++) {
+      step = station.leap(this, step - 1) + 1;
+      if (step === count) break;
+      this.setClock(step);
+      station.sample(levelAt(this.view, step - 1));
+      this.wakeIfDue(station, step);
       if (station.urgent) {
         this.reached = -1;
-        return offset;
+        return step;
       }
-      this.record(offset++, station.drive());
+      this.record(step, station.drive());
     }
-    this.reached = start + count;
+    this.reached = this.start + count;
     return count;
   }
 
-  private record(offset: number, driven: number): void {
+  private setClock(step: number): void {
+    this.clock.slot = this.start + step;
+    this.clock.tick = this.timeline.tickAt(step);
+  }
+
+  private wakeIfDue(station: Station, step: number): void {
+    if (this.clock.tick >= station.dueTick) station.wake();
+    this.woken = step;
+  }
+
+  // LeapWindow
+
+  get due(): number {
+    const { dueTick } = this.station as Station;
+    if (dueTick !== this.dueTick) {
+      this.dueTick = dueTick;
+      this.dueStep = this.timeline.firstFrom(dueTick);
+    }
+    return Math.min(this.last + 1, Math.max(this.woken + 1, this.dueStep));
+  }
+
+  advanceTo(step: number): void {
+    for (let due = this.due; due < step; due = this.due) {
+      this.setClock(due);
+      this.wakeIfDue(this.station as Station, due);
+    }
+    this.woken = step - 1;
+    this.setClock(step);
+  }
+
+  wakeThrough(step: number): void {
+    this.advanceTo(step);
+    this.wakeIfDue(this.station as Station, step);
+  }
+
+  record(step: number, driven: number): void {
     if (driven === RECESSIVE) return;
-    if ((driven & RECESSIVE) === DOMINANT) setLevel(this.levels, offset, DOMINANT);
-    if ((driven & FAST) !== 0 && this.rate !== undefined) setLevel(this.rate, offset, 0);
+    if ((driven & RECESSIVE) === DOMINANT) setLevel(this.levels, step, DOMINANT);
+    if ((driven & FAST) !== 0 && this.rate !== undefined) setLevel(this.rate, step, 0);
   }
 }

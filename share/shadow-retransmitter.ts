@@ -10,6 +10,7 @@ import type { Outgoing } from '../node/outgoing.js';
  */
 export class ShadowRetransmitter implements Layer {
   readonly dueTick = Infinity;
+  readonly ignoresGoodFrames = true;
   /** The copy just queued for a dominant bit 7, and the slot in which SHARE's overload flag began. */
   private latest: { readonly serial: number; readonly slot: number } | undefined = undefined;
   /** A copy that no receiver needs. */

@@ -58,10 +58,13 @@ export class Controller {
     return this.phase === Phase.Idle ? this.count > 0 : this.phase === Phase.BusOffWaiting;
   }
 
-  /** A good frame from another node would be acknowledged and accepted, and leave the controller as it is now. */
-  get unmovedByGoodFrames(): boolean {
-    if (this.phase !== Phase.Idle || this.transmitter || this.options.listenOnly) return false;
-    return this.counters.rec === 0 && this.overloadsWanted === 0 && !this.rejectsEveryCrc;
+  /** A recessive slot would leave the controller idle, and from then on good frames from others would change nothing. */
+  get nearlyIdle(): boolean {
+    const { phase, counters } = this;
+    if (phase === Phase.Idle ? this.transmitter : phase !== Phase.Intermission || this.count < INTERMISSION_BITS - 1)
+      return false;
+    if (this.options.listenOnly || (this.transmitter && counters.passive)) return false;
+    return counters.rec === 0 && this.overloadsWanted === 0 && !this.rejectsEveryCrc;
   }
 
   /** The bit just driven is at the data bit rate. */

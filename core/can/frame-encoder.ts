@@ -1,5 +1,5 @@
-import { DOMINANT, type Line, RECESSIVE, setLevel, wordsFor } from '../link/line.js';
-import { extendRun, FIXED_STUFF_SPACING, stuffBitDue, stuffCountCode } from './bit-stuffing.js';
+import { andWord, DOMINANT, type Line, RECESSIVE, wordsFor } from '../link/line.js';
+import { extendRun, FIXED_STUFF_SPACING, strideRun, stuffBitDue, stuffCountCode } from './bit-stuffing.js';
 import { type Crc, CRC_15, fdCrcFor } from './crc.js';
 import type { BitLabel, FrameField } from './fields.js';
 import { EOF_BITS, type Frame, INTERMISSION_BITS, TAIL_BITS } from './frame.js';
@@ -23,7 +23,7 @@ class FrameWriter {
   length = 0;
   register: number;
   stuffBits = 0;
-  private run = RECESSIVE;
+  private run = extendRun(DOMINANT, RECESSIVE);
   private fixedBits = 0;
 
   constructor(
@@ -31,17 +31,25 @@ class FrameWriter {
     bytes: number,
     private readonly labels?: BitLabel[],
   ) {
-    this.levels = new Int32Array(wordsFor(96 + 10 * bytes) + 1).fill(-1);
+    this.levels = new Int32Array(wordsFor(96 + 10 * bytes) + 1);
+    for (let i = 0; i < this.levels.length; i++) this.levels[i] = -1;
     this.register = crc.initial;
   }
 
   /** Writes a field of the stuffed region. `bitsBefore` continues a field that was begun earlier. */
   stuffed(field: FrameField, value: number, count: number, bitsBefore = 0): void {
-    for (let bit = 1; bit <= count; bit++) {
+    for (let left = count; left > 0;) {
       this.stuffIfDue();
-      const level = (value >>> (count - bit)) & 1;
-      this.register = this.crc.next(this.register, level, 1);
-      this.put(level, field, bitsBefore + bit);
+      const most = Math.min(8, left);
+      const ahead = (value >>> (left - most)) & ((1 << most) - 1);
+      const stride = strideRun(this.run, ahead, most);
+      const taken = stride >>> 4;
+      const bits = ahead >>> (most - taken);
+      this.register = this.crc.next(this.register, bits, taken);
+      this.label(field, bitsBefore + count - left, taken);
+      this.append(bits, taken);
+      this.run = stride & 15;
+      left -= taken;
     }
   }
 
@@ -57,28 +65,34 @@ class FrameWriter {
   fixedStuffed(field: FrameField, value: number, count: number): void {
     for (let bit = 1; bit <= count; bit++) {
       if (this.fixedBits++ % FIXED_STUFF_SPACING === 0) this.putStuffBit();
-      this.put((value >>> (count - bit)) & 1, field, bit);
+      this.label(field, bit - 1, 1);
+      this.appendOne((value >>> (count - bit)) & 1);
     }
   }
 
   recessive(field: FrameField, count: number): void {
-    for (let bit = 1; bit <= count; bit++) this.put(RECESSIVE, field, bit);
+    this.label(field, 0, count);
+    this.length += count;
   }
 
   private putStuffBit(): void {
     this.labels?.push({ ...this.labels[this.length - 1], stuff: true });
-    this.append((this.run & 1) ^ 1);
+    this.appendOne((this.run & 1) ^ 1);
   }
 
-  private put(level: number, field: FrameField, bit: number): void {
-    this.labels?.push({ field, bit, stuff: false });
-    this.append(level);
+  private label(field: FrameField, bitsBefore: number, count: number): void {
+    if (this.labels === undefined) return;
+    for (let bit = 1; bit <= count; bit++) this.labels.push({ field, bit: bitsBefore + bit, stuff: false });
   }
 
-  private append(level: number): void {
-    if (level === DOMINANT) setLevel(this.levels, this.length, DOMINANT);
-    this.length++;
+  private appendOne(level: number): void {
+    this.append(level, 1);
     this.run = extendRun(this.run, level);
+  }
+
+  private append(bits: number, count: number): void {
+    andWord(this.levels, this.length, (bits << (32 - count)) | (-1 >>> count));
+    this.length += count;
   }
 }
 

@@ -9,6 +9,11 @@ const AFTER_CRC = TAIL_BITS + INTERMISSION_BITS;
 const ACK_BIT = 1 << (AFTER_CRC - 2);
 const FAILED = -1;
 
+/** From the CRC delimiter through the intermission, the ACK slot alone is dominant. */
+export function hasGoodTail(line: Line, crcDelimiter: number): boolean {
+  return wordAt(line, crcDelimiter) >>> (32 - AFTER_CRC) === (1 << AFTER_CRC) - 1 - ACK_BIT;
+}
+
 /**
  * Checks a whole classical frame at once, as a receiver would bit by bit. It says only that all is in order, or gives
  * up: errors, CAN FD and frames at a window's edge are the controller's to read.
@@ -37,8 +42,7 @@ export class FrameScanner {
     }
     this.crc = this.register;
     if (this.read(line, CRC_15.width) !== this.crc || this.read(line, 0) === FAILED) return FAILED;
-    const tail = wordAt(line, this.slot) >>> (32 - AFTER_CRC);
-    return tail === (1 << AFTER_CRC) - 1 - ACK_BIT ? this.slot : FAILED;
+    return hasGoodTail(line, this.slot) ? this.slot : FAILED;
   }
 
   /** The next `count` bits, up to 24, without stuff bits. With 0 it only passes a stuff bit that is due. */

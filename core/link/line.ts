@@ -49,14 +49,17 @@ export function andLine(target: Line, source: Line, slotCount: number): void {
   for (let i = wordsFor(slotCount) - 1; i >= 0; i--) target[i] &= source[i];
 }
 
+/** ANDs 32 levels into the line from `slot` on. */
+export function andWord(line: Line, slot: number, word: number): void {
+  const shift = slot & 31;
+  line[slot >>> 5] &= ~(~word >>> shift);
+  if (shift !== 0) line[(slot >>> 5) + 1] &= ~(~word << (32 - shift));
+}
+
 /** ANDs `count` levels of `source`, from slot `from`, into `target` at slot `at`. */
 export function overlay(target: Line, at: number, source: Line, from: number, count: number): void {
   for (let done = 0; done < count; done += 32) {
-    const word = wordAt(source, from + done) | (count - done < 32 ? -1 >>> (count - done) : 0);
-    const index = (at + done) >>> 5;
-    const shift = (at + done) & 31;
-    target[index] &= ~(~word >>> shift);
-    if (shift !== 0) target[index + 1] &= ~(~word << (32 - shift));
+    andWord(target, at + done, wordAt(source, from + done) | (count - done < 32 ? -1 >>> (count - done) : 0));
   }
 }
 
