@@ -32,7 +32,7 @@ function precedence(event: BusEvent): number {
 }
 
 /**
- * The daemon's half of the lockstep. `guess` gives every member that is up a forecast; the caller fetches their drives;
+ * The daemon's half of the lockstep. `guess` gives every member that is up a forecast; the caller sets every `drive`;
  * `commit` ANDs them and keeps the slots up to and including the first that the forecast got wrong.
  */
 export class Bus {
@@ -95,7 +95,7 @@ export class Bus {
     const horizonTick = hints ? timeline.tickAt(count) + this.policy.nextSize * time.nominalTicks : 0;
     let shared: Guess | undefined;
     for (const member of network.members) {
-      member.drive = member.guess = undefined;
+      member.guess = undefined;
       if (!member.up) continue;
       const { last, segment } = member;
       // Members that get the same guess get the same object, which the link then packs only once.
@@ -157,7 +157,7 @@ export class Bus {
 
     if (missed) this.missedGuesses++;
     if (faulted || count < this.planned) this.policy.broke(count, faulted);
-    else this.policy.held(count, this.plannedFrames);
+    else this.policy.held(count, this.plannedFrames, members.filter(({ peer }) => peer?.post).length);
     if (this.mostSlots > 1) this.learn(segments, count, events);
     this.slot = start + count;
     this.tick = truth.tickAt(count);

@@ -10,7 +10,7 @@ import { Bus } from './bus.js';
 import { Checker } from './checks/checker.js';
 import type { Member } from './member.js';
 import { CanMonitor, type Monitor } from './monitor.js';
-import { fanOut, type Observer } from './observer.js';
+import { type Commit, fanOut, type Observer } from './observer.js';
 import { Pacer } from './pacer.js';
 import { ProfibusMonitor } from './profibus/monitor.js';
 import { RingWatch } from './profibus/ring-watch.js';
@@ -28,6 +28,13 @@ export interface DaemonOptions {
   /** How long the nodes may all be silent, in milliseconds, before those that owe an answer are out. */
   readonly nodeTimeoutMs?: number;
   readonly signal?: AbortSignal;
+}
+
+/** A gateway's clients do not wait for the bus, so it deals with them between rounds. */
+export interface GatewayHooks {
+  readonly counts: GatewayCounts;
+  beforeRound(): void;
+  afterRound(): void;
 }
 
 export const DEFAULT_NODE_TIMEOUT_MS = 5000;
@@ -51,8 +58,7 @@ export class Daemon {
   readonly checker: Checker;
   /** Add to these before the run. */
   readonly observers: Observer[] = [];
-  /** Set by whoever runs a gateway, for the results. */
-  gateway: GatewayCounts | undefined = undefined;
+  gateway: GatewayHooks | undefined = undefined;
   pacer: Pacer | undefined = undefined;
   readonly ring: RingWatch | undefined;
   private readonly monitor: Monitor;
@@ -60,6 +66,11 @@ export class Daemon {
   private readonly observer = fanOut(this.observers);
   private readonly joining = new Map<string, { spec: NodeSpec; peer: Peer }>();
   private readonly awaited = new Set<Member>();
+  /**
+   * The observers get a commit while the node processes work on the next guess, or else before anything can look at the
+   * results or change the members.
+   */
+  private unobserved: Commit | undefined = undefined;
   private started = false;
   private silentMs = 0;
   private startMs: number | undefined = undefined;
@@ -133,18 +144,26 @@ export class Daemon {
       while (bus.tick < endTick && !options.signal?.aborted) {
         const untilTick = this.pacer ? Math.min(endTick, await this.pacer.allow(bus.tick)) : endTick;
         if (this.joining.size > 0) this.join();
-        const round = this.round(untilTick);
-        if (round) await round;
-        this.pacer?.committed(bus.tick);
-        if (this.pacer && this.members.filter(({ peer, drive }) => drive && peer?.flush?.(bus.slot)).length > 0)
-          this.pacer.expectAnswer();
+        this.gateway?.beforeRound();
+        const waiting = this.round(untilTick);
+        if (waiting) {
+          await waiting;
+          turnMs = performance.now();
+        }
+        if (this.pacer) {
+          this.observe();
+          this.pacer.committed(bus.tick);
+        }
+        this.gateway?.afterRound();
         if (performance.now() - turnMs < TURN_MS) continue;
+        this.observe();
         await yieldToIo();
         turnMs = performance.now();
       }
       this.endMs = performance.now();
       this.interrupted = bus.tick < endTick && !options.endless;
       await this.round(bus.tick);
+      this.observe();
       this.monitor.finish(bus.tick);
     } finally {
       clearInterval(watchdog);
@@ -184,7 +203,7 @@ export class Daemon {
       faults,
       membership: tally.membership,
       ring: this.ring?.result(),
-      gateway: this.gateway,
+      gateway: this.gateway?.counts,
       warnings: [...scenario.warnings, ...unfired],
     };
   }
@@ -199,10 +218,9 @@ export class Daemon {
   }
 
   private round(untilTick: number): Promise<void> | undefined {
-    for (const member of this.members) {
-      if (member.peer?.freshOffers) member.offers = [...member.offers, ...member.peer.freshOffers(this.bus.tick)];
-    }
     this.bus.guess(untilTick);
+    for (const { guess, peer } of this.members) if (guess) peer?.post?.(guess);
+    this.observe();
     let answers: Promise<void>[] | undefined;
     for (const member of this.members) {
       const answer = member.guess && member.peer?.exchange(member.guess);
@@ -225,7 +243,13 @@ export class Daemon {
   }
 
   private commit(): void {
-    const commit = this.bus.commit();
+    this.unobserved = this.bus.commit();
+  }
+
+  private observe(): void {
+    const commit = this.unobserved;
+    if (commit === undefined) return;
+    this.unobserved = undefined;
     this.monitor.onCommit(commit);
     this.observer.onCommit(commit);
   }
@@ -234,6 +258,7 @@ export class Daemon {
   private join(): void {
     const { network } = this.bus;
     if (this.bus.slot === 0) return;
+    this.observe();
     for (const [name, { spec, peer }] of this.joining) {
       let member = this.members.find((known) => known.spec.name === name);
       if (member === undefined) (member = network.add(spec, true)).present = false;

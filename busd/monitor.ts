@@ -1,5 +1,5 @@
 import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS } from '../core/can/frame.js';
-import { DOMINANT, findLevel, RECESSIVE } from '../core/link/line.js';
+import { DOMINANT, findLevel, findQuiet } from '../core/link/line.js';
 import type { TimeBase } from '../core/time-base.js';
 import type { BusEvent, Commit, EventOf, Observer } from './observer.js';
 import { Periods } from './periods.js';
@@ -86,7 +86,7 @@ export class CanMonitor implements Monitor {
     const to = slot - start;
     while (this.scanned < to) {
       const from = findLevel(wire, DOMINANT, this.scanned, to);
-      this.scanned = findLevel(wire, RECESSIVE, from, to);
+      this.scanned = findQuiet(wire, from, to);
       if (from === to) break;
       let { burst } = this;
       if (burst === undefined || start + from - burst.lastDominant >= BUS_FREE_BITS) {

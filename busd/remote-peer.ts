@@ -24,12 +24,15 @@ export class RemotePeer implements Peer {
     socket.send(encodeForNode({ type: 'welcome', plan }));
   }
 
-  exchange(guess: Guess): Promise<Drive | undefined> | undefined {
-    if (this.closed !== undefined) return undefined;
+  post(guess: Guess): void {
+    if (this.closed !== undefined) return;
     const packed = packedGuesses.get(guess) ?? encodeForNode({ type: 'guess', guess });
     packedGuesses.set(guess, packed);
     this.socket.send(packed);
-    return new Promise((answer) => (this.asked = { guess, answer }));
+  }
+
+  exchange(guess: Guess): Promise<Drive | undefined> | undefined {
+    return this.closed === undefined ? new Promise((answer) => (this.asked = { guess, answer })) : undefined;
   }
 
   drop(reason: string): void {

@@ -1,8 +1,8 @@
 /** Long enough for an error frame and the start of the retry. */
 const CAUTIOUS_SLOTS = 192;
 const FIRST_CRUISE_SLOTS = 4096;
-/** Beyond this many frames a window gains nothing, and a miss wastes more. */
-const ENOUGH_FRAMES = 512;
+/** Beyond this many frames a window gains nothing, and a miss wastes more. Each process adds to the cost of a round. */
+const ENOUGH_FRAMES = { least: 512, perProcess: 64, most: 2048 };
 /** One error takes a few short rounds in a row. More than this means that guesses are poor in general. */
 const PATIENCE = 8;
 /** Trust goes up by one for each fault whose aftermath was guessed right, and down by two for each other. */
@@ -29,13 +29,15 @@ export class WindowPolicy {
     return Math.min(this.mostSlots, this.growing ? 2 * this.cruise : this.cruise);
   }
 
-  held(count: number, frames: number): void {
+  held(count: number, frames: number, processes: number): void {
     this.judge(true, false);
     this.calmSlots += count;
     if (this.calmSlots >= CAUTIOUS_SLOTS) this.troubledRounds = 0;
     if (count < this.cruise) return;
-    this.cruise = frames > 4 * ENOUGH_FRAMES ? this.cruise >>> 1 : this.nextSize;
-    this.growing = 2 * frames < ENOUGH_FRAMES;
+    const { least, perProcess, most } = ENOUGH_FRAMES;
+    const enough = Math.max(least, Math.min(most, perProcess * processes));
+    this.cruise = frames > 4 * enough ? this.cruise >>> 1 : this.nextSize;
+    this.growing = 2 * frames < enough;
   }
 
   /** The window ended early, after `count` slots. A fault explains that, and says nothing about the forecast. */

@@ -1,5 +1,5 @@
 import { createServer, type Socket } from 'node:net';
-import { type Daemon, Refusal } from '../busd/daemon.js';
+import { type Daemon, type GatewayHooks, Refusal } from '../busd/daemon.js';
 import { listen } from '../busd/listen.js';
 import type { GatewayCounts } from '../core/link/gateway-counts.js';
 import type { Peer } from '../core/link/messages.js';
@@ -13,13 +13,13 @@ const MOST_CLIENTS = 64;
 const CONTROLLER = { controller: 'fifo', depth: 32 } as const;
 
 /** A socketcand server. Each client is a guest node that runs in the daemon's process. */
-export class Gateway {
+export class Gateway implements GatewayHooks {
   // prettier-ignore
   readonly counts: GatewayCounts = {
     clients: 0, fromClients: 0, toClients: 0, withheldFd: 0, withheldRemote: 0, lostToSlowClients: 0, unsent: 0, malformed: 0,
   };
   private readonly sockets = new Set<Socket>();
-  private readonly onBus = new Set<ClientNode>();
+  private readonly onBus = new Map<Peer, { client: ClientNode; stepper: Stepper }>();
   private readonly server = createServer((socket) => {
     this.sockets.add(socket.on('close', () => this.sockets.delete(socket)));
     new ClientNode(socket, this.counts, (client) => this.join(client));
@@ -27,15 +27,34 @@ export class Gateway {
 
   constructor(private readonly daemon: Daemon) {
     this.server.maxConnections = MOST_CLIENTS;
-    daemon.gateway = this.counts;
+    daemon.gateway = this;
   }
 
   start(host: string, port: number): Promise<number> {
     return listen(this.server, host, port, '--socketcand');
   }
 
+  /** The forecast learns of the frames that have come since the last round. */
+  beforeRound(): void {
+    for (const member of this.daemon.members) {
+      const guest = member.peer && this.onBus.get(member.peer);
+      if (guest) member.offers = [...member.offers, ...guest.client.freshOffers(this.daemon.bus.tick)];
+    }
+  }
+
+  /** Clients hear of the round at once, and not at the start of the next. */
+  afterRound(): void {
+    const { members, bus, pacer } = this.daemon;
+    for (const { peer, drive } of members) {
+      const guest = peer && drive && this.onBus.get(peer);
+      if (!guest) continue;
+      guest.stepper.rewindTo(bus.slot);
+      if (guest.client.flush()) pacer?.expectAnswer();
+    }
+  }
+
   close(): void {
-    for (const client of this.onBus) this.leave(client);
+    for (const peer of this.onBus.keys()) this.leave(peer);
     for (const socket of this.sockets) socket.destroy();
     this.server.close();
   }
@@ -52,7 +71,6 @@ export class Gateway {
       throw error;
     }
     this.counts.clients++;
-    this.onBus.add(client);
     return true;
   }
 
@@ -63,26 +81,22 @@ export class Gateway {
     );
     const peer: Peer & { closed?: string } = {
       pid: process.pid,
-      flush: (slot) => {
-        stepper.rewindTo(slot);
-        return client.flush();
-      },
-      freshOffers: (tick) => client.freshOffers(tick),
       exchange: (guess) => {
         if (peer.closed !== undefined) return undefined;
         // What the client has left to send is known only once the last window is settled.
         stepper.rewindTo(guess.start);
         if (!client.finished) return stepper.exchange(guess);
-        this.leave(client);
+        this.leave(peer);
         peer.closed = 'its client disconnected';
         return undefined;
       },
     };
+    this.onBus.set(peer, { client, stepper });
     return peer;
   }
 
-  private leave(client: ClientNode): void {
-    this.onBus.delete(client);
-    this.counts.unsent += client.unsent;
+  private leave(peer: Peer): void {
+    this.counts.unsent += this.onBus.get(peer)?.client.unsent ?? 0;
+    this.onBus.delete(peer);
   }
 }

@@ -13,7 +13,7 @@ export const LIMITS = {
   bitrate: 20_000_000,
   /** 100 days: the longest time that a double holds to the nanosecond, rounded down. */
   durationNs: 100 * 86_400e9,
-  windowSlots: 2 ** 20,
+  windowSlots: 2 ** 21,
   linkMessageBytes: 16 * 2 ** 20,
   /** Unsent instances of one message that an ideal controller keeps. */
   queuedInstances: 256,

@@ -5,6 +5,7 @@ import { checkpoint, type Restore, restoreAll } from '../core/checkpoint.js';
 import type { DropReason, Transmission } from '../core/link/events.js';
 import { type Offer, REPEATING } from '../core/link/messages.js';
 import type { Message } from '../core/scenario/model.js';
+import { DeadlineWatch } from './deadline-watch.js';
 import type { Layer } from './layer.js';
 import { createRealMailbox } from './mailbox/controllers.js';
 import { Mailbox, type OnDrop } from './mailbox/mailbox.js';
@@ -14,18 +15,16 @@ import { Traffic } from './traffic.js';
 
 const MOST_QUEUED_HINTS = 1024;
 
-/** The transmit side of a CAN station: releases traffic into the mailbox, watches deadlines, and reports outcomes. */
+/** The transmit side of a CAN station: releases traffic into the mailbox, and reports outcomes. */
 export class Sender {
   readonly mailbox: Mailbox;
   /** A failed CRC generator. */
   badCrc = false;
   private readonly traffic: Traffic;
+  private readonly deadlines: DeadlineWatch;
   private babble: Outgoing | undefined = undefined;
   /** Frames that are not scenario traffic get negative serials. */
   private lastSerial = REPEATING;
-  /** Deadlines before this tick have been judged. */
-  private watchedUntil = 0;
-  private nextDeadlineTick = Infinity;
   private encodedInFlight: EncodedFrame | undefined = undefined;
 
   constructor(
@@ -34,17 +33,18 @@ export class Sender {
     private readonly onDone: (outgoing: Outgoing, outcome: 'sent' | DropReason) => void,
   ) {
     this.traffic = new Traffic(context, layer);
+    this.deadlines = new DeadlineWatch(context);
     const onDrop: OnDrop = (outgoing, reason) => this.reportDrop(outgoing, reason);
     this.mailbox = createRealMailbox(context, onDrop) ?? layer?.createMailbox?.(onDrop) ?? new Mailbox(onDrop);
   }
 
   get dueTick(): number {
-    return Math.min(this.traffic.dueTick, this.nextDeadlineTick + 1, this.mailbox.dueTick);
+    return Math.min(this.traffic.dueTick, this.deadlines.dueTick, this.mailbox.dueTick);
   }
 
   wake(): void {
     const { tick } = this.context.clock;
-    this.watchDeadlines();
+    this.deadlines.wake();
     if (tick >= this.mailbox.dueTick) this.mailbox.wake();
     while (tick >= this.traffic.dueTick) {
       const outgoing = this.traffic.take();
@@ -72,8 +72,7 @@ export class Sender {
 
   /** Returns the serial, as do the next two. */
   enqueue(outgoing: Outgoing): number {
-    if (outgoing.deadlineTick < this.watchedUntil) this.reportLate(outgoing);
-    else this.nextDeadlineTick = Math.min(this.nextDeadlineTick, outgoing.deadlineTick);
+    this.deadlines.add(outgoing);
     this.mailbox.add(outgoing);
     return outgoing.serial;
   }
@@ -129,9 +128,8 @@ export class Sender {
   sent(): void {
     const { clock, outbox, time } = this.context;
     const outgoing = this.mailbox.inFlight as Outgoing;
-    if (clock.tick > this.nextDeadlineTick) this.watchDeadlines();
+    this.deadlines.sent(outgoing);
     this.mailbox.remove(outgoing);
-    this.findNextDeadline();
     outbox.emit({
       type: 'sent',
       serial: outgoing.serial,
@@ -168,35 +166,12 @@ export class Sender {
   }
 
   save(): Restore {
-    return restoreAll(checkpoint(this), this.traffic.save(), this.mailbox.save());
+    return restoreAll(checkpoint(this), this.traffic.save(), this.deadlines.save(), this.mailbox.save());
   }
 
   private plainMessageFor({ id, extended, remote }: Frame): Message | undefined {
     const { messages } = this.context.plan.node;
     return messages.find((m) => m.id === id && m.extended === extended && m.remote === remote && m.class === undefined);
-  }
-
-  private watchDeadlines(): void {
-    const { tick } = this.context.clock;
-    const passed = tick > this.nextDeadlineTick;
-    for (const outgoing of passed ? this.mailbox.queue : []) {
-      if (outgoing.deadlineTick >= this.watchedUntil && outgoing.deadlineTick < tick) this.reportLate(outgoing);
-    }
-    this.watchedUntil = tick;
-    if (passed) this.findNextDeadline();
-  }
-
-  private findNextDeadline(): void {
-    let next = Infinity;
-    for (const { deadlineTick } of this.mailbox.queue) {
-      if (deadlineTick >= this.watchedUntil && deadlineTick < next) next = deadlineTick;
-    }
-    this.nextDeadlineTick = next;
-  }
-
-  private reportLate({ message, release }: Outgoing): void {
-    const { outbox, time } = this.context;
-    outbox.emit({ type: 'late', message, releaseUs: -time.usSince(release, 0) || 0 });
   }
 
   private drop(outgoing: Outgoing, reason: DropReason): void {
@@ -205,8 +180,8 @@ export class Sender {
   }
 
   private reportDrop(outgoing: Outgoing, reason: DropReason): void {
-    const { serial, message, deadlineTick } = outgoing;
-    if (deadlineTick !== Infinity && deadlineTick >= this.watchedUntil) this.reportLate(outgoing);
+    const { serial, message } = outgoing;
+    this.deadlines.dropped(outgoing);
     this.context.outbox.emit({ type: 'dropped', serial, message, reason });
     this.onDone(outgoing, reason);
   }

@@ -7,6 +7,11 @@ import { TimeBase } from '../core/time-base.js';
 import { Clock, Outbox } from './outbox.js';
 import { FAST, type LeapWindow, type Station, type StationContext, type StationFactory } from './station.js';
 
+/** A flood of events ends the window, so that a round's time and the size of its answer stay within the link's limits. */
+const MOST_EVENTS = 16_384;
+/** Longer than any frame, which a leap may be in the middle of. */
+const LONGEST_LEAP = 1024;
+
 /** A node's half of the lockstep: steps its station through each guess, and takes back what was not committed. */
 export class Stepper implements LeapWindow {
   private readonly clock = new Clock();
@@ -21,6 +26,7 @@ export class Stepper implements LeapWindow {
   levels = recessiveLine(0);
   private rate: Line | undefined = undefined;
   last = 0;
+  private mostEvents = Infinity;
   /** The latest step that has had its chance to wake the station. */
   private woken = 0;
   /** The station's `dueTick` when last looked up in the timeline, and the answer. */
@@ -59,7 +65,7 @@ export class Stepper implements LeapWindow {
   rewindTo(slot: number): void {
     if (this.reached === slot || this.station === undefined) return;
     this.restore?.();
-    this.step(this.station, slot - this.start);
+    this.step(this.station, slot - this.start, Infinity);
   }
 
   private speculate(station: Station, { start, startTick, count, view, rate, horizonTick }: Guess): Drive {
@@ -75,18 +81,19 @@ export class Stepper implements LeapWindow {
     else this.record(0, station.drive());
     const offers = horizonTick > startTick ? station.offers(horizonTick) : [];
     this.restore = count > 1 ? station.save() : undefined;
-    const stepped = count === 0 ? 0 : this.step(station, count);
+    const stepped = count === 0 ? 0 : this.step(station, count, MOST_EVENTS);
     const { events, receipts } = this.outbox;
     return { count: stepped, levels: this.levels, rate: this.rate, events, receipts, offers };
   }
 
   /** Takes the window's steps from the second up to `count`, and returns how many the window now has. */
-  private step(station: Station, count: number): number {
+  private step(station: Station, count: number, mostEvents: number): number {
     this.last = count - 1;
+    this.mostEvents = mostEvents;
     this.woken = 0;
-    for (let step = 1; step < count; step++) {
+    for (let step = 1; step <= this.last; step++) {
       step = station.leap(this, step - 1) + 1;
-      if (step === count) break;
+      if (step > this.last) break;
       this.setClock(step);
       station.sample(levelAt(this.view, step - 1));
       this.wakeIfDue(station, step);
@@ -96,8 +103,8 @@ export class Stepper implements LeapWindow {
       }
       this.record(step, station.drive());
     }
-    this.reached = this.start + count;
-    return count;
+    this.reached = this.start + this.last + 1;
+    return this.last + 1;
   }
 
   private setClock(step: number): void {
@@ -108,6 +115,7 @@ export class Stepper implements LeapWindow {
   private wakeIfDue(station: Station, step: number): void {
     if (this.clock.tick >= station.dueTick) station.wake();
     this.woken = step;
+    if (this.outbox.events.length > this.mostEvents) this.last = Math.min(this.last, step + LONGEST_LEAP);
   }
 
   // LeapWindow

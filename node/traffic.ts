@@ -74,8 +74,8 @@ class Source {
   }
 }
 
-/** Above what two windows hold. With fewer, the bus would be guessed idle where it is not. */
-const MOST_HINTS_PER_MESSAGE = 8192;
+/** Above what two windows can carry. With fewer, the bus would be guessed idle where it is not. */
+const MOST_HINTS = 8192;
 
 /** Releases the scenario's messages of one node. */
 export class Traffic {
@@ -98,17 +98,17 @@ export class Traffic {
     return outgoing;
   }
 
-  /** The instances to come before `horizonTick`. */
+  /** The instances to come before `horizonTick`, or before an earlier tick if those would be too many. */
   upcoming(horizonTick: number): Outgoing[] {
     const found: Outgoing[] = [];
     if (this.dueTick >= horizonTick) return found;
-    this.sources.forEach((source, i) => {
-      for (let ahead = 0; ahead < MOST_HINTS_PER_MESSAGE; ahead++) {
-        const outgoing = source.instance(this.next[i] + ahead);
+    for (let i = 0; i < this.sources.length; i++) {
+      for (let number = this.next[i]; ; number++) {
+        const outgoing = this.sources[i].instance(number);
         if (outgoing === undefined || outgoing.readyTick >= horizonTick) break;
-        found.push(outgoing);
+        if (found.push(outgoing) > MOST_HINTS) return this.upcoming(Math.floor((this.dueTick + horizonTick) / 2));
       }
-    });
+    }
     return found;
   }
 

@@ -98,7 +98,7 @@ export class Checker implements Observer {
       case 'dropped': {
         const instance = this.release(event.node, event.serial, event.tick);
         if (event.type !== 'sent' || instance === undefined) return;
-        instance.confirmedBy.push(event.node);
+        instance.confirm(event.node);
         if (event.message >= 0) instance.releaseUs = this.time.toUs(event.tick) - event.responseUs;
         return;
       }

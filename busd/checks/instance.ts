@@ -2,15 +2,16 @@ import type { Stream } from '../../core/link/events.js';
 import type { EventOf } from '../observer.js';
 
 const KEPT_ATTEMPTS = 4;
+const NOBODY: readonly number[] = [];
 
 /** One instance of a message, through all its attempts and copies, whoever sends them. */
 export class Instance {
   /** For each node, 0, or the position of this instance among those that the node delivered. */
   readonly position: number[];
   /** Nodes that transmitted it with success. Controllers do not receive their own frames. */
-  readonly confirmedBy: number[] = [];
+  confirmedBy: readonly number[] = NOBODY;
   /** The first attempt and the latest ones. */
-  readonly attempts: EventOf<'attempt'>[] = [];
+  readonly attempts: EventOf<'attempt'>[];
   /** The SOF slots of all transmissions that are still looked up. */
   readonly sofs: number[] = [];
   /** Nodes that have it queued. */
@@ -33,8 +34,14 @@ export class Instance {
     nodeCount: number,
   ) {
     this.position = new Array<number>(nodeCount).fill(0);
+    this.attempts = [first];
     this.stream = first.stream;
     this.firstSof = first.sof;
+  }
+
+  /** Thousands are open at a time, and an array that is pushed to takes room for 16 more. */
+  confirm(node: number): void {
+    this.confirmedBy = this.confirmedBy === NOBODY ? [node] : [...this.confirmedBy.filter((n) => n !== node), node];
   }
 
   noteDelivery(tick: number): void {

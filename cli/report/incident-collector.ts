@@ -1,6 +1,6 @@
 import type { BusEvent, Commit, Observer } from '../../busd/observer.js';
 import { encodeFrame } from '../../core/can/frame-encoder.js';
-import { levelAt, type Line, lineText, overlay, recessiveLine, setLevel } from '../../core/link/line.js';
+import { levelAt, type Line, overlay, RECESSIVE, recessiveLine, setLevel } from '../../core/link/line.js';
 import { CHARACTER_BITS } from '../../core/profibus/telegram.js';
 
 /** Slots `from` to `to`. Its rows are the wire, and then what each node drove and saw. */
@@ -105,16 +105,14 @@ export class IncidentCollector implements Observer {
     const next = rows.map(({ line, last }, row) => {
       const past = this.history[row] ?? recessiveLine(HISTORY);
       for (const capture of this.filling) {
-        let text = capture.rows[row] ?? '';
-        const [from, to] = [capture.from + text.length - start, Math.min(capture.to - start, count)];
-        if (from < 0)
-          text += lineText(past, Math.max(0, HISTORY + from), HISTORY + Math.min(0, to)).padStart(
-            Math.min(0, to) - from,
-            '1',
-          );
-        for (let offset = Math.max(0, from); offset < to; offset++)
-          text += offset === count - 1 ? last : line ? levelAt(line, offset) : 1;
-        capture.rows[row] = text;
+        const text = capture.rows[row] ?? '';
+        const levels: number[] = [];
+        for (let at = capture.from + text.length - start; at < Math.min(capture.to - start, count); at++) {
+          if (at < 0) levels.push(at < -HISTORY ? RECESSIVE : levelAt(past, HISTORY + at));
+          else levels.push(at === count - 1 ? last : line ? levelAt(line, at) : RECESSIVE);
+        }
+        // A string that is added to a character at a time takes 32 bytes for each.
+        capture.rows[row] = text + levels.join('');
       }
       const moved = recessiveLine(HISTORY, this.spare[row]);
       overlay(moved, 0, past, fresh, HISTORY - fresh);

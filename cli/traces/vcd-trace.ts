@@ -1,10 +1,9 @@
 import type { Commit } from '../../busd/observer.js';
-import { findLevel, levelAt, type Line, RECESSIVE } from '../../core/link/line.js';
+import { LIMITS } from '../../core/limits.js';
+import { levelAt, type Line, RECESSIVE, wordsFor } from '../../core/link/line.js';
 import type { TimeBase } from '../../core/time-base.js';
 import type { OutputFile } from '../output-file.js';
 import type { Trace } from './trace.js';
-
-const SIGNAL_BITS = 10;
 
 /** sigrok makes a sample of every unit, so the unit is as coarse as ten samples a bit, and exact edges, allow. */
 function unitNsFor({ ticksPerSecond, nominalTicks, dataTicks }: TimeBase): number {
@@ -19,11 +18,41 @@ function codeOf(signal: number): string {
   return String.fromCharCode(33 + (signal % 94)) + (signal >= 94 ? codeOf(Math.floor(signal / 94)) : '');
 }
 
-/** A value change dump of the bus and of what each node of the scenario drove. */
+const NEWLINE = 10;
+const HASH = 35;
+const ZERO = 48;
+const PIECE_BYTES = 8192;
+/** Room for one slot: its time, and an edge of every signal. */
+const SLOT_BYTES = 32 + 4 * (LIMITS.nodes + 1);
+
+class Signal {
+  /** Its level in the last slot written. */
+  level = RECESSIVE;
+  /** Its levels in the window, of which the last may have been changed by a fault. */
+  line: Line | undefined = undefined;
+  lastLevel = RECESSIVE;
+  /** The slots of the word in hand in which it changes. */
+  edges = 0;
+
+  constructor(readonly code: string) {}
+
+  /** Sets `edges` for the word at `index` of a window with `count` slots. */
+  findEdges(index: number, count: number): number {
+    const left = count - 32 * index;
+    let word = this.line === undefined ? -1 : this.line[index];
+    // Past the window's end it stays at its last level.
+    if (left <= 32) word = this.lastLevel === RECESSIVE ? word | (-1 >>> (left - 1)) : word & ~(-1 >>> (left - 1));
+    return (this.edges = word ^ ((word >>> 1) | (this.level << 31)));
+  }
+}
+
+/** A value change dump of the bus and of what each node of the scenario drove. A bus-hour is gigabytes of it. */
 export class VcdTrace implements Trace {
   private readonly unitNs: number;
-  private readonly codes: string[];
-  private readonly levels: number[];
+  private readonly fractionDigits: number;
+  private readonly signals: Signal[];
+  private readonly piece = Buffer.alloc(PIECE_BYTES + SLOT_BYTES);
+  private size = 0;
   private lastTick = -1;
   private endTick = 0;
 
@@ -33,50 +62,78 @@ export class VcdTrace implements Trace {
     private readonly nodeNames: readonly string[],
   ) {
     this.unitNs = unitNsFor(time);
-    this.codes = Array.from({ length: nodeNames.length + 1 }, (_, signal) => codeOf(signal));
-    this.levels = this.codes.map(() => RECESSIVE);
+    this.fractionDigits = String(1e9 / this.unitNs).length - 1;
+    this.signals = Array.from({ length: nodeNames.length + 1 }, (_, signal) => new Signal(codeOf(signal)));
   }
 
   onCommit({ start, count, wire, members, timeline }: Commit): void {
     if (this.lastTick < 0) this.writeHeader();
     this.endTick = timeline.tickAt(count);
     if (count === 0) return;
-    // Each edge is one number, so that sorting puts them in order of time.
-    const edges: number[] = [];
-    this.findEdges(edges, 0, wire, count, levelAt(wire, count - 1));
-    for (let node = 0; node < this.nodeNames.length; node++) {
-      this.findEdges(edges, node + 1, members[node].drive?.levels, count, members[node].drove(start, count - 1));
+    this.signals.forEach((signal, i) => {
+      signal.line = i === 0 ? wire : members[i - 1].drive?.levels;
+      signal.lastLevel = i === 0 ? levelAt(wire, count - 1) : members[i - 1].drove(start, count - 1);
+    });
+    const changing: Signal[] = [];
+    for (let index = 0; index < wordsFor(count); index++) {
+      let slots = 0;
+      let signalCount = 0;
+      for (const signal of this.signals) {
+        if (signal.findEdges(index, count) === 0) continue;
+        slots |= signal.edges;
+        changing[signalCount++] = signal;
+      }
+      while (slots !== 0) {
+        const bit = Math.clz32(slots);
+        slots ^= 1 << (31 - bit);
+        this.putTime(timeline.tickAt(32 * index + bit));
+        for (let i = 0; i < signalCount; i++) if (changing[i].edges << bit < 0) this.putEdge(changing[i]);
+        if (this.size >= PIECE_BYTES) this.flush();
+      }
     }
-    let text = '';
-    for (const edge of Uint32Array.from(edges).sort()) {
-      const tick = timeline.tickAt(edge >>> SIGNAL_BITS);
-      if (tick > this.lastTick) text += this.stamp(tick);
-      text += `${edge & 1}${this.codes[(edge % (1 << SIGNAL_BITS)) >>> 1]}\n`;
-      if (text.length < 8192) continue;
-      this.file.write(text);
-      text = '';
-    }
-    this.file.write(text);
+    this.flush();
   }
 
   /** sigrok cuts the last frame short unless a bare timestamp follows it. */
   finish(): void {
-    if (this.endTick > this.lastTick) this.file.write(this.stamp(this.endTick));
+    this.putTime(this.endTick);
+    this.flush();
   }
 
-  private findEdges(edges: number[], signal: number, line: Line | undefined, count: number, lastLevel: number): void {
-    const toggle = (offset: number) => edges.push((offset << SIGNAL_BITS) | (signal << 1) | (this.levels[signal] ^= 1));
-    if (line === undefined) return void (this.levels[signal] === RECESSIVE || toggle(0));
-    for (let at = 0; (at = findLevel(line, this.levels[signal] ^ 1, at, count - 1)) < count - 1;) toggle(at);
-    if (lastLevel !== this.levels[signal]) toggle(count - 1);
+  private flush(): void {
+    this.file.write(this.piece.subarray(0, this.size));
+    this.size = 0;
   }
 
-  private stamp(tick: number): string {
+  private putEdge(signal: Signal): void {
+    const { piece } = this;
+    piece[this.size++] = ZERO + (signal.level ^= 1);
+    for (let i = 0; i < signal.code.length; i++) piece[this.size++] = signal.code.charCodeAt(i);
+    piece[this.size++] = NEWLINE;
+  }
+
+  /** Seconds and the units past them are written one after the other, since their sum may lie beyond 2^53. */
+  private putTime(tick: number): void {
+    if (tick <= this.lastTick) return;
     this.lastTick = tick;
-    const [seconds, ns] = this.time.split(tick);
-    const units = seconds * (1e9 / this.unitNs) + Math.round(ns / this.unitNs);
-    if (Number.isSafeInteger(units)) return `#${units}\n`;
-    return `#${BigInt(seconds) * BigInt(1e9 / this.unitNs) + BigInt(Math.round(ns / this.unitNs))}\n`;
+    const [whole, ns] = this.time.split(tick);
+    const rounded = Math.round(ns / this.unitNs);
+    const carry = rounded * this.unitNs === 1e9;
+    const seconds = carry ? whole + 1 : whole;
+    this.piece[this.size++] = HASH;
+    if (seconds > 0) this.putDigits(seconds, 1);
+    this.putDigits(carry ? 0 : rounded, seconds > 0 ? this.fractionDigits : 1);
+    this.piece[this.size++] = NEWLINE;
+  }
+
+  /** `value` is below 2^31. */
+  private putDigits(value: number, fewest: number): void {
+    let digits = 1;
+    for (let limit = 10; value >= limit; limit *= 10) digits++;
+    const from = this.size;
+    this.size += Math.max(digits, fewest);
+    for (let at = this.size - 1, rest = value | 0; at >= from; at--, rest = (rest / 10) | 0)
+      this.piece[at] = ZERO + (rest % 10);
   }
 
   private writeHeader(): void {
@@ -89,11 +146,11 @@ export class VcdTrace implements Trace {
       '$version bitslot $end',
       `$timescale ${this.unitNs >= 1000 ? `${this.unitNs / 1000} us` : `${this.unitNs} ns`} $end`,
       '$scope module bitslot $end',
-      ...['bus', ...names].map((name, signal) => `$var wire 1 ${this.codes[signal]} ${name} $end`),
+      ...['bus', ...names].map((name, signal) => `$var wire 1 ${this.signals[signal].code} ${name} $end`),
       '$upscope $end',
       '$enddefinitions $end',
       '#0',
-      ...this.codes.map((code) => `${RECESSIVE}${code}`),
+      ...this.signals.map(({ code }) => `${RECESSIVE}${code}`),
     ];
     this.file.write(`${lines.join('\n')}\n`);
     this.lastTick = 0;

@@ -1,7 +1,7 @@
 import { Packr } from 'msgpackr';
 import { packEvents, unpackEvents } from './event-codec.js';
 import type { NodeEvent } from './events.js';
-import { type Line, recessiveLine, wordsFor } from './line.js';
+import { findBusyWord, type Line, recessiveLine, wordsFor } from './line.js';
 import type { DaemonMessage, Drive, Guess, Hello, Offer } from './messages.js';
 
 /** Plain msgpack maps, so that any msgpack library can read the link. Arrays of numbers travel as little-endian bytes. */
@@ -31,13 +31,15 @@ function aligned(bytes: Uint8Array): ArrayBuffer {
   return new Uint8Array(bytes).buffer;
 }
 
+let packing = new Int32Array(0);
+
 /** Idle stretches travel as run lengths: each group is the index of its first word, a word count, and the words. */
 export function packLine(line: Line, slotCount: number): Uint8Array {
   const words = wordsFor(slotCount);
-  const packed = new Int32Array(words + 4);
+  if (packing.length < words + 4) packing = new Int32Array(2 * words + 4);
+  const packed = packing;
   let size = 0;
-  for (let i = 0; i < words; i++) {
-    if (line[i] === -1) continue;
+  for (let i = findBusyWord(line, 0, words); i < words; i = findBusyWord(line, i, words)) {
     const header = size;
     size += 2;
     packed[header] = i;
@@ -46,9 +48,8 @@ export function packLine(line: Line, slotCount: number): Uint8Array {
       packed[size++] = line[i++];
     }
     packed[header + 1] = size - header - 2;
-    while (i + 1 < words && line[i + 1] === -1) i++;
   }
-  return bytesOf(packed.subarray(0, size));
+  return bytesOf(packed.slice(0, size));
 }
 
 export function unpackLine(bytes: Uint8Array, slotCount: number, reuse?: Line): Line {

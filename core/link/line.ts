@@ -11,19 +11,25 @@ export function wordsFor(slotCount: number): number {
   return (slotCount + 31) >>> 5;
 }
 
+function roomFor(words: number, reuse: Line | undefined): Line {
+  return reuse !== undefined && reuse.length >= words ? reuse : new Int32Array(words <= 16 ? 16 : 2 * words);
+}
+
 /** An all-recessive line, in `reuse` if that is long enough. */
 export function recessiveLine(slotCount: number, reuse?: Line): Line {
   const words = wordsFor(slotCount) + 1;
-  const line = reuse !== undefined && reuse.length >= words ? reuse : new Int32Array(words <= 16 ? 16 : 2 * words);
+  const line = roomFor(words, reuse);
   if (words > FEW_WORDS) return line.fill(-1, 0, words);
   for (let i = 0; i < words; i++) line[i] = -1;
   return line;
 }
 
 export function copyLine(source: Line, slotCount: number, reuse?: Line): Line {
-  const line = recessiveLine(slotCount, reuse);
-  if (slotCount > 32 * FEW_WORDS) line.set(source.subarray(0, wordsFor(slotCount)));
-  else andLine(line, source, slotCount);
+  const words = wordsFor(slotCount);
+  const line = roomFor(words + 1, reuse);
+  if (words > FEW_WORDS) line.set(source.subarray(0, words));
+  else for (let i = 0; i < words; i++) line[i] = source[i];
+  line[words] = -1;
   return line;
 }
 
@@ -70,18 +76,39 @@ export function fillDominant(line: Line, from: number, to: number): void {
   for (; slot < to; slot++) setLevel(line, slot, DOMINANT);
 }
 
+/** The index of the first word in [from, to) that has a dominant slot, or `to`. */
+export function findBusyWord(line: Line, from: number, to: number): number {
+  let index = from;
+  while (index + 4 <= to && (line[index] & line[index + 1] & line[index + 2] & line[index + 3]) === -1) index += 4;
+  while (index < to && line[index] === -1) index++;
+  return index;
+}
+
 /** The first slot in [from, to) that has `level`, or `to`. */
 export function findLevel(line: Line, level: number, from: number, to: number): number {
   if (from >= to) return to;
   const invert = level - 1;
-  const last = (to - 1) >>> 5;
+  const words = wordsFor(to);
   let index = from >>> 5;
   let word = (line[index] ^ invert) & (-1 >>> (from & 31));
   while (word === 0) {
-    if (++index > last) return to;
+    index = level === DOMINANT ? findBusyWord(line, index + 1, words) : index + 1;
+    if (index >= words) return to;
     word = line[index] ^ invert;
   }
   return Math.min(to, index * 32 + Math.clz32(word));
+}
+
+/** The first slot from `from` that begins ten recessive ones in a row. Slots from `to` on count as recessive. */
+export function findQuiet(line: Line, from: number, to: number): number {
+  for (let slot = from; slot < to; slot += 32 - 9) {
+    const word = wordAt(line, slot) | (to - slot < 32 ? -1 >>> (to - slot) : 0);
+    const twos = word & (word << 1);
+    const fours = twos & (twos << 2);
+    const tens = fours & (fours << 4) & (twos << 8);
+    if (tens !== 0) return slot + Math.clz32(tens);
+  }
+  return to;
 }
 
 /** The first slot below `slotCount` in which the lines differ, or `slotCount`. */
@@ -99,10 +126,4 @@ export function commonRun(a: Line, aFrom: number, b: Line, bFrom: number, most: 
     if (difference !== 0) return Math.min(most, done + Math.clz32(difference));
   }
   return most;
-}
-
-export function lineText(line: Line, from: number, to: number): string {
-  let text = '';
-  for (let slot = from; slot < to; slot++) text += levelAt(line, slot);
-  return text;
 }

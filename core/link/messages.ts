@@ -61,12 +61,10 @@ export interface Drive {
 /** The daemon's end of the link to one node. Only this differs between inline, process and container runs. */
 export interface Peer {
   readonly pid: number;
+  /** Starts a node in another process on the guess that `exchange` will ask about. */
+  post?(guess: Guess): void;
   /** Undefined if the node is gone. */
   exchange(guess: Guess): Drive | undefined | Promise<Drive | undefined>;
-  /** Frames that have come from outside since the last drive. Only a node in the daemon's process can tell. */
-  freshOffers?(tick: number): Offer[];
-  /** Passes on what happened before `slot` at once, and says whether anything went outside. Likewise inline only. */
-  flush?(slot: number): boolean;
   /** Why the link closed, once it has. */
   readonly closed?: string;
   drop?(reason: string): void;

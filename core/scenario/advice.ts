@@ -1,9 +1,12 @@
+import { worstCaseTicks } from '../can/frame-time.js';
 import { arbitrationKey, idToHex } from '../can/frame.js';
 import { TimeBase } from '../time-base.js';
 import { formatBitrate, plural } from '../units.js';
 import type { Message, Scenario } from './model.js';
 
 export const UNSENT_ADVICE = 'a run does not send them unless --event-period gives them one';
+
+const ABSURD_LOAD = 5;
 
 /** Warnings about what is allowed, but probably not what the user meant. */
 export function adviceFor({ bus, nodes, messages }: Pick<Scenario, 'bus' | 'nodes' | 'messages'>): string[] {
@@ -51,6 +54,14 @@ export function adviceFor({ bus, nodes, messages }: Pick<Scenario, 'bus' | 'node
     advice.push('no message has "brs: true", so none uses the data bit rate');
   }
   const time = new TimeBase(bus);
+  const load = messages.reduce(
+    (sum, message) => sum + (1000 * time.toUs(worstCaseTicks(message, time))) / (message.periodNs ?? Infinity),
+    0,
+  );
+  if (load > ABSURD_LOAD && !bus.profibus)
+    advice.push(
+      `the periods ask for ${Math.round(load)} times what the bus can carry; check their unit and the bit rate`,
+    );
   if (!time.exact) {
     advice.push(
       `the two bit rates share no clock, so the data bit rate is taken as ${formatBitrate(time.ticksPerSecond / time.dataTicks)}`,

@@ -2,6 +2,7 @@ import type { Place } from '../../core/can/fields.js';
 import { checkpoint, type Restore } from '../../core/checkpoint.js';
 import { LIMITS } from '../../core/limits.js';
 import type { DropReason } from '../../core/link/events.js';
+import { placeAfter } from '../../core/sorted.js';
 import type { Outgoing } from '../outgoing.js';
 
 export type OnDrop = (outgoing: Outgoing, reason: DropReason) => void;
@@ -14,6 +15,9 @@ export class Mailbox {
   inFlight: Outgoing | undefined = undefined;
   /** When `start` may give a frame that it does not give now. */
   dueTick = Infinity;
+  /** Queued frames by message. Kept only once the queue has been long enough for one message to reach its limit. */
+  private counts: Map<number, number> | undefined = undefined;
+  private readonly rankOf = (outgoing: Outgoing) => this.rank(outgoing);
 
   constructor(protected readonly onDrop: OnDrop) {}
 
@@ -32,10 +36,8 @@ export class Mailbox {
 
   add(outgoing: Outgoing): void {
     if (!this.hasRoomFor(outgoing)) return this.onDrop(outgoing, 'queue-full');
-    const rank = this.rank(outgoing);
-    let at = this.queue.length;
-    while (at > 0 && this.rank(this.queue[at - 1]) > rank) at--;
-    this.queue.splice(at, 0, outgoing);
+    this.queue.splice(placeAfter(this.queue, this.rank(outgoing), this.rankOf), 0, outgoing);
+    this.count(outgoing, 1);
   }
 
   /** Whether the controller would get a frame now. */
@@ -56,6 +58,7 @@ export class Mailbox {
   remove(outgoing: Outgoing): void {
     if (this.inFlight === outgoing) this.inFlight = undefined;
     this.queue.splice(this.queue.indexOf(outgoing), 1);
+    this.count(outgoing, -1);
   }
 
   /** `dueTick` has come. */
@@ -64,11 +67,19 @@ export class Mailbox {
   }
 
   save(): Restore {
-    return checkpoint(this, { queue: this.queue.slice() });
+    return checkpoint(this, { queue: this.queue.slice(), counts: undefined });
   }
 
   protected hasRoomFor({ message }: Outgoing): boolean {
     if (this.queue.length < LIMITS.queuedInstances) return true;
-    return this.queue.filter((queued) => queued.message === message).length < LIMITS.queuedInstances;
+    if (this.counts === undefined) {
+      this.counts = new Map();
+      for (const queued of this.queue) this.count(queued, 1);
+    }
+    return (this.counts.get(message) ?? 0) < LIMITS.queuedInstances;
+  }
+
+  private count({ message }: Outgoing, change: number): void {
+    this.counts?.set(message, (this.counts.get(message) ?? 0) + change);
   }
 }

@@ -1,7 +1,7 @@
 import { Controller } from '../../core/can/controller.js';
 import { makeFrame } from '../../core/can/frame.js';
 import { encodeFrame } from '../../core/can/frame-encoder.js';
-import { lineText } from '../../core/link/line.js';
+import { levelAt } from '../../core/link/line.js';
 import { nodeDefaults } from '../../core/scenario/node-defaults.js';
 
 export const FRAME = { id: 0x123, data: '1122' };
@@ -68,4 +68,8 @@ export class Rig {
   get errorKinds() {
     return this.errors.map(({ error }) => error);
   }
+}
+
+export function lineText(line, from, to) {
+  return Array.from({ length: to - from }, (_, i) => levelAt(line, from + i)).join('');
 }

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { packLine, unpackLine } from '../../../core/link/codec.js';
-import { lineText, recessiveLine, setLevel } from '../../../core/link/line.js';
+import { recessiveLine, setLevel } from '../../../core/link/line.js';
+import { lineText } from '../../support/rig.js';
 
 test('a line survives packing', () => {
   const property = fc.property(
