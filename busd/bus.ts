@@ -1,3 +1,4 @@
+import { BUS_FREE_BITS } from '../core/can/frame.js';
 import { LIMITS } from '../core/limits.js';
 import type { NodeEvent } from '../core/link/events.js';
 import {
@@ -76,6 +77,8 @@ export class Bus {
   guess(untilTick: number): void {
     const { slot: start, tick: startTick, network, time } = this;
     let count = Math.max(0, Math.min(this.policy.size, Math.ceil((untilTick - startTick) / time.dataTicks)));
+    // There are no hints yet, so the first window only covers what is certain to be idle.
+    if (start === 0) count = Math.min(count, BUS_FREE_BITS);
     count = Math.min(count, this.injector.nextOffset(start, new Timeline(this.shortestSlots, startTick, count)) + 1);
     const rate = (this.guessedRate = this.twoRates ? recessiveLine(count, this.guessedRate) : undefined);
     const { stuckLevel } = network;

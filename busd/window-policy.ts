@@ -2,7 +2,7 @@
 const CAUTIOUS_SLOTS = 192;
 const FIRST_CRUISE_SLOTS = 4096;
 /** Beyond this many frames a window gains nothing, and a miss wastes more. Each process adds to the cost of a round. */
-const ENOUGH_FRAMES = { least: 512, perProcess: 64, most: 2048 };
+const ENOUGH_FRAMES = { least: 512, perProcess: 128, most: 2048 };
 /** One error takes a few short rounds in a row. More than this means that guesses are poor in general. */
 const PATIENCE = 8;
 /** Trust goes up by one for each fault whose aftermath was guessed right, and down by two for each other. */

@@ -7,7 +7,12 @@ import { BUNDLE } from '../package-root.js';
  * With many more processes than cores, each one's helper threads and large young heap only get in the way. And each
  * compiles the same code again, which costs less with less inlining.
  */
-const V8_FLAGS = ['--single-threaded-gc', '--max-semi-space-size=4', '--max-inlined-bytecode-size=60'];
+const V8_FLAGS = [
+  '--single-threaded-gc',
+  '--max-semi-space-size=4',
+  '--max-inlined-bytecode-size=100',
+  '--max-inlined-bytecode-size-cumulative=300',
+];
 
 /** The node processes of a run. Each holds a pipe from this process and exits when it closes, even after a SIGKILL. */
 export class NodeProcesses {

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { emulate, outcome } from '../support/harness.js';
 import { ALL_FAULTS, randomScenario } from '../support/random-scenario.js';
+import { observe } from '../support/transcript.js';
 
 const SEEDS = Number(process.env.BITSLOT_TEST_SEEDS ?? 60);
 
@@ -62,4 +63,19 @@ test('the flags after a flip on the wire are mostly guessed right, so a flip cos
   const { rounds, errorFrames } = await emulate(flood('150us', [{ kind: 'noise', bitErrorRate: 1e-4 }]));
   expect(errorFrames).toBeGreaterThan(150);
   expect(rounds).toBeLessThan(2 * errorFrames);
+});
+
+test('traffic far beyond what the bus carries draws a warning, keeps each answer small, and gives the same run', async () => {
+  const messages = Array.from({ length: 40 }, (_, id) => ({ name: `m${id}`, id, bytes: 8, period: '25us' }));
+  const scenario = { bus: { bitrate: '1M' }, duration: '59990us', nodes: { a: { messages }, b: {} } };
+  const most = { events: 0, offers: 0 };
+  const result = await observe(scenario, undefined, ({ members: [{ drive }] }) => {
+    most.events = Math.max(most.events, drive.events.length);
+    most.offers = Math.max(most.offers, drive.offers.length);
+  });
+  expect(result.warnings).toEqual([expect.stringMatching(/^the periods ask for 216 times what the bus can carry/)]);
+  expect(result.messages.m39).toMatchObject({ sent: 0, dropped: 2400 - 256, deadlineMisses: 2400 });
+  expect([most.events < 21_000, most.offers < 10_000], JSON.stringify(most)).toEqual([true, true]);
+  for (const settings of [{ window: 50 }, { nodes: 'processes' }])
+    expect(outcome(await emulate(scenario, settings))).toEqual(outcome(result));
 });
