@@ -318,6 +318,17 @@ services:
         read_only: true
     ports:
       - 127.0.0.1:9090:9090
+    healthcheck:
+      test:
+        - CMD
+        - wget
+        - -q
+        - --spider
+        - http://127.0.0.1:9090/-/healthy
+      interval: 10s
+      timeout: 5s
+      retries: 3
+      start_period: 30s
   grafana:
     container_name: bitslot-example-grafana
     cap_drop:

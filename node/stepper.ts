@@ -9,8 +9,8 @@ import { FAST, type LeapWindow, type Station, type StationContext, type StationF
 
 /** A flood of events ends the window, so that a round's time and the size of its answer stay within the link's limits. */
 const MOST_EVENTS = 16_384;
-/** Longer than any frame, which a leap may be in the middle of. */
-const LONGEST_LEAP = 1024;
+/** A window that is cut short goes on this long, which is more than any frame that a leap may be in the middle of. */
+const RUN_OUT_SLOTS = 768;
 
 /** A node's half of the lockstep: steps its station through each guess, and takes back what was not committed. */
 export class Stepper implements LeapWindow {
@@ -26,7 +26,7 @@ export class Stepper implements LeapWindow {
   levels = recessiveLine(0);
   private rate: Line | undefined = undefined;
   last = 0;
-  private mostEvents = Infinity;
+  private guessing = false;
   /** The latest step that has had its chance to wake the station. */
   private woken = 0;
   /** The station's `dueTick` when last looked up in the timeline, and the answer. */
@@ -65,7 +65,7 @@ export class Stepper implements LeapWindow {
   rewindTo(slot: number): void {
     if (this.reached === slot || this.station === undefined) return;
     this.restore?.();
-    this.step(this.station, slot - this.start, Infinity);
+    this.step(this.station, slot - this.start, false);
   }
 
   private speculate(station: Station, { start, startTick, count, view, rate, horizonTick }: Guess): Drive {
@@ -81,21 +81,24 @@ export class Stepper implements LeapWindow {
     else this.record(0, station.drive());
     const offers = horizonTick > startTick ? station.offers(horizonTick) : [];
     this.restore = count > 1 ? station.save() : undefined;
-    const stepped = count === 0 ? 0 : this.step(station, count, MOST_EVENTS);
+    const stepped = count === 0 ? 0 : this.step(station, count, true);
     const { events, receipts } = this.outbox;
     return { count: stepped, levels: this.levels, rate: this.rate, events, receipts, offers };
   }
 
   /** Takes the window's steps from the second up to `count`, and returns how many the window now has. */
-  private step(station: Station, count: number, mostEvents: number): number {
+  private step(station: Station, count: number, guessing: boolean): number {
     this.last = count - 1;
-    this.mostEvents = mostEvents;
+    this.guessing = guessing;
     this.woken = 0;
     for (let step = 1; step <= this.last; step++) {
       step = station.leap(this, step - 1) + 1;
       if (step > this.last) break;
       this.setClock(step);
-      station.sample(levelAt(this.view, step - 1));
+      const level = levelAt(this.view, step - 1);
+      // Its own dominant bit is missing, so unless the wire is stuck the rest of the guess is wasted work.
+      if (levelAt(this.levels, step - 1) < level) this.cutShort(step);
+      station.sample(level);
       this.wakeIfDue(station, step);
       if (station.urgent) {
         this.reached = -1;
@@ -115,7 +118,11 @@ export class Stepper implements LeapWindow {
   private wakeIfDue(station: Station, step: number): void {
     if (this.clock.tick >= station.dueTick) station.wake();
     this.woken = step;
-    if (this.outbox.events.length > this.mostEvents) this.last = Math.min(this.last, step + LONGEST_LEAP);
+    if (this.outbox.events.length > MOST_EVENTS) this.cutShort(step);
+  }
+
+  private cutShort(step: number): void {
+    if (this.guessing) this.last = Math.min(this.last, step + RUN_OUT_SLOTS);
   }
 
   // LeapWindow

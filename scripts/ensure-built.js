@@ -14,11 +14,11 @@ function run(command) {
   if (spawnSync(command, { shell: true, stdio: ['ignore', 2, 2] }).status !== 0) process.exit(1);
 }
 
-if (
-  modified('node_modules/.package-lock.json') < modified('package-lock.json') ||
-  !modified('node_modules/typescript')
-) {
-  run('npm ci --include=dev --ignore-scripts');
-}
+const installed =
+  modified('node_modules/.package-lock.json') >= modified('package-lock.json') && modified('node_modules/typescript');
+// npm runs "prepare" within an install, and also before every `npx bitslot` in a clone.
+if (!installed && process.env.npm_lifecycle_event !== 'prepare') run('npm ci --include=dev --ignore-scripts');
+
 const sources = ['core', 'busd', 'node', 'share', 'cli', 'grafana/source', 'scripts'].map(newest);
-if (modified('dist/.stamp') < Math.max(...sources, modified('package-lock.json'))) run('npm run --silent build');
+const settings = ['package.json', 'package-lock.json', 'tsconfig.json'].map(modified);
+if (modified('dist/.stamp') < Math.max(...sources, ...settings)) run('npm run --silent build');

@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync } from 'node:fs';
+import { cpSync, mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { inEngine } from './support/engine.js';
@@ -80,6 +80,10 @@ async function installAndUse(file, source) {
 async function packed(file) {
   const clone = await freshRepository(file('clone'));
   expect(await succeed(clone, 'npm', 'start')).toMatch(/Every expectation holds/);
+  const builtMs = statSync(join(clone, 'dist/.stamp')).mtimeMs;
+  const npx = ['--no-install', '--cache', file('cache'), 'bitslot', 'analyze', 'examples/vehicle.yaml'];
+  expect(await succeed(clone, 'npx', ...npx)).toContain('BrakePressure');
+  expect(statSync(join(clone, 'dist/.stamp')).mtimeMs, 'npx must not build again').toBe(builtMs);
   return join(clone, (await succeed(clone, 'npm', 'pack', '--silent')).trim().split('\n').at(-1));
 }
 

@@ -24,6 +24,8 @@ export interface ComposeSpec {
   readonly ports: Partial<Record<PortName, number>>;
   /** Without it, the daemon makes one up and shares it through a volume. */
   readonly token?: string;
+  /** The user's image, which need not have the wget that the health check runs. */
+  readonly ownPrometheus?: boolean;
 }
 
 const MAIN = ['node', '/node_modules/bitslot/main.js'];
@@ -74,6 +76,8 @@ export function composeFile(spec: ComposeSpec): string {
     retries: 3,
     start_period: '30s',
   });
+  const answers = (name: PortName, path: string) =>
+    check(['wget', '-q', '--spider', `http://127.0.0.1:${PORTS[name]}${path}`]);
   const bitslot = (args: readonly string[], mounts: readonly Mount[], healthArgs: string[]) => ({
     image: `${project}-image`,
     command: [...args, ...tokenArgs].map(literal),
@@ -119,6 +123,7 @@ export function composeFile(spec: ComposeSpec): string {
         readOnly({ source: `${root}/docker/${file}`, target: `/etc/prometheus/${file}` }),
       ),
       ports: publish('prometheus'),
+      healthcheck: spec.ownPrometheus ? undefined : answers('prometheus', '/-/healthy'),
     });
   }
   if (ports.grafana !== undefined) {
@@ -135,7 +140,7 @@ export function composeFile(spec: ComposeSpec): string {
         readOnly({ source: `${root}/grafana/${folder}`, target: `/etc/grafana/${folder}` }),
       ),
       ports: publish('grafana'),
-      healthcheck: check(['wget', '-q', '--spider', `http://127.0.0.1:${PORTS.grafana}/api/health`]),
+      healthcheck: answers('grafana', '/api/health'),
     });
   }
   // Compose v1 reads YAML 1.1, in which more words are booleans and numbers.

@@ -30,11 +30,13 @@ export function docker(...args: string[]): Promise<string> {
 }
 
 /** On a loaded host the kernel may fail to freeze a container in time. The engine then thaws it, and another try is safe. */
-export function patiently(pause: () => Promise<string>, tries = 4): Promise<string> {
-  return pause().catch((error: unknown) => {
-    if (tries > 1 && String(error).includes('unable to freeze')) return patiently(pause, tries - 1);
-    throw error;
-  });
+export async function pause(container: string, tries = 4): Promise<void> {
+  try {
+    await docker('pause', container);
+  } catch (error) {
+    if (tries === 1 || !String(error).includes('unable to freeze')) throw error;
+    await pause(container, tries - 1);
+  }
 }
 
 export async function requireEngine(): Promise<void> {

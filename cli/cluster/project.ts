@@ -158,6 +158,7 @@ export class Project {
       nodes: nodes.map(moved),
       scenarioFile,
       programMounts,
+      ownPrometheus: Boolean(process.env.BITSLOT_PROMETHEUS_IMAGE),
     };
     writeFileSync(this.path('compose.yaml'), composeFile({ ...spec, daemonArgs, ports, token }));
   }

@@ -6,7 +6,7 @@ import { type Recording, replayOf } from '../../core/scenario/recording.js';
 import { plural } from '../../core/units.js';
 import { type ChaosOutcome, chaosSchedule, type ChaosTarget, runChaos } from '../cluster/chaos.js';
 import { DaemonClient } from '../cluster/daemon-client.js';
-import { docker, patiently, requireEngine } from '../cluster/docker.js';
+import { docker, pause, requireEngine } from '../cluster/docker.js';
 import { Project } from '../cluster/project.js';
 import type { NodeProcesses } from '../launch/processes.js';
 import { load, type Loaded, type LoadOptions } from '../load.js';
@@ -38,14 +38,14 @@ type Strike = (target: ChaosTarget) => Promise<ChaosOutcome[]>;
 async function inCluster(project: Project, strike: Strike): Promise<Aftermath> {
   await requireEngine();
   const client = await DaemonClient.of(project);
-  const command = (verb: string) => (node: string) => docker(verb, project.container(project.state.services[node]));
-  const target = {
-    kill: command('kill'),
-    start: command('start'),
-    pause: (node: string) => patiently(() => command('pause')(node)),
-    resume: command('unpause'),
-  };
-  const events = await strike({ ...target, status: () => client.status() });
+  const containerOf = (node: string) => project.container(project.state.services[node]);
+  const events = await strike({
+    kill: (node) => docker('kill', containerOf(node)),
+    start: (node) => docker('start', containerOf(node)),
+    pause: (node) => pause(containerOf(node)),
+    resume: (node) => docker('unpause', containerOf(node)),
+    status: () => client.status(),
+  });
   return { events, status: await client.status(), recording: await client.recording() };
 }
 

@@ -76,7 +76,7 @@ function resolveEffect(parsed: ParsedFault, { bus, nodes }: Setting, refuse: Ref
       return { kind, seenBy, bitErrorRate: need('bitErrorRate', '1e-5') };
     case 'burst':
       need('duration', '50us');
-      return { kind: 'noise', seenBy, bitErrorRate: parsed.bitErrorRate ?? 0.5 };
+      return { kind: 'noise', burst: true, seenBy, bitErrorRate: parsed.bitErrorRate ?? 0.5 };
     case 'stuck':
       return { kind, level: need('level', 'dominant') === 'dominant' ? DOMINANT : RECESSIVE };
     case 'overload':

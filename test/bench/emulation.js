@@ -33,6 +33,22 @@ for _ in range(3000):
         receiver.recv(0)
 print(3000 / (time.perf_counter() - start))`;
 
+/** A run whose metrics are fetched every five seconds, as by Prometheus. */
+async function scraped(args) {
+  let [url, scrapes] = [undefined, 0];
+  const scrape = () =>
+    fetch(url)
+      .then((response) => response.text())
+      .then(
+        () => scrapes++,
+        () => {},
+      );
+  const timer = globalThis.setInterval(scrape, 5000);
+  const result = await bitslot(args, (stderr) => (url = `http://${stderr.match(/bus at ws:\/\/(\S+)/)?.[1]}/metrics`));
+  globalThis.clearInterval(timer);
+  return { ...result, scrapes };
+}
+
 export const EMULATION = {
   async '32 processes, 1 Mbit/s, 80% load; and 110'() {
     const { fast, lines } = await besideLockstep(loadedBus(32, 0.8));
@@ -78,24 +94,17 @@ export const EMULATION = {
     const outputs = ['t.log', 't.vcd', 't.pcap'].flatMap(
       (name) => (symlinkSync('/dev/null', scratchFile(name)), ['--trace', scratchFile(name)]),
     );
-    const flags = [
-      'run',
-      example('vehicle.yaml'),
-      '--mode',
-      'inline',
-      '--port',
-      '0',
-      '--report',
-      scratchFile('r.html'),
-      ...outputs,
-    ];
+    const flags = ['run', example('vehicle.yaml'), '--port', '0', '--report', scratchFile('r.html'), ...outputs];
     const [tenth, whole] = [
-      await bitslot([...flags, '--duration', '6min']),
-      await bitslot([...flags, '--duration', '1h']),
+      await scraped([...flags, '--duration', '6min']),
+      await scraped([...flags, '--duration', '1h']),
     ];
+    const memory = (key) =>
+      `${round(whole.memory[key])} MB resident, ${round(whole.memory[key] / tenth.memory[key])} times as much`;
     return [
       `${round(whole.wallMs / 1000)} s: ${round(whole.wallMs / tenth.wallMs)} times as long as six minutes`,
-      `${round(whole.memory.own)} MB resident: ${round(whole.memory.own / tenth.memory.own)} times as much`,
+      `the daemon: ${memory('own')}; the largest node: ${memory('child')}`,
+      `${round(whole.frames)} frames, ${whole.errorFrames} error frames, ${whole.scrapes} scrapes`,
     ];
   },
 };

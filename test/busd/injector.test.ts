@@ -149,9 +149,11 @@ test('a fault that never fires is reported', async () => {
     { kind: 'flip', at: '1s' },
     { kind: 'flip', message: 'm', field: 'data', bit: 65 },
     { kind: 'flip', at: '1ms' },
+    { kind: 'burst', at: '2s', duration: '1ms' },
   ]);
   expect(warnings).toEqual([
     'fault 1 (flip at 1 s) never fired',
     'fault 2 (flip at data bit 65 of m, attempt 1) never fired',
+    'fault 4 (burst at 2 s) never fired',
   ]);
 });

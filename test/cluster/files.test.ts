@@ -1,10 +1,11 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { parse } from 'yaml';
 import { chaosSchedule } from '../../cli/cluster/chaos.js';
 import { composeFile } from '../../cli/cluster/compose-file.js';
+import { pause } from '../../cli/cluster/docker.js';
 import { example, launch, ROOT, scratch, startBitslot } from '../support/harness.js';
 import { needing } from '../support/needs.js';
 
@@ -28,6 +29,31 @@ test('any node name gives a service of its own, and reaches the node as it is', 
   );
   expect(Object.keys(services)).toEqual(['busd', 'node-a-b', 'node-a-b-1', 'node-home', 'node']);
   expect(services['node-home'].command).toContain('--name=$$HOME');
+});
+
+test('every service of the committed file has a health check', () => {
+  const { services } = parse(readFileSync(join(ROOT, 'docker/compose.yaml'), 'utf8'));
+  expect(Object.keys(services).filter((name) => !services[name].healthcheck)).toEqual([]);
+  expect(services.prometheus.healthcheck.test.at(-1)).toBe('http://127.0.0.1:9090/-/healthy');
+});
+
+test.each([
+  ['unable to freeze', 2, 'resolves', 3],
+  ['unable to freeze', 9, 'rejects', 4],
+  ['No such container', 9, 'rejects', 1],
+])('a pause that fails with "%s" %i times %s after %i tries', async (error, failures, ending, tries) => {
+  const file = scratch();
+  const script = `#!/bin/sh\necho "$*" >> ${file('calls')}\n[ $(wc -l < ${file('calls')}) -gt ${failures} ] || { echo ${error} >&2; exit 1; }\n`;
+  chmodSync(file('docker', script), 0o755);
+  vi.stubEnv('PATH', `${file()}:${process.env.PATH}`);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  expect(
+    await pause('c').then(
+      () => 'resolves',
+      () => 'rejects',
+    ),
+  ).toBe(ending);
+  expect(readFileSync(file('calls'), 'utf8')).toBe('pause c\n'.repeat(tries));
 });
 
 test('a chaos schedule depends on its seed alone', () => {

@@ -47,8 +47,19 @@ const UNITS = new Map(Object.entries({
   seconds: 's', hex: 'hex', hexadecimal: 'hex', dec: 'dec', decimal: 'dec', byte: 'bytes', bytes: 'bytes', b: 'bytes',
 }));
 
+const folded = (cell: string) => cell.slice(0, 100).replace(/[µμΜ]/g, 'u').toLowerCase();
+
+/** The unit in a cell that holds nothing else, such as "ms" or "[hex]". */
+export function unitIn(cell: string): string | undefined {
+  return UNITS.get(
+    folded(cell)
+      .replace(/^[([]\s*|\s*[)\]]$/g, '')
+      .replace(/^in /, ''),
+  );
+}
+
 export function columnOf(heading: string, index: number): Column | undefined {
-  const text = heading.slice(0, 100).replace(/[µμΜ]/g, 'u').toLowerCase();
+  const text = folded(heading);
   const bracketed = /[([]\s*(?:in )?([^)\]]*?)\s*[)\]]/.exec(text);
   const words = text.replace(bracketed?.[0] ?? '', ' ').match(/\p{L}+/gu) ?? [];
   const joined = words.join('');

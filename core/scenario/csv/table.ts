@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import { InputError, messageOf } from '../../input-error.js';
 import { LIMITS } from '../../limits.js';
-import { type Column, columnOf } from './columns.js';
+import { type Column, columnOf, unitIn } from './columns.js';
 
 export interface Row {
   readonly line: number;
@@ -55,6 +55,20 @@ function columnsIn(line: string, delimiter: string): Column[] {
     .flatMap((cell, i) => columnOf(cell, i) ?? []);
 }
 
+/** Takes the units from the row below the header, if it has nothing else in the columns that are used. */
+function withUnitsRow(table: Table): Table {
+  const [first, ...rows] = table.rows;
+  const below = table.columns.map(({ index }) => (first?.cells[index] ?? '').replace(/^[([]?[-–—][)\]]?$/, ''));
+  const fits = ({ unit }: Column, i: number) =>
+    below[i] === '' || (unitIn(below[i]) !== undefined && (unit ?? unitIn(below[i])) === unitIn(below[i]));
+  if (below.every((cell) => cell === '') || !table.columns.every(fits)) return table;
+  return {
+    ...table,
+    rows,
+    columns: table.columns.map((column, i) => ({ ...column, unit: column.unit ?? unitIn(below[i]) })),
+  };
+}
+
 /** Finds the header row, below any title, and with it the delimiter. */
 export function readTable(text: string, file: string): Table {
   const lines = text.split('\n', MOST_TITLE_LINES);
@@ -66,12 +80,8 @@ export function readTable(text: string, file: string): Table {
     const from = lines.slice(0, i).reduce((sum, above) => sum + above.length + 1, 0);
     try {
       const [header, ...rows] = readRows(text.slice(from), best.delimiter, i + 1);
-      return {
-        delimiter: best.delimiter,
-        header,
-        rows,
-        columns: header.cells.flatMap((cell, index) => columnOf(cell, index) ?? []),
-      };
+      const columns = header.cells.flatMap((cell, index) => columnOf(cell, index) ?? []);
+      return withUnitsRow({ delimiter: best.delimiter, header, rows, columns });
     } catch (error) {
       const { lines: within = 1 } = error as { lines?: number };
       throw new InputError(

@@ -27,6 +27,10 @@ test.each([
     ' MESSAGE NAME ,CAN-ID (hex),dlc,cycle_time_µs,Node\n"Öl€", 1a0 ,8,2500,engine\nDoor,200,1.0,1.5E+06,body\n',
   ],
   [
+    'a row of units',
+    'Name;ID;Length;Period;Sender\n-;hex;[Bytes];[µs];\nÖl€;1A0;8;2500;engine\nDoor;200;1;1500000;body\n',
+  ],
+  [
     'units in the cells, and decimal identifiers',
     'name,id,length,period,ecu\nÖl€,416,8,"2,5 ms",engine\nDoor,512,1,1.5s,body\n',
   ],
@@ -52,6 +56,7 @@ test.each([
   ['Name,ID,Bytes,FD\na,1,9,no\n', /:2: message "a": 9 bytes do not fit/],
   ['Name,ID,DLC,FD\na,1,12,yes\n', /:2: .*12 bytes, or the code for 24/],
   ['Name,ID\n"a,1\n', /Quote Not Closed/],
+  ['Name,ID,Period (ms)\n,hex,us\na,1,10\n', /:2: /],
   ['a,1,8\n', /no header row/],
 ])('what is ambiguous or wrong is refused, naming row and cause (case %#)', (content, message) => {
   expect(() => read(content)).toThrow(message);
