@@ -1,5 +1,6 @@
 import { STUFF_RUN } from '../core/can/bit-stuffing.js';
-import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS } from '../core/can/frame.js';
+import { FrameReader } from '../core/can/frame-reader.js';
+import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS, SUSPEND_BITS } from '../core/can/frame.js';
 import { ackOffset } from '../core/can/frame-encoder.js';
 import {
   DOMINANT,
@@ -13,6 +14,7 @@ import {
 } from '../core/link/line.js';
 import { type Offer, REPEATING } from '../core/link/messages.js';
 import type { TimeBase } from '../core/time-base.js';
+import { Confinement } from './confinement.js';
 import type { Member } from './member.js';
 import type { BusEvent } from './observer.js';
 
@@ -54,10 +56,13 @@ export class CanForecast implements Forecast {
   /** The last committed slot was flipped on the wire, and no node has read it yet. */
   private flipped = false;
 
-  constructor(private readonly time: TimeBase) {}
+  constructor(
+    private readonly time: TimeBase,
+    private readonly confinement = new Confinement(time),
+  ) {}
 
   clone(): Forecast {
-    const copy = new CanForecast(this.time);
+    const copy = new CanForecast(this.time, this.confinement);
     copy.recent.set(this.recent);
     copy.flagUntil = this.flagUntil;
     copy.flipped = this.flipped;
@@ -73,6 +78,7 @@ export class CanForecast implements Forecast {
     this.recent = next;
     if (count > 0) this.flipped = false;
     for (const event of events) {
+      this.confinement.follow(event);
       if (event.type === 'overload' || (event.type === 'error' && !event.passive)) {
         const heard = members.some(({ index, spec }) => index === event.node && !spec.listenOnly);
         if (heard) this.flagUntil = event.slot + FLAG_BITS;
@@ -92,12 +98,24 @@ export class CanForecast implements Forecast {
       at += slots;
       tick += slots * nominalTicks - fastSlots * (nominalTicks - dataTicks);
     };
-    const send = (offer: Offer, from: number) =>
-      pass(offer.length - from + INTERMISSION_BITS, lay(window, at, offer, from));
-
     const flag = (from: number, until: number) => {
-      fillDominant(window.levels, Math.min(window.count, from), Math.min(window.count, until));
+      fillDominant(window.levels, Math.min(window.count, at + from), Math.min(window.count, at + until));
       pass(until + BUS_FREE_BITS);
+    };
+    const suspendedUntil = this.confinement.suspensions(members);
+    const acknowledged = members.filter((member) => this.confinement.acknowledges(member)).length > 1;
+    const send = (contenders: Contender[], index: number, from: number) => {
+      const { offer, node } = contenders[index];
+      const fastSlots = lay(window, at, offer, from, acknowledged);
+      if (acknowledged) {
+        if (offer.serial !== REPEATING) contenders.splice(index, 1);
+        pass(offer.length - from + INTERMISSION_BITS, fastSlots);
+      } else {
+        // A CAN FD transmitter waits one more bit for its ACK.
+        pass(Math.max(0, ackOffset(offer.length) + 1 + Number(isFd(offer)) - from), fastSlots);
+        flag(suspendedUntil.has(node) ? FLAG_BITS : 0, FLAG_BITS);
+      }
+      if (suspendedUntil.has(node)) suspendedUntil.set(node, tick + SUSPEND_BITS * nominalTicks);
     };
 
     const quiet = this.lastRun(RECESSIVE);
@@ -109,19 +127,24 @@ export class CanForecast implements Forecast {
       const elapsed = this.bitsSinceSof();
       const current = this.frameUnderWay(waiting, elapsed, window.startTick);
       if (current === undefined) pass(BUS_FREE_BITS - quiet);
-      else send(take(waiting, current), elapsed);
+      else send(waiting, current, elapsed);
     }
 
     const ready: Contender[] = [];
     let frames = 0;
     for (let next = 0; at < window.count;) {
       while (next < waiting.length && waiting[next].offer.readyTick <= tick) ready.push(waiting[next++]);
-      if (ready.length > 0) {
-        send(take(ready, arbitrate(ready)), 0);
+      const free =
+        suspendedUntil.size === 0 ? ready : ready.filter(({ node }) => (suspendedUntil.get(node) ?? 0) <= tick);
+      if (free.length > 0) {
+        send(ready, ready.indexOf(arbitrate(free)), 0);
         frames++;
-      } else if (next < waiting.length) {
-        pass(Math.ceil((waiting[next].offer.readyTick - tick) / nominalTicks));
-      } else break;
+        continue;
+      }
+      let untilTick = waiting[next]?.offer.readyTick ?? Infinity;
+      for (const endTick of suspendedUntil.values()) if (endTick > tick) untilTick = Math.min(untilTick, endTick);
+      if (untilTick === Infinity) break;
+      pass(Math.ceil((untilTick - tick) / nominalTicks));
     }
     return frames;
   }
@@ -180,32 +203,34 @@ export class CanForecast implements Forecast {
   }
 }
 
-function take(contenders: Contender[], index: number): Offer {
-  const { offer } = contenders[index];
-  if (offer.serial !== REPEATING) contenders.splice(index, 1);
-  return offer;
+const reader = new FrameReader('full');
+
+function isFd({ levels, length }: Offer): boolean {
+  reader.start();
+  reader.pushMany(levels, 1, length);
+  return reader.fd;
 }
 
 const heads: number[] = [];
 
 /** Each node enters its offer of the lowest rank, and the lowest key among those wins. */
-function arbitrate(ready: readonly Contender[]): number {
-  if (ready.length === 1) return 0;
+function arbitrate(ready: readonly Contender[]): Contender {
+  if (ready.length === 1) return ready[0];
   for (const { node } of ready) heads[node] = -1;
   ready.forEach(({ node, offer }, i) => {
     if (heads[node] < 0 || offer.rank < ready[heads[node]].offer.rank) heads[node] = i;
   });
   let winner = heads[ready[0].node];
   for (const { node } of ready) if (ready[heads[node]].offer.key < ready[winner].offer.key) winner = heads[node];
-  return winner;
+  return ready[winner];
 }
 
-/** Writes an acknowledged frame, from its bit `from` on, at slot `at`. Returns how many of those bits are fast. */
-function lay({ levels, rate, count }: Window, at: number, offer: Offer, from: number): number {
+/** Writes a frame, from its bit `from` on, at slot `at`. Returns how many of those bits are fast. */
+function lay({ levels, rate, count }: Window, at: number, offer: Offer, from: number, acknowledged: boolean): number {
   const sof = at - from;
   const ack = sof + ackOffset(offer.length);
   overlay(levels, at, offer.levels, from, Math.min(offer.length - from, count - at));
-  if (ack >= at && ack < count) setLevel(levels, ack, DOMINANT);
+  if (acknowledged && ack >= at && ack < count) setLevel(levels, ack, DOMINANT);
   if (rate === undefined || offer.dataPhaseFrom === 0) return 0;
   const fastFrom = Math.max(at, sof + offer.dataPhaseFrom);
   fillDominant(rate, fastFrom, Math.min(ack, count));

@@ -3,7 +3,7 @@ import { commonRun, DOMINANT, levelAt, type Line, overlay, RECESSIVE } from '../
 import type { ControllerHost, ControllerOptions } from './controller-host.js';
 import { ERROR_STEP, FaultConfinement } from './fault-confinement.js';
 import type { ErrorKind, Place } from './fields.js';
-import { BUS_FREE_BITS, DELIMITER_BITS, EOF_BITS, FLAG_BITS, INTERMISSION_BITS } from './frame.js';
+import { BUS_FREE_BITS, DELIMITER_BITS, EOF_BITS, FLAG_BITS, INTERMISSION_BITS, SUSPEND_BITS } from './frame.js';
 import { ackOffset, type EncodedFrame } from './frame-encoder.js';
 import { FrameReader, Reading } from './frame-reader.js';
 
@@ -15,7 +15,6 @@ const enum Phase {
   BusOffWaiting, BusOffRecovering,
 }
 
-const SUSPEND_BITS = 8;
 const RECOVERY_RUNS = 128;
 
 /** The CAN and CAN FD data link layer. In each slot, call `drive` and then `sample` with the level of the bus. */

@@ -29,6 +29,8 @@ export const FD_LENGTHS: readonly number[] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 12, 16,
 
 export const EOF_BITS = 7;
 export const INTERMISSION_BITS = 3;
+/** An error-passive transmitter waits this much longer than the others. */
+export const SUSPEND_BITS = 8;
 export const FLAG_BITS = 6;
 export const DELIMITER_BITS = 8;
 /** Every frame, error frame and overload frame ends in this many recessive bits, intermission included. */

@@ -79,3 +79,22 @@ test('traffic far beyond what the bus carries draws a warning, keeps each answer
   for (const settings of [{ window: 50 }, { nodes: 'processes' }])
     expect(outcome(await emulate(scenario, settings))).toEqual(outcome(result));
 });
+
+const periodic = (name, id, format = {}) => ({ messages: [{ name, id, bytes: 8, period: '1ms', ...format }] });
+
+test.each([
+  ['is alone', { nodes: { a: periodic('m', 5) } }],
+  ['sends CAN FD alone', { nodes: { a: periodic('m', 5, { fd: true, brs: true }), b: { listenOnly: true } } }],
+  ['outlives the others', { nodes: { a: periodic('m', 5), b: {} }, faults: [{ kind: 'crash', node: 'b', at: '5ms' }] }],
+  [
+    'is cut off',
+    {
+      nodes: { a: periodic('m', 5), b: periodic('n', 6), c: {} },
+      faults: [{ kind: 'cut', partitions: [['a']], at: '5ms' }],
+    },
+  ],
+])('the endless retries of a node that %s cost few rounds', async (_, network) => {
+  const result = await emulate({ bus: { bitrate: '1M', dataBitrate: '2M' }, duration: '300ms', ...network });
+  expect([result.nodes.a.tec, result.errorFrames > 2000]).toEqual([128, true]);
+  expect(result.rounds).toBeLessThan(100);
+});
