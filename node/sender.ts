@@ -143,15 +143,22 @@ export class Sender {
 
   offers(horizonTick: number): Offer[] {
     const { mailbox } = this;
-    const toOffer = (outgoing: Outgoing): Offer => {
+    const toOffer = (outgoing: Outgoing, readyTick: number): Offer => {
       const flying = outgoing === mailbox.inFlight;
       const { length, dataPhaseFrom, levels } = (flying && this.encodedInFlight) || outgoing.encoded;
       const serial = outgoing === this.babble ? REPEATING : outgoing.serial;
-      const { key } = outgoing;
-      const readyTick = mailbox.hintReadyTick(outgoing);
-      return { serial, readyTick, rank: mailbox.hintRank(outgoing), key, length, dataPhaseFrom, levels };
+      return { serial, readyTick, rank: mailbox.hintRank(outgoing), key: outgoing.key, length, dataPhaseFrom, levels };
     };
-    return mailbox.queue.slice(0, MOST_QUEUED_HINTS).concat(this.traffic.upcoming(horizonTick)).map(toOffer);
+    const offers = mailbox.queue.slice(0, MOST_QUEUED_HINTS).map((next) => toOffer(next, mailbox.hintReadyTick(next)));
+    let message: number | undefined;
+    let readyTick = 0;
+    for (const next of this.traffic.upcoming(horizonTick)) {
+      // With more jitter than period, an instance still waits for the one before it.
+      readyTick = Math.max(mailbox.hintReadyTick(next), next.message === message ? readyTick : 0);
+      message = next.message;
+      offers.push(toOffer(next, readyTick));
+    }
+    return offers;
   }
 
   settle(): void {

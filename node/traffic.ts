@@ -98,7 +98,7 @@ export class Traffic {
     return outgoing;
   }
 
-  /** The instances to come before `horizonTick`, or before an earlier tick if those would be too many. */
+  /** The instances to come, message by message, before `horizonTick` or, if those are too many, an earlier tick. */
   upcoming(horizonTick: number): Outgoing[] {
     const found: Outgoing[] = [];
     if (this.dueTick >= horizonTick) return found;

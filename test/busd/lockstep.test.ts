@@ -59,6 +59,11 @@ test('guesses hold where one message fills the bus', async () => {
   expect((await emulate(flood('65us'))).missedGuesses).toBeLessThan(3);
 });
 
+test('guesses hold where jitter exceeds the period', async () => {
+  const nodes = { a: { messages: [{ name: 'm', id: 5, bytes: 1, period: '200us', jitter: '1ms' }] }, b: {} };
+  expect(await emulate({ duration: '200ms', nodes })).toMatchObject({ missedGuesses: 0 });
+});
+
 test('the flags after a flip on the wire are mostly guessed right, so a flip costs under two rounds', async () => {
   const { rounds, errorFrames } = await emulate(flood('150us', [{ kind: 'noise', bitErrorRate: 1e-4 }]));
   expect(errorFrames).toBeGreaterThan(150);
