@@ -3,7 +3,6 @@ import { LIMITS } from '../core/limits.js';
 import type { GatewayCounts } from '../core/link/gateway-counts.js';
 import type { Peer } from '../core/link/messages.js';
 import { type NodePlan, planFor } from '../core/link/plan.js';
-import { describeFault } from '../core/scenario/fault-text.js';
 import type { NodeSpec, Scenario } from '../core/scenario/model.js';
 import { nodeDefaults } from '../core/scenario/node-defaults.js';
 import { Bus } from './bus.js';
@@ -176,10 +175,6 @@ export class Daemon {
     const properties = { ...this.properties?.results(), ...(this.ring && { ring: this.ring.property() }) };
     const verdicts = { ...checks, ...properties };
     const failed = scenario.expect.filter((name) => verdicts[name]?.ok === false);
-    const faults = scenario.faults.map(({ kind }, i) => ({ kind, fired: bus.injector.fired[i] }));
-    const unfired = faults.flatMap(({ fired }, i) =>
-      fired > 0 ? [] : [`fault ${i + 1} (${describeFault(scenario.faults[i], scenario)}) never fired`],
-    );
     return {
       ok: failed.length === 0,
       failed,
@@ -200,11 +195,11 @@ export class Daemon {
       inaccessibility: tally.inaccessibility(),
       checks,
       properties,
-      faults,
+      faults: bus.injector.results(),
       membership: tally.membership,
       ring: this.ring?.result(),
       gateway: this.gateway?.counts,
-      warnings: [...scenario.warnings, ...unfired],
+      warnings: [...scenario.warnings, ...bus.injector.warnings(), ...tally.warnings()],
     };
   }
 

@@ -11,6 +11,7 @@ import {
   RECESSIVE,
   recessiveLine,
   setLevel,
+  slide,
 } from '../core/link/line.js';
 import { type Offer, REPEATING } from '../core/link/messages.js';
 import type { TimeBase } from '../core/time-base.js';
@@ -70,10 +71,7 @@ export class CanForecast implements Forecast {
   }
 
   observe(levels: Line, start: number, count: number, events: readonly BusEvent[], members: readonly Member[]): void {
-    const fresh = Math.min(count, HISTORY);
-    const next = recessiveLine(HISTORY, this.spare);
-    overlay(next, 0, this.recent, fresh, HISTORY - fresh);
-    overlay(next, HISTORY - fresh, levels, count - fresh, fresh);
+    const next = slide(this.recent, HISTORY, levels, count, this.spare);
     this.spare = this.recent;
     this.recent = next;
     if (count > 0) this.flipped = false;

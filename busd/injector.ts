@@ -1,8 +1,10 @@
 import type { Timeline } from '../core/link/timeline.js';
 import { Random, seedFor } from '../core/random.js';
+import { describeFault } from '../core/scenario/fault-text.js';
 import type { Fault, Scenario } from '../core/scenario/model.js';
 import type { TimeBase } from '../core/time-base.js';
 import type { Network } from './network.js';
+import type { RunResult } from './results.js';
 
 interface Trigger {
   readonly when: number;
@@ -36,7 +38,7 @@ class Agenda {
 /** Knows when each fault of the scenario is due, and applies it to the network. */
 export class Injector {
   /** How often each fault has taken effect; for noise, the bits it has flipped. */
-  readonly fired: number[];
+  private readonly fired: number[];
   private readonly faults: readonly Fault[];
   private readonly byTick: Agenda;
   private readonly bySlot: Agenda;
@@ -89,6 +91,20 @@ export class Injector {
   fireMark(fault: number, attempt: number): void {
     this.lastAttempt[fault] = attempt;
     this.start(fault);
+  }
+
+  /** One for each entry of the scenario's list. */
+  results(): RunResult['faults'] {
+    const results: RunResult['faults'] = [];
+    this.faults.forEach(({ listed: { index, kind } }, i) => {
+      results[index] = { kind, fired: (results[index]?.fired ?? 0) + this.fired[i] };
+    });
+    return results;
+  }
+
+  warnings(): string[] {
+    const unfired = this.faults.filter((_, i) => this.fired[i] === 0);
+    return unfired.map((fault) => `${describeFault(fault, this.scenario)} never fired`);
   }
 
   private start(index: number): void {

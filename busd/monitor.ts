@@ -1,4 +1,5 @@
 import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS } from '../core/can/frame.js';
+import { goesBusOff } from '../core/link/events.js';
 import { DOMINANT, findLevel, findQuiet } from '../core/link/line.js';
 import type { TimeBase } from '../core/time-base.js';
 import type { BusEvent, Commit, EventOf, Observer } from './observer.js';
@@ -117,7 +118,7 @@ export class CanMonitor implements Monitor {
       case 'delimiter-end':
         return void this.disengage(event);
       case 'counters':
-        if (event.tec > 255) this.disengage(event, 0);
+        if (goesBusOff(event)) this.disengage(event, 0);
         return;
       case 'down':
         return void this.disengage(event, 0);

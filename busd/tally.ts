@@ -4,6 +4,7 @@ import { Receipt } from '../core/link/events.js';
 import type { Telegram } from '../core/profibus/telegram.js';
 import type { NodeSpec, Scenario } from '../core/scenario/model.js';
 import type { TimeBase } from '../core/time-base.js';
+import { formatUs } from '../core/units.js';
 import type { Member } from './member.js';
 import type { BusEvent, Commit, EventOf, Observer, Period } from './observer.js';
 import { committedReceipts } from './receipts.js';
@@ -45,6 +46,7 @@ export class Tally implements Observer {
   private readonly nodes: NodeResult[] = [];
   private readonly messages: { sent: number; dropped: number; late: number; min: number; max: number; sum: number }[];
   private readonly maxDeliveryUs: (number | undefined)[] = [];
+  private readonly lost = new Map<Member, string>();
   private bounds: (number | null)[] | undefined = undefined;
   private readonly periods = new PeriodSum();
   private readonly periodsByCause = new Map<string, PeriodSum>();
@@ -130,6 +132,11 @@ export class Tally implements Observer {
     return Object.fromEntries(entries);
   }
 
+  /** About the scenario's nodes that were lost through no fault in it, and have not come back. */
+  warnings(): string[] {
+    return [...this.lost.values()];
+  }
+
   inaccessibility(): RunResult['inaccessibility'] {
     const byCause = Object.fromEntries([...this.periodsByCause].map(([cause, sum]) => [cause, sum.totals(this.time)]));
     return { ...this.periods.totals(this.time), byCause };
@@ -178,6 +185,12 @@ export class Tally implements Observer {
       case 'join':
       case 'leave': {
         const { slot, tick, type, reason } = event;
+        if (type === 'join') this.lost.delete(member);
+        else if (!event.replayed && !member.guest)
+          this.lost.set(
+            member,
+            `node "${member.spec.name}" left the bus at ${formatUs(this.time.toUs(tick))}: ${reason}`,
+          );
         return keepLatest(this.membership, {
           slot,
           timeUs: this.time.toUs(tick),

@@ -2,11 +2,11 @@
 import type { RunResult } from '../busd/results.js';
 import { type Analysis, type AnalysisOptions, analyze as analyzeScenario } from '../core/analysis/analyze.js';
 import { InputError, suggest } from '../core/input-error.js';
-import { LIMITS } from '../core/limits.js';
 import type { Overrides } from '../core/scenario/overrides.js';
 import type { ScenarioDocument } from '../core/scenario/schema.js';
 import { serveNode } from '../node/client.js';
 import type { Program } from '../node/program/api.js';
+import { checkOptions } from './api-options.js';
 import { runInContainers } from './launch/containers.js';
 import { stationFor } from './launch/stations.js';
 import { load } from './load.js';
@@ -52,13 +52,9 @@ export interface JoinOptions {
 
 /** Emulates a scenario, DBC, CSV or candump file, or a scenario object. Bad input rejects with an InputError. */
 export async function run(input: string | Scenario, options: RunOptions = {}): Promise<RunResult> {
+  checkOptions(options);
   const loaded = load(input, options);
-  const { mode = 'inline', window = 1 } = options;
-  const modes = ['inline', 'processes', 'docker'];
-  if (!modes.includes(mode)) throw new InputError('mode', `there is no mode "${mode}"`, suggest(mode, modes));
-  if (!Number.isInteger(window) || window < 1 || window > LIMITS.windowSlots) {
-    throw new InputError('window', `${window} is out of range`, `Use a whole number from 1 to ${LIMITS.windowSlots}.`);
-  }
+  const { mode = 'inline' } = options;
   const programs = new Map(Object.entries(options.programs ?? {}));
   const hosts = loaded.scenario.bus.profibus
     ? []
@@ -78,6 +74,7 @@ export async function run(input: string | Scenario, options: RunOptions = {}): P
 
 /** Worst-case response times. Bad input throws an InputError. */
 export function analyze(input: string | Scenario, options: AnalyzeOptions = {}): Analysis {
+  checkOptions(options);
   return analyzeScenario(load(input, { ...options, purpose: 'analysis' }).scenario, options);
 }
 

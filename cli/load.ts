@@ -5,10 +5,12 @@ import { InputError } from '../core/input-error.js';
 import { LIMITS } from '../core/limits.js';
 import { readCsv } from '../core/scenario/csv/csv-reader.js';
 import { readDbc } from '../core/scenario/dbc/dbc-reader.js';
+import { refuseFlood } from '../core/scenario/flood.js';
 import { readLog } from '../core/scenario/log/log-reader.js';
+import { mapNodes } from '../core/scenario/map-document.js';
 import { mergeImport } from '../core/scenario/merge.js';
 import type { Scenario } from '../core/scenario/model.js';
-import { applyOverrides, mapNodes, type Overrides } from '../core/scenario/overrides.js';
+import { applyOverrides, type Overrides } from '../core/scenario/overrides.js';
 import { resolveScenario } from '../core/scenario/resolve.js';
 import { parseDocument, type ScenarioDocument } from '../core/scenario/schema.js';
 import { errorAt, type Source, sourceOf } from '../core/scenario/source.js';
@@ -48,6 +50,12 @@ const READERS = new Map<string, Reader>([
   ],
 ]);
 
+const FOREIGN_FORMATS: [ending: RegExp, remedy: string][] = [
+  [/\.(xls[xmb]?|ods|numbers)$/i, 'Save the sheet as "CSV UTF-8".'],
+  [/\.(asc|blf|trc|mf4)$/i, 'Convert it to a candump log, as with "python3 -m can.logconvert IN OUT.log".'],
+  [/\.(arxml|kcd|sym)$/i, 'Convert it to a DBC file, as with "canconvert IN OUT.dbc".'],
+];
+
 const isScenarioFile = (file: string) => READERS.get(extname(file).toLowerCase()) === readYaml;
 
 /** Reads in pieces, since a pipe or a device has no size to check first. */
@@ -82,7 +90,8 @@ function readSource(file: string, options: LoadOptions, unreadable: (problem: st
     throw new InputError(
       file,
       'the format of this file is not known',
-      `Give it one of these endings: ${[...READERS.keys()].join(', ')}.`,
+      FOREIGN_FORMATS.find(([ending]) => ending.test(file))?.[1] ??
+        `Give it one of these endings: ${[...READERS.keys()].join(', ')}.`,
     );
   }
   if (bytes === undefined)
@@ -133,6 +142,7 @@ export function load(input: string | ScenarioDocument, options: LoadOptions = {}
     return { ...node, program };
   });
   const scenario = resolveScenario({ ...source, document });
+  if (options.purpose !== 'analysis') refuseFlood(scenario, source);
   if (options.critical === undefined) return { scenario, inputs };
   return { scenario: resolveScenario({ ...source, document: atCriticalInstant(scenario, options.critical) }), inputs };
 }

@@ -1,7 +1,7 @@
 import { analyze } from '../core/analysis/analyze.js';
 import { findPriorityOrder, identifiersFor } from '../core/analysis/priority-assignment.js';
 import type { Scenario } from '../core/scenario/model.js';
-import { mapMessages } from '../core/scenario/overrides.js';
+import { mapMessages } from '../core/scenario/map-document.js';
 import type { ScenarioDocument } from '../core/scenario/schema.js';
 import { load } from './load.js';
 

@@ -1,5 +1,5 @@
 import { dirname, relative, resolve } from 'node:path';
-import { mapNodes } from '../core/scenario/overrides.js';
+import { mapNodes } from '../core/scenario/map-document.js';
 import { type Recording, replayOf } from '../core/scenario/recording.js';
 import type { ScenarioDocument } from '../core/scenario/schema.js';
 import { writeYaml } from '../core/scenario/yaml-writer.js';

@@ -1,5 +1,6 @@
 import { Daemon, type DaemonOptions } from '../busd/daemon.js';
 import { BusServer, type Route } from '../busd/server.js';
+import { InputError } from '../core/input-error.js';
 import type { Scenario } from '../core/scenario/model.js';
 import { admitInline, loadPrograms, type Programs } from './launch/inline.js';
 import { NodeProcesses } from './launch/processes.js';
@@ -89,7 +90,12 @@ export class Session {
     return new Promise<void>((resolve, reject) => {
       server.onAdmitted = () => daemon.missing.length === 0 && resolve();
       server.onAdmitted();
-      processes.onLost = (name, how) => reject(new RunError(`node "${name}" ended before the bus started (${how})`));
+      processes.onLost = (name, how, badInput) =>
+        reject(
+          badInput
+            ? new InputError(`node "${name}"`, 'it could not start', 'Its own message, on standard error, says why.')
+            : new RunError(`node "${name}" ended before the bus started (${how})`),
+        );
       if (options.signal?.aborted) resolve();
       options.signal?.addEventListener('abort', () => resolve(), { once: true });
       if (!awaitsOthers) {

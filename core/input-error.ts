@@ -18,14 +18,20 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** "Did you mean ...?" when one of `known` is a near miss for `word`, and otherwise the list itself. */
-export function suggest(word: string, known: readonly string[]): string {
+/** The one of `known` that `word` is most likely a slip for, if any. */
+export function nearMiss(word: string, known: readonly string[]): string | undefined {
   const lower = word.slice(0, 64).toLowerCase();
   const [nearest] = known
     .map((name) => ({ name, distance: editDistance(lower, name.toLowerCase()) }))
     .sort((a, b) => a.distance - b.distance);
-  if (nearest === undefined) return 'There are none to choose from.';
-  if (nearest.distance <= Math.min(2, lower.length / 2)) return `Did you mean "${nearest.name}"?`;
+  return nearest?.distance <= Math.min(2, lower.length / 2) ? nearest.name : undefined;
+}
+
+/** "Did you mean ...?" when one of `known` is a near miss for `word`, and otherwise the list itself. */
+export function suggest(word: string, known: readonly string[]): string {
+  if (known.length === 0) return 'There are none to choose from.';
+  const meant = nearMiss(word, known);
+  if (meant !== undefined) return `Did you mean "${meant}"?`;
   return `Choose from: ${known.slice(0, 30).join(', ')}${known.length > 30 ? ', ...' : '.'}`;
 }
 

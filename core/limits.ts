@@ -13,6 +13,8 @@ export const LIMITS = {
   bitrate: 20_000_000,
   /** 100 days: the longest time that a double holds to the nanosecond, rounded down. */
   durationNs: 100 * 86_400e9,
+  /** In a run, the frames that one node queues in a bit time, on average over a thousand of them. */
+  framesPerBit: 10,
   windowSlots: 2 ** 21,
   linkMessageBytes: 16 * 2 ** 20,
   /** Unsent instances of one message that an ideal controller keeps. */

@@ -1,6 +1,5 @@
-import { BUS_OFF_THRESHOLD } from '../../core/can/fault-confinement.js';
 import { idToHex } from '../../core/can/frame.js';
-import { Receipt } from '../../core/link/events.js';
+import { goesBusOff, Receipt } from '../../core/link/events.js';
 import type { CheckName } from '../../core/scenario/expectations.js';
 import type { Scenario } from '../../core/scenario/model.js';
 import type { TimeBase } from '../../core/time-base.js';
@@ -38,6 +37,8 @@ class Life {
   constructor(readonly sinceSlot: number) {}
 }
 
+const endsLife = (event: BusEvent) => event.type === 'down' || goesBusOff(event);
+
 /**
  * The four checks. It learns from senders which transmissions carried which instance, and from receivers which
  * transmission each delivery came from. It reads no identifier, sequence number or deadline out of any frame.
@@ -68,8 +69,11 @@ export class Checker implements Observer {
   }
 
   onCommit(commit: Commit): void {
-    if (commit.split) this.storyteller.lastSplitSlot = commit.start + commit.count;
-    for (const event of commit.events) this.follow(event);
+    const { start, count, timeline, events } = commit;
+    this.storyteller.begin(commit);
+    // Nodes go down, or bus-off, in a window's last slot. What came before is judged first, as in a shorter window.
+    const lastWords = events.filter((event) => event.slot === start + count - 1 && endsLife(event));
+    for (const event of events) if (!lastWords.includes(event)) this.follow(event);
     for (const member of commit.members) {
       const life = this.lives[member.index];
       if (life === undefined || member.drive === undefined) continue;
@@ -80,10 +84,11 @@ export class Checker implements Observer {
         this.deliver(commit, member.index, life, slot, slot - receipts[i + 1], receipts[i + 2]);
       }
     }
-    const nowTick = commit.timeline.tickAt(commit.count);
-    if (commit.count === 0 || nowTick - this.sweptTick >= SETTLING_BITS * this.time.nominalTicks) {
-      this.sweep(nowTick, commit.count === 0);
-    }
+    if (lastWords.length > 0) this.sweep(timeline.tickAt(count - 1), false);
+    for (const event of lastWords) this.follow(event);
+    const nowTick = timeline.tickAt(count);
+    if (count === 0 || nowTick - this.sweptTick >= SETTLING_BITS * this.time.nominalTicks)
+      this.sweep(nowTick, count === 0);
   }
 
   private follow(event: BusEvent): void {
@@ -106,7 +111,7 @@ export class Checker implements Observer {
         if (this.members[event.node].spec.share === undefined) this.lives[event.node] = new Life(event.slot);
         return;
       case 'counters':
-        if (event.tec > BUS_OFF_THRESHOLD) this.endLife(event.node);
+        if (goesBusOff(event)) this.endLife(event.node);
         return;
       case 'down':
         for (const serial of [...(this.held[event.node]?.keys() ?? [])]) this.release(event.node, serial, event.tick);
@@ -177,7 +182,8 @@ export class Checker implements Observer {
     const instance = this.transmissions.find(sof, crc);
     if (instance === undefined) return this.reportPhantom(node, sof);
     if (life.sinceSlot > instance.firstSof) return;
-    if (instance.position[node] > 0) return this.reportDuplicate(node, instance);
+    if (instance.position[node] > 0)
+      return this.reportDuplicate(node, instance, commit.timeline.tickAt(slot - commit.start));
     instance.position[node] = ++life.delivered;
     if (instance.stream !== 'plain') instance.noteDelivery(commit.timeline.tickAt(slot - commit.start));
     if (instance.rank < 0) {
@@ -191,12 +197,13 @@ export class Checker implements Observer {
     order.recent[order.count++ % RECENT_DELIVERIES] = instance;
   }
 
-  private reportDuplicate(node: number, instance: Instance): void {
+  private reportDuplicate(node: number, instance: Instance, tick: number): void {
     this.report(
       'no-duplicates',
       [node],
       [node],
       [instance],
+      tick,
       () => `${this.nameOf(node)} delivered ${instance.name} twice`,
     );
   }
@@ -214,6 +221,7 @@ export class Checker implements Observer {
       instance.settled = this.judge(instance, nowTick) || i < excess;
       // An endless retry must not fill the map either.
       this.transmissions.forget(instance, instance.settled ? 0 : MOST_TRANSMISSIONS);
+      instance.forgetAttempts();
       return !instance.settled;
     });
     if (this.suspects.length === 0) return;
@@ -233,9 +241,13 @@ export class Checker implements Observer {
     return Math.max(lastTick, Math.min(firstDeliveryTick, lastTick + holdTicks));
   }
 
+  private quietTick(instance: Instance): number {
+    return this.dueTick(instance) + SETTLING_BITS * this.time.nominalTicks;
+  }
+
   /** Checks agreement on an instance, and returns false if it is still in flight. */
   private judge(instance: Instance, nowTick: number): boolean {
-    const quietTick = this.dueTick(instance) + SETTLING_BITS * this.time.nominalTicks;
+    const quietTick = this.quietTick(instance);
     if (instance.holders > 0 || nowTick < quietTick) return false;
     const plain = instance.stream === 'plain';
     let missing: number[] | undefined;
@@ -256,7 +268,7 @@ export class Checker implements Observer {
       (node) => instance.position[node] > 0 || (plain && instance.confirmedBy.includes(node)),
     );
     const lacking = missing;
-    this.report('agreement', lacking, having, [instance], () => {
+    this.report('agreement', lacking, having, [instance], quietTick, () => {
       const receivers = having.filter((node) => instance.position[node] > 0);
       const verb = receivers.length > 0 ? `${this.namesOf(receivers)} delivered` : `${this.namesOf(having)} sent`;
       return `${verb} ${instance.name}; ${this.namesOf(lacking)} never delivered it`;
@@ -270,7 +282,8 @@ export class Checker implements Observer {
     const bFirst = this.coveredBy(a, (node) => both(node) && a.position[node] > b.position[node]);
     const summary = () =>
       `${this.namesOf(aFirst)} delivered ${a.name} before ${b.name}; ${this.namesOf(bFirst)} after it`;
-    this.report('order', aFirst, bFirst, a.first.sof < b.first.sof ? [a, b] : [b, a], summary);
+    const certainTick = Math.max(...[a, b].map((one) => (one.holders > 0 ? Infinity : this.quietTick(one))));
+    this.report('order', aFirst, bFirst, a.first.sof < b.first.sof ? [a, b] : [b, a], certainTick, summary);
   }
 
   private coveredBy(instance: Instance, test: (node: number) => boolean): number[] {
@@ -283,6 +296,7 @@ export class Checker implements Observer {
     nodes: number[],
     others: number[],
     instances: Instance[],
+    certainTick: number,
     summary: () => string,
   ): void {
     if (others.length === 0) return;
@@ -294,7 +308,7 @@ export class Checker implements Observer {
         if (!this.findings.isFirst(check, node, other, sof)) continue;
         // Told now, while the storyteller still remembers.
         example ??= this.tellsStories
-          ? this.storyteller.tell(summary(), instances, [...nodes, ...others])
+          ? this.storyteller.tell(summary(), instances, [...nodes, ...others], certainTick)
           : { slot: sof, summary: '', story: [] };
         this.findings.add(check, node, other, sof, example);
       }

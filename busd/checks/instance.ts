@@ -10,8 +10,8 @@ export class Instance {
   readonly position: number[];
   /** Nodes that transmitted it with success. Controllers do not receive their own frames. */
   confirmedBy: readonly number[] = NOBODY;
-  /** The first attempt and the latest ones. */
-  readonly attempts: EventOf<'attempt'>[];
+  /** The first attempt, the latest ones before this window, and those within it. */
+  private readonly attempts: EventOf<'attempt'>[];
   /** The SOF slots of all transmissions that are still looked up. */
   readonly sofs: number[] = [];
   /** Nodes that have it queued. */
@@ -50,7 +50,16 @@ export class Instance {
   }
 
   note(attempt: EventOf<'attempt'>): void {
-    if (this.attempts.at(-1)?.sof === attempt.sof) return;
-    if (this.attempts.push(attempt) > KEPT_ATTEMPTS) this.attempts.splice(1, 1);
+    if (this.attempts.at(-1)?.sof !== attempt.sof) this.attempts.push(attempt);
+  }
+
+  forgetAttempts(): void {
+    if (this.attempts.length > KEPT_ATTEMPTS) this.attempts.splice(1, this.attempts.length - KEPT_ATTEMPTS);
+  }
+
+  /** The first attempt, and the latest ones by then. */
+  attemptsUntil(tick: number): EventOf<'attempt'>[] {
+    const repeats = this.attempts.slice(1).filter((attempt) => attempt.tick <= tick);
+    return [this.first, ...repeats.slice(1 - KEPT_ATTEMPTS)];
   }
 }

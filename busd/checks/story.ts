@@ -2,7 +2,7 @@ import { type BitLabel, labelText } from '../../core/can/fields.js';
 import { bytesToHex, frameText } from '../../core/can/frame.js';
 import { encodeFrame, labelFrame } from '../../core/can/frame-encoder.js';
 import type { Member } from '../member.js';
-import type { BusEvent, EventOf } from '../observer.js';
+import type { BusEvent, Commit, EventOf } from '../observer.js';
 import type { CounterExample } from '../results.js';
 import type { Instance } from './instance.js';
 
@@ -23,17 +23,27 @@ export function labelAttempt({ frame, crc }: EventOf<'attempt'>): BitLabel[] {
 /** Remembers recent faults and errors, to tell how a check came to fail. */
 export class Storyteller {
   private events: BusEvent[] = [];
-  /** When the cable was last seen cut. */
-  lastSplitSlot = -1;
+  /** The latest cut of the cable. */
+  private cut = { fromTick: Infinity, untilSlot: -1 };
 
   constructor(private readonly members: readonly Member[]) {}
 
-  remember(event: BusEvent): void {
-    if (this.events.push(event) >= 2 * KEPT_EVENTS) this.events = this.events.slice(KEPT_EVENTS);
+  /** Called before a window's events. */
+  begin({ start, count, timeline, split }: Commit): void {
+    if (this.events.length >= 2 * KEPT_EVENTS) this.events = this.events.slice(-KEPT_EVENTS);
+    if (!split) return;
+    this.cut = {
+      fromTick: this.cut.untilSlot === start ? this.cut.fromTick : timeline.startTick,
+      untilSlot: start + count,
+    };
   }
 
-  /** `nodes` are those that disagree. */
-  tell(summary: string, instances: readonly Instance[], nodes: readonly number[]): CounterExample {
+  remember(event: BusEvent): void {
+    this.events.push(event);
+  }
+
+  /** `nodes` are those that disagree. It tells nothing after `untilTick`, so that the window's size leaves no trace. */
+  tell(summary: string, instances: readonly Instance[], nodes: readonly number[], untilTick: number): CounterExample {
     const lines = new Map<string, { slot: number; text: string; names: string[] }>();
     const add = (slot: number, where: string, text: string, nodes: readonly number[]) => {
       const key = `${slot} ${text}`;
@@ -43,12 +53,13 @@ export class Storyteller {
     };
     let outsideAssumptions: string | undefined;
     for (const instance of instances) {
-      for (const attempt of instance.attempts) {
+      for (const attempt of instance.attemptsUntil(untilTick)) {
         const labels = labelAttempt(attempt);
         const verb = attempt === instance.first ? 'started' : 'repeated';
         add(attempt.sof, '', `${verb} ${instance.name} (${frameText(attempt.frame)})`, [attempt.node]);
         const during = this.events.filter(
-          ({ slot }) => slot >= attempt.sof && slot < attempt.sof + labels.length + AFTERMATH_SLOTS,
+          ({ slot, tick }) =>
+            tick <= untilTick && slot >= attempt.sof && slot < attempt.sof + labels.length + AFTERMATH_SLOTS,
         );
         for (const event of during) {
           const slot = slotOf(event);
@@ -56,7 +67,10 @@ export class Storyteller {
           const who = event.type === 'flip' ? (event.seenBy ?? []) : [event.node];
           add(slot, label ? ` (${labelText(label)})` : '', describeEvent(event), who);
         }
-        outsideAssumptions ??= this.excuse(attempt, during, labels.length, nodes);
+        const cutOff = this.cut.untilSlot >= attempt.sof && this.cut.fromTick < untilTick;
+        outsideAssumptions ??= cutOff
+          ? 'the cable was cut, and no protocol reaches across a partition'
+          : this.excuse(attempt, during, labels.length, nodes);
       }
     }
     const story = [...lines.values()]
@@ -68,7 +82,6 @@ export class Storyteller {
 
   private excuse(attempt: EventOf<'attempt'>, during: BusEvent[], length: number, nodes: readonly number[]) {
     const name = (node: number) => this.members[node].spec.name;
-    if (this.lastSplitSlot >= attempt.sof) return 'the cable was cut, and no protocol reaches across a partition';
     for (const event of during) {
       if (event.type === 'error' && !event.transmitter && nodes.includes(event.node)) {
         if (event.passive) return `${name(event.node)} was error-passive, so nobody saw its error flag`;

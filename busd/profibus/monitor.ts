@@ -1,7 +1,7 @@
 import { DOMINANT, findLevel, levelAt } from '../../core/link/line.js';
 import type { RingParameters } from '../../core/profibus/parameters.js';
 import { Receiver } from '../../core/profibus/receiver.js';
-import { CHARACTER_BITS, FC, FDL_STATUS, isRequest, serviceOf, type Telegram } from '../../core/profibus/telegram.js';
+import { CHARACTER_BITS, isPoll, isRequest, serviceOf, type Telegram } from '../../core/profibus/telegram.js';
 import type { Monitor } from '../monitor.js';
 import type { Commit, Observer } from '../observer.js';
 import { Periods } from '../periods.js';
@@ -23,8 +23,7 @@ interface Heard {
   readonly end: number;
 }
 
-const isPoll = (telegram: Heard['telegram']) =>
-  telegram !== 'garbled' && isRequest(telegram) && (telegram.fc & FC.function) === FDL_STATUS;
+const wasPoll = (telegram: Heard['telegram']) => telegram !== 'garbled' && isRequest(telegram) && isPoll(telegram);
 
 /** Reads the wire as a station would. Whether a telegram was of use shows when the next one comes. */
 export class ProfibusMonitor implements Monitor {
@@ -83,7 +82,7 @@ export class ProfibusMonitor implements Monitor {
     const cause = previous && this.wasteOf(previous.telegram, telegram);
     // A holder that dies in the middle of a telegram loses the token from that telegram's start.
     if (previous && cause) this.periods.add(previous.start, start, claim && cause === 'garbled' ? 'token-loss' : cause);
-    this.answeredPoll = previous !== undefined && isPoll(previous.telegram) && isReply(telegram);
+    this.answeredPoll = previous !== undefined && wasPoll(previous.telegram) && isReply(telegram);
     this.previous = heard;
   }
 
@@ -112,7 +111,7 @@ export class ProfibusMonitor implements Monitor {
 
   private wasteOf(before: Heard['telegram'], after: Heard['telegram']): string | undefined {
     if (before === 'garbled') return 'garbled';
-    if (isPoll(before) || this.answeredPoll) return 'gap-poll';
+    if (wasPoll(before) || this.answeredPoll) return 'gap-poll';
     if (!isRequest(before) || serviceOf(before.fc) === 'sdn' || isReply(after)) return undefined;
     return after === 'garbled' ? 'garbled' : 'no-reply';
   }

@@ -1,6 +1,6 @@
 import type { RingParameters } from '../../core/profibus/parameters.js';
 import type { StationList } from '../../core/profibus/station-list.js';
-import type { Telegram } from '../../core/profibus/telegram.js';
+import { type Telegram, TOKEN_BITS } from '../../core/profibus/telegram.js';
 import type { TimeBase } from '../../core/time-base.js';
 import { formatUs, plural } from '../../core/units.js';
 import type { Member } from '../member.js';
@@ -57,7 +57,7 @@ export class RingWatch implements Observer {
   result(): RingResult {
     const { stations, tokenPasses, claims, agreedSinceTick } = this;
     // A token on the wire has no holder, and is there all the same.
-    const onItsWay = this.nowTick - this.lastTelegramTick <= 2 * this.ring.slotBits + 33;
+    const onItsWay = this.nowTick - this.lastTelegramTick <= 2 * this.ring.slotBits + TOKEN_BITS;
     const tokens = this.holders.size || Number(onItsWay);
     return {
       stations,

@@ -4,13 +4,13 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { listen } from '../../busd/listen.js';
 import { InputError } from '../../core/input-error.js';
-import { mapNodes } from '../../core/scenario/overrides.js';
+import { mapNodes } from '../../core/scenario/map-document.js';
 import { requireCan } from '../../core/scenario/require-can.js';
 import type { ScenarioDocument } from '../../core/scenario/schema.js';
 import { writeYaml } from '../../core/scenario/yaml-writer.js';
 import type { Loaded } from '../load.js';
 import { PACKAGE_ROOT } from '../package-root.js';
-import { RunError } from '../run-error.js';
+import { EXIT, RunError } from '../run-error.js';
 import { newToken, readToken } from '../token.js';
 import { composeFile, type ComposeSpec, type PortName, PORTS, serviceNames } from './compose-file.js';
 import { docker, execute, findCompose, succeed } from './docker.js';
@@ -95,20 +95,21 @@ export class Project {
 
   async down(): Promise<void> {
     // A paused container cannot be stopped.
-    const paused = await docker(
-      'ps',
-      '--quiet',
-      '--filter',
-      'status=paused',
-      '--filter',
-      `label=com.docker.compose.project=${this.name}`,
-    );
-    if (paused !== '') await docker('unpause', ...paused.split('\n'));
+    const paused = await this.containers('status=paused');
+    if (paused.length > 0) await docker('unpause', ...paused);
     if (existsSync(this.path('compose.yaml'))) {
       await succeed([...(await this.compose()), 'down', '--volumes', '--remove-orphans', '--timeout', '2']);
     }
     await execute(['docker', 'image', 'rm', `${this.name}-image`]);
     rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  /** Throws an InputError if a node has ended over bad input, such as a program that does not load. */
+  async requireNodesStarted(): Promise<void> {
+    const [container] = await this.containers(`exited=${EXIT.badInput}`);
+    if (container === undefined) return;
+    const { stderr } = await execute(['docker', 'logs', '--tail', '10', container]);
+    throw new InputError(container, 'it could not start', stderr.trim().replace(/^error: /, ''));
   }
 
   /** Asked each time, since a port that Docker picked changes when its container restarts. */
@@ -120,6 +121,13 @@ export class Project {
         `${container} is not running\n  See "docker logs ${container}"; "docker start ${container}" starts it.`,
       );
     return stdout.trim().split('\n')[0];
+  }
+
+  private async containers(filter: string): Promise<string[]> {
+    const ours = `label=com.docker.compose.project=${this.name}`;
+    return (
+      (await docker('ps', '--all', '--format', '{{.Names}}', '--filter', filter, '--filter', ours)).match(/.+/g) ?? []
+    );
   }
 
   private async compose(): Promise<string[]> {

@@ -56,6 +56,7 @@ async function awaitReady(project: Project, signal: AbortSignal): Promise<void> 
   ) {
     const checks = [client.status().then(isRunning), fetch(prometheus).then(({ ok }) => ok)];
     if ((await Promise.all(checks.map((check) => check.catch(() => false)))).every(Boolean)) return;
+    await project.requireNodesStarted();
   }
   const { stderr } = await execute(['docker', 'logs', '--tail', '10', project.container('busd')]);
   throw new RunError(`the cluster did not come up, and was removed. The daemon said:\n${stderr.trim()}`);

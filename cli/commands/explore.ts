@@ -1,7 +1,7 @@
 import { parse } from 'node:path';
 import { type CheckName, CHECKS } from '../../core/scenario/expectations.js';
 import type { Scenario } from '../../core/scenario/model.js';
-import { mapNodes } from '../../core/scenario/overrides.js';
+import { mapNodes } from '../../core/scenario/map-document.js';
 import { requireCan } from '../../core/scenario/require-can.js';
 import type { FaultDocument, ScenarioDocument } from '../../core/scenario/schema.js';
 import { durationText, plural } from '../../core/units.js';

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { InputError } from '../../core/input-error.js';
 import { serveNode } from '../../node/client.js';
-import { loadProgram, stationFor } from '../launch/stations.js';
+import { loadProgram } from '../launch/load-program.js';
+import { stationFor } from '../launch/stations.js';
 import { EXIT, RunError } from '../run-error.js';
 import { log } from '../terminal.js';
 import { readToken } from '../token.js';

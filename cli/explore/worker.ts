@@ -24,8 +24,10 @@ const tally = emptyTally();
 
 function scenarioWith({ target, flips, crashSlot, seed = scenario.seed }: Placement): Scenario {
   if (target === undefined) return { ...scenario, seed };
-  const faults = flips.map(({ slot, seenBy }): Fault => ({ kind: 'flip', placement: { slot }, seenBy }));
-  if (crashSlot !== undefined) faults.push({ kind: 'crash', placement: { slot: crashSlot }, node: target.sender });
+  const placed = (index: number, kind: string, slot: number) => ({ listed: { index, kind }, placement: { slot } });
+  const faults = flips.map(({ slot, seenBy }, i): Fault => ({ kind: 'flip', seenBy, ...placed(i, 'flip', slot) }));
+  if (crashSlot !== undefined)
+    faults.push({ kind: 'crash', node: target.sender, ...placed(flips.length, 'crash', crashSlot) });
   return { ...scenario, faults, durationNs: target.untilNs };
 }
 

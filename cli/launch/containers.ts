@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { extname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { RunResult } from '../../busd/results.js';
 import { GATEWAY_ARG } from '../cluster/compose-file.js';
 import { docker, execute } from '../cluster/docker.js';
@@ -10,6 +11,8 @@ import { Outputs } from '../output-file.js';
 import { RunError } from '../run-error.js';
 import type { RunSettings } from '../run-scenario.js';
 import { traceFormatOf } from '../traces/trace.js';
+
+const POLL_MS = 2000;
 
 /** A bounded run with the daemon and every node in a container. Outputs are written there and copied out at the end. */
 export function runInContainers(
@@ -44,7 +47,11 @@ export function runInContainers(
       if (socketcand !== undefined) settings.log?.(`socketcand at ${await project.address('socketcand')}`);
       if (signal?.aborted) await execute(['docker', 'stop', daemon]);
       signal?.addEventListener('abort', interrupt, { once: true });
-      await docker('wait', daemon);
+      const ended = docker('wait', daemon);
+      // The daemon would wait long for a node whose program does not load.
+      if (scenario.nodes.some(({ program }) => program))
+        while (!(await Promise.race([ended, sleep(POLL_MS)]))) await project.requireNodesStarted();
+      await ended;
       const { stdout, stderr } = await execute(['docker', 'logs', daemon]);
       if (!stdout.trimEnd().endsWith('}'))
         throw new RunError(`the daemon's container ended without a result:\n${stderr.trim()}`);

@@ -5,7 +5,8 @@ import type { Scenario } from '../../core/scenario/model.js';
 import type { Program } from '../../node/program/api.js';
 import type { StationFactory } from '../../node/station.js';
 import { Stepper } from '../../node/stepper.js';
-import { loadProgram, stationFor } from './stations.js';
+import { loadProgram } from './load-program.js';
+import { stationFor } from './stations.js';
 
 export type Programs = ReadonlyMap<string, Program>;
 

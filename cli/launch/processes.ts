@@ -2,6 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { join } from 'node:path';
 import type { NodeSpec } from '../../core/scenario/model.js';
 import { BUNDLE } from '../package-root.js';
+import { EXIT } from '../run-error.js';
 
 /**
  * With many more processes than cores, each one's helper threads and large young heap only get in the way. And each
@@ -17,7 +18,7 @@ const V8_FLAGS = [
 /** The node processes of a run. Each holds a pipe from this process and exits when it closes, even after a SIGKILL. */
 export class NodeProcesses {
   /** Called when a process ends that nobody here killed. */
-  onLost: ((name: string, how: string) => void) | undefined = undefined;
+  onLost: ((name: string, how: string, badInput: boolean) => void) | undefined = undefined;
   private readonly children = new Map<string, { child: ChildProcess; gone: Promise<void> }>();
 
   constructor(
@@ -44,7 +45,7 @@ export class NodeProcesses {
       child.on('error', (error) => ended(error.message));
       child.on('exit', (code, signal) => ended(signal ?? `exit status ${code}`));
     }).then((how) => {
-      if (!child.killed) this.onLost?.(name, how);
+      if (!child.killed) this.onLost?.(name, how, child.exitCode === EXIT.badInput);
     });
     this.children.set(name, { child, gone });
   }

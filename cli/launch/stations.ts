@@ -1,4 +1,3 @@
-import { pathToFileURL } from 'node:url';
 import { InputError } from '../../core/input-error.js';
 import type { NodePlan } from '../../core/link/plan.js';
 import type { ApplicationFactory } from '../../node/application.js';
@@ -11,22 +10,6 @@ import type { Program } from '../../node/program/api.js';
 import { ProgramHost } from '../../node/program/program-host.js';
 import type { StationFactory } from '../../node/station.js';
 import { ShadowRetransmitter } from '../../share/shadow-retransmitter.js';
-
-/** A module that fails to load becomes a program that throws, so that it crashes only its own node. */
-export async function loadProgram(path: string, nodeName: string): Promise<Program> {
-  try {
-    // Each node gets its own copy of the module, as it would in its own process.
-    const module = (await import(`${pathToFileURL(path).href}?node=${encodeURIComponent(nodeName)}`)) as {
-      default?: unknown;
-    };
-    if (typeof module.default !== 'function') throw new TypeError(`${path} must export a function as its default`);
-    return module.default as Program;
-  } catch (error) {
-    return () => {
-      throw error;
-    };
-  }
-}
 
 /** The station that plays the part in `plan`. Every mode builds its nodes here. */
 export function stationFor(plan: NodePlan, program?: Program): StationFactory {

@@ -1,6 +1,13 @@
 import type { CanScenario } from '../../core/analysis/can-inaccessibility.js';
 import type { BitLabel } from '../../core/can/fields.js';
-import { bytesToHex, DELIMITER_BITS, FLAG_BITS, type Frame, TAIL_BITS } from '../../core/can/frame.js';
+import {
+  bytesToHex,
+  DELIMITER_BITS,
+  FLAG_BITS,
+  type Frame,
+  INTERMISSION_BITS,
+  TAIL_BITS,
+} from '../../core/can/frame.js';
 import { labelFrame } from '../../core/can/frame-encoder.js';
 import { findLongestFrame, findShortestFrame } from '../../core/can/frame-search.js';
 import type { FrameShape } from '../../core/can/frame-time.js';
@@ -31,7 +38,7 @@ class Bench {
     private readonly attempts: number,
   ) {
     this.labels = labelFrame(frame);
-    this.end = SOF + this.labels.length - 3;
+    this.end = SOF + this.labels.length - INTERMISSION_BITS;
   }
 
   /** Runs each set of faults, and keeps the runs in which the bus was inaccessible. */
@@ -89,7 +96,7 @@ async function overloads(bench: Bench): Promise<[CanScenario, Trial[]][]> {
   const everyone = ['sender', 'b', 'c'];
   const requests = [1, 2].flatMap((count) => [requested(count, ['b']), requested(count, ['b', 'c'])]);
   const reactive = await bench.run(
-    flipsAt(range(end - 1, end + 3)).map((flip) => [flip]),
+    flipsAt(range(end - 1, end + INTERMISSION_BITS)).map((flip) => [flip]),
     everyone,
   );
   const disturbed = requests.flatMap((faults) =>

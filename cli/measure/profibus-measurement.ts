@@ -1,5 +1,6 @@
 import type { ProfibusScenario } from '../../core/analysis/profibus-inaccessibility.js';
 import { type LineParameters, timeOutSlots, timingOf } from '../../core/profibus/parameters.js';
+import { POLL_BITS, TOKEN_BITS } from '../../core/profibus/telegram.js';
 import type { FaultDocument, NodeDocument, ScenarioDocument } from '../../core/scenario/schema.js';
 import { durationText } from '../../core/units.js';
 import { type Measurement, runTrial } from './trial.js';
@@ -39,7 +40,7 @@ async function provoke(
   const { slotBits, requestBits } = timingOf(line);
   const time = (bits: number) => durationText(Math.floor((bits * 1e9) / line.bitrate));
   const count = ring.length + joining.length;
-  const visitBits = count * (33 + requestBits) + (line.retries + 3) * Math.ceil(66 + slotBits);
+  const visitBits = count * (TOKEN_BITS + requestBits) + (line.retries + 3) * Math.ceil(POLL_BITS + slotBits);
   const silenceBits = Math.ceil(timeOutSlots(line.highestAddress) * slotBits);
   // Longer than any sweep. As the pause between sweeps, it keeps the polls out of the failure scenarios.
   const settleBits = silenceBits + (2 * line.highestAddress + 4 * count) * visitBits;
@@ -79,7 +80,8 @@ async function provoke(
     ...(losesToken ? [{ kind: 'crash', node: nameOf(ring[ring.length - 1]), at: time(slot), token: true }] : []),
   ];
   const lastWords = losesToken ? { messages: [{ name: 'LastWords', priority: 'high', at: time(slot - 1) }] } : {};
-  const afterBits = joining.length > 0 ? 2 * settleBits : silenceBits + 4 * count * (66 + slotBits) + 4 * visitBits;
+  const afterBits =
+    joining.length > 0 ? 2 * settleBits : silenceBits + 4 * count * (POLL_BITS + slotBits) + 4 * visitBits;
   const { document, periods, agreedSinceTick } = await runTrial(documentOf(faults, slot + afterBits, lastWords));
   const counted = periods.filter(
     ({ startTick, cause }) =>

@@ -1,9 +1,9 @@
-import type { Analysis } from '../../core/analysis/analyze.js';
+import { type Analysis, hasDeadlines } from '../../core/analysis/analyze.js';
 import { idToHex } from '../../core/can/frame.js';
 import type { Scenario } from '../../core/scenario/model.js';
 import { formatBitrate, plural } from '../../core/units.js';
 import type { Proposal } from '../proposal.js';
-import { byPriority, explainMiss, missesOf, proposalRows } from '../text/analysis-summary.js';
+import { byPriority, explainMiss, missesOf, proposalRows, taskCells } from '../text/analysis-summary.js';
 import { assumptionText, busText, percent } from '../text/phrases.js';
 import { gauge, legend, markup, page, section, table, verdict, warningList } from './html.js';
 
@@ -12,9 +12,12 @@ const MOST_EXPLAINED = 8;
 export function analysisReport(title: string, analysis: Analysis, scenario: Scenario, proposal?: Proposal): string {
   const { schedulable, safe, method, lowestBitrate } = analysis;
   const misses = missesOf(analysis, scenario);
-  const headline = schedulable
-    ? `Schedulable${safe ? '' : ', by an unsafe method'}`
-    : `Not schedulable${misses.length > 0 ? `: ${plural(misses.length, 'message')} may miss` : ''}`;
+  const checked = hasDeadlines(scenario);
+  const headline = !checked
+    ? 'Nothing was checked: no message has a period or a deadline'
+    : schedulable
+      ? `Schedulable${safe ? '' : ', by an unsafe method'}`
+      : `Not schedulable${misses.length > 0 ? `: ${plural(misses.length, 'message')} may miss` : ''}`;
   const reasons = misses
     .slice(0, MOST_EXPLAINED)
     .map(([name, message]) => markup`<p><b>${name}:</b> ${explainMiss(message)}</p>`);
@@ -34,18 +37,11 @@ export function analysisReport(title: string, analysis: Analysis, scenario: Scen
   }));
   const tasks = Object.entries(analysis.tasks).map(([name, t]) => ({
     bad: !t.schedulable,
-    cells: [
-      name,
-      t.node,
-      t.jitterUs,
-      t.responseUs ?? 'no bound',
-      t.deadlineUs,
-      gauge(t.responseUs, null, t.deadlineUs),
-    ],
+    cells: [...taskCells(name, t), gauge(t.responseUs, null, t.deadlineUs)],
   }));
   const key = legend({ seen: 'worst case', limit: 'deadline' });
   return page(title, [
-    verdict(schedulable ? (safe ? 'good' : 'warn') : 'bad', headline, reasons, {
+    verdict(schedulable ? (safe && checked ? 'good' : 'warn') : 'bad', headline, reasons, {
       'bit rate': busText(scenario.bus),
       'utilisation, worst case': percent(analysis.utilisation),
       ...(lowestBitrate === undefined

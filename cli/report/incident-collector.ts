@@ -1,6 +1,6 @@
 import type { BusEvent, Commit, Observer } from '../../busd/observer.js';
 import { encodeFrame } from '../../core/can/frame-encoder.js';
-import { levelAt, type Line, overlay, RECESSIVE, recessiveLine, setLevel } from '../../core/link/line.js';
+import { levelAt, type Line, RECESSIVE, recessiveLine, setLevel, slide } from '../../core/link/line.js';
 import { CHARACTER_BITS } from '../../core/profibus/telegram.js';
 
 /** Slots `from` to `to`. Its rows are the wire, and then what each node drove and saw. */
@@ -101,7 +101,6 @@ export class IncidentCollector implements Observer {
         ending(member.wasOn.levels, member.last),
       ]),
     ];
-    const fresh = Math.min(count, HISTORY);
     const next = rows.map(({ line, last }, row) => {
       const past = this.history[row] ?? recessiveLine(HISTORY);
       for (const capture of this.filling) {
@@ -114,9 +113,7 @@ export class IncidentCollector implements Observer {
         // A string that is added to a character at a time takes 32 bytes for each.
         capture.rows[row] = text + levels.join('');
       }
-      const moved = recessiveLine(HISTORY, this.spare[row]);
-      overlay(moved, 0, past, fresh, HISTORY - fresh);
-      if (line) overlay(moved, HISTORY - fresh, line, count - fresh, fresh);
+      const moved = slide(past, HISTORY, line, count, this.spare[row]);
       setLevel(moved, HISTORY - 1, last);
       return moved;
     });

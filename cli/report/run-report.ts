@@ -5,7 +5,7 @@ import { boundsOfBus } from '../../core/analysis/bus-bounds.js';
 import type { Scenario } from '../../core/scenario/model.js';
 import { formatUs, plural } from '../../core/units.js';
 import { assumptionText, busText, idText, percent } from '../text/phrases.js';
-import { applicableChecks, nodeNotes, storyLines } from '../text/run-summary.js';
+import { applicableChecks, nodeCells, storyLines } from '../text/run-summary.js';
 import { numberText } from '../text/table.js';
 import { type Content, gauge, legend, markup, page, section, table, verdict, warningList } from './html.js';
 import { toIncident } from './incident.js';
@@ -115,7 +115,7 @@ function inaccessibility({ inaccessibility: { byCause } }: RunResult, scenario: 
 function nodes({ nodes: all }: RunResult): Content {
   const rows = Object.entries(all).map(([name, node]) => ({
     bad: ['error-passive', 'bus-off', 'crashed'].includes(node.state),
-    cells: [name, node.state, node.tec, node.rec, node.sent, node.received, node.delivered, nodeNotes(node)],
+    cells: nodeCells(name, node),
   }));
   return section(
     'Nodes at the end',

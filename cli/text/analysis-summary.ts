@@ -1,10 +1,16 @@
-import { type Analysis, type MessageAnalysis, MOST_MESSAGES_WITH_MARGINS } from '../../core/analysis/analyze.js';
+import {
+  type Analysis,
+  hasDeadlines,
+  type MessageAnalysis,
+  MOST_MESSAGES_WITH_MARGINS,
+  type TaskAnalysis,
+} from '../../core/analysis/analyze.js';
 import { arbitrationKey, idToHex } from '../../core/can/frame.js';
 import type { Scenario } from '../../core/scenario/model.js';
 import { formatBitrate, formatUs } from '../../core/units.js';
 import type { Proposal } from '../proposal.js';
 import { assumptionText, busText, percent } from './phrases.js';
-import { table } from './table.js';
+import { type Cell, table } from './table.js';
 
 export function byPriority({ messages }: Analysis): [string, MessageAnalysis][] {
   const key = (message: MessageAnalysis) => arbitrationKey({ ...message, remote: false });
@@ -49,6 +55,10 @@ export function proposalRows(identifiers: Record<string, number>, { messages }: 
   ]);
 }
 
+export function taskCells(name: string, { node, jitterUs, responseUs, deadlineUs }: TaskAnalysis): Cell[] {
+  return [name, node, jitterUs, responseUs ?? 'no bound', deadlineUs];
+}
+
 function proposalText(proposal: Proposal, analysis: Analysis): string {
   if (!proposal.found) return `No identifiers to propose: ${proposal.reason}.`;
   const rows = proposalRows(proposal.identifiers, analysis);
@@ -73,16 +83,14 @@ export function analysisSummary(analysis: Analysis, scenario: Scenario, proposal
     m.schedulable ? '' : 'MAY MISS',
   ]);
   const tasks = Object.entries(analysis.tasks).map(([name, t]) => [
-    name,
-    t.node,
-    t.jitterUs,
-    t.responseUs ?? 'no bound',
-    t.deadlineUs,
+    ...taskCells(name, t),
     t.schedulable ? '' : 'MAY MISS',
   ]);
   const misses = missesOf(analysis, scenario);
   const lines = [
-    `${schedulable ? 'Schedulable' : 'NOT SCHEDULABLE'} at ${busText(scenario.bus)}, assuming ${assumptionText(scenario)}${safe ? '' : `, by the UNSAFE ${method} method`}`,
+    !hasDeadlines(scenario)
+      ? 'NOTHING WAS CHECKED: no message has a period or a deadline. --event-period gives them one'
+      : `${schedulable ? 'Schedulable' : 'NOT SCHEDULABLE'} at ${busText(scenario.bus)}, assuming ${assumptionText(scenario)}${safe ? '' : `, by the UNSAFE ${method} method`}`,
     `Utilisation ${percent(utilisation)} with worst-case stuffing`,
     ...(lowestBitrate === undefined
       ? []
@@ -91,7 +99,7 @@ export function analysisSummary(analysis: Analysis, scenario: Scenario, proposal
             ? 'No bit rate is enough'
             : `Lowest bit rate that works: ${formatBitrate(lowestBitrate)}`,
         ]),
-    ...(lowestBitrate === undefined && rows.length > MOST_MESSAGES_WITH_MARGINS
+    ...(lowestBitrate === undefined && hasDeadlines(scenario) && rows.length > MOST_MESSAGES_WITH_MARGINS
       ? ['--margins adds the errors absorbed and the lowest bit rate']
       : []),
     ...(misses.length > 0 && proposal === undefined ? ['--assign looks for identifiers that work'] : []),

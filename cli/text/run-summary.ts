@@ -2,7 +2,7 @@ import type { CheckResult, NodeResult, RunResult } from '../../busd/results.js';
 import type { Scenario } from '../../core/scenario/model.js';
 import { formatUs, plural } from '../../core/units.js';
 import { assumptionText, busText, idText, percent } from './phrases.js';
-import { table } from './table.js';
+import { type Cell, table } from './table.js';
 
 function indent(text: string): string {
   return text.replace(/^/gm, '  ');
@@ -24,13 +24,17 @@ function headline(result: RunResult, { bus }: Scenario): string {
   ].join('\n');
 }
 
-export function nodeNotes({ dropped, overruns, busOffs, restarts }: NodeResult): string {
+function nodeNotes({ dropped, overruns, busOffs, restarts }: NodeResult): string {
   return [
     ...Object.entries(dropped).map(([reason, count]) => `${count} dropped (${reason})`),
     ...(overruns > 0 ? [plural(overruns, 'overrun')] : []),
     ...(busOffs > 0 ? [`bus-off ${plural(busOffs, 'time')}`] : []),
     ...(restarts > 0 ? [plural(restarts, 'restart')] : []),
   ].join(', ');
+}
+
+export function nodeCells(name: string, node: NodeResult): Cell[] {
+  return [name, node.state, node.tec, node.rec, node.sent, node.received, node.delivered, nodeNotes(node)];
 }
 
 function gatewayLine({ gateway }: RunResult): string | undefined {
@@ -41,16 +45,7 @@ function gatewayLine({ gateway }: RunResult): string | undefined {
 }
 
 function nodeTable({ nodes }: RunResult): string {
-  const rows = Object.entries(nodes).map(([name, n]) => [
-    name,
-    n.state,
-    n.tec,
-    n.rec,
-    n.sent,
-    n.received,
-    n.delivered,
-    nodeNotes(n),
-  ]);
+  const rows = Object.entries(nodes).map(([name, node]) => nodeCells(name, node));
   return table(['Node', 'State', '>TEC', '>REC', '>Sent', '>Received', '>Delivered', ''], rows);
 }
 
@@ -122,7 +117,9 @@ function verdicts(result: RunResult, { expect }: Scenario): string {
   const properties = Object.entries(result.properties).map(
     ([name, { ok, summary }]) => `${head(name, ok)}: ${summary}`,
   );
-  const verdict = result.ok ? 'Every expectation holds.' : `FAILED: ${result.failed.join(', ')}`;
+  const threw = Object.keys(result.nodes).filter((name) => result.nodes[name].error !== undefined);
+  const caveat = threw.length === 0 ? '' : `, but the program of ${threw.join(', ')} threw`;
+  const verdict = result.ok ? `Every expectation holds${caveat}.` : `FAILED: ${result.failed.join(', ')}`;
   return [...checks, ...properties, ...(expect.length > 0 ? [verdict] : [])].join('\n');
 }
 

@@ -1,6 +1,6 @@
 import { LIMITS } from '../limits.js';
 import { UNSENT_ADVICE } from '../scenario/advice.js';
-import type { Scenario } from '../scenario/model.js';
+import type { Message, Scenario } from '../scenario/model.js';
 import { requireCan } from '../scenario/require-can.js';
 import { plural } from '../units.js';
 import { type Flow, type FlowSet, flowsOf, type Method } from './flows.js';
@@ -133,6 +133,11 @@ function lowestBitrate(scenario: Scenario, method: Method): number | null {
   return works(fastest) ? -1000 * largest(-fastest, -1, (negated) => works(-negated)) : null;
 }
 
+/** Without any, a set is schedulable, and that says nothing. */
+export function hasDeadlines({ messages, tasks }: Scenario): boolean {
+  return tasks.length > 0 || messages.some(({ deadlineNs }) => deadlineNs !== undefined);
+}
+
 export function analyze(scenario: Scenario, options: AnalysisOptions = {}): Analysis {
   requireCan(scenario, 'analyze');
   const { method = 'revised', margins = scenario.messages.length <= MOST_MESSAGES_WITH_MARGINS } = options;
@@ -178,7 +183,7 @@ export function analyze(scenario: Scenario, options: AnalysisOptions = {}): Anal
     safe: method === 'revised',
     // A calendar is made for one bit rate, and so are frame times given by hand.
     lowestBitrate:
-      margins && !scenario.broadcast && !scenario.messages.some((m) => m.frameTimeNs)
+      margins && hasDeadlines(scenario) && !scenario.broadcast && !scenario.messages.some((m) => m.frameTimeNs)
         ? lowestBitrate(scenario, method)
         : undefined,
     messages: Object.fromEntries(messages),
@@ -197,11 +202,29 @@ function caveats({ messages }: Scenario, method: Method): string[] {
   return [...(events > 0 ? [leftOut] : []), ...(method === 'revised' ? [] : [unsafe])];
 }
 
-/** The bounds to hold a run against, in microseconds by message index. Unlike `analyze`, it counts one-off messages. */
+/** A message with several listed releases, as one that may come at any time but no closer than they do. */
+function asSporadic(message: Message): Message {
+  const { releases } = message;
+  const gapNs = releases.reduce(
+    (least, { atNs }, i) => Math.min(least, atNs - (releases[i - 1]?.atNs ?? -Infinity)),
+    Infinity,
+  );
+  return gapNs > 0 && gapNs < Infinity ? { ...message, periodNs: gapNs, releases: [] } : message;
+}
+
+function boundsUs(scenario: Scenario): number[] {
+  const set = flowsOf(scenario, 'revised', true);
+  return solve(scenario, set).responses.map(({ time = Infinity }) => Math.ceil(time / set.time.partsPerNs) / 1000);
+}
+
+/**
+ * The bounds to hold a run against, in microseconds by message index. Unlike `analyze`, it counts listed releases: as
+ * all coming at once, or at their shortest gap for ever. Both are safe, so the lower stands.
+ */
 export function boundsForRun(scenario: Scenario): (number | null)[] {
   if (scenario.bus.profibus) return scenario.messages.map(() => null);
-  const set = flowsOf(scenario, 'revised', true);
-  return solve(scenario, set).responses.map(({ time }) =>
-    time === undefined ? null : Math.ceil(time / set.time.partsPerNs) / 1000,
-  );
+  const atOnce = boundsUs(scenario);
+  if (!scenario.messages.some(({ releases }) => releases.length > 1)) return atOnce.map(finite);
+  const nodes = scenario.nodes.map((node) => ({ ...node, messages: node.messages.map(asSporadic) }));
+  return boundsUs({ ...scenario, nodes }).map((us, i) => finite(Math.min(us, atOnce[i])));
 }

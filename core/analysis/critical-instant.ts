@@ -3,7 +3,7 @@ import { withLongestPayload } from '../can/frame-search.js';
 import { InputError, suggest } from '../input-error.js';
 import { copyTicksOf } from '../scenario/controller-model.js';
 import type { Scenario } from '../scenario/model.js';
-import { mapMessages } from '../scenario/overrides.js';
+import { mapMessages } from '../scenario/map-document.js';
 import { requireCan } from '../scenario/require-can.js';
 import type { MessageDocument, ScenarioDocument } from '../scenario/schema.js';
 import { durationText } from '../units.js';

@@ -1,4 +1,5 @@
 import type { ErrorReport } from '../can/controller-host.js';
+import { BUS_OFF_THRESHOLD } from '../can/fault-confinement.js';
 import type { Place } from '../can/fields.js';
 import type { Frame } from '../can/frame.js';
 
@@ -67,6 +68,10 @@ export type EventBody =
 
 /** `slot` is the slot about to be driven, so an event depends only on levels before it, as the drive does. */
 export type NodeEvent = EventBody & { readonly slot: number };
+
+export function goesBusOff(event: { readonly type: string; readonly tec?: number }): boolean {
+  return event.type === 'counters' && (event.tec ?? 0) > BUS_OFF_THRESHOLD;
+}
 
 /**
  * Receptions outnumber all other events by the number of nodes, so they travel as three integers each: the slot's

@@ -69,6 +69,15 @@ export function overlay(target: Line, at: number, source: Line, from: number, co
   }
 }
 
+/** The last `size` slots of a line of that many, `past`, followed by `count` slots of `line`. */
+export function slide(past: Line, size: number, line: Line | undefined, count: number, reuse?: Line): Line {
+  const fresh = Math.min(count, size);
+  const latest = recessiveLine(size, reuse);
+  overlay(latest, 0, past, fresh, size - fresh);
+  if (line !== undefined) overlay(latest, size - fresh, line, count - fresh, fresh);
+  return latest;
+}
+
 export function fillDominant(line: Line, from: number, to: number): void {
   let slot = from;
   for (; slot < to && (slot & 31) !== 0; slot++) setLevel(line, slot, DOMINANT);

@@ -1,7 +1,7 @@
 import { checkpoint, type Restore } from '../checkpoint.js';
 import { type RingParameters, timeOutSlots } from './parameters.js';
 import { afterToken, liesBetween, predecessorOf, type StationList, successorOf, withStation } from './station-list.js';
-import { FC, FDL_STATUS, isRequest, REPLY, type Service, SERVICES, type Telegram } from './telegram.js';
+import { FC, FDL_STATUS, isPoll, isRequest, REPLY, type Service, SERVICES, type Telegram } from './telegram.js';
 
 export interface Request {
   readonly to: number;
@@ -239,8 +239,4 @@ export class Master {
     else this.state = State.Passing;
     return { kind: 'token', to, from: address };
   }
-}
-
-function isPoll({ fc }: Telegram & { kind: 'frame' }): boolean {
-  return (fc & FC.function) === FDL_STATUS;
 }

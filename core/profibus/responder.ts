@@ -1,5 +1,5 @@
 import { checkpoint, type Restore } from '../checkpoint.js';
-import { BROADCAST, FC, FDL_STATUS, REPLY, serviceOf, type Telegram } from './telegram.js';
+import { BROADCAST, FC, isPoll, REPLY, serviceOf, type Telegram } from './telegram.js';
 
 export interface ResponderHost {
   /** A request with data has arrived. `repeated` is set if its sender missed the reply and asks again. */
@@ -30,7 +30,7 @@ export class Responder {
       fc: stationType | code,
       data,
     });
-    if (service === undefined) return (fc & FC.function) === FDL_STATUS ? frame(0, new Uint8Array(0)) : undefined;
+    if (service === undefined) return isPoll({ fc }) ? frame(0, new Uint8Array(0)) : undefined;
 
     const fcb = fc & FC.fcb;
     const repeated = (fc & FC.fcv) !== 0 && last?.from === from && last.fcb === fcb;

@@ -2,6 +2,8 @@ import { type Line, recessiveLine, setLevel } from '../link/line.js';
 
 /** Start bit, eight data bits with the least significant first, even parity, stop bit. */
 export const CHARACTER_BITS = 11;
+export const TOKEN_BITS = 3 * CHARACTER_BITS;
+export const POLL_BITS = 6 * CHARACTER_BITS;
 export const BROADCAST = 127;
 export const MAX_ADDRESS = 126;
 export const MAX_DATA_BYTES = 246;
@@ -34,6 +36,11 @@ export type Telegram =
 
 export function isRequest(telegram: Telegram): telegram is Telegram & { kind: 'frame' } {
   return telegram.kind === 'frame' && (telegram.fc & FC.request) !== 0;
+}
+
+/** Whether a request's function code asks for a station's status. */
+export function isPoll({ fc }: { readonly fc: number }): boolean {
+  return (fc & FC.function) === FDL_STATUS;
 }
 
 export function serviceOf(fc: number): Service | undefined {

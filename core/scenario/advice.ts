@@ -54,11 +54,11 @@ export function adviceFor({ bus, nodes, messages }: Pick<Scenario, 'bus' | 'node
     advice.push('no message has "brs: true", so none uses the data bit rate');
   }
   const time = new TimeBase(bus);
-  const load = messages.reduce(
+  const load = (bus.profibus ? [] : messages).reduce(
     (sum, message) => sum + (1000 * time.toUs(worstCaseTicks(message, time))) / (message.periodNs ?? Infinity),
     0,
   );
-  if (load > ABSURD_LOAD && !bus.profibus)
+  if (load > ABSURD_LOAD)
     advice.push(
       `the periods ask for ${Math.round(load)} times what the bus can carry; check their unit and the bit rate`,
     );

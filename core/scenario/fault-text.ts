@@ -13,5 +13,5 @@ function describePlacement(placement: Placement, { messages }: Scenario): string
 
 export function describeFault(fault: Fault, scenario: Scenario): string {
   const node = 'node' in fault ? ` of ${scenario.nodes[fault.node].name}` : '';
-  return `${'burst' in fault ? 'burst' : fault.kind}${node} at ${describePlacement(fault.placement, scenario)}`;
+  return `fault ${fault.listed.index + 1} (${fault.listed.kind}${node} at ${describePlacement(fault.placement, scenario)})`;
 }

@@ -1,5 +1,6 @@
+import { nearMiss, suggest } from '../input-error.js';
 import { type MessageDocument, type NodeDocument, parseDocument } from './schema.js';
-import type { Source } from './source.js';
+import { errorAt, type Source } from './source.js';
 
 const LENGTH_KEYS = ['data', 'bytes', 'dlc'] as const;
 const TIMING_KEYS = ['period', 'at', 'releases', 'task'] as const;
@@ -11,6 +12,8 @@ function override(base: MessageDocument, over: MessageDocument): MessageDocument
   const kept = Object.entries(base).filter(([key]) => !replaced.includes(key));
   return { ...Object.fromEntries(kept), ...over };
 }
+
+const lettersOf = (name: string) => [...name.toLowerCase()].sort().join('');
 
 /**
  * Lays a scenario over the file that it imports. A message with a name from that file overrides the keys that it
@@ -33,7 +36,21 @@ export function mergeImport(imported: Source, scenario: Source): Source {
     });
     nodes.set(name, { ...spec, messages });
   }
+  const warnings = [...imported.warnings, ...scenario.warnings];
+  const importedNodes = [...nodes.keys()];
+  const importedNames = Object.values(imported.document.nodes ?? {})
+    .flatMap((spec) => spec?.messages ?? [])
+    .map(({ name }) => String(name));
+  for (const [name, { node, m }] of overrides) {
+    if (moved.has(name) || m.id !== undefined) continue;
+    const remedy = `If it is new, add an "id". ${suggest(name, importedNames)}`;
+    throw errorAt(scenario, ['nodes', node, 'messages', name], `the imported file has no message "${name}"`, remedy);
+  }
   for (const [name, spec] of own) {
+    const meant = nodes.has(name)
+      ? undefined
+      : (nearMiss(name, importedNodes) ?? importedNodes.find((known) => lettersOf(known) === lettersOf(name)));
+    if (meant) warnings.push(`"${name}" is a new node; the imported file has "${meant}"`);
     const kept = nodes.get(name)?.messages ?? [];
     const keptNames = new Set(kept.map((message) => String(message.name)));
     const added = (spec?.messages ?? []).filter((message) => !keptNames.delete(String(message.name)));
@@ -48,7 +65,7 @@ export function mergeImport(imported: Source, scenario: Source): Source {
       bus: { ...imported.document.bus, ...scenario.document.bus },
       nodes: Object.fromEntries(nodes),
     },
-    warnings: [...imported.warnings, ...scenario.warnings],
+    warnings,
     locate(path) {
       const [near, far] = [scenario.locate(path), imported.locate(path)];
       return near.depth >= far.depth ? near : far;

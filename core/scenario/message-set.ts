@@ -4,7 +4,7 @@ import { plural } from '../units.js';
 import type { MessageDocument, ScenarioDocument } from './schema.js';
 import { locateByLine, type Source, Warnings } from './source.js';
 
-export const STAND_IN_NODE = 'stand-in';
+const STAND_IN_NODE = 'stand-in';
 export const LISTENER_NODE = 'listener';
 
 /** Gathers what a DBC, CSV or log reader finds into a source. */

@@ -151,7 +151,6 @@ export type FaultEffect =
   | { readonly kind: 'flip'; readonly seenBy?: readonly number[] }
   | {
       readonly kind: 'noise';
-      readonly burst?: true;
       readonly bitErrorRate: number;
       readonly seenBy?: readonly number[];
     }
@@ -165,6 +164,8 @@ export type FaultEffect =
     };
 
 export type Fault = FaultEffect & {
+  /** Its place in the scenario's list, and its kind there. One entry may stand for several nodes. */
+  readonly listed: { readonly index: number; readonly kind: string };
   readonly placement: Placement;
   /** Absent for a fault that lasts to the end of the run, or is over at once. */
   readonly durationNs?: number;

@@ -1,4 +1,5 @@
-import type { MessageDocument, NodeDocument, ScenarioDocument } from './schema.js';
+import { mapMessages } from './map-document.js';
+import type { ScenarioDocument } from './schema.js';
 
 /** Settings from the command line or the API, written as in a scenario. They take precedence over the file. */
 export interface Overrides {
@@ -12,21 +13,6 @@ export interface Overrides {
   readonly omissionDegree?: number;
   readonly errorRate?: number;
   readonly inaccessibility?: string;
-}
-
-export function mapNodes(
-  document: ScenarioDocument,
-  change: (node: NodeDocument, name: string) => NodeDocument,
-): ScenarioDocument {
-  const nodes = Object.entries(document.nodes ?? {}).map(([name, node]) => [name, change(node ?? {}, name)] as const);
-  return { ...document, nodes: Object.fromEntries(nodes) };
-}
-
-export function mapMessages(
-  document: ScenarioDocument,
-  change: (message: MessageDocument) => MessageDocument,
-): ScenarioDocument {
-  return mapNodes(document, (node) => (node.messages ? { ...node, messages: node.messages.map(change) } : node));
 }
 
 /** For an analysis, the event period also replaces the `at` of a one-off message, which a run keeps. */

@@ -12,8 +12,8 @@ import {
   MAX_SENDERS,
 } from './broadcast-format.js';
 import type { BroadcastSpec, BusSpec, Message, Subject } from './model.js';
-import type { Refuse } from './resolve-message.js';
 import type { ParsedScenario } from './schema.js';
+import type { Refuse } from './source.js';
 
 /** About the shortest extended frame: deadlines closer than that gain nothing from being told apart. */
 const LEAST_QUANTUM_BITS = 64;

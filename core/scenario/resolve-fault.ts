@@ -2,8 +2,8 @@ import { makeFrame } from '../can/frame.js';
 import { messageOf, suggest } from '../input-error.js';
 import { DOMINANT, RECESSIVE } from '../link/line.js';
 import type { Fault, FaultEffect, Placement, Scenario } from './model.js';
-import type { Refuse } from './resolve-message.js';
 import type { ParsedFault } from './schema.js';
+import type { Refuse } from './source.js';
 
 type Key = keyof ParsedFault;
 type Setting = Pick<Scenario, 'bus' | 'nodes' | 'messages'>;
@@ -31,7 +31,7 @@ const KEYS: Record<ParsedFault['kind'], Key[]> = {
 const NEED_A_PLACE = new Set(['flip', 'burst', 'crash', 'restart', 'recover', 'leave', 'join']);
 
 /** One fault, or one for each of its `nodes`. */
-export function resolveFaults(parsed: ParsedFault, setting: Setting, refuse: Refuse): Fault[] {
+export function resolveFaults(parsed: ParsedFault, index: number, setting: Setting, refuse: Refuse): Fault[] {
   const { kind } = parsed;
   const stray = (Object.keys(parsed) as Key[]).find(
     (key) => parsed[key] !== undefined && !PLACEMENT_KEYS.includes(key) && !KEYS[kind].includes(key),
@@ -42,6 +42,7 @@ export function resolveFaults(parsed: ParsedFault, setting: Setting, refuse: Ref
     refuse('nodes', 'it needs either one node or a list of them', 'Keep "node" or "nodes".');
   return (parsed.nodes ?? [parsed.node]).map((node) => ({
     ...resolveEffect({ ...parsed, node }, setting, refuse),
+    listed: { index, kind },
     placement: resolvePlacement(parsed, setting, refuse),
     durationNs: parsed.duration,
   }));
@@ -64,7 +65,7 @@ function resolveEffect(parsed: ParsedFault, { bus, nodes }: Setting, refuse: Ref
           ),
         );
   };
-  const node = () => nodeIndex(need('node', nodes[0].name), 'node');
+  const node = () => nodeIndex(need('node', nodes[0].name), parsed.nodes ? 'nodes' : 'node');
   const seenBy = parsed.seenBy?.map((name) => nodeIndex(name, 'seenBy'));
   if (seenBy?.length === 0)
     refuse('seenBy', 'nobody would see this fault', 'Name a node, or remove "seenBy" to flip the wire.');
@@ -76,7 +77,7 @@ function resolveEffect(parsed: ParsedFault, { bus, nodes }: Setting, refuse: Ref
       return { kind, seenBy, bitErrorRate: need('bitErrorRate', '1e-5') };
     case 'burst':
       need('duration', '50us');
-      return { kind: 'noise', burst: true, seenBy, bitErrorRate: parsed.bitErrorRate ?? 0.5 };
+      return { kind: 'noise', seenBy, bitErrorRate: parsed.bitErrorRate ?? 0.5 };
     case 'stuck':
       return { kind, level: need('level', 'dominant') === 'dominant' ? DOMINANT : RECESSIVE };
     case 'overload':

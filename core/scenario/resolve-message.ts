@@ -2,9 +2,7 @@ import { bytesForDlc, dlcForBytes, FD_LENGTHS, type Frame, frameProblem } from '
 import { MAX_SUBJECT } from './broadcast-format.js';
 import type { Message, Release } from './model.js';
 import type { ParsedMessage } from './schema.js';
-
-/** Throws an InputError that points at a key of the thing being resolved. */
-export type Refuse = (key: string, problem: string, remedy: string) => never;
+import type { Refuse } from './source.js';
 
 /** `headerBytes` is what the broadcast scheme takes of a message with a class. */
 export function resolveMessage(
@@ -20,6 +18,8 @@ export function resolveMessage(
     (key) => parsed[key] !== undefined && parsed[key] !== false,
   );
   if (stray) refuse(stray, `a broadcast has no "${stray}"`, `Remove "${stray}" or "class".`);
+  if (parsed.extended === false)
+    refuse('extended', 'a broadcast always has a 29-bit identifier', 'Remove "extended" or "class".');
   if (id > MAX_SUBJECT)
     refuse('id', `subject ${id} is out of range`, 'With a class, "id" is a subject number from 0 to 0x3FFF.');
   if ((parsed.deadline ?? period) === undefined)
@@ -87,21 +87,19 @@ function resolvePlain(parsed: ParsedMessage, sender: string, index: number, refu
     refuse('releases', 'some releases have data longer than the message', 'Give every release its data.');
   }
   return {
-    ...{
-      index,
-      name,
-      sender,
-      id,
-      extended,
-      remote,
-      fd,
-      brs,
-      dlc,
-      bytes: longest,
-      payloadBytes: longest,
-      data,
-      releases,
-    },
+    index,
+    name,
+    sender,
+    id,
+    extended,
+    remote,
+    fd,
+    brs,
+    dlc,
+    bytes: longest,
+    payloadBytes: longest,
+    data,
+    releases,
     periodNs: period,
     offsetNs: parsed.offset ?? 0,
     jitterNs: parsed.jitter ?? 0,

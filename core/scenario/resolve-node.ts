@@ -1,8 +1,8 @@
 import { SLOTS_OF_82527 } from './controller-model.js';
 import type { BusSpec, Message, NodeSpec } from './model.js';
 import { nodeDefaults } from './node-defaults.js';
-import type { Refuse } from './resolve-message.js';
 import type { ParsedNode } from './schema.js';
+import type { Refuse } from './source.js';
 
 const CONTROLLER_KEYS = {
   depth: ['fifo'],

@@ -1,7 +1,7 @@
 import { suggest } from '../input-error.js';
 import type { Task } from './model.js';
-import type { Refuse } from './resolve-message.js';
 import type { ParsedMessage, ParsedNode } from './schema.js';
+import type { Refuse } from './source.js';
 
 export interface TaskSet {
   readonly tasks: readonly Task[];

@@ -5,14 +5,15 @@ import { adviceFor } from './advice.js';
 import { HEADER_BYTES } from './broadcast-format.js';
 import type { Expectation } from './expectations.js';
 import type { BusSpec, Message, NetworkLimits, Scenario } from './model.js';
+import { refuseOtherProtocol } from './protocol-keys.js';
 import { resolveBroadcast } from './resolve-broadcast.js';
 import { resolveFaults } from './resolve-fault.js';
-import { type Refuse, resolveMessage } from './resolve-message.js';
+import { resolveMessage } from './resolve-message.js';
 import { resolveNode } from './resolve-node.js';
-import { refuseOtherProtocol, resolveRequest, resolveRing, resolveRoles } from './resolve-profibus.js';
+import { resolveRequest, resolveRing, resolveRoles } from './resolve-profibus.js';
 import { resolveTasks } from './resolve-tasks.js';
 import { FORMAT_VERSION, type ParsedScenario, parseDocument } from './schema.js';
-import { errorAt, type Path, type Source } from './source.js';
+import { errorAt, type Path, type Refuse, type Source } from './source.js';
 
 const DEFAULT_DURATION_NS = 1e9;
 
@@ -89,7 +90,7 @@ export function resolveScenario(source: Source): Scenario {
     faults: (parsed.faults ?? []).flatMap((fault, i) => {
       const refuseFault = within(['faults', i], `fault ${i + 1}: `);
       refuseOtherProtocol('fault', fault, profibus, refuseFault);
-      return resolveFaults(fault, setting, refuseFault);
+      return resolveFaults(fault, i, setting, refuseFault);
     }),
     broadcast: resolveBroadcast(parsed.broadcast, bus, messages, ({ sender, name }) => withinMessage(sender, name)),
     limits,

@@ -14,7 +14,9 @@ export function shown(value: unknown): string {
 
 /** A value that is written as text or as a number, and read by `convert`. */
 export function scalar<T>(what: string, remedy: string, convert: (text: string) => T | undefined) {
-  const complain = (input: unknown) => `${shown(input)} is not ${what}\n${remedy}`;
+  const lacksUnit = (input: unknown) => remedy === DURATION_REMEDY && Number(input) > 0;
+  const complain = (input: unknown) =>
+    `${shown(input)} ${lacksUnit(input) ? 'has no unit' : `is not ${what}`}\n${remedy}`;
   return z
     .union([z.string(), z.number()], { error: ({ input }) => complain(input) })
     .describe(`${what[0].toUpperCase()}${what.slice(1)}. ${remedy}`)

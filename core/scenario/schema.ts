@@ -75,7 +75,7 @@ const node = is.section({
 });
 
 // prettier-ignore
-export const FAULT_KINDS = [
+const FAULT_KINDS = [
   'flip', 'noise', 'burst', 'stuck', 'crash', 'restart', 'transmitter-failure', 'receiver-failure',
   'overload', 'babble', 'cut', 'recover', 'leave', 'join',
 ] as const;

@@ -18,6 +18,9 @@ export interface Source {
   locate(path: Path): Location;
 }
 
+/** Throws an InputError that points at a key of the thing being resolved. */
+export type Refuse = (key: string, problem: string, remedy: string) => never;
+
 export function errorAt(source: Pick<Source, 'locate'>, path: Path, problem: string, remedy: string): InputError {
   const { place, excerpt } = source.locate(path);
   return new InputError(place, problem, remedy, excerpt);

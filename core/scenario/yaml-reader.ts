@@ -6,7 +6,7 @@ import type { Location, Path, Source } from './source.js';
 import { excerptOf } from './text.js';
 
 /** Values that only look like numbers: `data: 0011` is two bytes, and `name: 007` keeps its zeros. */
-const TEXT_KEYS = new Set(['data', 'name']);
+const TEXT_KEYS = new Set(['data', 'name', 'message', 'task', 'trigger']);
 
 /** Reads a scenario in YAML, of which JSON is a subset. */
 export function readYaml(text: string, file: string): Source {
@@ -56,9 +56,15 @@ export function readYaml(text: string, file: string): Source {
       }
     },
     Pair(_, { key, value }) {
-      if (isScalar(key) && TEXT_KEYS.has(String(key.value)) && isScalar(value) && typeof value.value === 'number') {
-        value.value = value.source;
-      }
+      if (!isScalar(key) || !isScalar(value) || typeof value.value !== 'number') return;
+      const { source = '' } = value;
+      if (TEXT_KEYS.has(String(key.value))) value.value = source;
+      else if (key.value === 'id' && /^(0+[1-9]\d+|\d+e\d+)$/i.test(source))
+        throw refuse(
+          value.range?.[0] ?? 0,
+          `id: ${source} could be hex or decimal`,
+          'Write it in hex after 0x, or in plain decimal.',
+        );
     },
   });
   let document: unknown;

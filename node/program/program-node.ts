@@ -1,5 +1,6 @@
 import { type ConfinementState, confinementState } from '../../core/can/fault-confinement.js';
 import { type Frame, type FrameInit, makeFrame, toBytes } from '../../core/can/frame.js';
+import { suggest } from '../../core/input-error.js';
 import { Random, seedFor } from '../../core/random.js';
 import { DURATION_REMEDY, parseDuration } from '../../core/units.js';
 import type { ApplicationPort } from '../application-port.js';
@@ -21,6 +22,21 @@ import { Timers } from './timers.js';
 function matches({ id, mask = -1, extended, remote }: Filter, frame: Frame): boolean {
   if (id !== undefined && ((id ^ frame.id) & mask) !== 0) return false;
   return (extended ?? frame.extended) === frame.extended && (remote ?? frame.remote) === frame.remote;
+}
+
+const FILTER_KEYS: Record<string, string> = { id: 'number', mask: 'number', extended: 'boolean', remote: 'boolean' };
+
+/** A filter that is misspelt would match every frame. */
+function checked(filter: Filter): Filter {
+  const example = 'such as { id: 0x123 }, or {} for every frame';
+  if (typeof filter !== 'object' || filter === null) throw new RangeError(`A filter is an object, ${example}.`);
+  for (const [key, value] of Object.entries(filter)) {
+    if (!Object.hasOwn(FILTER_KEYS, key))
+      throw new RangeError(`A filter has no "${key}". ${suggest(key, Object.keys(FILTER_KEYS))}`);
+    if (value !== undefined && typeof value !== FILTER_KEYS[key])
+      throw new RangeError(`A filter's "${key}" must be a ${FILTER_KEYS[key]}.`);
+  }
+  return filter;
 }
 
 function subscribe<T>(subscribers: Set<{ readonly value: T }>, value: T): Cancel {
@@ -80,7 +96,7 @@ export class ProgramNode implements CanNode {
   }
 
   onFrame(filter: Filter, handler: Handler<ReceivedFrame>): Cancel {
-    return subscribe(this.receivers, [filter, handler]);
+    return subscribe(this.receivers, [checked(filter), handler]);
   }
 
   receive(
@@ -252,8 +268,8 @@ export class ProgramNode implements CanNode {
         for (const cancel of cancels) cancel();
         resolve(received);
       };
-      cancels.push(this.onFrame(filter, finish));
     });
+    cancels.push(this.onFrame(filter, (received) => finish(received)));
     const giveUpAfter = (ns: number, freezes?: boolean) => {
       if (!over) cancels.push(this.setTimer(ns, freezes, () => finish()));
     };

@@ -144,6 +144,18 @@ test('a single-shot node gives a destroyed frame up, and a listener acknowledges
   });
 });
 
+test('faults are counted and numbered as the scenario lists them, though one strikes several nodes', async () => {
+  const { faults, warnings } = await run([
+    { kind: 'restart', nodes: ['a', 'b'], at: '1ms' },
+    { kind: 'flip', at: '1s' },
+  ]);
+  expect(faults).toEqual([
+    { kind: 'restart', fired: 2 },
+    { kind: 'flip', fired: 0 },
+  ]);
+  expect(warnings).toEqual(['fault 2 (flip at 1 s) never fired']);
+});
+
 test('a fault that never fires is reported', async () => {
   const { warnings } = await run([
     { kind: 'flip', at: '1s' },

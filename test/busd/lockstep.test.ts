@@ -1,20 +1,21 @@
 import { expect, test } from 'vitest';
 import { emulate, outcome } from '../support/harness.js';
-import { ALL_FAULTS, randomScenario } from '../support/random-scenario.js';
+import { ALL_FAULTS, layeredScenario, randomScenario } from '../support/random-scenario.js';
 import { observe } from '../support/transcript.js';
 
 const SEEDS = Number(process.env.BITSLOT_TEST_SEEDS ?? 60);
 
 // A window of one slot is plain lockstep: no forecast, no rollback, and never more than one step at a time.
 test.each([
-  ['flips', {}],
-  ['every kind of fault', { kinds: ALL_FAULTS }],
-  ['CAN FD and flips', { fd: true }],
-  ['CAN FD and every kind of fault', { fd: true, kinds: ALL_FAULTS }],
-])('every mode and window size gives the run of plain lockstep, with %s', async (_, options) => {
+  ['flips', (seed) => randomScenario(seed)],
+  ['every kind of fault', (seed) => randomScenario(seed, { kinds: ALL_FAULTS })],
+  ['CAN FD and flips', (seed) => randomScenario(seed, { fd: true })],
+  ['CAN FD and every kind of fault', (seed) => randomScenario(seed, { fd: true, kinds: ALL_FAULTS })],
+  ['mailboxes, SHARE, broadcasts and every kind of fault', layeredScenario],
+])('every mode and window size gives the run of plain lockstep, with %s', async (_, scenarioFor) => {
   let errorFrames = 0;
   for (let seed = 1; seed <= SEEDS; seed++) {
-    const scenario = randomScenario(seed, options);
+    const scenario = scenarioFor(seed);
     const reference = await emulate(scenario, { window: 1 });
     expect(reference.rounds).toBe(reference.slots);
     errorFrames += reference.errorFrames;
@@ -27,6 +28,15 @@ test.each([
     }
   }
   expect(errorFrames).toBeGreaterThan(SEEDS);
+});
+
+test('a delivery counts though its node crashes later in the same window', async () => {
+  const messages = [{ name: 'm', class: 'soft', id: 1, bytes: 1, at: '100us', deadline: '500us' }];
+  const faults = [{ kind: 'crash', nodes: ['a', 'b'], at: '3ms' }];
+  const scenario = { duration: '5ms', nodes: { a: { messages }, b: {} }, faults };
+  const [plain, whole] = [await emulate(scenario, { window: 1 }), await emulate(scenario)];
+  expect(whole.messages.m.maxDeliveryUs).toBeGreaterThan(500);
+  expect(outcome(whole)).toEqual(outcome(plain));
 });
 
 test('guesses hold on a busy bus without faults, so rounds are few', async () => {

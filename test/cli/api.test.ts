@@ -56,8 +56,8 @@ test.each([
     /boom/,
   ],
   ['sends a bad frame', 'export default (node) => node.send({ id: 0x800 });', /0x800 is out of range/],
-  ['does not parse', 'export default (', /SyntaxError/],
-  ['has no default export', 'export const x = 1;', /must export a function/],
+  ['gives a number for a filter', 'export default (node) => node.onFrame(1, () => {});', /A filter is an object/],
+  ['misspells a filter', 'export default (node) => node.receive({ ID: 1 });', /no "ID". Did you mean "id"/],
 ])('a program that %s crashes only its node, in every mode, and its error is shown', async (_, source, error) => {
   const file = scratch();
   file('p.mjs', `console.log('chatter');${source}`);
@@ -73,6 +73,48 @@ test.each([
       nodes: { a: { state: 'crashed', error: expect.stringMatching(error) } },
     });
   }
+});
+
+test.each([
+  [
+    'does not parse',
+    '\nexport default (node) => node.send({ id: 1 };',
+    /p\.mjs:2: the program of node "a" does not load: .*\n.*\n +\^/,
+  ],
+  ['imports what is not there', "import './gone.js';", /p\.mjs: .* does not load: Cannot find module .*gone\.js/],
+  ['has no default export', 'export const x = 1;', /p\.mjs: .* has no function as its default export/],
+])('a program that %s is bad input, in every mode', async (_, source, error) => {
+  const file = scratch();
+  file('p.mjs', source);
+  const scenario = file('s.yaml', { bus: { bitrate: '1M' }, nodes: { a: { program: 'p.mjs' }, b: {} } });
+  for (const mode of ['inline', 'processes'])
+    expect(await bitslot('run', scenario, '--mode', mode)).toMatchObject({
+      status: 2,
+      stdout: '',
+      stderr: expect.stringMatching(error),
+    });
+});
+
+test('a program that hangs, or throws, does not go unmentioned beside a verdict that holds', async () => {
+  const file = scratch();
+  file('hang.mjs', "export default (node) => node.after('1ms', () => { for (;;); });");
+  file('throw.mjs', 'export default () => { throw new Error(); };');
+  const nodes = { a: { program: 'hang.mjs' }, b: { program: 'throw.mjs' }, c: {} };
+  const scenario = file('s.yaml', { bus: { bitrate: '1M' }, duration: '2ms', nodes, expect: ['deadlines'] });
+  const { stdout, stderr } = await bitslot('run', scenario);
+  expect(stderr).toMatch(/warning: node "a" left the bus at 1000 us: it did not answer within 5000 ms/);
+  expect(stdout).toMatch(/Every expectation holds, but the program of b threw\.\n$/);
+});
+
+test.each([
+  [{ durtion: '1s' }, /^option durtion: there is no such option\n.*"duration"/],
+  [{ duration: 1000 }, /^option duration: 1000 has no unit/],
+  [{ mode: 'process' }, /^option mode: .*\n.*"processes"/],
+  [{ window: 0 }, /^option window: 0 is not a whole number/],
+  [{ trace: 'bus.log' }, /^option trace: "bus.log" is not a list of paths/],
+])('the option %o is refused by its name', async (options, message) => {
+  await expect(run(example('duplicate.yaml'), options)).rejects.toThrow(message);
+  expect(() => analyze(example('duplicate.yaml'), options)).toThrow(message);
 });
 
 test('the example ECUs do the same in every mode and window', async () => {

@@ -31,7 +31,12 @@ test.each([
   [withMessage('id: 0x20000000, extended: true'), /out of range.*0x1FFFFFFF/s],
   [withMessage('id: -1'), /:5:20: id: -1 is not a whole number/],
   [withMessage('bytes: 1'), /:5:9: .*no identifier/],
-  [withMessage('id: 1, period: 10'), /period: 10 is not a time.*unit/s],
+  [withMessage('id: 1, period: 10'), /period: 10 has no unit/],
+  [withMessage('id: 1E3'), /:5:24: id: 1E3 could be hex or decimal/],
+  [withMessage('id: 0123'), /:5:24: id: 0123 could be hex or decimal/],
+  [withMessage('id: 1, period: 10ns'), /:5:27: node "a" would queue over 10000 frames in 1000 bit times/],
+  [withMessage('id: 1, class: soft, extended: false, period: 1ms'), /:5:40: .*always has a 29-bit identifier/],
+  [withFault('kind: crash, at: 1ms, nodes: [a, x]'), /:8:29: fault 1: there is no node "x"/],
   [withMessage('id: 1, period: 1ms, at: 2ms'), /both "period" and "at"/],
   [withMessage('id: 1, data: "123"'), /not a payload/],
   [withMessage('id: 1, data: "12", dlc: 3'), /DLC 3 means 3 bytes, not 1/],
@@ -122,4 +127,29 @@ test('an output never overwrites an input, under any name', async () => {
     expect.stringMatching(/would overwrite an input/),
     text,
   ]);
+});
+
+test.each([
+  ['set.xlsx', /Save the sheet as "CSV UTF-8"/],
+  ['drive.ASC', /can\.logconvert/],
+  ['net.arxml', /Convert it to a DBC/],
+])('%s gets the way to convert it', (name, remedy) => {
+  expect(() => load(scratch()(name, 'x'))).toThrow(remedy);
+});
+
+test('a slip in a name from an imported file is pointed out', () => {
+  const file = scratch();
+  file('net.dbc', 'BU_: BMS VCU\nBO_ 1 Vitals: 8 BMS\n');
+  const over = (nodes) => load(file('s.yaml', { import: 'net.dbc', bus: { bitrate: '1M' }, nodes })).scenario;
+  expect(() => over({ BMS: { messages: [{ name: 'Vital', deadline: '1ms' }] } })).toThrow(
+    /s.yaml:\d+:\d+: the imported file has no message "Vital".*Did you mean "Vitals"/s,
+  );
+  expect(over({ BSM: { controller: 'fifo' } }).warnings).toContain('"BSM" is a new node; the imported file has "BMS"');
+});
+
+test('a name that looks like a number can be referred to, and a flood can still be analysed', () => {
+  const text = withFault('kind: flip, message: 007, field: eof').replace('name: m', 'name: 007');
+  expect(load(scratch()('s.yaml', text)).scenario.faults).toHaveLength(1);
+  const flood = scratch()('s.yaml', withMessage('id: 1, period: 10ns'));
+  expect(load(flood, { purpose: 'analysis' }).scenario.messages).toHaveLength(1);
 });

@@ -32,6 +32,17 @@ test('a docker run is the inline run, with programs and traces too, and leaves n
   expect(leftovers).toEqual([]);
 });
 
+test('a program that does not load is bad input in containers too', async () => {
+  const file = scratch();
+  file('p.mjs', 'export default (;');
+  const scenario = file('s.yaml', { bus: { bitrate: '1M' }, nodes: { a: { program: 'p.mjs' }, b: {} } });
+  const ending = {
+    status: 2,
+    stderr: expect.stringMatching(/node-a: it could not start\n.*p\.mjs:1: .*does not load/),
+  };
+  expect(await inEngine('refused', [scenario])).toEqual({ endings: [ending, ending], leftovers: [] });
+});
+
 test('a cluster survives 21 kills, pauses and restarts, feeds every panel, and goes without a trace', async () => {
   const record = scratch()('chaos.yaml');
   const seen = await inEngine('cluster', [example('vehicle.yaml'), record]);

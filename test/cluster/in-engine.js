@@ -72,6 +72,19 @@ const JOBS = {
     leftovers: leftovers(),
   }),
 
+  /** A run and a cluster of a file that a node refuses. */
+  refused(file) {
+    const commands = [
+      ['run', file, '--mode', 'docker'],
+      ['cluster', 'up', file, '--no-grafana', '--port', '0', '--prometheus-port', '0'],
+    ];
+    const endings = commands.map((args) => {
+      const { status, stderr } = spawnSync(process.execPath, [process.env.BITSLOT_MAIN, ...args], { encoding: 'utf8' });
+      return { status, stderr };
+    });
+    return { endings, leftovers: leftovers() };
+  },
+
   async cluster(file, record) {
     const { urls, containers } = bitslot(
       'cluster',

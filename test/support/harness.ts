@@ -21,8 +21,7 @@ export function emulate(input, settings = {}) {
 /** A result without what may differ between modes and window sizes. */
 export function outcome(result) {
   const nodes = Object.entries(result.nodes).map(([name, node]) => [name, { ...node, pid: 0 }]);
-  const checks = Object.entries(result.checks).map(([name, { ok }]) => [name, ok]);
-  const same = { ...result, rounds: 0, missedGuesses: 0, wallMs: 0, nodes: Object.fromEntries(nodes), checks };
+  const same = { ...result, rounds: 0, missedGuesses: 0, wallMs: 0, nodes: Object.fromEntries(nodes) };
   return JSON.parse(JSON.stringify(same));
 }
 

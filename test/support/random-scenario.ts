@@ -81,6 +81,31 @@ export function randomScenario(seed, { kinds = ['flip'], fd = false } = {}) {
   return { bus, duration: '5ms', seed, nodes, faults, limits };
 }
 
+/** The same with what lies above the controller: a SHARE, deadlines, and either real mailboxes or a broadcast scheme. */
+export function layeredScenario(seed) {
+  const scenario = randomScenario(seed, { kinds: ALL_FAULTS });
+  const random = new Random(-seed);
+  const scheme = random.pick([undefined, undefined, 'deadline', 'deadline', 'edcan', 'relcan', 'totcan']);
+  for (const node of Object.values(scenario.nodes)) {
+    if (scheme) node.singleShot = false;
+    else node.controller = random.pick(['ideal', 'fifo', '82527', '82c200']);
+    node.messages = node.messages.map(({ extended, remote, ...message }) => ({
+      ...message,
+      deadline: `${200 + random.below(800)}us`,
+      ...(scheme
+        ? { class: 'soft', id: Number(message.name.slice(1)), bytes: message.bytes % 6 }
+        : { extended, remote }),
+    }));
+  }
+  const last = Object.keys(scenario.nodes).at(-1);
+  scenario.faults.push(
+    { kind: 'flip', message: 'm0', field: 'eof', bit: 6, seenBy: [last] },
+    { kind: 'crash', node: random.pick(['a', last]), at: `${500 + random.below(4000)}us` },
+  );
+  if (random.below(2) === 0) scenario.nodes.s = { share: true };
+  return { ...scenario, broadcast: scheme && { scheme } };
+}
+
 // prettier-ignore
 export const ALL_FAULTS = [
   'flip', 'noise', 'burst', 'stuck', 'crash', 'restart', 'transmitter-failure', 'receiver-failure',

@@ -1,3 +1,5 @@
+import { nearMiss } from '../../input-error.js';
+
 /** Headings in lower case, without spaces, punctuation or units. */
 const HEADINGS = {
   name: ['name', 'message', 'messagename', 'msg', 'msgname', 'frame', 'framename', 'label', 'botschaft', 'nachricht'],
@@ -56,6 +58,13 @@ export function unitIn(cell: string): string | undefined {
       .replace(/^[([]\s*|\s*[)\]]$/g, '')
       .replace(/^in /, ''),
   );
+}
+
+/** The heading that an unknown one is probably a slip for, among those of the columns that are missing. */
+export function meantHeading(heading: string, has: (kind: ColumnKind) => boolean): string | undefined {
+  const letters = folded(heading).replace(/[([].*|\P{L}/gu, '');
+  const missing = [...KINDS].flatMap(([name, kind]) => (has(kind) || name.length < 6 ? [] : name));
+  return letters.length < 5 ? undefined : nearMiss(letters, missing);
 }
 
 export function columnOf(heading: string, index: number): Column | undefined {

@@ -1,16 +1,18 @@
-import { FD_LENGTHS, MAX_BASE_ID } from '../../can/frame.js';
+import { FD_LENGTHS, hexToBytes, MAX_BASE_ID } from '../../can/frame.js';
 import { InputError } from '../../input-error.js';
 import { MessageSet } from '../message-set.js';
 import type { MessageDocument } from '../schema.js';
 import { isName, NAME_REMEDY } from '../schema-types.js';
 import type { Source } from '../source.js';
 import { decimalMarkOf, isBareHex, readCount, readFlag, readIdentifier, readTime, type RefuseCell } from './cells.js';
-import type { Column, ColumnKind } from './columns.js';
+import { type Column, type ColumnKind, meantHeading } from './columns.js';
 import { readTable, type Row, type Table } from './table.js';
 
 const TIMES = ['period', 'deadline', 'jitter', 'offset'] as const;
 /** What `analyze --csv` adds to a message set. */
 const RESULT_HEADING = /^(frame time|response|slack|schedulable|errors absorbed)/i;
+
+const MOST_HINTS = 100;
 
 class Sheet {
   private readonly columns = new Map<ColumnKind, Column>();
@@ -42,6 +44,10 @@ class Sheet {
     );
     if (ignored.length > 0)
       set.warnings.add(header.line, `these columns are not used: ${ignored.join(', ').slice(0, 300)}`);
+    for (const heading of ignored.slice(0, MOST_HINTS)) {
+      const meant = meantHeading(heading, (kind) => this.has(kind));
+      if (meant) set.warnings.add(header.line, `if "${heading}" is meant to be the ${meant}, correct its spelling`);
+    }
     if (!this.has('bytes') && !this.has('dlc') && !this.has('data'))
       set.warnings.add(header.line, 'no column gives a length; taken as 8 bytes');
 
@@ -115,6 +121,11 @@ class Sheet {
 
   private readLength(row: Row, fd: boolean | undefined): Pick<MessageDocument, 'bytes' | 'dlc' | 'data'> {
     const data = this.cell(row, 'data') || undefined;
+    if (data !== undefined && hexToBytes(data) === undefined)
+      this.refuser(row, 'data')(
+        'is not a payload',
+        'Write pairs of hex digits. From python-can, save a .log file instead.',
+      );
     const kind = (['bytes', 'dlc'] as const).find((candidate) => this.has(candidate));
     if (kind === undefined) return this.has('data') ? { data: data ?? '' } : { bytes: 8 };
     const refuse = this.refuser(row, kind);

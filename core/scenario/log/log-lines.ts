@@ -10,6 +10,8 @@ export interface LogLine {
 
 const ERROR_FLAG = 0x20000000;
 const STAMP = /^\(\s*(\d{1,12})(?:[.,](\d{1,9}))?\s*\)\s*/;
+/** `candump -tA`. */
+const DATE_STAMP = /^\((\d{4})-(\d\d)-(\d\d) (\d\d):(\d\d):(\d\d)\.(\d{1,9})\)\s*/;
 /** `can0 123#1122`, `123#R2`, `123##1AABB`, `123#1122334455667788_C`; then perhaps a direction. */
 const COMPACT = /^(\S+)\s+([\da-f]{1,8})#(?:#([\da-f]))?(?:(r)([0-8]?)|([\da-f.]*))(?:_([9a-f]))?(?:\s+[rt])?$/i;
 /** `can0  123   [2]  11 22`; with -x, a direction and two flags precede the identifier. */
@@ -40,11 +42,24 @@ function screenFrame([line, , brs, hex, length, rest]: RegExpExecArray): Frame |
   return makeFrame({ data, dlc, fd, brs: fd && brs !== '-', ...id });
 }
 
+function readStamp(line: string): { length: number; timeNs?: bigint } {
+  const at = (stamp: string, seconds: number | string, fraction = '') => ({
+    length: stamp.length,
+    timeNs: BigInt(seconds + fraction.padEnd(9, '0')),
+  });
+  const plain = STAMP.exec(line);
+  if (plain) return at(plain[0], plain[1], plain[2]);
+  const dated = DATE_STAMP.exec(line);
+  if (!dated) return { length: 0 };
+  const [year, month, day, hour, minute, second] = dated.slice(1).map(Number);
+  // eslint-disable-next-line no-restricted-globals -- Calendar arithmetic, which reads no clock.
+  return at(dated[0], Math.max(0, Date.UTC(year, month - 1, day, hour, minute, second) / 1000), dated[7]);
+}
+
 /** Reads a line in either of candump's forms. Throws a RangeError if it is neither. */
 export function readLogLine(line: string): LogLine {
-  const stamp = STAMP.exec(line);
-  const rest = line.slice(stamp?.[0].length ?? 0, 600);
-  const timeNs = stamp ? BigInt(stamp[1] + (stamp[2] ?? '').padEnd(9, '0')) : undefined;
+  const { length, timeNs } = readStamp(line);
+  const rest = line.slice(length, 600);
   const compact = COMPACT.exec(rest);
   if (compact) return { timeNs, channel: compact[1], frame: compactFrame(compact) };
   const screen = SCREEN.exec(rest);

@@ -22,6 +22,17 @@ const SENDERS = 4;
 const LEAD_IN_BITS = 20;
 const MOST_LINES_BEFORE_A_FRAME = 1000;
 
+/** `candump -td` and `-tz` both write three digits of seconds. Only gaps fail, again and again, to go up. */
+function givesGaps(lines: readonly string[]): boolean {
+  const stamps = lines
+    .slice(0, 1000)
+    .flatMap((line) => /^\s*\((\d{3}\.\d+)\)/.exec(line)?.[1] ?? [])
+    .map(Number);
+  const falls = stamps.filter((stamp, i) => stamp < stamps[i - 1]).length;
+  const repeats = stamps.filter((stamp, i) => stamp > 0 && stamp === stamps[i - 1]).length;
+  return stamps[0] === 0 && falls + repeats >= Math.max(2, stamps.length / 4);
+}
+
 function readFrames(text: string, file: string, warnings: Warnings): Logged[] {
   const frames: Logged[] = [];
   const leftOut = new Map<string, number>();
@@ -29,11 +40,17 @@ function readFrames(text: string, file: string, warnings: Warnings): Logged[] {
   let firstProblem: InputError | undefined;
   let first: { channel: string; timeNs?: bigint } | undefined;
   let latestNs = 0;
-  for (const [i, raw] of text.split('\n').entries()) {
+  const lines = text.split('\n');
+  const gaps = givesGaps(lines);
+  if (gaps)
+    warnings.add(undefined, 'the timestamps do not go up, so they are read as gaps, as "candump -td" writes them');
+  let sumNs = 0n;
+  for (const [i, raw] of lines.entries()) {
     const trimmed = raw.trim();
     if (trimmed === '' || trimmed.startsWith('#')) continue;
     try {
-      const { channel, timeNs, frame } = readLogLine(trimmed);
+      const { channel, timeNs: stampNs, frame } = readLogLine(trimmed);
+      const timeNs = gaps && stampNs !== undefined ? (sumNs += stampNs) : stampNs;
       first ??= { channel, timeNs };
       if ((timeNs === undefined) !== (first.timeNs === undefined))
         throw new RangeError('Only some lines have a timestamp.');

@@ -6,7 +6,7 @@ import { analyze } from '../../../core/analysis/analyze.js';
 import { bytesToHex, makeFrame } from '../../../core/can/frame.js';
 import { withLongestPayload } from '../../../core/can/frame-search.js';
 import { Random } from '../../../core/random.js';
-import { mapNodes } from '../../../core/scenario/overrides.js';
+import { mapNodes } from '../../../core/scenario/map-document.js';
 import { bitslot, emulate, example, outcome, scratch } from '../../support/harness.js';
 import { needing, shared } from '../../support/needs.js';
 

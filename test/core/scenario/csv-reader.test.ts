@@ -57,6 +57,7 @@ test.each([
   ['Name,ID,DLC,FD\na,1,12,yes\n', /:2: .*12 bytes, or the code for 24/],
   ['Name,ID\n"a,1\n', /Quote Not Closed/],
   ['Name,ID,Period (ms)\n,hex,us\na,1,10\n', /:2: /],
+  ['ID,Data\n1,AAECAw==\n', /:2: .*"Data" is not a payload/],
   ['a,1,8\n', /no header row/],
 ])('what is ambiguous or wrong is refused, naming row and cause (case %#)', (content, message) => {
   expect(() => read(content)).toThrow(message);
@@ -90,4 +91,12 @@ test('a guessed code page, and senders that differ only in spelling, get a warni
   expect(read(CLEAN.replace('body', 'Engine.')).warnings).toEqual([
     expect.stringMatching(/"engine" and "Engine." are two nodes/),
   ]);
+});
+
+test('a misspelt heading is pointed out, and a set without deadlines is not called schedulable', async () => {
+  const file = scratch()('set.csv', 'Name,ID,Bytes,Perod (ms),Comment\na,1,8,10,x\n');
+  const { stdout, stderr } = await bitslot('analyze', file, '--bitrate', '500k');
+  expect(stderr.match(/if .*/g)).toEqual(['if "Perod (ms)" is meant to be the period, correct its spelling']);
+  expect(stdout).toContain('NOTHING WAS CHECKED');
+  expect(stdout).not.toMatch(/Schedulable|Lowest/);
 });

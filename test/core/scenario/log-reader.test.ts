@@ -90,3 +90,33 @@ test('a pause does not stretch an inferred period, and a burst becomes jitter', 
   expect(inferTiming(ms([0, 10, 20, 30, 40, 50, 90, 100]))).toEqual({ periodNs: 10e6, jitterNs: 0 });
   expect(inferTiming(ms([0, 1, 2, 30, 31, 32, 60]))).toEqual({ periodNs: 10e6, jitterNs: 18e6 });
 });
+
+test.each([
+  ['gaps, from -td', ['000.000000', '000.010000', '000.010000', '000.010000'], [/read as gaps/]],
+  ['time since the start, from -tz', ['000.000000', '000.010000', '000.020000', '000.030000'], []],
+  [
+    'dates, from -tA',
+    ['02-29 23:59:59.985000', '02-29 23:59:59.995000', '03-01 00:00:00.005000', '03-01 00:00:00.015000'].map(
+      (time) => `2024-${time}`,
+    ),
+    [],
+  ],
+])('timestamps that are %s give the same releases', (_, stamps, warnings) => {
+  const text = stamps.map((stamp) => ` (${stamp})  can0  123   [2]  11 22\n`).join('');
+  const { scenario } = load(scratch()('t.log', text), { bitrate: '1M' });
+  expect(scenario.messages[0].releases.map(({ atNs }) => atNs)).toEqual([0, 1, 2, 3].map((i) => 20_000 + i * 1e7));
+  expect(scenario.warnings).toEqual(warnings.map((warning) => expect.stringMatching(warning)));
+});
+
+test('the bound beside a replayed log goes by its shortest gap', async () => {
+  const text = Array.from({ length: 50 }, (_, i) => `(${i / 100}) can0 100#11\n(${i / 100}) can0 200#22\n`).join('');
+  const { messages } = await emulate(scratch()('t.log', text), { bitrate: '1M' });
+  // One byte takes 65 bits at worst, and each waits for the other at most once.
+  expect([messages['0x100'].boundUs, messages['0x200'].boundUs]).toEqual([130, 130]);
+});
+
+test('a log whose frames all have one timestamp is refused for a run once they are a flood', () => {
+  const log = (count) => scratch()('t.log', '(1.0) can0 100#11\n'.repeat(count));
+  expect(load(log(10_000), { bitrate: '1M' }).scenario.messages).toHaveLength(1);
+  expect(() => load(log(10_001), { bitrate: '1M' })).toThrow(/t.log:1: .*over 10000 frames in 1000 bit times/);
+});

@@ -1,0 +1,63 @@
+import { METHODS } from '../core/analysis/flows.js';
+import { InputError, suggest } from '../core/input-error.js';
+import { LIMITS } from '../core/limits.js';
+import * as is from '../core/scenario/schema-types.js';
+
+/** Returns the problem and the remedy, on two lines, if the value will not do. */
+type Check = (value: unknown) => string | undefined;
+
+const like =
+  (type: { safeParse(value: unknown): { error?: { issues: { message: string }[] } } }): Check =>
+  (value) =>
+    type.safeParse(value).error?.issues[0].message;
+
+const oneOf =
+  (words: readonly string[]): Check =>
+  (value) =>
+    words.includes(value as string) ? undefined : `there is no ${is.shown(value)}\n${suggest(String(value), words)}`;
+
+const holds =
+  (what: string, test: (value: unknown) => boolean): Check =>
+  (value) =>
+    test(value) ? undefined : `${is.shown(value)} is not ${what}\nSee the package's types.`;
+
+const isText = (value: unknown) => typeof value === 'string';
+
+const OPTIONS: Record<string, Check> = {
+  bitrate: like(is.bitrate),
+  dataBitrate: like(is.bitrate),
+  duration: like(is.positiveDuration),
+  seed: like(is.natural),
+  eventPeriod: like(is.positiveDuration),
+  omissionDegree: like(is.natural),
+  errorRate: like(is.rate),
+  inaccessibility: like(is.duration),
+  mode: oneOf(['inline', 'processes', 'docker']),
+  programs: holds(
+    'a mapping of functions',
+    (value) =>
+      typeof value === 'object' && Object.values(value ?? {}).every((program) => typeof program === 'function'),
+  ),
+  window: holds(
+    `a whole number from 1 to ${LIMITS.windowSlots}`,
+    (value) => Number.isInteger(value) && Number(value) >= 1 && Number(value) <= LIMITS.windowSlots,
+  ),
+  realtime: like(is.flag),
+  critical: holds('a name', isText),
+  trace: holds('a list of paths', (value) => Array.isArray(value) && value.every(isText)),
+  report: holds('a path', isText),
+  record: holds('a path', isText),
+  signal: holds('an AbortSignal', (value) => value instanceof AbortSignal),
+  method: oneOf(METHODS),
+  margins: like(is.flag),
+};
+
+/** Throws an InputError that names the option. One object may hold those of both `run` and `analyze`. */
+export function checkOptions(options: object): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(OPTIONS, name))
+      throw new InputError(`option ${name}`, 'there is no such option', suggest(name, Object.keys(OPTIONS)));
+    const [problem, remedy] = (value === undefined ? undefined : OPTIONS[name](value))?.split(/\n(?=[^\n]*$)/) ?? [];
+    if (problem !== undefined) throw new InputError(`option ${name}`, problem, remedy);
+  }
+}
