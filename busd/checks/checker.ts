@@ -16,6 +16,8 @@ import { Transmissions } from './transmissions.js';
 
 /** An instance that nobody holds is in flight for this many more bit times: a copy may be about to be queued. */
 const SETTLING_BITS = 32;
+/** A node that is cut off or misreads the bus finds it idle later than the monitor, and delivers a broadcast later. */
+const STRAGGLER_BITS = 8192;
 /** These bound the memory. Past the first, the oldest instance is no longer followed. */
 const MOST_OPEN_INSTANCES = 65_536;
 const MOST_TRANSMISSIONS = 64;
@@ -218,7 +220,7 @@ export class Checker implements Observer {
     this.sweptTick = nowTick;
     const excess = this.open.length - MOST_OPEN_INSTANCES;
     this.open = this.open.filter((instance, i) => {
-      instance.settled = this.judge(instance, nowTick) || i < excess;
+      instance.settled = this.judge(instance, nowTick, final) || i < excess;
       // An endless retry must not fill the map either.
       this.transmissions.forget(instance, instance.settled ? 0 : MOST_TRANSMISSIONS);
       instance.forgetAttempts();
@@ -246,7 +248,7 @@ export class Checker implements Observer {
   }
 
   /** Checks agreement on an instance, and returns false if it is still in flight. */
-  private judge(instance: Instance, nowTick: number): boolean {
+  private judge(instance: Instance, nowTick: number, final: boolean): boolean {
     const quietTick = this.quietTick(instance);
     if (instance.holders > 0 || nowTick < quietTick) return false;
     const plain = instance.stream === 'plain';
@@ -262,7 +264,8 @@ export class Checker implements Observer {
       return true;
     }
     // Ordered delivery may wait as long as the bus stays busy.
-    if (!plain && this.monitor.idleTick < quietTick) return false;
+    const mayYetCome = !final && nowTick < quietTick + STRAGGLER_BITS * this.time.nominalTicks;
+    if (!plain && (this.monitor.idleTick < quietTick || mayYetCome)) return false;
     const having = this.coveredBy(
       instance,
       (node) => instance.position[node] > 0 || (plain && instance.confirmedBy.includes(node)),
