@@ -3,7 +3,7 @@ import { createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { load } from '../../cli/load.js';
 import { InputError } from '../../core/input-error.js';
-import { bitslot, example, scratch, startBitslot } from '../support/harness.js';
+import { bitslot, emulate, example, outcome, scratch, startBitslot } from '../support/harness.js';
 
 const withMessage = (keys) =>
   `bus: { bitrate: 1M }\nnodes:\n  a:\n    messages:\n      - { name: m, ${keys} }\n  b: {}\n`;
@@ -152,4 +152,26 @@ test('a name that looks like a number can be referred to, and a flood can still 
   expect(load(scratch()('s.yaml', text)).scenario.faults).toHaveLength(1);
   const flood = scratch()('s.yaml', withMessage('id: 1, period: 10ns'));
   expect(load(flood, { purpose: 'analysis' }).scenario.messages).toHaveLength(1);
+});
+
+test.each([
+  [
+    's.yaml',
+    'bus: { bitrate: 1M }\nduration: 3ms\nnodes:\n  a: { messages: [{ name: m, id: 1, period: 900us }] }\n  b: {}\n',
+  ],
+  ['s.dbc', 'BU_: A B\nBO_ 1 M: 8 A\nBA_ "GenMsgCycleTime" BO_ 1 100;\n'],
+  ['s.log', '(1.000000) can0 123#1122\n(1.001000) can0 124#\n'],
+])('%s gives the same run however it is saved and spelt', async (name, clean) => {
+  const file = scratch();
+  const run = async (path) => outcome(await emulate(path, { bitrate: '1M' }));
+  const expected = await run(file(name, clean));
+  expect(expected.frames).toBeGreaterThan(1);
+  const saved = [
+    `\ufeff${clean}`,
+    clean.replaceAll('\n', '\r\n'),
+    Buffer.from(`\ufeff${clean}`, 'utf16le'),
+    Buffer.from(`\ufeff${clean}`, 'utf16le').swap16(),
+    clean.replace('900us', '900µs').replace('3ms', '3MS'),
+  ];
+  for (const content of saved) expect(await run(file(name.toUpperCase(), content))).toEqual(expected);
 });
