@@ -2,7 +2,7 @@ import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS } from '../core/can/frame.j
 import { goesBusOff } from '../core/link/events.js';
 import { DOMINANT, findLevel, findQuiet } from '../core/link/line.js';
 import type { TimeBase } from '../core/time-base.js';
-import type { BusEvent, Commit, EventOf, Observer } from './observer.js';
+import { type BusEvent, type Commit, disturbsBus, type EventOf, type Observer } from './observer.js';
 import { Periods } from './periods.js';
 
 /** Turns committed windows into frames, busy time and inaccessibility periods for the observers. */
@@ -124,8 +124,7 @@ export class CanMonitor implements Monitor {
         return void this.disengage(event, 0);
       case 'error':
       case 'overload':
-        // A passive receiver's flag disturbs nobody.
-        if (event.type === 'error' && event.passive && !event.transmitter) return;
+        if (!disturbsBus(event)) return;
         this.countSignal(event);
         if (!onThisWire) return;
         (burst ?? this.begin(event.slot, event.tick)).cause ??= commit.stuck

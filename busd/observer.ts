@@ -35,6 +35,11 @@ export function stamp(body: EventBody | DaemonEventBody, slot: number, tick: num
 
 export type EventOf<Type extends BusEvent['type']> = BusEvent & { readonly type: Type };
 
+/** Whether a node starts an error or overload frame. A passive receiver's flag disturbs nobody. */
+export function disturbsBus(event: BusEvent): boolean {
+  return event.type === 'overload' || (event.type === 'error' && (event.transmitter || !event.passive));
+}
+
 /** One committed window. Its lines are reused, so an observer copies what it keeps. */
 export interface Commit {
   readonly start: number;

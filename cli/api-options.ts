@@ -57,7 +57,9 @@ export function checkOptions(options: object): void {
   for (const [name, value] of Object.entries(options)) {
     if (!Object.hasOwn(OPTIONS, name))
       throw new InputError(`option ${name}`, 'there is no such option', suggest(name, Object.keys(OPTIONS)));
-    const [problem, remedy] = (value === undefined ? undefined : OPTIONS[name](value))?.split(/\n(?=[^\n]*$)/) ?? [];
-    if (problem !== undefined) throw new InputError(`option ${name}`, problem, remedy);
+    const complaint = value === undefined ? undefined : OPTIONS[name](value);
+    if (complaint === undefined) continue;
+    const [problem, remedy] = is.causeAndRemedy(complaint);
+    throw new InputError(`option ${name}`, problem, remedy);
   }
 }

@@ -22,7 +22,7 @@ export interface LayerPort {
 
 /**
  * A protocol between the controller and the application. Unlike an application it is stepped on guesses and rolled
- * back with its station, so it costs no lockstep rounds.
+ * back with its station, so it never has to end a window.
  */
 export interface Layer {
   /** `wake` is called in the first slot that starts at or after this tick. */

@@ -22,6 +22,8 @@ export class Sender {
   badCrc = false;
   private readonly traffic: Traffic;
   private readonly deadlines: DeadlineWatch;
+  /** By message. Like the application that sends them, they are never rolled back. */
+  private readonly broadcasts = new Map<number, number>();
   private babble: Outgoing | undefined = undefined;
   /** Frames that are not scenario traffic get negative serials. */
   private lastSerial = REPEATING;
@@ -65,16 +67,20 @@ export class Sender {
     });
   }
 
-  releaseInstance(message: Message, data: Uint8Array): Outgoing {
-    const { id, extended, remote, fd, brs, dlc } = message;
-    return this.release({ id, extended, remote, fd, brs, esi: false, dlc, data }, message);
-  }
-
-  /** Returns the serial, as do the next two. */
+  /** Returns the serial, as do the next three. */
   enqueue(outgoing: Outgoing): number {
     this.deadlines.add(outgoing);
     this.mailbox.add(outgoing);
     return outgoing.serial;
+  }
+
+  /** The next instance of a message that the application broadcasts. */
+  queueBroadcast(message: Message, data: Uint8Array): number {
+    const { index, id, extended, remote, fd, brs, dlc } = message;
+    const instance = this.broadcasts.get(index) ?? 0;
+    this.broadcasts.set(index, instance + 1);
+    const outgoing = this.release({ id, extended, remote, fd, brs, esi: false, dlc, data }, message);
+    return this.enqueue(this.layer?.wrap?.(outgoing, instance) ?? outgoing);
   }
 
   queueCopy(frame: Frame, origin: Transmission): number {

@@ -74,8 +74,11 @@ export class Checker implements Observer {
     const { start, count, timeline, events } = commit;
     this.storyteller.begin(commit);
     // Nodes go down, or bus-off, in a window's last slot. What came before is judged first, as in a shorter window.
-    const lastWords = events.filter((event) => event.slot === start + count - 1 && endsLife(event));
-    for (const event of events) if (!lastWords.includes(event)) this.follow(event);
+    const lastWords: BusEvent[] = [];
+    for (const event of events) {
+      if (event.slot === start + count - 1 && endsLife(event)) lastWords.push(event);
+      else this.follow(event);
+    }
     for (const member of commit.members) {
       const life = this.lives[member.index];
       if (life === undefined || member.drive === undefined) continue;

@@ -64,8 +64,7 @@ export class Storyteller {
         for (const event of during) {
           const slot = slotOf(event);
           const label = labels[slot - attempt.sof];
-          const who = event.type === 'flip' ? (event.seenBy ?? []) : [event.node];
-          add(slot, label ? ` (${labelText(label)})` : '', describeEvent(event), who);
+          add(slot, label ? ` (${labelText(label)})` : '', describeEvent(event), nodesOf(event));
         }
         const cutOff = this.cut.untilSlot >= attempt.sof && this.cut.fromTick < untilTick;
         outsideAssumptions ??= cutOff
@@ -100,6 +99,11 @@ export class Storyteller {
 export function slotOf(event: BusEvent): number {
   if ('sof' in event) return event.sof;
   return event.type === 'flip' || event.type === 'down' || event.type === 'up' ? event.slot : event.slot - 1;
+}
+
+/** The nodes that an event is about: none for a flip of the wire itself. */
+export function nodesOf(event: BusEvent): readonly number[] {
+  return event.type === 'flip' ? (event.seenBy ?? []) : [event.node];
 }
 
 export function describeEvent(event: BusEvent): string {

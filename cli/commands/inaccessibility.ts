@@ -1,5 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { PAPER_FRAME, PAPER_OMISSION_DEGREE } from '../../core/analysis/bus-bounds.js';
 import { type Bound, CAN_SCENARIOS, canInaccessibility } from '../../core/analysis/can-inaccessibility.js';
 import {
   MISPRINTS,
@@ -173,11 +174,7 @@ export async function profibus(flags: ProfibusFlags): Promise<number> {
             ? `the paper prints ${printedUs / 1e3}: ${note}`
             : '',
       ]);
-      const paperCan = canInaccessibility(
-        { extended: false, remote: false, fd: false, brs: false, bytes: 8 },
-        3,
-        new TimeBase({ bitrate: 1e6 }),
-      );
+      const paperCan = canInaccessibility(PAPER_FRAME, PAPER_OMISSION_DEGREE, new TimeBase({ bitrate: 1e6 }));
       return [
         `PROFIBUS at ${formatBitrate(line.bitrate)}, ${stations} masters, highest address ${line.highestAddress}, retry limit ${line.retries}, slot time ${formatUs(slotUs)}`,
         table(['Scenario', '>Bound ms', '>With real telegrams', ...(measured ? ['>Measured'] : []), ''], cells),

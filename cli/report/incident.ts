@@ -1,5 +1,5 @@
-import { describeEvent, labelAttempt, listNames, slotOf } from '../../busd/checks/story.js';
-import type { BusEvent } from '../../busd/observer.js';
+import { describeEvent, labelAttempt, listNames, nodesOf, slotOf } from '../../busd/checks/story.js';
+import { type BusEvent, disturbsBus } from '../../busd/observer.js';
 import { DELIMITER_BITS, FLAG_BITS, frameText, INTERMISSION_BITS } from '../../core/can/frame.js';
 import { CHARACTER_BITS, labelTelegram } from '../../core/profibus/telegram.js';
 import type { Scenario } from '../../core/scenario/model.js';
@@ -9,10 +9,6 @@ import type { Capture } from './incident-collector.js';
 import type { Incident, Span } from './report-data.js';
 
 const MOST_NOTES = 14;
-
-function isFlag(event: BusEvent): boolean {
-  return event.type === 'overload' || (event.type === 'error' && (event.transmitter || !event.passive));
-}
 
 /** Later labels replace earlier ones, as an error flag does the rest of its frame. */
 function labelSlots({ from, events, rows: [wire] }: Capture): Pick<Incident, 'spans' | 'stuffBits'> {
@@ -27,7 +23,7 @@ function labelSlots({ from, events, rows: [wire] }: Capture): Pick<Incident, 'sp
       labelTelegram(event.bytes).forEach((label, i) =>
         put(event.sof - from + i * CHARACTER_BITS, CHARACTER_BITS, label, 'field'),
       );
-    } else if (isFlag(event)) {
+    } else if (disturbsBus(event)) {
       const at = event.slot - from;
       if (slots[at - 1]?.label.endsWith(' flags')) continue;
       const recessive = wire.indexOf('1', at + FLAG_BITS);
@@ -64,8 +60,7 @@ export function toIncident(capture: Capture, scenario: Scenario, nodeNames: read
           ? `missed the deadline of ${nameOf(event)}`
           : describeEvent(event);
     const key = `${slotOf(event)}\n${what}`;
-    const who = event.type === 'flip' ? (event.seenBy ?? []) : [event.node];
-    notes.set(key, [...(notes.get(key) ?? []), ...who.map((node) => nodeNames[node])]);
+    notes.set(key, [...(notes.get(key) ?? []), ...nodesOf(event).map((node) => nodeNames[node])]);
   }
   const found =
     cause.type === 'flip'

@@ -4,14 +4,14 @@ import { TimeBase } from '../time-base.js';
 import { canInaccessibility } from './can-inaccessibility.js';
 import { profibusInaccessibility, realDurations } from './profibus-inaccessibility.js';
 
-const PAPER_OMISSION_DEGREE = 3;
-const CLASSICAL = { extended: false, remote: false, fd: false, brs: false, bytes: 8 };
+export const PAPER_OMISSION_DEGREE = 3;
+export const PAPER_FRAME = { extended: false, remote: false, fd: false, brs: false, bytes: 8 };
 
 /** The papers' worst cases for a scenario's own bus, in microseconds by their scenario. */
 export function boundsOfBus({ bus, nodes, messages }: Scenario): Map<string, number> {
   const time = new TimeBase(bus);
   const longest = () =>
-    messages.reduce((a, b) => (worstCaseTicks(b, time) > worstCaseTicks(a, time) ? b : a), messages[0] ?? CLASSICAL);
+    messages.reduce((a, b) => (worstCaseTicks(b, time) > worstCaseTicks(a, time) ? b : a), messages[0] ?? PAPER_FRAME);
   const bounds = bus.profibus
     ? profibusInaccessibility(
         bus.profibus,

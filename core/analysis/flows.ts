@@ -1,6 +1,6 @@
 import { arbitrationKey } from '../can/frame.js';
 import { ERROR_RECOVERY_BITS, worstCaseTicks } from '../can/frame-time.js';
-import { deadlineId, HARD_PRIORITY, SOFT_BAND } from '../scenario/broadcast-format.js';
+import { broadcastKey, HARD_PRIORITY, SOFT_BAND } from '../scenario/broadcast-format.js';
 import { copyTicksOf } from '../scenario/controller-model.js';
 import type { Message, NodeSpec, Scenario, Subject } from '../scenario/model.js';
 import { TimeBase } from '../time-base.js';
@@ -47,10 +47,6 @@ export interface FlowSet {
 function paperBits({ extended, remote, bytes }: Message): number {
   const stuffed = (extended ? 54 : 34) + (remote ? 0 : 8 * bytes);
   return stuffed + Math.floor(stuffed / 5) + 13;
-}
-
-export function broadcastKey(subject: Subject, priority: number): number {
-  return arbitrationKey({ id: deadlineId(priority, subject), extended: true, remote: false });
 }
 
 function setLevels(flows: readonly Flow[]): void {

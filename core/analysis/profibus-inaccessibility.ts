@@ -1,5 +1,5 @@
 import { type LineParameters, paperSlotNs, timeOutSlots, timingOf } from '../profibus/parameters.js';
-import { CHARACTER_BITS } from '../profibus/telegram.js';
+import { POLL_BITS, TOKEN_BITS } from '../profibus/telegram.js';
 import type { Bound } from './can-inaccessibility.js';
 
 export const PROFIBUS_SCENARIOS = {
@@ -42,13 +42,12 @@ export function paperDurations(line: LineParameters): Durations {
 export function realDurations(line: LineParameters): Durations {
   const bit = 1e9 / line.bitrate;
   const { slotBits, requestBits } = timingOf(line);
-  const character = CHARACTER_BITS * bit;
   return {
     slot: Math.ceil(slotBits) * bit,
     timeOutSlot: slotBits * bit,
     stationDelay: requestBits * bit,
-    status: 6 * character,
-    token: 3 * character,
+    status: POLL_BITS * bit,
+    token: TOKEN_BITS * bit,
   };
 }
 

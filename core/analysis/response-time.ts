@@ -1,6 +1,6 @@
-import { SOFT_BAND } from '../scenario/broadcast-format.js';
+import { broadcastKey, SOFT_BAND } from '../scenario/broadcast-format.js';
 import { Demand, HORIZON } from './demand.js';
-import { broadcastKey, type Flow, type FlowSet } from './flows.js';
+import type { Flow, FlowSet } from './flows.js';
 
 export type Response =
   | { readonly time: number; readonly blocking: number; readonly instance: number }

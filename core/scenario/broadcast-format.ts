@@ -1,4 +1,5 @@
-import type { Frame } from '../can/frame.js';
+import { arbitrationKey, type Frame } from '../can/frame.js';
+import type { Message } from './model.js';
 
 export const SCHEMES = ['deadline', 'edcan', 'relcan', 'totcan'] as const;
 export type Scheme = (typeof SCHEMES)[number];
@@ -27,6 +28,15 @@ export function addressBits({ senderNumber, subject }: Address): number {
 
 export function deadlineId(priority: number, address: Address): number {
   return (priority << 21) | addressBits(address);
+}
+
+export function broadcastKey(address: Address, priority: number): number {
+  return arbitrationKey({ id: deadlineId(priority, address), extended: true, remote: false });
+}
+
+/** The first release, from which sender, receivers and calendar all count a hard message's instances. */
+export function originNs({ releases, offsetNs }: Message): number {
+  return releases[0]?.atNs ?? offsetNs;
 }
 
 /** The eight bits that any frame, broadcast or not, enters arbitration with. */

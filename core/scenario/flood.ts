@@ -20,6 +20,7 @@ export function refuseFlood({ bus, nodes }: Scenario, source: Source): void {
     }
     const times = Float64Array.from(messages.flatMap(({ releases }) => releases.map(({ atNs }) => atNs))).sort();
     const crowdedNs = times.find((atNs, i) => times[i + MOST_FRAMES] - atNs < spanNs);
+    if (crowdedNs === undefined) continue;
     const crowded = messages.find(({ releases }) => releases.some(({ atNs }) => atNs === crowdedNs));
     if (crowded) refuse(crowded, 'releases', 'Check the timestamps, and the bit rate.');
   }

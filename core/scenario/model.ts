@@ -149,11 +149,7 @@ export type Placement = { readonly atNs: number } | { readonly slot: number } | 
 /** Nodes are named by their index. */
 export type FaultEffect =
   | { readonly kind: 'flip'; readonly seenBy?: readonly number[] }
-  | {
-      readonly kind: 'noise';
-      readonly bitErrorRate: number;
-      readonly seenBy?: readonly number[];
-    }
+  | { readonly kind: 'noise'; readonly bitErrorRate: number; readonly seenBy?: readonly number[] }
   | { readonly kind: 'stuck'; readonly level: number }
   | { readonly kind: 'cut'; readonly partitions: readonly (readonly number[])[]; readonly medium: number }
   | { readonly kind: 'overload'; readonly node: number; readonly count: number }

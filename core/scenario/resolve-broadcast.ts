@@ -6,10 +6,11 @@ import { formatUs } from '../units.js';
 import {
   addressBits,
   addressOf,
+  broadcastKey,
   DEADLINE_MODULUS,
-  deadlineId,
   HARD_PRIORITY,
   MAX_SENDERS,
+  originNs,
 } from './broadcast-format.js';
 import type { BroadcastSpec, BusSpec, Message, Subject } from './model.js';
 import type { ParsedScenario } from './schema.js';
@@ -83,7 +84,7 @@ function reserveSlots(
   const leadIn = time.nominalTicks + longest(messages.filter((message) => message.class !== 'hard'));
   const reservations = hard.map((subject) => {
     const { message } = subject;
-    const key = arbitrationKey({ id: deadlineId(HARD_PRIORITY, subject), extended: true, remote: false });
+    const key = broadcastKey(subject, HARD_PRIORITY);
     const rival = messages.find((other) => other.class === undefined && arbitrationKey(other) < key);
     if (rival)
       refuseFor(rival)(
@@ -95,7 +96,7 @@ function reserveSlots(
     const ticks = leadIn + k * (frame + ERROR_RECOVERY_BITS * time.nominalTicks) + frame;
     return {
       name: message.name,
-      originNs: message.releases[0]?.atNs ?? message.offsetNs,
+      originNs: originNs(message),
       periodNs: message.periodNs,
       earliestNs: message.jitterNs,
       deadlineNs: message.deadlineNs ?? 0,

@@ -6,17 +6,24 @@ import { BITRATE_REMEDY, DURATION_REMEDY, parseBitrate, parseDuration } from '..
 
 // Every message here is a cause and a remedy, on two lines.
 
+export function causeAndRemedy(message: string): string[] {
+  return message.split(/\n(?=[^\n]*$)/);
+}
+
 export function shown(value: unknown): string {
   if (value === undefined || value === null) return 'nothing';
   if (typeof value === 'object') return Array.isArray(value) ? 'a list' : 'a mapping';
   return typeof value === 'string' ? `"${value.slice(0, 60)}"` : String(value);
 }
 
-/** A value that is written as text or as a number, and read by `convert`. */
-export function scalar<T>(what: string, remedy: string, convert: (text: string) => T | undefined) {
-  const lacksUnit = (input: unknown) => remedy === DURATION_REMEDY && Number(input) > 0;
-  const complain = (input: unknown) =>
-    `${shown(input)} ${lacksUnit(input) ? 'has no unit' : `is not ${what}`}\n${remedy}`;
+/** A value that is written as text or as a number, and read by `convert`. `problemOf` may name a likelier cause. */
+export function scalar<T>(
+  what: string,
+  remedy: string,
+  convert: (text: string) => T | undefined,
+  problemOf?: (input: unknown) => string | undefined,
+) {
+  const complain = (input: unknown) => `${shown(input)} ${problemOf?.(input) ?? `is not ${what}`}\n${remedy}`;
   return z
     .union([z.string(), z.number()], { error: ({ input }) => complain(input) })
     .describe(`${what[0].toUpperCase()}${what.slice(1)}. ${remedy}`)
@@ -35,11 +42,13 @@ export function integer(least: number, most: number) {
 }
 
 export const natural = integer(0, Number.MAX_SAFE_INTEGER);
-export const duration = scalar('a time', DURATION_REMEDY, parseDuration);
+const lacksUnit = (input: unknown) => (Number(input) > 0 ? 'has no unit' : undefined);
+export const duration = scalar('a time', DURATION_REMEDY, parseDuration, lacksUnit);
 export const positiveDuration = scalar(
   'a time above zero',
   DURATION_REMEDY,
   (text) => parseDuration(text) || undefined,
+  lacksUnit,
 );
 export const bitrate = scalar('a bit rate', BITRATE_REMEDY, parseBitrate);
 export const payload = scalar('a payload', 'Write pairs of hex digits in quotes, such as "01A2FF".', hexToBytes);

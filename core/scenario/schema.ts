@@ -198,7 +198,7 @@ export function parseDocument(source: Source): ParsedScenario {
     issues.find(({ code }) => code === 'unrecognized_keys') ??
     issues[0];
   const path = [...issue.path, ...(issue.code === 'unrecognized_keys' ? [issue.keys[0]] : [])] as (string | number)[];
-  const [problem, remedy = 'See docs/scenarios.md.'] = issue.message.split(/\n(?=[^\n]*$)/);
+  const [problem, remedy = 'See docs/scenarios.md.'] = is.causeAndRemedy(issue.message);
   const key = path.findLast((step) => typeof step === 'string');
   if (issue.input === undefined && key !== undefined) throw errorAt(source, path, `"${key}" is missing`, remedy);
   throw errorAt(

@@ -1,5 +1,5 @@
 import type { Place } from '../../core/can/fields.js';
-import type { Frame } from '../../core/can/frame.js';
+import { type Frame, makeFrame } from '../../core/can/frame.js';
 import { checkpoint, type Restore } from '../../core/checkpoint.js';
 import type { Transmission } from '../../core/link/events.js';
 import { BASELINE_DATA, BASELINE_SEQUENCE_MODULUS, baselineId } from '../../core/scenario/broadcast-format.js';
@@ -33,7 +33,6 @@ export class BaselineBroadcast implements Layer {
   private readonly catalogue: Catalogue;
   private sightings = new Map<number, Sighting>();
   private held: readonly Held[] = [];
-  private readonly broadcasts = new Map<number, number>();
 
   constructor(
     private readonly port: LayerPort,
@@ -66,9 +65,7 @@ export class BaselineBroadcast implements Layer {
   }
 
   broadcast(message: Message, payload: Uint8Array): number {
-    const instance = this.broadcasts.get(message.index) ?? 0;
-    this.broadcasts.set(message.index, instance + 1);
-    return this.port.sender.enqueue(this.wrap(this.port.sender.releaseInstance(message, payload), instance));
+    return this.port.sender.queueBroadcast(message, payload);
   }
 
   onFrame(frame: Frame, own: Outgoing | undefined): boolean {
@@ -103,17 +100,7 @@ export class BaselineBroadcast implements Layer {
       else if (!original) this.held = [...this.held, held];
     }
     if (!original || scheme === 'edcan') return;
-    const id = frame.id & ~BASELINE_DATA;
-    sender.queueControl({
-      id,
-      extended: true,
-      remote: true,
-      fd: false,
-      brs: false,
-      esi: false,
-      dlc: 0,
-      data: new Uint8Array(0),
-    });
+    sender.queueControl(makeFrame({ id: frame.id & ~BASELINE_DATA, extended: true, remote: true }));
   }
 
   /** RELCAN's CONFIRM or TOTCAN's ACCEPT. */

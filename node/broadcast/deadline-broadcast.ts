@@ -6,6 +6,7 @@ import {
   deadlineId,
   HARD_PRIORITY,
   HEADER_BYTES,
+  originNs,
   priorityOf,
   SEQUENCE_MODULUS,
   SOFT_BAND,
@@ -30,7 +31,6 @@ export class DeadlineBroadcast implements Layer {
   private readonly bootTick: number;
   /** Set by the application, which is never rolled back. */
   private readonly hardPayloads = new Map<number, Uint8Array>();
-  private readonly broadcasts = new Map<number, number>();
 
   constructor(
     private readonly port: LayerPort,
@@ -70,10 +70,9 @@ export class DeadlineBroadcast implements Layer {
         frame: frameOf(subject, this.softId(outgoing, outgoing.readyTick), bytesOf(header), data),
       });
     }
-    const originNs = message.releases[0]?.atNs ?? message.offsetNs;
     return outgoing.with({
       stream: 'hard',
-      readyTick: this.port.context.time.ceilTick(originNs + slot.phaseNs, instance, message.periodNs),
+      readyTick: this.port.context.time.ceilTick(originNs(message) + slot.phaseNs, instance, message.periodNs),
       frame: frameOf(subject, deadlineId(HARD_PRIORITY, subject), bytesOf(instance % INSTANCE_MODULUS), data),
     });
   }
@@ -89,9 +88,7 @@ export class DeadlineBroadcast implements Layer {
 
   broadcast(message: Message, payload: Uint8Array): number | undefined {
     if (message.class === 'hard') return void this.hardPayloads.set(message.index, payload);
-    const instance = this.broadcasts.get(message.index) ?? 0;
-    this.broadcasts.set(message.index, instance + 1);
-    return this.port.sender.enqueue(this.wrap(this.port.sender.releaseInstance(message, payload), instance));
+    return this.port.sender.queueBroadcast(message, payload);
   }
 
   onFrameStart(): void {

@@ -1,4 +1,5 @@
 import { checkpoint, type Restore, restoreAll } from '../../core/checkpoint.js';
+import { originNs } from '../../core/scenario/broadcast-format.js';
 import type { TimeBase } from '../../core/time-base.js';
 import { type Arrival, SeenInstances, unwrap } from './arrivals.js';
 
@@ -19,12 +20,12 @@ export class HardDelivery {
   }
 
   add(arrival: Arrival): void {
-    const { periodNs = 0, offsetNs, releases, deadlineNs = 0 } = arrival.subject.message;
-    const originNs = releases[0]?.atNs ?? offsetNs;
-    const latest = periodNs === 0 ? 0 : Math.ceil((this.time.toUs(arrival.sofTick) * 1000 - originNs) / periodNs);
+    const { periodNs = 0, deadlineNs = 0 } = arrival.subject.message;
+    const firstNs = originNs(arrival.subject.message);
+    const latest = periodNs === 0 ? 0 : Math.ceil((this.time.toUs(arrival.sofTick) * 1000 - firstNs) / periodNs);
     const instance = Math.max(0, unwrap(arrival.header, INSTANCE_MODULUS, latest));
     if (!this.seen.add(arrival.subject, instance)) return;
-    const dueTick = this.time.ceilTick(originNs + deadlineNs, instance, periodNs);
+    const dueTick = this.time.ceilTick(firstNs + deadlineNs, instance, periodNs);
     this.waiting = [...this.waiting, { ...arrival, dueTick }].sort((a, b) => a.dueTick - b.dueTick || a.key - b.key);
   }
 
