@@ -203,6 +203,11 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     this.signalled(field, field === 'eof' ? EOF_BITS : 1);
   }
 
+  onFlagsEnd(outlasted: boolean): void {
+    this.layer?.onFlagsEnd?.(outlasted);
+    this.reschedule();
+  }
+
   onDelimiterEnd(): void {
     if (this.controller.transmitter) this.context.outbox.emit({ type: 'delimiter-end' });
     this.layer?.onDelimiterEnd?.();

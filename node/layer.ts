@@ -42,6 +42,7 @@ export interface Layer {
   onFrame(frame: Frame, own: Outgoing | undefined): boolean;
   /** The controller starts an error or overload flag, because of this bit. */
   onSignal?(field: Place, bit: number, transmitter: boolean): void;
+  onFlagsEnd?(outlasted: boolean): void;
   onDelimiterEnd?(): void;
   /** One of the node's frames was destroyed in some field, or lost arbitration, and is still queued. */
   onInterrupted?(outgoing: Outgoing, field?: Place): void;

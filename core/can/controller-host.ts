@@ -38,6 +38,8 @@ export interface ControllerHost {
   onError(report: ErrorReport): void;
   /** An overload flag starts in the next slot. */
   onOverload(field: Place): void;
+  /** The slot just read was the first of a delimiter. `outlasted` is set if another flag went on after this node's. */
+  onFlagsEnd(outlasted: boolean): void;
   /** The delimiter of an error or overload frame is over. */
   onDelimiterEnd(): void;
   /** The controller has integrated or recovered from bus-off, and takes part from the next slot. */

@@ -304,7 +304,10 @@ export class Controller {
   }
 
   private sampleAfterFlag(level: number): void {
-    if (level === RECESSIVE) return this.enter(Phase.Delimiter, 1);
+    if (level === RECESSIVE) {
+      this.host.onFlagsEnd(this.count > 1);
+      return this.enter(Phase.Delimiter, 1);
+    }
     if (this.count === 1 && !this.transmitter && !this.flagIsOverload) this.counters.receiveError(ERROR_STEP); // Rule 2
     if (this.count % 8 !== 0) return;
     // Rule 6

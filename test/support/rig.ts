@@ -34,7 +34,7 @@ export class Rig {
       onOverload: (field) => this.overloads.push(field),
       onArbitrationLost: () => this.lost++,
       ...{ onFrameStart: ignore, onAttempt: ignore, onAttemptFailed: ignore },
-      ...{ onDelimiterEnd: ignore, onIntegrated: ignore, onIdle: ignore },
+      ...{ onFlagsEnd: ignore, onDelimiterEnd: ignore, onIntegrated: ignore, onIdle: ignore },
     };
     this.controller = new Controller(host, { ...nodeDefaults('rig', { fd: false }), ...options });
     if (integrated) this.idle(11);
