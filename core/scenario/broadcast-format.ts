@@ -1,4 +1,5 @@
 import { arbitrationKey, type Frame } from '../can/frame.js';
+import type { TimeBase } from '../time-base.js';
 import type { Message } from './model.js';
 
 export const SCHEMES = ['deadline', 'edcan', 'relcan', 'totcan'] as const;
@@ -15,6 +16,16 @@ export const SOFT_BAND = { highest: 0x01, lowest: 0xbf } as const;
 /** A soft header holds the deadline in quanta, modulo this. */
 export const DEADLINE_MODULUS = 2 ** 12;
 export const SEQUENCE_MODULUS = 2 ** 4;
+
+/** A soft message that is later than this many quanta is ordered by when it came, not by its deadline. */
+export const LATENESS_QUANTA = 256;
+/** Longer than any frame with the flags that follow it. */
+const READING_BITS = 1024;
+
+/** However busy the bus is, a soft message is delivered at most this long after its place in the order. */
+export function softHoldTicks(quantumTicks: number, time: TimeBase): number {
+  return LATENESS_QUANTA * quantumTicks + READING_BITS * time.nominalTicks;
+}
 
 export interface Address {
   readonly senderNumber: number;

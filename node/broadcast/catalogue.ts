@@ -30,3 +30,16 @@ export function frameOf({ message }: Subject, id: number, header: readonly numbe
   data.set(payload, header.length);
   return { id, extended: true, remote: false, fd: message.fd, brs: message.brs, esi: false, dlc: message.dlc, data };
 }
+
+/** The deadline scheme's header: the first two data bytes. */
+export const headerBytes = (header: number) => [header >>> 8, header & 0xff];
+
+export function headerOf({ data }: Frame): number {
+  return (data[0] << 8) | data[1];
+}
+
+export function withHeader(frame: Frame, header: number): Frame {
+  const data = Uint8Array.from(frame.data);
+  data.set(headerBytes(header));
+  return { ...frame, data };
+}

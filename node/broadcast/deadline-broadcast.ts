@@ -1,48 +1,39 @@
-import { arbitrationKey, type Frame } from '../../core/can/frame.js';
-import { worstCaseTicks } from '../../core/can/frame-time.js';
+import type { Place } from '../../core/can/fields.js';
+import { arbitrationKey, EOF_BITS, type Frame } from '../../core/can/frame.js';
 import { type Restore, restoreAll } from '../../core/checkpoint.js';
-import {
-  DEADLINE_MODULUS,
-  deadlineId,
-  HARD_PRIORITY,
-  HEADER_BYTES,
-  originNs,
-  priorityOf,
-  SEQUENCE_MODULUS,
-  SOFT_BAND,
-} from '../../core/scenario/broadcast-format.js';
+import { deadlineId, HARD_PRIORITY, HEADER_BYTES, originNs, priorityOf } from '../../core/scenario/broadcast-format.js';
 import type { BroadcastSpec, Message } from '../../core/scenario/model.js';
 import type { Layer, LayerPort } from '../layer.js';
 import type { Mailbox, OnDrop } from '../mailbox/mailbox.js';
 import type { Outgoing } from '../outgoing.js';
 import type { Arrival } from './arrivals.js';
-import { Catalogue, frameOf } from './catalogue.js';
+import { Catalogue, frameOf, headerBytes, headerOf } from './catalogue.js';
 import { HardDelivery, INSTANCE_MODULUS } from './hard-delivery.js';
 import { LaxityMailbox } from './laxity-mailbox.js';
 import { SoftDelivery } from './soft-delivery.js';
-
-const bytesOf = (header: number) => [header >>> 8, header & 0xff];
+import { SoftStamps } from './soft-stamps.js';
 
 /** Kaiser and Livani's totally ordered broadcast. It sends no frames of its own. */
 export class DeadlineBroadcast implements Layer {
   private readonly catalogue: Catalogue;
   private readonly hard: HardDelivery;
   private readonly soft: SoftDelivery;
-  private readonly bootTick: number;
+  private readonly stamps: SoftStamps;
   /** Set by the application, which is never rolled back. */
   private readonly hardPayloads = new Map<number, Uint8Array>();
 
   constructor(
     private readonly port: LayerPort,
-    private readonly spec: BroadcastSpec,
+    spec: BroadcastSpec,
   ) {
     const { time, clock } = port.context;
     const deliver = ({ subject, payload, transmission }: Arrival) =>
       port.deliver(subject.message, payload, transmission);
     this.catalogue = new Catalogue(spec);
     this.hard = new HardDelivery(time, deliver);
-    this.soft = new SoftDelivery(time, spec.quantumTicks, deliver);
-    this.bootTick = clock.tick;
+    // A node that joins a running bus does not know which flags it has missed.
+    this.soft = new SoftDelivery(time, spec.quantumTicks, clock.tick > 0, deliver);
+    this.stamps = new SoftStamps(port.context, this.catalogue, spec.quantumTicks);
   }
 
   get dueTick(): number {
@@ -55,7 +46,7 @@ export class DeadlineBroadcast implements Layer {
   }
 
   createMailbox(onDrop: OnDrop): Mailbox {
-    return new LaxityMailbox(onDrop, (outgoing) => this.softId(outgoing, this.port.context.clock.tick));
+    return new LaxityMailbox(onDrop, this.stamps);
   }
 
   /** Instance numbers follow from bus time, so a sender that has restarted does not use one again. */
@@ -64,16 +55,14 @@ export class DeadlineBroadcast implements Layer {
     const { message, slot } = subject;
     const { data } = outgoing.frame;
     if (slot === undefined) {
-      const header = (this.deadlineOf(outgoing) % DEADLINE_MODULUS) * SEQUENCE_MODULUS + (instance % SEQUENCE_MODULUS);
-      return outgoing.with({
-        stream: 'soft',
-        frame: frameOf(subject, this.softId(outgoing, outgoing.readyTick), bytesOf(header), data),
-      });
+      const header = headerBytes(this.stamps.header(outgoing, instance));
+      const id = this.stamps.id(outgoing, outgoing.readyTick);
+      return outgoing.with({ stream: 'soft', frame: frameOf(subject, id, header, data) });
     }
     return outgoing.with({
       stream: 'hard',
       readyTick: this.port.context.time.ceilTick(originNs(message) + slot.phaseNs, instance, message.periodNs),
-      frame: frameOf(subject, deadlineId(HARD_PRIORITY, subject), bytesOf(instance % INSTANCE_MODULUS), data),
+      frame: frameOf(subject, deadlineId(HARD_PRIORITY, subject), headerBytes(instance % INSTANCE_MODULUS), data),
     });
   }
 
@@ -101,7 +90,7 @@ export class DeadlineBroadcast implements Layer {
     const subject = this.catalogue.ofFrame(frame);
     if (subject !== undefined) {
       const payload = frame.data.slice(HEADER_BYTES, HEADER_BYTES + subject.message.payloadBytes);
-      const arrival = { subject, header: (frame.data[0] << 8) | frame.data[1], payload, transmission, sofTick, key };
+      const arrival = { subject, header: headerOf(frame), payload, transmission, sofTick, key };
       if (subject.slot === undefined) this.soft.add(arrival);
       else this.hard.add(arrival);
     }
@@ -109,8 +98,16 @@ export class DeadlineBroadcast implements Layer {
     return subject !== undefined;
   }
 
-  onSignal(): void {
-    this.soft.onSignal();
+  onSignal(field: Place, bit: number, transmitter: boolean): void {
+    const inLastEofBit = field === 'eof' && bit === EOF_BITS;
+    // The sender's controller takes this for an error, but the receivers may all have the frame.
+    const own = inLastEofBit && transmitter ? this.port.reader.frame() : undefined;
+    if (own !== undefined && this.catalogue.ofFrame(own)?.message.class === 'soft') this.onFrame(own);
+    this.soft.onSignal(inLastEofBit);
+  }
+
+  onFlagsEnd(outlasted: boolean): void {
+    this.soft.onFlagsEnd(outlasted);
   }
 
   onIdle(): void {
@@ -119,22 +116,5 @@ export class DeadlineBroadcast implements Layer {
 
   save(): Restore {
     return restoreAll(this.hard.save(), this.soft.save());
-  }
-
-  /** In quanta. It lies after the moment of queueing (assumption A4), and after any deadline from before a restart. */
-  private deadlineOf({ message, deadlineTick, readyTick }: Outgoing): number {
-    const { time } = this.port.context;
-    const { quantumTicks } = this.spec;
-    const relativeTicks = time.floorTick(this.catalogue.ofMessage(message).message.deadlineNs ?? 0);
-    const sinceBoot = this.bootTick === 0 ? 0 : Math.ceil((this.bootTick + relativeTicks) / quantumTicks) + 1;
-    return Math.max(Math.ceil(deadlineTick / quantumTicks), Math.floor(readyTick / quantumTicks) + 1, sinceBoot);
-  }
-
-  /** Least laxity first. A frame whose deadline has passed has the band's highest priority, which SRTD relies on. */
-  private softId(outgoing: Outgoing, nowTick: number): number {
-    const subject = this.catalogue.ofMessage(outgoing.message);
-    const laxity = outgoing.deadlineTick - worstCaseTicks(subject.message, this.port.context.time) - nowTick;
-    const steps = Math.max(0, Math.floor(laxity / this.spec.quantumTicks));
-    return deadlineId(Math.min(SOFT_BAND.lowest, SOFT_BAND.highest + steps), subject);
   }
 }

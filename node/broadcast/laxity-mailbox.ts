@@ -2,6 +2,7 @@ import type { Place } from '../../core/can/fields.js';
 import { arbitrationKey } from '../../core/can/frame.js';
 import { Mailbox, type OnDrop } from '../mailbox/mailbox.js';
 import type { Outgoing } from '../outgoing.js';
+import type { SoftStamps } from './soft-stamps.js';
 
 /** After an error here, some node may have the frame: a receiver, or a SHARE that will repeat it bit for bit. */
 const AFTER_CRC: readonly Place[] = ['crc-delimiter', 'ack', 'ack-delimiter', 'eof'];
@@ -13,7 +14,7 @@ export class LaxityMailbox extends Mailbox {
 
   constructor(
     onDrop: OnDrop,
-    private readonly idNow: (outgoing: Outgoing) => number,
+    private readonly stamps: SoftStamps,
   ) {
     super(onDrop);
   }
@@ -27,32 +28,34 @@ export class LaxityMailbox extends Mailbox {
     return outgoing.key;
   }
 
+  override add(outgoing: Outgoing): void {
+    if (outgoing.stream !== 'soft') return super.add(outgoing);
+    const previous = this.queue.findLast(({ message }) => message === outgoing.message);
+    super.add(this.stamps.queued(outgoing, previous));
+  }
+
   override start(): Outgoing | undefined {
     const contending = new Set<number>();
     let best: { at: number; id: number; key: number } | undefined;
     this.queue.forEach((outgoing, at) => {
-      const { stream, message, serial, frame } = outgoing;
+      const { stream, message, frame } = outgoing;
       // Instances of one subject never overtake each other.
-      if (stream === 'soft' && contending.size === contending.add(message).size) return;
-      const id = stream === 'soft' && !this.fixed.includes(serial) ? this.idNow(outgoing) : frame.id;
+      if (stream === 'soft' && contending.has(message)) return;
+      contending.add(message);
+      const id = this.mayChange(outgoing) ? this.stamps.id(outgoing) : frame.id;
       const key = id === frame.id ? outgoing.key : arbitrationKey({ ...frame, id });
       if (best === undefined || key < best.key) best = { at, id, key };
     });
     if (best === undefined) return undefined;
     const chosen = this.queue[best.at];
-    if (best.id !== chosen.frame.id) this.queue[best.at] = chosen.with({ frame: { ...chosen.frame, id: best.id } });
+    if (this.mayChange(chosen)) this.queue[best.at] = this.stamps.offered(chosen, best.id);
     return (this.inFlight = this.queue[best.at]);
   }
 
   override interrupt(field?: Place): void {
-    const { inFlight, fixed } = this;
-    if (
-      inFlight?.stream === 'soft' &&
-      field !== undefined &&
-      AFTER_CRC.includes(field) &&
-      !fixed.includes(inFlight.serial)
-    ) {
-      this.fixed = [...fixed, inFlight.serial];
+    const { inFlight } = this;
+    if (inFlight !== undefined && this.mayChange(inFlight) && field !== undefined && AFTER_CRC.includes(field)) {
+      this.fixed = [...this.fixed, inFlight.serial];
     }
     super.interrupt(field);
   }
@@ -60,5 +63,9 @@ export class LaxityMailbox extends Mailbox {
   override remove(outgoing: Outgoing): void {
     this.fixed = this.fixed.filter((serial) => serial !== outgoing.serial);
     super.remove(outgoing);
+  }
+
+  private mayChange({ stream, serial }: Outgoing): boolean {
+    return stream === 'soft' && !this.fixed.includes(serial);
   }
 }
