@@ -173,6 +173,7 @@ export class Sender {
 
   finish(): void {
     const { clock, outbox, time } = this.context;
+    for (const outgoing of this.traffic.overdue(clock.tick)) this.deadlines.add(outgoing);
     if (this.mailbox.queue.length === 0) return;
     const oldest = this.mailbox.queue.reduce((a, b) => (b.readyTick < a.readyTick ? b : a));
     outbox.emit({ type: 'waiting', message: oldest.message, delayUs: time.toUs(clock.tick - oldest.readyTick) });

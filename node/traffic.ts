@@ -2,6 +2,7 @@ import { checkpoint, type Restore } from '../core/checkpoint.js';
 import { dlcForBytes, type Frame } from '../core/can/frame.js';
 import { mixWide, Random, seedFor } from '../core/random.js';
 import type { Message } from '../core/scenario/model.js';
+import { releasesBefore } from '../core/scenario/releases.js';
 import type { Layer } from './layer.js';
 import { Outgoing } from './outgoing.js';
 import type { StationContext } from './station.js';
@@ -24,16 +25,7 @@ class Source {
 
   /** The first instance whose nominal release is not before `tick`. */
   firstFrom(tick: number): number {
-    const { time } = this.context;
-    const { periodNs, offsetNs, releases } = this.message;
-    let instance = 0;
-    if (periodNs === undefined) {
-      while (instance < releases.length && time.ceilTick(releases[instance].atNs) < tick) instance++;
-    } else {
-      instance = Math.max(0, Math.floor((time.toUs(tick - 1) * 1000 - offsetNs) / periodNs) - 1);
-      while (time.ceilTick(offsetNs, instance, periodNs) < tick) instance++;
-    }
-    return (this.cachedFrom = instance);
+    return (this.cachedFrom = releasesBefore(this.message, tick, this.context.time));
   }
 
   instance(number: number): Outgoing | undefined {
@@ -110,6 +102,15 @@ export class Traffic {
       }
     }
     return found;
+  }
+
+  /** The instances that jitter still holds back, though their deadline lies before `tick`. */
+  *overdue(tick: number): Generator<Outgoing> {
+    for (const [i, source] of this.sources.entries()) {
+      for (let number = this.next[i]; (source.instance(number)?.deadlineTick ?? Infinity) < tick; number++) {
+        yield source.instance(number) as Outgoing;
+      }
+    }
   }
 
   /** What has been released will not be rolled back. */
