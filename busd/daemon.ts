@@ -171,7 +171,7 @@ export class Daemon {
 
   result(): RunResult {
     const { bus, tally, scenario, pacer } = this;
-    const checks = this.checker.findings.results();
+    const checks = this.checker.results();
     const properties = { ...this.properties?.results(), ...(this.ring && { ring: this.ring.property() }) };
     const verdicts = { ...checks, ...properties };
     const failed = scenario.expect.filter((name) => verdicts[name]?.ok === false);

@@ -10,7 +10,7 @@ export interface Monitor {
   onCommit(commit: Commit): void;
   /** The run ended at `tick`. */
   finish(tick: number): void;
-  /** The last tick at which the bus had been idle for longer than any node waits before a retry. */
+  /** Once the run is over: the last tick at which the bus had been idle for longer than any node waits before a retry. */
   readonly idleTick: number;
 }
 
@@ -73,7 +73,7 @@ export class CanMonitor implements Monitor {
       this.follow(event, commit);
     }
     this.scanTo(commit, start + count);
-    if (this.burst === undefined) this.noteIdle(nowTick);
+    if (count === 0 && this.burst === undefined) this.noteIdle(nowTick);
     this.periods.closeBefore(this.burst?.startTick ?? nowTick - LATEST_ATTEMPT_BITS * this.time.nominalTicks);
   }
 

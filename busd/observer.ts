@@ -78,7 +78,7 @@ export interface Observer {
   onPeriod?(period: Period): void;
   /** Every node that is up has delivered a broadcast, the last of them this long after its release. */
   onDelivered?(message: number, latencyUs: number): void;
-  /** A check found a fault in the message that began in slot `sof`. It stands only if the node stays up. */
+  /** A check found a fault in the message that began in slot `sof`. */
   onViolation?(check: CheckName, node: number, sof: number): void;
 }
 

@@ -93,6 +93,10 @@ export interface PeriodTotals {
 export interface CheckResult {
   ok: boolean;
   counterExample?: CounterExample;
+  /** Violations that were not blamed, as when the node was down. */
+  excused: number;
+  /** The same by node and reason, the most frequent first. Absent if there are none. */
+  excuses?: { node: string; count: number; reason: string }[];
 }
 
 export interface CounterExample {

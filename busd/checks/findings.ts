@@ -1,48 +1,109 @@
 import { type CheckName, CHECKS } from '../../core/scenario/expectations.js';
+import type { Member } from '../member.js';
+import type { Observer } from '../observer.js';
 import type { CheckResult, CounterExample } from '../results.js';
+import type { Instance } from './instance.js';
+import { listNames, type Storyteller } from './story.js';
 
-interface Finding {
-  readonly check: CheckName;
-  readonly nodes: readonly [number, number];
-  readonly slot: number;
-  readonly example: CounterExample;
-}
+/** Why a violation is not blamed. Each is said of one node. */
+const EXCUSES = {
+  absent: (node: string) => `${node} was down or bus-off when the message was sent`,
+  left: (node: string) => `${node} went down or bus-off before the message was due`,
+  'no-fd': (node: string) => `${node} cannot read CAN FD frames`,
+  'no-witness': (node: string) => `${node} lacks a message, but the nodes that had it were down by then`,
+  queued: (node: string) => `${node} lacks a message whose repeat was still queued when the run ended`,
+  'not-due': (node: string) => `${node} still had time to deliver the message when the run ended`,
+  'too-many': (node: string) => `${node} lacked a message when too many were in flight to follow it further`,
+  'other-life': (node: string) => `${node} was down or bus-off at some time between the deliveries`,
+  'never-sent': (node: string) => `${node} was down, and never sent the message`,
+};
 
-/**
- * The earliest failure of each check for each pair of nodes. Checks cover only nodes that stay up, and which those are
- * is known only at the end, so one counter-example for the whole run would not do.
- */
+export type Excuse = keyof typeof EXCUSES;
+
+/** The earliest violation of each check, and a count of those that are not blamed. Nothing is ever taken back. */
 export class Findings {
-  private readonly byPair = new Map<string, Finding>();
+  /** Off when only the verdict is wanted. */
+  tellsStories = true;
+  private readonly earliest = new Map<CheckName, CounterExample>();
+  private readonly excused = new Map(CHECKS.map((check) => [check, new Map<Excuse, number[]>()]));
 
-  isFirst(check: CheckName, a: number, b: number, slot: number): boolean {
-    return slot < (this.byPair.get(`${check} ${a} ${b}`)?.slot ?? Infinity);
+  constructor(
+    private readonly members: readonly Member[],
+    private readonly storyteller: Storyteller,
+    private readonly observer: Required<Observer>,
+  ) {}
+
+  /** Each of `nodes` is at odds with `others` over the instances. The story tells nothing after `untilTick`. */
+  blame(
+    check: CheckName,
+    { nodes, others, instances, untilTick }: Dispute,
+    summary: (nodes: string, others: string) => string,
+  ): void {
+    const { sof } = instances[0].first;
+    for (const node of nodes) this.observer.onViolation(check, node, sof);
+    this.keep(check, sof, () =>
+      this.tellsStories
+        ? this.storyteller.tell(
+            summary(this.namesOf(nodes), this.namesOf(others)),
+            instances,
+            [...nodes, ...others],
+            untilTick,
+          )
+        : { slot: sof, summary: '', story: [] },
+    );
   }
 
-  add(check: CheckName, a: number, b: number, slot: number, example: CounterExample): void {
-    if (this.isFirst(check, a, b, slot)) this.byPair.set(`${check} ${a} ${b}`, { check, nodes: [a, b], slot, example });
+  /** A violation whose story is one line. */
+  blameNode(check: CheckName, node: number, slot: number, summarise: (node: string) => string): void {
+    this.observer.onViolation(check, node, slot);
+    this.keep(check, slot, () => {
+      const summary = summarise(this.namesOf([node]));
+      return { slot, summary, story: [summary] };
+    });
   }
 
-  /** The node did not stay up. */
-  forget(node: number): void {
-    for (const [key, { nodes }] of this.byPair) if (nodes.includes(node)) this.byPair.delete(key);
-  }
-
-  fails(check: CheckName): boolean {
-    return this.first(check) !== undefined;
+  excuse(check: CheckName, node: number, excuse: Excuse, count = 1): void {
+    const byExcuse = this.excused.get(check) as Map<Excuse, number[]>;
+    const counts = byExcuse.get(excuse) ?? [];
+    byExcuse.set(excuse, counts);
+    counts[node] = (counts[node] ?? 0) + count;
   }
 
   results(): Record<CheckName, CheckResult> {
-    const entries = CHECKS.map((check) => {
-      const first = this.first(check);
-      return [check, first === undefined ? { ok: true } : { ok: false, counterExample: first.example }];
+    const entries = CHECKS.map((check): [CheckName, CheckResult] => {
+      const counterExample = this.earliest.get(check);
+      const excuses = this.excusesOf(check);
+      const excused = excuses.reduce((sum, { count }) => sum + count, 0);
+      return [
+        check,
+        { ok: !counterExample, ...(counterExample && { counterExample }), excused, ...(excused > 0 && { excuses }) },
+      ];
     });
     return Object.fromEntries(entries) as Record<CheckName, CheckResult>;
   }
 
-  private first(check: CheckName): Finding | undefined {
-    return [...this.byPair.values()]
-      .filter((finding) => finding.check === check)
-      .sort((a, b) => a.slot - b.slot || a.nodes[0] - b.nodes[0] || a.nodes[1] - b.nodes[1])[0];
+  private excusesOf(check: CheckName): NonNullable<CheckResult['excuses']> {
+    const excuses = Object.entries(EXCUSES).flatMap(([excuse, say]) =>
+      (this.excused.get(check)?.get(excuse as Excuse) ?? []).flatMap((count, index) => {
+        const node = this.members[index].spec.name;
+        return count > 0 ? [{ node, count, reason: say(node) }] : [];
+      }),
+    );
+    return excuses.sort((a, b) => b.count - a.count);
   }
+
+  private keep(check: CheckName, slot: number, tell: () => CounterExample): void {
+    if (slot < (this.earliest.get(check)?.slot ?? Infinity)) this.earliest.set(check, tell());
+  }
+
+  private namesOf(nodes: readonly number[]): string {
+    return listNames(nodes.map((node) => this.members[node].spec.name));
+  }
+}
+
+interface Dispute {
+  readonly nodes: readonly number[];
+  readonly others: readonly number[];
+  readonly instances: readonly Instance[];
+  readonly untilTick: number;
 }

@@ -30,7 +30,6 @@ export class Storyteller {
 
   /** Called before a window's events. */
   begin({ start, count, timeline, split }: Commit): void {
-    if (this.events.length >= 2 * KEPT_EVENTS) this.events = this.events.slice(-KEPT_EVENTS);
     if (!split) return;
     this.cut = {
       fromTick: this.cut.untilSlot === start ? this.cut.fromTick : timeline.startTick,
@@ -39,7 +38,7 @@ export class Storyteller {
   }
 
   remember(event: BusEvent): void {
-    this.events.push(event);
+    if (this.events.push(event) >= 2 * KEPT_EVENTS) this.events = this.events.slice(-KEPT_EVENTS);
   }
 
   /** `nodes` are those that disagree. It tells nothing after `untilTick`, so that the window's size leaves no trace. */
@@ -88,6 +87,8 @@ export class Storyteller {
           return `${name(event.node)} only listens, so it cannot ask for a repeat`;
       }
     }
+    const silent = during.find((event) => event.type === 'integrated' && nodes.includes(event.node));
+    if (silent) return `${name(silent.node)} sat the frame out without an error flag, and SHARE cannot mask that`;
     const overrun = during.find((event) => event.type === 'overrun' && nodes.includes(event.node));
     if (overrun) return `the host of ${name(overrun.node)} was too slow to read the frame`;
     const flips = during.filter(({ type, slot }) => type === 'flip' && slot < attempt.sof + length).length;
@@ -122,6 +123,8 @@ export function describeEvent(event: BusEvent): string {
       return `sent ${bytesToHex(event.bytes.subarray(0, 16))}`;
     case 'bad-telegram':
       return 'read a garbled telegram';
+    case 'integrated':
+      return 'integrated again after a protocol exception. That sends no flag, so SHARE cannot mask it';
     case 'up':
       return 'started';
     default:

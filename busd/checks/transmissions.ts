@@ -24,24 +24,35 @@ export class Transmissions {
   }
 
   find(sof: number, crc: number): Instance | undefined {
-    const likely = this.lastFound?.next;
+    const { lastFound } = this;
+    const likely = lastFound?.sof === sof ? lastFound : lastFound?.next;
     let entry = likely?.sof === sof && likely.crc === crc ? likely : this.bySof.get(sof);
     while (entry !== undefined && entry.crc !== crc) entry = entry.sharing;
     this.lastFound = entry;
     return entry?.instance;
   }
 
-  /** Forgets all but the latest `keep` transmissions of an instance. */
-  forget(instance: Instance, keep: number): void {
+  forget(instance: Instance): void {
+    for (const sof of instance.sofs.splice(0)) this.remove(sof, instance);
+  }
+
+  /** Keeps the latest transmissions of an instance, and as many from the first that a node accepted. */
+  trim(instance: Instance, keep: number): void {
+    const { sofs, acceptedSof } = instance;
+    if (sofs.length <= 2 * keep) return;
+    const older = sofs.splice(0, sofs.length - keep);
+    const kept = older.filter((sof) => sof >= acceptedSof).slice(0, keep);
+    sofs.unshift(...kept);
+    for (const sof of older) if (!kept.includes(sof)) this.remove(sof, instance);
+  }
+
+  private remove(sof: number, instance: Instance): void {
     this.lastFound = undefined;
-    while (instance.sofs.length > keep) {
-      const sof = instance.sofs.shift() as number;
-      let needed = false;
-      for (let entry = this.bySof.get(sof); entry !== undefined; entry = entry.sharing) {
-        if (entry.instance === instance) entry.next = undefined;
-        else needed ||= entry.instance.sofs.includes(sof);
-      }
-      if (!needed) this.bySof.delete(sof);
+    let needed = false;
+    for (let entry = this.bySof.get(sof); entry !== undefined; entry = entry.sharing) {
+      if (entry.instance === instance) entry.next = undefined;
+      else needed ||= entry.instance.sofs.includes(sof);
     }
+    if (!needed) this.bySof.delete(sof);
   }
 }

@@ -214,7 +214,7 @@ test('with flips, crashes, equal deadlines and overload, surviving nodes get the
     scenario.nodes.a.messages.pop();
     const checked = await emulate(scenario);
     for (const check of ['agreement', 'order', 'no-duplicates'])
-      expect(checked.checks[check], `seed ${seed}`).toEqual({ ok: true });
+      expect(checked.checks[check].counterExample, `seed ${seed}`).toBeUndefined();
     const other = seed === 1 ? { nodes: 'processes' } : { window: seed % 10 === 0 ? 1 : 50 };
     expect(outcome(await emulate(scenario, other)), `seed ${seed}`).toEqual(outcome(checked));
   }
@@ -230,7 +230,7 @@ test('under seeded noise the four checks hold', async () => {
   const faults = [undefined, ['a'], ['c'], ['s']].map((seenBy) => ({ kind: 'noise', bitErrorRate: 1e-4, seenBy }));
   const result = await emulate({ nodes, faults, duration: '5s', broadcast: { omissionDegree: 3 } });
   expect(result.errorFrames).toBeGreaterThan(1000);
-  expect(Object.values(result.checks)).toEqual(Array(4).fill({ ok: true }));
+  expect(Object.values(result.checks)).toEqual(Array(4).fill({ ok: true, excused: 0 }));
 });
 
 test.each([0, 1, 3])(
@@ -269,7 +269,7 @@ test.each(['edcan', 'relcan', 'totcan'])('%s keeps agreement without a SHARE, in
     scenario.broadcast.timeout = '3ms';
     const result = await emulate(scenario);
     const promised = ['agreement', 'no-duplicates', ...(scheme === 'totcan' ? ['order'] : [])];
-    for (const check of promised) expect(result.checks[check], `seed ${seed}`).toEqual({ ok: true });
+    for (const check of promised) expect(result.checks[check].counterExample, `seed ${seed}`).toBeUndefined();
     expect(outcome(await emulate(scenario, { window: 40 })), `seed ${seed}`).toEqual(outcome(result));
   }
 });

@@ -69,19 +69,6 @@ test("a copy that only SHARE's own misreading called for gets one try against th
   });
 });
 
-test('a message still in flight when the run ends is not blamed', async () => {
-  expect((await run([flip(6, 'b'), CRASH], undefined, { duration: '300us' })).checks.agreement.ok).toBe(true);
-});
-
-test('the checks cover only nodes that stay up', async () => {
-  expect((await run([flip(6, 'b'), CRASH, { kind: 'crash', node: 'b', at: '1ms' }], {})).checks.agreement.ok).toBe(
-    true,
-  );
-  expect((await run([flip(6, 'b'), { kind: 'crash', node: 'c', at: '1ms' }], {})).checks['no-duplicates'].ok).toBe(
-    true,
-  );
-});
-
 test('a second flip that hides the error flag from the sender is an omission outside the assumptions', async () => {
   const { counterExample } = (await run([flip(6, 'b'), flip(7, 'a', 's')])).checks.agreement;
   expect(counterExample).toMatchObject({

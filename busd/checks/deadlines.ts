@@ -1,0 +1,63 @@
+import type { Message } from '../../core/scenario/model.js';
+import { releasesBefore } from '../../core/scenario/releases.js';
+import type { TimeBase } from '../../core/time-base.js';
+import { formatUs } from '../../core/units.js';
+import type { Member } from '../member.js';
+import type { EventOf } from '../observer.js';
+import type { Findings } from './findings.js';
+
+/** The `deadlines` check. A node reports its own misses, so what it fails to send while down is counted here. */
+export class Deadlines {
+  /** By message: the instances that were sent in time, reported late, or excused. */
+  private readonly accounted: number[];
+  private readonly down = new Set<number>();
+
+  constructor(
+    private readonly messages: readonly Message[],
+    private readonly time: TimeBase,
+    private readonly members: readonly Member[],
+    private readonly findings: Findings,
+  ) {
+    this.accounted = messages.map(() => 0);
+  }
+
+  noteSent({ message, serial, responseUs }: EventOf<'sent'>): void {
+    // A program's frames have negative serials, and are none of the scenario's releases.
+    if (serial >= 0 && responseUs <= (this.messages[message]?.deadlineNs ?? -1) / 1000) this.accounted[message]++;
+  }
+
+  noteLate({ message, releaseUs, slot, node }: EventOf<'late'>): void {
+    const { name, deadlineNs = 0 } = this.messages[message];
+    this.accounted[message]++;
+    this.findings.blameNode(
+      'deadlines',
+      node,
+      slot,
+      () =>
+        `${name}, released at ${formatUs(releaseUs)}, was not sent within its deadline of ${formatUs(deadlineNs / 1000)}`,
+    );
+  }
+
+  noteDown(node: number): void {
+    this.down.add(node);
+  }
+
+  /** The node starts afresh at `tick`. */
+  noteUp(node: number, tick: number): void {
+    if (this.down.delete(node)) this.excuseNode(node, tick);
+  }
+
+  /** Excuses what has been released before `tick` in the nodes that are down. */
+  catchUp(tick: number): void {
+    for (const node of this.down) this.excuseNode(node, tick);
+  }
+
+  private excuseNode(node: number, tick: number): void {
+    for (const message of this.members[node].spec.messages) {
+      if (message.deadlineNs === undefined) continue;
+      const lost = Math.max(0, releasesBefore(message, tick, this.time) - this.accounted[message.index]);
+      this.accounted[message.index] += lost;
+      this.findings.excuse('deadlines', node, 'never-sent', lost);
+    }
+  }
+}
