@@ -7,6 +7,7 @@ import type { NodeSpec, Scenario } from '../core/scenario/model.js';
 import { nodeDefaults } from '../core/scenario/node-defaults.js';
 import { Bus } from './bus.js';
 import { Checker } from './checks/checker.js';
+import { programsProperty } from './checks/programs.js';
 import type { Member } from './member.js';
 import { CanMonitor, type Monitor } from './monitor.js';
 import { type Commit, fanOut, type Observer } from './observer.js';
@@ -172,7 +173,12 @@ export class Daemon {
   result(): RunResult {
     const { bus, tally, scenario, pacer } = this;
     const checks = this.checker.results();
-    const properties = { ...this.properties?.results(), ...(this.ring && { ring: this.ring.property() }) };
+    const nodes = Object.fromEntries(this.members.map((member) => [member.spec.name, tally.node(member)]));
+    const properties = {
+      ...this.properties?.results(),
+      ...(this.ring && { ring: this.ring.property() }),
+      ...(scenario.expect.includes('programs') && { programs: programsProperty(nodes) }),
+    };
     const verdicts = { ...checks, ...properties };
     const failed = scenario.expect.filter((name) => verdicts[name]?.ok === false);
     return {
@@ -190,7 +196,7 @@ export class Daemon {
       frames: tally.frames,
       errorFrames: tally.errorFrames,
       overloadFrames: tally.overloadFrames,
-      nodes: Object.fromEntries(this.members.map((member) => [member.spec.name, tally.node(member)])),
+      nodes,
       messages: tally.messageResults(),
       inaccessibility: tally.inaccessibility(),
       checks,

@@ -1,3 +1,4 @@
+import { threwText } from '../../busd/checks/programs.js';
 import { Recorder } from '../../busd/recorder.js';
 import { type Status, statusOf } from '../../busd/routes.js';
 import { InputError } from '../../core/input-error.js';
@@ -135,6 +136,7 @@ export async function chaos(file: string | undefined, flags: ChaosFlags): Promis
           matches: replayed.fingerprint === recording.fingerprint,
         }
       : undefined;
+  const threw = threwText(status.nodes);
   const survived = events.every(({ back, busWentOn }) => back && busWentOn);
 
   print(flags.json, { seed, survived, events, replay, run: status }, () => {
@@ -156,6 +158,7 @@ export async function chaos(file: string | undefined, flags: ChaosFlags): Promis
             `Replayed inline, ${plural(replay.slots, 'slot')}: fingerprint ${replay.replayed} ${replay.matches ? 'matches' : `DIFFERS from ${replay.recorded}`}.`,
           ]
         : []),
+      ...(threw ? [`But ${threw}.`] : []),
     ].join('\n\n');
   });
   if (signal.aborted) return EXIT.interrupted;

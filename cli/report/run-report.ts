@@ -1,11 +1,13 @@
 import { basename } from 'node:path';
+import { threwText } from '../../busd/checks/programs.js';
 import type { Daemon } from '../../busd/daemon.js';
 import type { RunResult } from '../../busd/results.js';
 import { boundsOfBus } from '../../core/analysis/bus-bounds.js';
+import { CHECKS } from '../../core/scenario/expectations.js';
 import type { Scenario } from '../../core/scenario/model.js';
 import { formatUs, plural } from '../../core/units.js';
 import { assumptionText, busText, idText, percent } from '../text/phrases.js';
-import { applicableChecks, nodeCells, storyLines } from '../text/run-summary.js';
+import { applicableChecks, excusedText, excuseLines, nodeCells, storyLines } from '../text/run-summary.js';
 import { numberText } from '../text/table.js';
 import { type Content, gauge, legend, markup, page, section, table, verdict, warningList } from './html.js';
 import { toIncident } from './incident.js';
@@ -16,11 +18,9 @@ function verdictOf(result: RunResult, scenario: Scenario, captures: readonly Cap
   const verdicts = [...applicableChecks(result), ...Object.entries(result.properties)];
   const failing = verdicts.filter(([, { ok }]) => !ok).map(([name]) => name);
   const unexpected = `${scenario.expect.length > 0 ? 'Expectations hold, but these' : 'These'} checks fail: ${failing.join(', ')}`;
-  const headline = !result.ok
-    ? `Failed: ${result.failed.join(', ')}`
-    : failing.length === 0
-      ? 'Every check holds'
-      : unexpected;
+  const threw = threwText(result.nodes);
+  const passed = threw ? `Incomplete: ${threw}` : `Every check holds${excusedText(result, CHECKS)}`;
+  const headline = !result.ok ? `Failed: ${result.failed.join(', ')}` : failing.length === 0 ? passed : unexpected;
   const chips = verdicts.map(
     ([name, { ok }]) => markup`<span class="chip ${ok ? 'good' : 'bad'}">${ok ? '✓' : '✗'} ${name}</span>`,
   );
@@ -33,6 +33,11 @@ function verdictOf(result: RunResult, scenario: Scenario, captures: readonly Cap
       markup`<details><summary><b>${name}:</b> ${check.counterExample?.summary}${link}</summary><pre>${storyLines(check).join('\n')}</pre></details>`
     );
   });
+  const excuses = Object.entries(result.checks).map(
+    ([name, check]) =>
+      check.excused > 0 &&
+      markup`<details><summary><b>${name}:</b> ${plural(check.excused, 'violation')} excused</summary><pre>${excuseLines(check).join('\n')}</pre></details>`,
+  );
   const limits = Object.entries(result.properties).map(
     ([name, { ok, summary }]) => !ok && markup`<p><b>${name}:</b> ${summary}</p>`,
   );
@@ -41,9 +46,9 @@ function verdictOf(result: RunResult, scenario: Scenario, captures: readonly Cap
       error !== undefined && markup`<p><b>The program of ${name} threw:</b></p><pre>${error}</pre>`,
   );
   return verdict(
-    !result.ok ? 'bad' : failing.length > 0 ? 'warn' : 'good',
+    !result.ok ? 'bad' : failing.length > 0 || threw ? 'warn' : 'good',
     headline,
-    markup`<p>${chips}</p>${stories}${limits}${errors}`,
+    markup`<p>${chips}</p>${stories}${excuses}${limits}${errors}`,
     {
       [`at ${busText(scenario.bus)}${result.interrupted ? ', interrupted' : ''}`]: formatUs(result.busTimeUs),
       load: percent(result.load),

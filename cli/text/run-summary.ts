@@ -1,8 +1,9 @@
+import { threwText } from '../../busd/checks/programs.js';
 import type { CheckResult, NodeResult, RunResult } from '../../busd/results.js';
 import type { Scenario } from '../../core/scenario/model.js';
 import { formatUs, plural } from '../../core/units.js';
 import { assumptionText, busText, idText, percent } from './phrases.js';
-import { type Cell, table } from './table.js';
+import { type Cell, numberText, table } from './table.js';
 
 function indent(text: string): string {
   return text.replace(/^/gm, '  ');
@@ -108,19 +109,42 @@ export function storyLines({ counterExample }: CheckResult): string[] {
   return [...(counterExample?.story ?? []), ...(excuse ? [`This is outside the assumptions: ${excuse}.`] : [])];
 }
 
-function verdicts(result: RunResult, { expect }: Scenario): string {
+const SHOWN_EXCUSES = 8;
+
+export function excuseLines({ excuses = [] }: CheckResult): string[] {
+  const lines = excuses.slice(0, SHOWN_EXCUSES).map(({ count, reason }) => `${numberText(count)} excused: ${reason}`);
+  const rest = excuses.length - SHOWN_EXCUSES;
+  return rest > 0 ? [...lines, `(--json has ${plural(rest, 'more reason')})`] : lines;
+}
+
+/** Such as ", with 3 violations excused", for the checks with these names. */
+export function excusedText({ checks }: RunResult, names: readonly string[]): string {
+  const count = Object.entries(checks).reduce(
+    (sum, [name, { excused }]) => sum + (names.includes(name) ? excused : 0),
+    0,
+  );
+  return count === 0 ? '' : `, with ${plural(count, 'violation')} excused`;
+}
+
+/** The last line of a run's text. There is none if nothing was expected, and nothing went wrong. */
+function verdictLine(result: RunResult, { expect }: Scenario): string | undefined {
+  const threw = threwText(result.nodes);
+  if (!result.ok) return `FAILED: ${result.failed.join(', ')}${threw ? `; ${threw}` : ''}`;
+  if (threw)
+    return `INCOMPLETE: ${threw}, and the checks cannot judge what was left undone. "expect: [programs]" makes that a failure.`;
+  return expect.length > 0 ? `Every expectation holds${excusedText(result, expect)}.` : undefined;
+}
+
+function verdicts(result: RunResult, scenario: Scenario): string {
   const head = (name: string, ok: boolean) =>
-    `${name}: ${ok ? 'holds' : 'FAILS'}${!ok && !expect.some((expected) => expected === name) ? ' (not under "expect")' : ''}`;
+    `${name}: ${ok ? 'holds' : 'FAILS'}${!ok && !scenario.expect.some((expected) => expected === name) ? ' (not under "expect")' : ''}`;
   const checks = applicableChecks(result).map(([name, check]) =>
-    [head(name, check.ok), ...storyLines(check).map(indent)].join('\n'),
+    [head(name, check.ok), ...[...storyLines(check), ...excuseLines(check)].map(indent)].join('\n'),
   );
   const properties = Object.entries(result.properties).map(
     ([name, { ok, summary }]) => `${head(name, ok)}: ${summary}`,
   );
-  const threw = Object.keys(result.nodes).filter((name) => result.nodes[name].error !== undefined);
-  const caveat = threw.length === 0 ? '' : `, but the program of ${threw.join(', ')} threw`;
-  const verdict = result.ok ? `Every expectation holds${caveat}.` : `FAILED: ${result.failed.join(', ')}`;
-  return [...checks, ...properties, ...(expect.length > 0 ? [verdict] : [])].join('\n');
+  return [...checks, ...properties, verdictLine(result, scenario) ?? []].flat().join('\n');
 }
 
 export function runSummary(result: RunResult, scenario: Scenario): string {
