@@ -1,5 +1,6 @@
 import { InputError } from '../../core/input-error.js';
 import { type Scheme, SCHEMES } from '../../core/scenario/broadcast-format.js';
+import { CHECKS } from '../../core/scenario/expectations.js';
 import type { Scenario } from '../../core/scenario/model.js';
 import { requireCan } from '../../core/scenario/require-can.js';
 import { planSpace, search } from '../explore/search.js';
@@ -39,7 +40,7 @@ async function measure(scheme: Scheme, base: Scenario) {
     maxDeliveryUs: Math.max(...own.map(({ maxDeliveryUs = 0 }) => maxDeliveryUs)),
     load: result.load,
     runs,
-    violations,
+    violations: Object.fromEntries(CHECKS.map((check) => [check, violations[check]])),
   };
 }
 

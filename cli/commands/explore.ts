@@ -1,5 +1,6 @@
 import { parse } from 'node:path';
-import { type CheckName, CHECKS } from '../../core/scenario/expectations.js';
+import { programsProperty } from '../../busd/checks/programs.js';
+import { CHECKS } from '../../core/scenario/expectations.js';
 import type { Scenario } from '../../core/scenario/model.js';
 import { mapNodes } from '../../core/scenario/map-document.js';
 import { requireCan } from '../../core/scenario/require-can.js';
@@ -7,7 +8,7 @@ import type { FaultDocument, ScenarioDocument } from '../../core/scenario/schema
 import { durationText, plural } from '../../core/units.js';
 import { planSpace, search, type SearchOptions } from '../explore/search.js';
 import type { Placement } from '../explore/space.js';
-import { rateOf } from '../explore/tally.js';
+import { type Finding, FINDINGS, rateOf } from '../explore/tally.js';
 import { load, type LoadOptions } from '../load.js';
 import { Outputs } from '../output-file.js';
 import { EXIT } from '../run-error.js';
@@ -22,12 +23,12 @@ export interface ExploreFlags extends LoadOptions, SearchOptions {
   readonly out?: string;
 }
 
-const GRAVEST_FIRST: readonly CheckName[] = ['agreement', 'order', 'deadlines', 'no-duplicates'];
+const GRAVEST_FIRST: readonly Finding[] = ['agreement', 'order', 'deadlines', 'no-duplicates', 'programs'];
 
 function documentWith(
   { document, nodes }: Scenario,
   { target, flips, crashSlot, seed }: Placement,
-  check: CheckName,
+  check: Finding,
 ): ScenarioDocument {
   const inline = mapNodes({ ...document, expect: [check] }, (node) => ({ ...node, external: undefined }));
   if (target === undefined) return { ...inline, seed };
@@ -52,22 +53,23 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
   sendConsoleToStderr();
   const options = { ...flags, signal: interruption() };
   const space = await planSpace(scenario, options);
-  const expected = CHECKS.filter((check) => scenario.expect.includes(check));
+  const expected = FINDINGS.filter((check) => scenario.expect.includes(check));
+  const deciding: readonly Finding[] = expected.length > 0 ? expected : CHECKS;
   const outputs = new Outputs(inputs);
   return outputs.closeAfter(async () => {
     const chosenFile = flags.out === undefined ? undefined : outputs.open(flags.out);
     const startMs = performance.now();
-    const { runs, violations, smallest } = await search(scenario, space, options);
+    const { runs, violations: found, excused, smallest } = await search(scenario, space, options);
+    const { programs: threw, ...violations } = found;
     const wallMs = Math.round(performance.now() - startMs);
-    const failed = GRAVEST_FIRST.filter(
-      (check) => violations[check] > 0 && (expected.length === 0 || expected.includes(check)),
-    );
+    const failed = GRAVEST_FIRST.filter((check) => found[check] > 0 && deciding.includes(check));
 
-    let counterExample: { check: CheckName; file: string; story: string[] } | undefined;
+    let counterExample: { check: Finding; file: string; story: string[] } | undefined;
     const [check] = failed;
     if (check !== undefined) {
       const document = documentWith(scenario, smallest[check] as Placement, check);
-      const story = storyLines((await runScenario(load(document), { nodes: 'inline' })).checks[check]);
+      const { checks, nodes } = await runScenario(load(document), { nodes: 'inline' });
+      const story = check === 'programs' ? [programsProperty(nodes).summary] : storyLines(checks[check]);
       counterExample = { check, file: flags.out ?? `${parse(file).name}.counter-example.yaml`, story };
     }
     const sampled = (flags.random ?? flags.seeds) !== undefined;
@@ -75,24 +77,32 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
       ? Object.fromEntries(CHECKS.map((name) => [name, rateOf(violations[name], runs)]))
       : undefined;
     const interrupted = options.signal.aborted;
-    print(flags.json, { runs, violations, rates, failed, counterExample, interrupted, wallMs, warnings }, () => {
-      const share = (value: number) => `${Number((100 * value).toPrecision(3))}%`;
-      const rows = CHECKS.map((name) => [
-        name,
-        violations[name],
-        ...(rates ? [share(rates[name].rate), `${share(rates[name].low)} to ${share(rates[name].high)}`] : []),
-        violations[name] > 0 && !failed.includes(name) ? 'not under "expect"' : '',
-      ]);
-      return [
-        `${plural(runs, 'run')} in ${(wallMs / 1000).toFixed(1)} s${interrupted ? ', interrupted' : ''}`,
-        table(['Check', '>Violations', ...(rates ? ['>Rate', '95% interval'] : []), ''], rows),
-        ...(counterExample
-          ? [
-              `The smallest against ${check}, written to ${counterExample.file}:\n  ${counterExample.story.join('\n  ')}`,
-            ]
-          : []),
-      ].join('\n\n');
-    });
+    print(
+      flags.json,
+      { runs, violations, excused, threw, rates, failed, counterExample, interrupted, wallMs, warnings },
+      () => {
+        const share = (value: number) => `${Number((100 * value).toPrecision(3))}%`;
+        const rows = CHECKS.map((name) => [
+          name,
+          violations[name],
+          excused[name],
+          ...(rates ? [share(rates[name].rate), `${share(rates[name].low)} to ${share(rates[name].high)}`] : []),
+          violations[name] > 0 && !failed.includes(name) ? 'not under "expect"' : '',
+        ]);
+        return [
+          `${plural(runs, 'run')} in ${(wallMs / 1000).toFixed(1)} s${interrupted ? ', interrupted' : ''}`,
+          table(['Check', '>Violations', '>Excused', ...(rates ? ['>Rate', '95% interval'] : []), ''], rows),
+          ...(counterExample
+            ? [
+                `The smallest against ${check}, written to ${counterExample.file}:\n  ${counterExample.story.join('\n  ')}`,
+              ]
+            : []),
+          ...(threw > 0
+            ? [`A program threw in ${plural(threw, 'run')}, and the checks cannot judge what it left undone.`]
+            : []),
+        ].join('\n\n');
+      },
+    );
     // After the results, so that an unwritable folder loses nothing else.
     if (counterExample) {
       saveScenario(

@@ -1,21 +1,28 @@
 import { type CheckName, CHECKS } from '../../core/scenario/expectations.js';
 import { isSmaller, type Placement } from './space.js';
 
+/** What a run can be faulted for: the four checks, and a program that threw. */
+export const FINDINGS = [...CHECKS, 'programs'] as const;
+export type Finding = (typeof FINDINGS)[number];
+
 export interface ExploreTally {
   units: number;
   runs: number;
-  /** Runs in which each check failed. */
-  readonly violations: Record<CheckName, number>;
-  readonly smallest: Partial<Record<CheckName, Placement>>;
+  /** Runs with each finding. */
+  readonly violations: Record<Finding, number>;
+  /** Runs in which each check held, but excused a violation. */
+  readonly excused: Record<CheckName, number>;
+  readonly smallest: Partial<Record<Finding, Placement>>;
 }
 
 export function emptyTally(): ExploreTally {
-  return { units: 0, runs: 0, violations: { deadlines: 0, agreement: 0, order: 0, 'no-duplicates': 0 }, smallest: {} };
+  const none = { deadlines: 0, agreement: 0, order: 0, 'no-duplicates': 0 };
+  return { units: 0, runs: 0, violations: { ...none, programs: 0 }, excused: none, smallest: {} };
 }
 
 export function countViolations(
   tally: ExploreTally,
-  check: CheckName,
+  check: Finding,
   count: number,
   example: Placement | undefined,
 ): void {
@@ -25,10 +32,11 @@ export function countViolations(
 
 export function sumOf(tallies: readonly ExploreTally[]): ExploreTally {
   const sum = emptyTally();
-  for (const { units, runs, violations, smallest } of tallies) {
+  for (const { units, runs, violations, excused, smallest } of tallies) {
     sum.units += units;
     sum.runs += runs;
-    for (const check of CHECKS) countViolations(sum, check, violations[check], smallest[check]);
+    for (const check of FINDINGS) countViolations(sum, check, violations[check], smallest[check]);
+    for (const check of CHECKS) sum.excused[check] += excused[check];
   }
   return sum;
 }

@@ -47,7 +47,13 @@ async function run(placement: Placement): Promise<number> {
   admitInline(daemon, names, programs);
   await daemon.run();
   tally.runs++;
-  for (const check of CHECKS) if (daemon.checker.findings.fails(check)) countViolations(tally, check, 1, placement);
+  const checks = daemon.checker.results();
+  for (const check of CHECKS) {
+    if (!checks[check].ok) countViolations(tally, check, 1, placement);
+    else if (checks[check].excused > 0) tally.excused[check]++;
+  }
+  if (daemon.members.some((member) => daemon.tally.node(member).error !== undefined))
+    countViolations(tally, 'programs', 1, placement);
 
   const at = sent.findIndex(({ message }) => message === target?.message);
   if (at < 0) return target === undefined ? 0 : target.sof + 2 * target.length;
