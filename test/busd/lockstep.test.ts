@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
+import { scenarioSchema } from '../../core/scenario/schema.js';
 import { emulate, outcome } from '../support/harness.js';
-import { ALL_FAULTS, layeredScenario, randomScenario } from '../support/random-scenario.js';
+import { ALL_FAULTS, layeredScenario, mixedScenario, randomScenario } from '../support/random-scenario.js';
 import { observe } from '../support/transcript.js';
 
 const SEEDS = Number(process.env.BITSLOT_TEST_SEEDS ?? 60);
@@ -12,6 +13,7 @@ test.each([
   ['CAN FD and flips', (seed) => randomScenario(seed, { fd: true })],
   ['CAN FD and every kind of fault', (seed) => randomScenario(seed, { fd: true, kinds: ALL_FAULTS })],
   ['mailboxes, SHARE, broadcasts and every kind of fault', layeredScenario],
+  ['every option of a node', mixedScenario],
 ])('every mode and window size gives the run of plain lockstep, with %s', async (_, scenarioFor) => {
   let errorFrames = 0;
   for (let seed = 1; seed <= SEEDS; seed++) {
@@ -28,6 +30,15 @@ test.each([
     }
   }
   expect(errorFrames).toBeGreaterThan(SEEDS);
+});
+
+test('the scenarios with every option of a node do have them all', () => {
+  const nodes = Array.from({ length: 20 }, (_, seed) => Object.values(mixedScenario(seed + 1).nodes)).flat();
+  const used = new Set(nodes.flatMap((node) => Object.keys(node).filter((key) => node[key])));
+  const { shape } = scenarioSchema.shape.nodes.unwrap().unwrap().valueType.unwrap();
+  // These are about code that runs in a node, or about PROFIBUS.
+  const others = ['tasks', 'program', 'external', 'address', 'role', 'replyBytes'];
+  expect([...used, ...others].sort()).toEqual(Object.keys(shape).sort());
 });
 
 test('a delivery counts though its node crashes later in the same window', async () => {

@@ -106,6 +106,31 @@ export function layeredScenario(seed) {
   return { ...scenario, broadcast: scheme && { scheme } };
 }
 
+/** Every option that a node has, on a bus with both kinds of frame, and flips where nodes then part ways. */
+export function mixedScenario(seed) {
+  const scenario = randomScenario(seed, { fd: true, kinds: seed % 2 === 0 ? ALL_FAULTS : ['flip', 'restart'] });
+  const random = new Random(-seed);
+  const chance = (share) => random.fraction() < share;
+  const time = (most) => `${random.below(most)}us`;
+  for (const node of Object.values(scenario.nodes)) {
+    const controller = random.pick([
+      {},
+      { controller: 'fifo', depth: 1 + random.below(3) },
+      { controller: '82527', readTime: time(200) },
+      { controller: '82c200', readTime: time(200), copyTime: time(20), abort: chance(0.5) },
+    ]);
+    Object.assign(node, controller, { protocolException: chance(0.5) });
+  }
+  Object.assign(scenario.nodes, { old: { fd: 'tolerant' }, odd: { protocolException: true } });
+  if (chance(0.5)) scenario.nodes.s = { share: random.pick([true, 'paper']), fd: random.pick([true, 'tolerant']) };
+  const names = Object.keys(scenario.nodes);
+  for (const { name, fd } of Object.values(scenario.nodes).flatMap(({ messages = [] }) => messages)) {
+    const position = random.pick([{ field: 'eof', bit: 6 }, fd ? { field: 'res' } : { field: 'r0' }]);
+    if (chance(0.6)) scenario.faults.push({ kind: 'flip', message: name, ...position, seenBy: [random.pick(names)] });
+  }
+  return scenario;
+}
+
 // prettier-ignore
 export const ALL_FAULTS = [
   'flip', 'noise', 'burst', 'stuck', 'crash', 'restart', 'transmitter-failure', 'receiver-failure',
