@@ -111,16 +111,24 @@ test('a damaged socketcand stream never throws, and its reader keeps little', ()
 
 test('a damaged hello is refused or gives a usable name', () => {
   const random = new Random(3);
-  const hello = encodeHello({ type: 'hello', version: 1, name: 'node', share: false, pid: 1 });
-  for (let run = 0; run < RUNS; run++) {
-    let name = 'refused';
+  const intact = { type: 'hello', version: 1, name: 'a-node-with-room-for-damage', share: false, pid: 1 };
+  const hello = encodeHello(intact);
+  expect(readHello(hello)).toEqual(intact);
+  const outcomes = new Set();
+  for (let run = 0; run < 10 * RUNS; run++) {
+    const bytes = mutate(hello, random);
+    let name;
     try {
-      ({ name } = readHello(mutate(hello, random)));
+      ({ name } = readHello(bytes));
     } catch (error) {
       expect(error).toBeInstanceOf(Error);
+      outcomes.add('refused');
+      continue;
     }
     expect(name).toMatch(/^\P{Cc}{1,128}$/u);
+    outcomes.add(name === intact.name ? 'same name' : 'other name');
   }
+  expect(outcomes).toEqual(new Set(['refused', 'same name', 'other name']));
 });
 
 test.each(['broadcast.yaml', 'can-fd.yaml', 'profibus.yaml'])(
