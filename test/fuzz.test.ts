@@ -71,13 +71,14 @@ test.each(Object.keys(SAMPLES))('a damaged %s is read or refused, and nothing el
   for (let run = 0; run < RUNS; run++) {
     const bytes = mutate(SAMPLES[name], random);
     try {
-      outcomes.add(typeof load(file(name, bytes), { bitrate: '1M', purpose: run % 2 ? 'run' : 'analysis' }));
+      load(file(name, bytes), { bitrate: '1M', purpose: run % 2 ? 'run' : 'analysis' });
+      outcomes.add('read');
     } catch (error) {
       expect(error, bytes.toString('latin1')).toBeInstanceOf(InputError);
       outcomes.add('refused');
     }
   }
-  expect(outcomes).toContain('object');
+  expect(outcomes).toEqual(new Set(['read', 'refused']));
 });
 
 test.each([
