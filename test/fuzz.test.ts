@@ -99,15 +99,15 @@ test.each([
 
 test('a damaged socketcand stream never throws, and its reader keeps little', () => {
   const random = new Random(2);
-  const reader = new CommandReader();
+  const [reader, types] = [new CommandReader(), new Set()];
+  const stream = '< open can0 >< rawmode >< send 123 2 1 f1 >< send 1FFFFFFF 8 1 2 3 4 5 6 7 8 >';
   for (let run = 0; run < 10 * RUNS; run++) {
-    reader.read(
-      mutate('< open can0 >< rawmode >< send 123 2 1 f1 >< send 1FFFFFFF 8 1 2 3 4 5 6 7 8 >', random).toString(
-        'latin1',
-      ),
-    );
+    // Damage alone never makes a message long enough to reach the limit.
+    const endless = run % 10 === 0 ? `< send${' 1'.repeat(random.below(1000))}` : '';
+    for (const { type } of reader.read(mutate(stream, random).toString('latin1') + endless)) types.add(type);
     expect(reader.rest.length).toBeLessThanOrEqual(1024);
   }
+  expect(types).toEqual(new Set(['open', 'rawmode', 'send', 'fd', 'malformed', 'unknown', 'foreign']));
 });
 
 test('a damaged hello is refused or gives a usable name', () => {
