@@ -151,8 +151,9 @@ test.each(['broadcast.yaml', 'can-fd.yaml', 'profibus.yaml'])(
               const drive = readDrive(bytes, guess, plan);
               if (damaged) fates.add('absorbed');
               return drive;
-            } catch {
-              fates.add((peer.closed = 'dropped'));
+            } catch (error) {
+              peer.closed = 'dropped';
+              fates.add(damaged ? 'dropped' : `refused though intact: ${error}`);
               return undefined;
             }
           };
