@@ -26,7 +26,7 @@ test('base and extended identifiers compete by their bits on the wire', async ()
   ]);
   const { messages } = await emulate({ nodes: Object.fromEntries(nodes.reverse()) });
   const responses = order.map((_, i) => messages[`m${i}`].maxResponseUs);
-  expect(responses).toEqual(responses.toSorted((a, b) => a - b));
+  for (let i = 1; i < responses.length; i++) expect(responses[i], `m${i}`).toBeGreaterThan(responses[i - 1]);
 });
 
 test('load counts real bits: 100#0000000000000000 every 1 ms at 500 kbit/s is 25.2%', async () => {
