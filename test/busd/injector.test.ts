@@ -73,12 +73,14 @@ test('a failed receiver is passive after 15 attempts, and traffic then flows wit
 });
 
 test('noise is seeded, keeps to its time, and flips about as often as its rate says', async () => {
-  const noise = (seed) =>
-    run([{ kind: 'noise', bitErrorRate: 1e-3, at: '100ms', duration: '400ms' }], { seed, duration: '1s' });
+  const noise = (seed, duration = '1s') =>
+    run([{ kind: 'noise', bitErrorRate: 1e-3, at: '100ms', duration: '400ms' }], { seed, duration });
   const [first, again, other] = [await noise(1), await noise(1), await noise(2)];
   expect(first.fingerprint).toBe(again.fingerprint);
   expect(first.fingerprint).not.toBe(other.fingerprint);
   expect(Math.abs(first.faults[0].fired - 400)).toBeLessThan(60);
+  const firedBy = async (time) => (await noise(1, time)).faults[0].fired;
+  expect([await firedBy('100ms'), await firedBy('500ms')]).toEqual([0, first.faults[0].fired]);
   expect((await run([{ kind: 'burst', at: '1ms', duration: '7us', bitErrorRate: 1 }])).faults[0].fired).toBe(7);
 });
 
