@@ -54,6 +54,7 @@ test('a failed transmitter is passive after 16 attempts, and other traffic then 
   };
   const result = await run([{ kind: 'transmitter-failure', node: 'a' }], { nodes, duration: '2150us' });
   const attemptUs = (await run([{ kind: 'transmitter-failure', node: 'a', duration: '150us' }])).inaccessibility.maxUs;
+  expect(attemptUs).toBeGreaterThan(100);
   expect(result.inaccessibility.maxUs).toBe(16 * attemptUs);
   expect(result).toMatchObject({
     nodes: { a: { tec: 128, state: 'error-passive' } },
