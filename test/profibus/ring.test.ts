@@ -148,6 +148,9 @@ test('under seeded crashes, joins, flips and cuts, a ring returns to one token a
     const document = troubledRing(seed, 5);
     const result = await emulate(document);
     expect(result.properties.ring, `seed ${seed}`).toMatchObject({ ok: true });
+    expect(result.ring.tokens, `seed ${seed}`).toBe(1);
+    // A ring that no fault disturbed would pass too.
+    expect(result.faults.filter(({ fired }) => fired > 0).length, `seed ${seed}`).toBeGreaterThan(4);
     if (seed % 10 === 0)
       expect(outcome(await emulate(document, { window: 1 })), `seed ${seed}`).toEqual(outcome(result));
   }
