@@ -175,7 +175,7 @@ test('chaos on processes: every node comes back, and the record replays inline t
   const { survived, events, replay, run: result } = run.json();
   expect([run.status, survived, replay.matches]).toEqual([0, true, true]);
   expect(result.membership.map(({ reason }) => reason)).toContain('it did not answer within 1000 ms');
-  expect(events.filter(({ rejoinedSlot }) => rejoinedSlot !== null).length).toBeGreaterThan(6);
+  expect(events.filter(({ rejoinedSlot }) => Number.isInteger(rejoinedSlot)).length).toBeGreaterThan(6);
   expect(await emulate(file('r.yaml'))).toMatchObject({
     fingerprint: result.fingerprint,
     frames: result.frames,
