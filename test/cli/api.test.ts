@@ -119,9 +119,15 @@ test.each([
 
 test('the example ECUs do the same in every mode and window', async () => {
   const file = example('ecu-pair/scenario.yaml');
-  const inline = outcome(await run(file));
-  for (const options of [{ mode: 'processes' }, { window: 7 }])
-    expect(outcome(await run(file, options))).toEqual(inline);
+  const [inline, processes, narrow] = [
+    await run(file),
+    await run(file, { mode: 'processes' }),
+    await run(file, { window: 7 }),
+  ];
+  for (const result of [processes, narrow]) expect(outcome(result)).toEqual(outcome(inline));
+  // The runs would also be equal if the options were ignored.
+  expect(processes.nodes.pedal.pid).not.toBe(processes.nodes.motor.pid);
+  expect(narrow.rounds).toBeGreaterThanOrEqual(narrow.slots / 7);
 });
 
 test('a program joins a running daemon by URL, and its frames are recorded', async () => {
