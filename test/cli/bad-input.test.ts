@@ -1,6 +1,7 @@
-import { linkSync, readFileSync, truncateSync } from 'node:fs';
+import fs, { linkSync, readFileSync, truncateSync } from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 import { createServer } from 'node:net';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { load } from '../../cli/load.js';
 import { InputError } from '../../core/input-error.js';
 import { bitslot, emulate, example, outcome, scratch, startBitslot } from '../support/harness.js';
@@ -80,7 +81,14 @@ test.each([
 test('an oversized file is refused unread', () => {
   const file = scratch()('big.dbc', '');
   truncateSync(file, 2 ** 30);
+  const read = vi.spyOn(fs, 'readSync');
+  syncBuiltinESMExports();
+  onTestFinished(() => (read.mockRestore(), syncBuiltinESMExports()));
   expect(() => load(file)).toThrow(/larger than 64 MiB/);
+  expect(read.mock.calls.length).toBe(0);
+  // The spy does see a file that is read.
+  load(example('duplicate.yaml'));
+  expect(read).toHaveBeenCalled();
 });
 
 test.each([
