@@ -76,6 +76,8 @@ test.each([
   const attempt = () => load(scratch()('s.yaml', text));
   expect(attempt).toThrow(InputError);
   expect(attempt).toThrow(message);
+  // Only a fault of the file as a whole may go without a line and a column.
+  expect(attempt).toThrow(/^.*s\.yaml(:\d+:\d+: |: (the file is empty|Excessive alias|this is not a text file))/);
 });
 
 test('an oversized file is refused unread', () => {

@@ -55,7 +55,7 @@ test.each([
   ['Name,ID,Period (Hz)\na,1,10\n', /:2: .*has the unit "hz"/],
   ['Name,ID,Bytes,FD\na,1,9,no\n', /:2: message "a": 9 bytes do not fit/],
   ['Name,ID,DLC,FD\na,1,12,yes\n', /:2: .*12 bytes, or the code for 24/],
-  ['Name,ID\n"a,1\n', /Quote Not Closed/],
+  ['Name,ID\n"a,1\n', /set.csv:2: Quote Not Closed/],
   ['Name,ID,Period (ms)\n,hex,us\na,1,10\n', /:2: /],
   ['ID,Data\n1,AAECAw==\n', /:2: .*"Data" is not a payload/],
   ['a,1,8\n', /no header row/],
