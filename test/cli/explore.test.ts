@@ -63,6 +63,7 @@ test("a random campaign is seeded, and its interval holds the exhaustive search'
     ['1', '2'].map((jobs) => explore({}, ['--no-crash', '--random', '3000', '--jobs', jobs])),
   );
   expect(first.rates).toEqual(again.rates);
+  expect((await explore({}, ['--no-crash', '--random', '3000'], { seed: 2 })).rates).not.toEqual(first.rates);
   const truth = whole.violations['no-duplicates'] / whole.runs;
   expect(first.rates['no-duplicates'].low).toBeLessThan(truth);
   expect(first.rates['no-duplicates'].high).toBeGreaterThan(truth);
