@@ -55,6 +55,7 @@ test('shards add up to the whole, on any number of threads', async () => {
     whole.violations['no-duplicates'],
   ]);
   expect(whole.runs).toBe(53 * 7);
+  expect(whole.violations['no-duplicates']).toBeGreaterThan(0);
 });
 
 test("a random campaign is seeded, and its interval holds the exhaustive search's rate", async () => {
