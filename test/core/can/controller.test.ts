@@ -110,9 +110,11 @@ describe('errors', () => {
 
 describe('overload', () => {
   test.each([EOF + 6, EOF + 7, EOF + 8])('a dominant bit %i of an accepted frame causes one, and no count', (bit) => {
-    const rig = new Rig({ rec: 130 });
-    rig.feed(`${`${WIRE}111`.slice(0, bit)}0`);
+    const rig = new Rig();
+    rig.feed(`${WIRE}111`.slice(0, bit));
+    // Set after the ACK slot, where rule 8 would lower it, and before the bit that must not count.
     rig.controller.counters.rec = 130;
+    rig.feed('0');
     expect(rig.idle(7)).toBe('0000001');
     expect([rig.received.length, rig.counters]).toEqual([1, [0, 130]]);
   });
