@@ -125,6 +125,7 @@ test('no frame is longer than the bound that the analysis uses', () => {
 
 test('reading many bits at once leaves the reader as single steps do, damaged frames included', () => {
   const support = fc.constantFrom('full', 'tolerant', 'none');
+  let leaptBits = 0;
   const property = fc.property(
     anyFrame,
     support,
@@ -137,7 +138,7 @@ test('reading many bits at once leaves the reader as single steps do, damaged fr
       leaping.start();
       stepping.start();
       for (let slot = 1, reading = 0; reading === 0; slot++) {
-        for (const end = leaping.pushMany(line, slot, slot + cut); slot < end; slot++)
+        for (const end = leaping.pushMany(line, slot, slot + cut); slot < end; slot++, leaptBits++)
           expect(stepping.push(levelAt(line, slot))).toBe(0);
         reading = stepping.push(levelAt(line, slot));
         expect(leaping.push(levelAt(line, slot))).toBe(reading);
@@ -146,6 +147,7 @@ test('reading many bits at once leaves the reader as single steps do, damaged fr
     },
   );
   fc.assert(property, { seed: 3, numRuns: 600 });
+  expect(leaptBits).toBeGreaterThan(600 * 20);
 });
 
 test('the scanner passes exactly the classical frames that a controller accepts without a flag', () => {
