@@ -169,9 +169,15 @@ test('the scanner passes exactly the classical frames that a controller accepts 
 });
 
 test('the arbitration key orders frames as their bits on the wire do', () => {
-  const property = fc.property(anyFrame, anyFrame, (a, b) => {
-    fc.pre(arbitrationKey(a) !== arbitrationKey(b));
-    expect(arbitrationKey(a) < arbitrationKey(b)).toBe(bitsOf(a) < bitsOf(b));
+  // Random identifiers differ within their first bits, and would never leave it to RTR, IDE or the extension.
+  const closeFrame = fc
+    .tuple(anyFrame, fc.constantFrom(0x122, 0x123), fc.constantFrom(0, 1, 0x3ffff))
+    .map(([frame, base, extension]) => ({ ...frame, id: frame.extended ? (base << 18) + extension : base }));
+  const pair = fc.oneof(fc.tuple(anyFrame, anyFrame), fc.tuple(closeFrame, closeFrame));
+  const property = fc.property(pair, ([a, b]) => {
+    const tie = a.id === b.id && a.extended === b.extended && a.remote === b.remote;
+    const wireOrder = tie ? 0 : bitsOf(a) < bitsOf(b) ? -1 : 1;
+    expect(Math.sign(arbitrationKey(a) - arbitrationKey(b))).toBe(wireOrder);
   });
-  fc.assert(property, { seed: 4, numRuns: 1000 });
+  fc.assert(property, { seed: 4, numRuns: 3000 });
 });
