@@ -70,7 +70,8 @@ test('CSV output keeps names as text, and reads back as the same set', async () 
   const scenario = file('s.yaml', { bus: { bitrate: '500k' }, nodes: { '+node': { messages }, b: {} } });
   await bitslot('analyze', scenario, '--csv', file('out.csv'));
   const text = readFileSync(file('out.csv'), 'utf8');
-  expect(text).not.toMatch(/(^|,)"?[=+@]/m);
+  // Only a number may start with a minus.
+  expect(text).not.toMatch(/(^|,)"?([=+@]|-\D)/m);
   expect(essentials(read(text))).toEqual(essentials(load(scenario).scenario));
 });
 
