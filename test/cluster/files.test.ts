@@ -19,7 +19,7 @@ test('the committed compose file, dashboards and schema are what the code genera
 needing('promtool')('promtool accepts the configuration and the rules', () => {
   expect(
     execFileSync('promtool', ['check', 'config', join(ROOT, 'docker/prometheus.yml')], { encoding: 'utf8' }),
-  ).toMatch(/SUCCESS: \d+ rules/);
+  ).toMatch(/SUCCESS: [1-9]\d* rules/);
 });
 
 test('any node name gives a service of its own, and reaches the node as it is', () => {
