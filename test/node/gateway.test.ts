@@ -14,6 +14,8 @@ test('a client that stops reading has a bounded backlog, and what it loses is co
   await sleep(150);
   const notices = Array(100).fill({ type: 'frame', frame: makeFrame({ id: 1, data: '0102030405060708' }), tick: 1 });
   for (let round = 0; round < 1000; round++) client.react(() => notices);
+  // Nothing is lost until the backlog is full.
+  expect(socket.writableLength).toBeGreaterThan(2 ** 20);
   expect(socket.writableLength).toBeLessThan(1.1 * 2 ** 20);
   expect([counts.toClients + counts.lostToSlowClients, counts.lostToSlowClients > 70_000]).toEqual([100_000, true]);
 });
