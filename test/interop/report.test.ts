@@ -87,7 +87,9 @@ test('a noisy ten-minute run stays small, and keeps the waveform of a late failu
   ];
   const { page, data, report } = await reportOf({ nodes, faults, duration: '10min' });
   expect(statSync(report).size).toBeLessThan(1e6);
-  expect((await data()).timeline.timesMs.length).toBeLessThanOrEqual(400);
+  const { timesMs } = (await data()).timeline;
+  expect(timesMs.length).toBeLessThanOrEqual(400);
+  expect(timesMs.at(-1)).toBeGreaterThan(0.99 * 600_000);
   await page.locator('summary', { hasText: 'agreement' }).getByText('Show the bits').click();
   expect(await page.locator('#waveform pre').textContent()).toMatch(/a crashed/);
 });
