@@ -50,6 +50,12 @@ const COMMANDS = [
 ].filter((command) => !LONG.test(command));
 const FINDS_A_FAULT = /loose-connector|messages\.csv|explore examples\/duplicate|analyze examples\/82c200/;
 
+test('no command in the docs escapes being run by standing in another kind of block', () => {
+  const shown = PAGES.flatMap((page) => textOf(page).match(/^(npx )?bitslot [a-z]+ .*examples\/.*/gm) ?? []);
+  expect(shown.filter((line) => !inBlocks.includes(line))).toEqual([]);
+  expect([shown.length > 0, inTables.length > 0, COMMANDS.length > 10]).toEqual([true, true, true]);
+});
+
 test.each(COMMANDS)('bitslot %s works as the docs say', async (command) => {
   const file = scratch();
   cpSync(example(''), file('examples'), { recursive: true });
