@@ -1,9 +1,10 @@
 import { type CheckName, CHECKS } from '../../core/scenario/expectations.js';
+import { listNames } from '../../core/units.js';
 import type { Member } from '../member.js';
 import type { Observer } from '../observer.js';
 import type { CheckResult, CounterExample } from '../results.js';
 import type { Instance } from './instance.js';
-import { listNames, type Storyteller } from './story.js';
+import type { Storyteller } from './story.js';
 
 /** Why a violation is not blamed. Each is said of one node. */
 const EXCUSES = {

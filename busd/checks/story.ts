@@ -1,6 +1,7 @@
 import { type BitLabel, labelText } from '../../core/can/fields.js';
 import { bytesToHex, frameText } from '../../core/can/frame.js';
 import { encodeFrame, labelFrame } from '../../core/can/frame-encoder.js';
+import { listNames } from '../../core/units.js';
 import type { Member } from '../member.js';
 import type { BusEvent, Commit, EventOf } from '../observer.js';
 import type { CounterExample } from '../results.js';
@@ -10,10 +11,6 @@ const KEPT_EVENTS = 1024;
 /** An error frame can reach this far past the frame it destroys. */
 const AFTERMATH_SLOTS = 20;
 const MOST_LINES = 24;
-
-export function listNames(names: readonly string[]): string {
-  return names.length > 5 ? `${names.slice(0, 4).join(', ')} and ${names.length - 4} others` : names.join(', ');
-}
 
 /** A failed CRC generator can change the stuffing too. */
 export function labelAttempt({ frame, crc }: EventOf<'attempt'>): BitLabel[] {
