@@ -1,6 +1,7 @@
 import { METHODS } from '../core/analysis/flows.js';
 import { InputError, suggest } from '../core/input-error.js';
 import { LIMITS } from '../core/limits.js';
+import { ERROR_MODELS } from '../core/scenario/error-model.js';
 import * as is from '../core/scenario/schema-types.js';
 
 /** Returns the problem and the remedy, on two lines, if the value will not do. */
@@ -32,6 +33,7 @@ const OPTIONS: Record<string, Check> = {
   omissionDegree: like(is.natural),
   errorRate: like(is.rate),
   inaccessibility: like(is.duration),
+  errorModel: oneOf(ERROR_MODELS),
   mode: oneOf(['inline', 'processes', 'docker']),
   programs: holds(
     'a mapping of functions',

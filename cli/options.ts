@@ -1,5 +1,6 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { LIMITS } from '../core/limits.js';
+import { ERROR_MODELS } from '../core/scenario/error-model.js';
 import { BITRATE_REMEDY, DURATION_REMEDY, parseBitrate, parseDuration } from '../core/units.js';
 
 function refuse(remedy: string): never {
@@ -57,6 +58,11 @@ export function withInput(command: Command, argument = '<file>'): Command {
     .option('--event-period <time>', 'period of the messages that have none', positiveTime)
     .option('--omission-degree <n>', 'errors that bounds allow for at any time', wholeNumber(0, 1_000_000))
     .option('--error-rate <n>', 'errors a second that bounds allow for', perSecond)
+    .addOption(
+      new Option('--error-model <model>', 'who may see an error: any set of nodes (default), or all').choices(
+        ERROR_MODELS,
+      ),
+    )
     .option('--inaccessibility <time>', 'time without the bus that bounds allow for', positiveTime)
     .option('--json', 'print one JSON object');
 }

@@ -6,6 +6,7 @@ import type { Request } from '../profibus/master.js';
 import type { RingParameters } from '../profibus/parameters.js';
 import type { Address, Scheme } from './broadcast-format.js';
 import type { ControllerModel } from './controller-model.js';
+import type { ErrorModel } from './error-model.js';
 import type { Expectation } from './expectations.js';
 import type { ScenarioDocument } from './schema.js';
 
@@ -106,6 +107,7 @@ export interface ErrorAssumption {
   readonly omissionDegree: number;
   readonly errorIntervalNs?: number;
   readonly inaccessibilityNs: number;
+  readonly errorModel: ErrorModel;
 }
 
 export interface Release {

@@ -1,3 +1,4 @@
+import type { ErrorModel } from './error-model.js';
 import { mapMessages } from './map-document.js';
 import type { ScenarioDocument } from './schema.js';
 
@@ -13,6 +14,8 @@ export interface Overrides {
   readonly omissionDegree?: number;
   readonly errorRate?: number;
   readonly inaccessibility?: string;
+  /** "any" by default. With "wire", bounds take every node to see each error. */
+  readonly errorModel?: ErrorModel;
 }
 
 /** For an analysis, the event period also replaces the `at` of a one-off message, which a run keeps. */
@@ -22,8 +25,8 @@ export function applyOverrides(
   forAnalysis: boolean,
 ): ScenarioDocument {
   const { bus = {}, duration, seed } = document;
-  const { omissionDegree, errorRate, inaccessibility } = overrides;
-  const assumed = Object.entries({ omissionDegree, errorRate, inaccessibility }).filter(
+  const { omissionDegree, errorRate, inaccessibility, errorModel } = overrides;
+  const assumed = Object.entries({ omissionDegree, errorRate, inaccessibility, errorModel }).filter(
     ([, value]) => value !== undefined,
   );
   const changed = {

@@ -76,7 +76,7 @@ export function resolveScenario(source: Source): Scenario {
 
   const setting = { bus, nodes, messages: nodes.flatMap((node) => node.messages) };
   const limits = resolveLimits(parsed, within(['limits']));
-  const { omissionDegree = 0, errorRate, inaccessibility = 0 } = parsed.assume ?? {};
+  const { omissionDegree = 0, errorRate, inaccessibility = 0, errorModel = 'any' } = parsed.assume ?? {};
   const scenario = {
     ...setting,
     tasks,
@@ -84,6 +84,7 @@ export function resolveScenario(source: Source): Scenario {
       omissionDegree,
       errorIntervalNs: errorRate && Math.floor(1e9 / errorRate),
       inaccessibilityNs: inaccessibility,
+      errorModel,
     },
     durationNs: parsed.duration ?? DEFAULT_DURATION_NS,
     seed: parsed.seed ?? 1,

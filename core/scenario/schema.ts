@@ -4,6 +4,7 @@ import { LIMITS } from '../limits.js';
 import { MAX_ADDRESS, MAX_DATA_BYTES } from '../profibus/telegram.js';
 import { SCHEMES } from './broadcast-format.js';
 import { CONTROLLERS, SLOTS_OF_82527 } from './controller-model.js';
+import { ERROR_MODELS } from './error-model.js';
 import { CHECKS, PROPERTIES } from './expectations.js';
 import * as is from './schema-types.js';
 import { errorAt, type Source } from './source.js';
@@ -157,6 +158,7 @@ export const scenarioSchema = is.section({
     .section({
       omissionDegree: is.integer(0, 1_000_000).optional(),
       errorRate: is.rate.optional(),
+      errorModel: is.choice('an error model', ERROR_MODELS).optional(),
       inaccessibility: is.duration.optional(),
     })
     .optional(),
