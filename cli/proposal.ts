@@ -1,4 +1,5 @@
 import { analyze } from '../core/analysis/analyze.js';
+import { defectsOf } from '../core/analysis/defects.js';
 import { findPriorityOrder, identifiersFor } from '../core/analysis/priority-assignment.js';
 import type { Scenario } from '../core/scenario/model.js';
 import { mapMessages } from '../core/scenario/map-document.js';
@@ -13,6 +14,8 @@ export type Proposal =
 /** Identifiers that make the set schedulable, checked by the full analysis. */
 export function proposeIdentifiers(scenario: Scenario): Proposal {
   if (scenario.broadcast) return { found: false, reason: 'the broadcast layer sets priorities itself' };
+  const defect = defectsOf(scenario).always;
+  if (defect !== undefined) return { found: false, reason: defect };
   const order = findPriorityOrder(scenario);
   if (order === undefined) {
     const proven = scenario.tasks.length === 0;

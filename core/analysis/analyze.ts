@@ -1,18 +1,26 @@
 import { LIMITS } from '../limits.js';
 import { UNSENT_ADVICE } from '../scenario/advice.js';
-import type { Message, Scenario } from '../scenario/model.js';
+import type { ErrorModel } from '../scenario/error-model.js';
+import type { Scenario } from '../scenario/model.js';
 import { requireCan } from '../scenario/require-can.js';
-import { plural } from '../units.js';
+import { formatBitrate } from '../units.js';
+import { mostErrors } from './errors.js';
 import { type Flow, type FlowSet, flowsOf, type Method } from './flows.js';
 import { type Solution, solve } from './holistic.js';
+import { bitrateLimitText, HIGHEST_BITRATE, leftOutOf, uncheckedOf, untimedText } from './left-out.js';
 import { meetsDeadline, type Response } from './response-time.js';
 
 /** What `analyze --json` prints. Users' scripts rely on these keys: add to them, and never rename one. */
 export interface Analysis {
   schedulable: boolean;
+  /** The messages that `schedulable` does not cover: those with no deadline, no known rate, or no guarantee. */
+  unchecked: string[];
+  /** All that the verdict says nothing about, in words. */
+  leftOut: string[];
   /** Of the periodic messages, with worst-case stuffing. */
   utilisation: number;
   method: Method;
+  errorModel: ErrorModel;
   /** False for the methods that can be optimistic. */
   safe: boolean;
   /** With margins: the lowest nominal rate, in whole kbit/s, at which the set is schedulable; null if there is none. */
@@ -42,7 +50,7 @@ export interface MessageAnalysis {
   /** Present without one. */
   verdict?: 'unbounded' | 'no bound';
   reason?: string;
-  /** With margins: the errors that it can take, beyond those assumed, and still meet its deadline. */
+  /** With margins: the errors that it can take, beyond those assumed, and meet its deadline with all nodes error-active. */
   errorsAbsorbed?: number | null;
 }
 
@@ -71,9 +79,14 @@ function holds(flow: Flow, { time }: Response): boolean {
   return flow.deadline === Infinity || (time !== undefined && time <= flow.deadline);
 }
 
-function allHold(scenario: Scenario, { flows }: FlowSet, { responses, tasks }: Solution): boolean {
+function misses({ flows }: FlowSet, { responses }: Solution): Flow[] {
+  return flows.filter((flow, i) => !holds(flow, responses[i]) && !responses[i].excused);
+}
+
+function allHold(scenario: Scenario, set: FlowSet, solution: Solution): boolean {
+  const { tasks } = solution;
   const tasksHold = scenario.tasks.every(({ name, deadlineNs }) => (tasks.get(name)?.responseNs ?? 0) <= deadlineNs);
-  return tasksHold && flows.every((flow, i) => holds(flow, responses[i]) || flow.message.class === 'soft');
+  return tasksHold && misses(set, solution).length === 0;
 }
 
 /** The largest whole number from `low` to `high` for which `test` holds, given that it holds for `low`. */
@@ -86,7 +99,7 @@ function largest(low: number, high: number, test: (value: number) => boolean): n
   return low;
 }
 
-/** With tasks or real controllers, more errors change the others' jitter too, so `whole` is then solved anew. */
+/** With tasks, real controllers or SHARE, more errors change what the others do too, so `whole` is then solved anew. */
 function errorsAbsorbed(
   flow: Flow,
   set: FlowSet,
@@ -100,7 +113,8 @@ function errorsAbsorbed(
     response.time > flow.deadline
   )
     return null;
-  const most = Math.floor((flow.deadline - response.time) / (set.errorRecovery + flow.cost));
+  const fitting = Math.floor((flow.deadline - response.time) / (set.errorRecovery + flow.cost));
+  const most = Math.min(fitting, mostErrors(set) - set.errors.burst);
   return largest(0, most, (errors) =>
     whole ? holds(flow, whole(errors).responses[flow.message.index]) : meetsDeadline(flow, set, errors),
   );
@@ -146,7 +160,7 @@ export function analyze(scenario: Scenario, options: AnalysisOptions = {}): Anal
   const us = (parts: number) => Math.ceil(parts / set.time.partsPerNs) / 1000;
   const feedback = scenario.tasks.length > 0 || scenario.nodes.some(({ controller }) => controller !== 'ideal');
 
-  const whole = feedback || scenario.broadcast ? solverWithErrors(scenario, method) : undefined;
+  const whole = feedback || scenario.broadcast || set.hasShare ? solverWithErrors(scenario, method) : undefined;
 
   const messages = set.flows.map((flow, i) => {
     const { name, id, extended, fd, bytes, sender, periodNs = Infinity, deadlineNs = Infinity } = flow.message;
@@ -175,56 +189,44 @@ export function analyze(scenario: Scenario, options: AnalysisOptions = {}): Anal
       { node, ...times, responseUs: finite(responseNs / 1000), schedulable: responseNs <= deadlineNs },
     ] as const;
   });
+  // A calendar is made for one bit rate, and so are frame times given by hand.
+  const scalable = hasDeadlines(scenario) && !scenario.broadcast && !scenario.messages.some((m) => m.frameTimeNs);
+  const lowest = margins && scalable ? lowestBitrate(scenario, method) : undefined;
+  const caveats = [
+    untimedText(set),
+    method === 'revised'
+      ? undefined
+      : `the ${method} method is unsafe: it can call a message schedulable that misses its deadline`,
+    lowest && lowest > HIGHEST_BITRATE
+      ? `the set needs ${formatBitrate(lowest)}, but ${bitrateLimitText(scenario)}`
+      : undefined,
+  ];
   return {
     schedulable: allHold(scenario, set, solution),
+    unchecked: uncheckedOf(set, solution),
+    leftOut: leftOutOf(scenario, set, solution, (some) =>
+      misses(some, some === set ? solution : solve(scenario, some)),
+    ),
     // Rounded, so that the order of the messages leaves no trace.
     utilisation: Number(set.flows.reduce((sum, { cost, period }) => sum + cost / period, 0).toPrecision(12)),
     method,
+    errorModel: scenario.assume.errorModel,
     safe: method === 'revised',
-    // A calendar is made for one bit rate, and so are frame times given by hand.
-    lowestBitrate:
-      margins && hasDeadlines(scenario) && !scenario.broadcast && !scenario.messages.some((m) => m.frameTimeNs)
-        ? lowestBitrate(scenario, method)
-        : undefined,
+    lowestBitrate: lowest,
     messages: Object.fromEntries(messages),
     tasks: Object.fromEntries(tasks),
     warnings: [
       ...scenario.warnings.filter((warning) => !warning.endsWith(UNSENT_ADVICE)),
-      ...caveats(scenario, method),
+      ...caveats.filter((caveat) => caveat !== undefined),
     ],
   };
 }
 
-function caveats({ messages }: Scenario, method: Method): string[] {
-  const events = messages.filter(({ periodNs }) => periodNs === undefined).length;
-  const leftOut = `${plural(events, 'message')} without a period: counted as blocking, but their interference is left out unless --event-period is given`;
-  const unsafe = `the ${method} method is unsafe: it can call a message schedulable that misses its deadline`;
-  return [...(events > 0 ? [leftOut] : []), ...(method === 'revised' ? [] : [unsafe])];
-}
-
-/** A message with several listed releases, as one that may come at any time but no closer than they do. */
-function asSporadic(message: Message): Message {
-  const { releases } = message;
-  const gapNs = releases.reduce(
-    (least, { atNs }, i) => Math.min(least, atNs - (releases[i - 1]?.atNs ?? -Infinity)),
-    Infinity,
-  );
-  return gapNs > 0 && gapNs < Infinity ? { ...message, periodNs: gapNs, releases: [] } : message;
-}
-
-function boundsUs(scenario: Scenario): number[] {
-  const set = flowsOf(scenario, 'revised', true);
-  return solve(scenario, set).responses.map(({ time = Infinity }) => Math.ceil(time / set.time.partsPerNs) / 1000);
-}
-
-/**
- * The bounds to hold a run against, in microseconds by message index. Unlike `analyze`, it counts listed releases: as
- * all coming at once, or at their shortest gap for ever. Both are safe, so the lower stands.
- */
+/** The bounds to hold a run against, in microseconds by message index. */
 export function boundsForRun(scenario: Scenario): (number | null)[] {
   if (scenario.bus.profibus) return scenario.messages.map(() => null);
-  const atOnce = boundsUs(scenario);
-  if (!scenario.messages.some(({ releases }) => releases.length > 1)) return atOnce.map(finite);
-  const nodes = scenario.nodes.map((node) => ({ ...node, messages: node.messages.map(asSporadic) }));
-  return boundsUs({ ...scenario, nodes }).map((us, i) => finite(Math.min(us, atOnce[i])));
+  const set = flowsOf(scenario, 'revised');
+  return solve(scenario, set).responses.map(({ time = Infinity }) =>
+    finite(Math.ceil(time / set.time.partsPerNs) / 1000),
+  );
 }

@@ -8,6 +8,7 @@ export class Demand {
   private readonly costs: number[] = [];
   private readonly periods: number[] = [];
   private readonly jitters: number[] = [];
+  private readonly finite: { cost: number; gap: number; jitter: number; count: number }[] = [];
   /** Work that comes once, whatever the interval. */
   private once = 0;
   private load = 0;
@@ -20,6 +21,12 @@ export class Demand {
     this.periods.push(period);
     this.jitters.push(jitter);
     this.load += cost / period;
+  }
+
+  /** At most `count` releases, no closer than `gap`. */
+  addFinite(cost: number, gap: number, jitter: number, count: number): void {
+    if (count === 1 || gap === 0 || jitter === Infinity) this.once += count * cost;
+    else this.finite.push({ cost, gap, jitter, count });
   }
 
   /** Whether this, and one more source, need the whole resource or more. */
@@ -39,7 +46,10 @@ export class Demand {
     const { costs, periods, jitters } = this;
     let work = this.once;
     for (let i = 0; i < costs.length; i++) work += Math.ceil((interval + jitters[i]) / periods[i]) * costs[i];
-    this.terms += costs.length + 20;
+    for (const { cost, gap, jitter, count } of this.finite) {
+      work += Math.min(count, Math.ceil((interval + jitter) / gap)) * cost;
+    }
+    this.terms += costs.length + this.finite.length + 20;
     return work;
   }
 

@@ -2,8 +2,10 @@ import { arbitrationKey } from '../can/frame.js';
 import { ERROR_RECOVERY_BITS, worstCaseTicks } from '../can/frame-time.js';
 import { broadcastKey, HARD_PRIORITY, SOFT_BAND } from '../scenario/broadcast-format.js';
 import { copyTicksOf } from '../scenario/controller-model.js';
+import type { ErrorModel } from '../scenario/error-model.js';
 import type { Message, NodeSpec, Scenario, Subject } from '../scenario/model.js';
 import { TimeBase } from '../time-base.js';
+import { type Defects, defectsOf } from './defects.js';
 import { HORIZON } from './demand.js';
 
 /** "first-instance" is the 1994 analysis with the corrected frame lengths. */
@@ -20,8 +22,15 @@ export interface Flow {
   /** The worst key that its node may be offering while it waits. */
   level: number;
   readonly cost: number;
+  /** Its frame time as computed, where `cost` may be given by hand. */
+  readonly longest: number;
   /** Infinity if it has none. */
   readonly period: number;
+  /** The most instances that it has, and the least time between two. One with no timing at all has one. */
+  readonly count: number;
+  readonly gap: number;
+  /** Nothing in the scenario sends it. Of all such messages, one at a time is allowed for. */
+  unsent: boolean;
   readonly deadline: number;
   jitter: number;
   /** The latest start of an instance after its release: the jitter that others see if its node holds it back. */
@@ -38,9 +47,16 @@ export interface FlowSet {
   /** By message index. */
   readonly flows: readonly Flow[];
   /** At most `burst` + ceil(x / `interval`) errors, and `inaccessibility` more, in any interval x. */
-  readonly errors: { readonly burst: number; readonly interval: number; readonly inaccessibility: number };
-  /** Whether each listed release of a message without a period interferes once. */
-  readonly countsReleases: boolean;
+  readonly errors: {
+    readonly burst: number;
+    readonly interval: number;
+    readonly inaccessibility: number;
+    readonly model: ErrorModel;
+  };
+  /** The longest frame on the bus. */
+  readonly longest: number;
+  readonly hasShare: boolean;
+  readonly defects: Defects;
 }
 
 /** Equation 6 of the 1994 paper, with the floor that its own figures need. It has too few stuff bits. */
@@ -62,7 +78,13 @@ function setLevels(flows: readonly Flow[]): void {
   }
 }
 
-export function flowsOf({ bus, nodes, broadcast, assume }: Scenario, method: Method, countsReleases = false): FlowSet {
+function shortestGapNs({ releases }: Message): number | undefined {
+  let least = Infinity;
+  for (let i = 1; i < releases.length; i++) least = Math.min(least, releases[i].atNs - releases[i - 1].atNs);
+  return least < Infinity ? least : undefined;
+}
+
+export function flowsOf({ bus, nodes, messages, broadcast, assume }: Scenario, method: Method): FlowSet {
   const time = new TimeBase(bus);
   const bit = time.nominalTicks * time.partsPerTick;
   // A shorter period is the safe side.
@@ -76,13 +98,18 @@ export function flowsOf({ bus, nodes, broadcast, assume }: Scenario, method: Met
         : arbitrationKey(message);
       const computed =
         method === '1994' && !message.fd ? paperBits(message) * bit : worstCaseTicks(message, time) * time.partsPerTick;
+      const { periodNs, releases } = message;
       const jitter = parts(subject?.slot?.phaseNs ?? message.ownJitterNs);
       // No spread here: it would give each flow a shape of its own, and the analysis reads them millions of times.
       // prettier-ignore
       return {
         message, node, subject, key, level: key, jitter, latestStart: jitter,
         cost: message.frameTimeNs === undefined ? computed : parts(message.frameTimeNs),
-        period: parts(message.periodNs),
+        longest: computed,
+        period: parts(periodNs),
+        count: periodNs === undefined ? Math.max(1, releases.length) : Infinity,
+        gap: parts(periodNs ?? shortestGapNs(message)),
+        unsent: periodNs === undefined && releases.length === 0 && node.program === undefined && !node.external,
         deadline: parts(message.deadlineNs),
         // The copy starts on one slot boundary and the frame on another.
         copy: node.controller === '82c200' ? (Math.ceil(copyTicksOf(node, time) / time.nominalTicks) + 1) * bit : 0,
@@ -94,6 +121,12 @@ export function flowsOf({ bus, nodes, broadcast, assume }: Scenario, method: Met
     burst: assume.omissionDegree,
     interval: parts(assume.errorIntervalNs),
     inaccessibility: parts(assume.inaccessibilityNs),
+    model: assume.errorModel,
   };
-  return { time, method, bit, errorRecovery: ERROR_RECOVERY_BITS * bit, flows, errors, countsReleases };
+  return {
+    ...{ time, method, bit, errorRecovery: ERROR_RECOVERY_BITS * bit, flows, errors },
+    longest: flows.reduce((most, { cost }) => Math.max(most, cost), 0),
+    hasShare: nodes.some(({ share }) => share !== undefined),
+    defects: defectsOf({ nodes, messages }),
+  };
 }

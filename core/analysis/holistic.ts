@@ -1,6 +1,8 @@
 import type { Scenario, Task } from '../scenario/model.js';
-import type { Flow, FlowSet } from './flows.js';
-import { noBound, type Response, responseOf } from './response-time.js';
+import { BroadcastResponses } from './broadcast-response.js';
+import type { FlowSet } from './flows.js';
+import { withLosses } from './losses.js';
+import { type Response, responseOf } from './response-time.js';
 import { taskResponseNs } from './task-response.js';
 
 export interface Solution {
@@ -14,49 +16,12 @@ export interface Solution {
 const MOST_PASSES = 50;
 const MOST_PERIODS = 1000;
 
-/** The lowest key that two nodes share. Their frames collide, again and again, and nothing below has a bound. */
-function firstClash(flows: readonly Flow[]): Flow | undefined {
-  const timed = flows
-    .filter(({ period, message }) => period < Infinity || message.releases.length > 0)
-    .sort((a, b) => a.key - b.key);
-  return timed.find((flow, i) => timed[i + 1]?.key === flow.key && timed[i + 1].node !== flow.node);
-}
-
-function broadcastResponse(flow: Flow, set: FlowSet, { broadcast }: Scenario): Response | undefined {
-  if (broadcast === undefined) return undefined;
-  if (broadcast.scheme !== 'deadline')
-    return noBound(`the frames that ${broadcast.scheme.toUpperCase()} adds are not analysed`);
-  if (flow.subject === undefined) return undefined;
-  const { slot } = flow.subject;
-  if (slot === undefined) return noBound('a soft message has no guarantee');
-  const { burst, interval, inaccessibility } = set.errors;
-  const length = slot.lengthNs * set.time.partsPerNs;
-  if (inaccessibility > 0 || burst + Math.ceil(length / interval) > broadcast.omissionDegree) {
-    return noBound("the assumed errors exceed the calendar's omission degree");
-  }
-  return { time: flow.jitter + length, blocking: 0, instance: 0 };
-}
-
-/** A frame that the controller may lose has no response time. */
-function lossOf(flow: Flow, responses: readonly Response[], { flows }: FlowSet): string | undefined {
-  const { controller, depth, singleShot, messages } = flow.node;
-  const waiting = ({ period, message }: Flow) =>
-    period === Infinity ? 0 : Math.ceil((responses[message.index].time ?? Infinity) / period);
-  if (singleShot) return 'a single-shot node may give it up';
-  if (controller === '82527' && waiting(flow) > 1) return 'its next instance may overwrite it';
-  if (controller !== 'fifo') return undefined;
-  return messages.reduce((sum, { index }) => sum + waiting(flows[index]), 0) > depth
-    ? 'its FIFO may overflow'
-    : undefined;
-}
-
 /**
  * Responses feed back as jitter: from a task to its message, from a message to the task that it starts, and from a
  * message that its controller holds back to those below it. All only grow, so this iterates until nothing changes.
  */
 export function solve(scenario: Scenario, set: FlowSet): Solution {
   const { flows, time } = set;
-  const clash = firstClash(flows);
   const byName = new Map(flows.map((flow) => [flow.message.name, flow]));
   const tasks = new Map(scenario.tasks.map(({ name, jitterNs }) => [name, { jitterNs, responseNs: 0 }]));
   const stateOf = (task: Task) => tasks.get(task.name) as { jitterNs: number; responseNs: number };
@@ -75,17 +40,18 @@ export function solve(scenario: Scenario, set: FlowSet): Solution {
     });
     for (const flow of flows) {
       const inheritedNs = tasks.get(flow.message.task ?? '')?.responseNs;
-      if (inheritedNs !== undefined) flow.jitter = (flow.message.ownJitterNs + inheritedNs) * time.partsPerNs;
+      if (inheritedNs === undefined) continue;
+      const slotNs = flow.subject?.slot?.phaseNs ?? 0;
+      flow.jitter = Math.max(slotNs, flow.message.ownJitterNs + inheritedNs) * time.partsPerNs;
     }
-    responses = flows.map((flow) =>
-      clash && flow.level >= clash.key
-        ? noBound(`two nodes share the identifier of ${clash.message.name}`)
-        : (broadcastResponse(flow, set, scenario) ?? responseOf(flow, set)),
-    );
+    const broadcast = set.defects.always === undefined && scenario.broadcast;
+    const layer = broadcast ? new BroadcastResponses(broadcast, set) : undefined;
+    const unlessLost = flows.map((flow) => layer?.of(flow) ?? responseOf(flow, set));
     for (const flow of flows) {
-      const latestStart = (responses[flow.message.index].time ?? Infinity) - flow.cost;
+      const latestStart = (unlessLost[flow.message.index].time ?? Infinity) - flow.cost;
       if (flow.level > flow.key || flow.copy > 0) flow.latestStart = raise(flow.latestStart, latestStart, flow.period);
     }
+    responses = withLosses(unlessLost, set);
     for (const task of scenario.tasks) {
       const trigger = byName.get(task.trigger ?? '');
       if (trigger === undefined) continue;
@@ -93,9 +59,5 @@ export function solve(scenario: Scenario, set: FlowSet): Solution {
       stateOf(task).jitterNs = raise(stateOf(task).jitterNs, jitterNs, task.periodNs);
     }
   }
-  const safe = flows.map((flow, i) => {
-    const loss = responses[i].time === undefined ? undefined : lossOf(flow, responses, set);
-    return loss === undefined ? responses[i] : noBound(loss);
-  });
-  return { responses: safe, tasks };
+  return { responses, tasks };
 }

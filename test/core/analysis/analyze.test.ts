@@ -1,25 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { load } from '../../../cli/load.js';
 import { proposeIdentifiers } from '../../../cli/proposal.js';
-import { analyze } from '../../../core/analysis/analyze.js';
 import { bytesToHex, makeFrame } from '../../../core/can/frame.js';
 import { withLongestPayload } from '../../../core/can/frame-search.js';
 import { Random } from '../../../core/random.js';
 import { mapNodes } from '../../../core/scenario/map-document.js';
+import { analysed, each, full, responses, scenarioOf } from '../../support/analysis.js';
 import { bitslot, emulate, example, outcome, scratch } from '../../support/harness.js';
 import { needing, shared } from '../../support/needs.js';
-
-const scenarioOf = (input, options = {}) =>
-  load(typeof input === 'string' ? input : { bus: { bitrate: '1M' }, ...input }, { purpose: 'analysis', ...options })
-    .scenario;
-const analysed = (input, options = {}) => analyze(scenarioOf(input, options), options);
-const responses = ({ messages }) =>
-  Object.fromEntries(Object.entries(messages).map(([name, m]) => [name, m.responseUs]));
-const each = (...messages) => ({
-  nodes: Object.fromEntries(messages.map((message) => [`${message.name}-node`, { messages: [message] }])),
-});
-const full = (name, id, period, rest = {}) => ({ name, id, bytes: 8, period, ...rest });
 
 needing('../shared')('a later instance can be the worst: 3,500 us for C, where the first gives 3,000', async () => {
   const run = await bitslot('analyze', shared('cases/second-instance.yaml'), '--json');
@@ -68,7 +56,10 @@ needing('../shared')(
     // 2,750 frames a second of 29 nominal and 97 data bits, and about 3 stuff bits, are 29.9%.
     expect(result.load).toBeCloseTo(0.299, 3);
     const sent = Object.values(result.messages).filter(({ sent }) => sent > 0);
-    expect([sent.length, sent.filter(({ maxResponseUs, boundUs }) => !(maxResponseUs <= boundUs))]).toEqual([150, []]);
+    expect([
+      sent.length,
+      sent.filter(({ maxResponseUs, boundUs }) => !(maxResponseUs > 0 && maxResponseUs <= boundUs)),
+    ]).toEqual([150, []]);
   },
 );
 
@@ -105,34 +96,6 @@ test('an overloaded bus is unbounded, also at exactly 100%', () => {
     'unbounded',
   ]);
   expect(lowestBitrate).toBe(1_001_000);
-});
-
-test('a message without a period blocks, and interferes only with --event-period', () => {
-  const set = each(
-    { name: 'high', id: 1, bytes: 8 },
-    { name: 'm', id: 2, period: '1ms' },
-    { name: 'low', id: 3, bytes: 4 },
-  );
-  expect(analysed(set)).toMatchObject({
-    messages: { m: { responseUs: 95 + 55 }, low: { periodUs: null } },
-    warnings: [expect.stringMatching(/left out unless --event-period/)],
-  });
-  expect(analysed(set, { eventPeriod: '10ms' }).messages.m.responseUs).toBe(95 + 135 + 55);
-});
-
-test('each error costs 31 bits and the longest frame at or above the priority', () => {
-  const m = (options) => analysed(each(full('m', 1, '1ms')), options).messages.m;
-  const bounds = [
-    {},
-    { omissionDegree: 2 },
-    { errorRate: 1000 },
-    { errorRate: 4000 },
-    { inaccessibility: '465us' },
-  ].map((options) => m(options).responseUs);
-  expect(bounds).toEqual([135, 135 + 2 * 166, 135 + 166, 135 + 2 * 166, 600]);
-  expect([m({}).errorsAbsorbed, m({ omissionDegree: 5 }).errorsAbsorbed, m({ omissionDegree: 6 }).schedulable]).toEqual(
-    [5, 0, false],
-  );
 });
 
 test('jitter is inherited from task to message to task, to an end-to-end bound', async () => {
@@ -244,8 +207,11 @@ test('identifiers are proposed exactly when some order works, for mixed formats 
     });
     const inOrder = (order) => each(...order.map((message, i) => ({ ...message, id: message.extended ? i << 18 : i })));
     const possible = permutations(messages).some((order) => analysed(inOrder(order), { margins: false }).schedulable);
-    found.push(proposeIdentifiers(scenarioOf(each(...messages))).found);
-    expect(found.at(-1), `seed ${seed}`).toBe(possible);
+    const proposal = proposeIdentifiers(scenarioOf(each(...messages)));
+    found.push(proposal.found);
+    expect(proposal.found, `seed ${seed}`).toBe(possible);
+    const renumbered = messages.map((m) => ({ ...m, id: proposal.identifiers?.[m.name] ?? m.id }));
+    expect(analysed(each(...renumbered), { margins: false }).schedulable, `seed ${seed}`).toBe(possible);
   }
   expect(new Set(found).size).toBe(2);
 });
@@ -312,7 +278,10 @@ test('over random sets, controllers and bounded errors, no response exceeds its 
       const { messages } = await emulate(document, { critical });
       for (const [name, { maxResponseUs, dropped }] of Object.entries(messages)) {
         if (bounds[name].responseUs === null) continue;
-        expect([maxResponseUs <= bounds[name].responseUs, dropped], `seed ${seed}, ${name}`).toEqual([true, 0]);
+        expect(
+          [maxResponseUs > 0 && maxResponseUs <= bounds[name].responseUs, dropped],
+          `seed ${seed}, ${name}`,
+        ).toEqual([true, 0]);
         shares.push(maxResponseUs / bounds[name].responseUs);
       }
     }

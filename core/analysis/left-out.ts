@@ -1,0 +1,96 @@
+import { ERROR_STEP } from '../can/fault-confinement.js';
+import type { Scenario } from '../scenario/model.js';
+import { formatBitrate, listNames, plural } from '../units.js';
+import { hasErrors } from './errors.js';
+import { type Flow, type FlowSet, flowsOf } from './flows.js';
+import type { Solution } from './holistic.js';
+
+/** ISO 11898-1, for classical CAN and for the arbitration phase of CAN FD. */
+export const HIGHEST_BITRATE = 1_000_000;
+
+export function bitrateLimitText({ messages }: Scenario): string {
+  const what = messages.some(({ fd }) => fd) ? 'the arbitration phase of CAN FD' : 'classical CAN';
+  return `${what} ends at ${formatBitrate(HIGHEST_BITRATE)}`;
+}
+
+const namesOf = (flows: readonly Flow[]) => listNames(flows.map(({ message }) => message.name));
+const isUntimed = ({ message }: Flow) => message.periodNs === undefined && message.releases.length === 0;
+const isExcused = ({ message }: Flow, { responses }: Solution) => responses[message.index].excused === true;
+
+/** The messages that a verdict does not cover: those with no deadline, no known rate, or no guarantee. */
+export function uncheckedOf({ flows }: FlowSet, solution: Solution): string[] {
+  return flows
+    .filter((flow) => flow.deadline === Infinity || isUntimed(flow) || isExcused(flow, solution))
+    .map(({ message }) => message.name);
+}
+
+export function untimedText({ flows }: FlowSet): string | undefined {
+  const count = flows.filter(isUntimed).length;
+  const allowed = flows.some(({ unsent }) => unsent) ? 'any one of them is allowed for' : 'each is counted once';
+  return count === 0
+    ? undefined
+    : `${plural(count, 'message')} without a period: ${allowed}, but more interference is left out unless --event-period is given`;
+}
+
+/** The flows that hold only as long as the messages that nothing sends come one at a time. */
+function atRisk(scenario: Scenario, set: FlowSet, misses: (set: FlowSet) => readonly Flow[]): Flow[] {
+  if (set.flows.filter(({ unsent }) => unsent).length < 2) return [];
+  const allAtOnce = flowsOf(scenario, set.method);
+  for (const flow of allAtOnce.flows) flow.unsent = false;
+  const known = new Set(misses(set).map(({ message }) => message));
+  return misses(allAtOnce).filter(({ message }) => !known.has(message));
+}
+
+/** A counter rises by 8 for an error, and falls by 1 for a good frame. */
+function wearText({ nodes }: Scenario, set: FlowSet): string | undefined {
+  if (!hasErrors(set)) return undefined;
+  const worn = nodes.filter(({ messages }) => {
+    const rate = messages.reduce((sum, { index }) => sum + 1 / set.flows[index].period, 0);
+    return rate > 0 && rate < ERROR_STEP / set.errors.interval;
+  });
+  const which =
+    worn.length === 0
+      ? 'errors that keep striking one node'
+      : `errors at this rate that keep striking ${listNames(worn.map(({ name }) => name))}`;
+  return `${which}, until it is error-passive`;
+}
+
+/** What a verdict says nothing about, a phrase each. `misses` solves a set, and gives the flows that may miss. */
+export function leftOutOf(
+  scenario: Scenario,
+  set: FlowSet,
+  solution: Solution,
+  misses: (set: FlowSet) => readonly Flow[],
+): string[] {
+  const some = (flows: readonly Flow[], what: string) =>
+    flows.length > 0 && `${plural(flows.length, 'message')} ${what}: ${namesOf(flows)}`;
+  const { flows } = set;
+  const risky = atRisk(scenario, set, misses);
+  const coded = scenario.nodes.filter(({ program, external }) => program !== undefined || external);
+  const faults = new Set(scenario.faults.map(({ listed }) => listed.index)).size;
+  const phrases = [
+    some(flows.filter(isUntimed), 'without a period'),
+    risky.length > 0 &&
+      `those coming all at once, when ${plural(risky.length, 'more message')} may miss: ${namesOf(risky)}`,
+    some(
+      flows.filter((flow) => flow.deadline === Infinity && !isUntimed(flow)),
+      'without a deadline',
+    ),
+    some(
+      flows.filter((flow) => isExcused(flow, solution)),
+      'of the soft class, which has no guarantee',
+    ),
+    some(
+      flows.filter(({ cost, longest }) => cost < longest),
+      'whose frame can be longer than "frameTime" says',
+    ),
+    scenario.warnings.some((warning) => warning.includes('left out')) && 'parts of the input, as the warnings say',
+    coded.length > 0 &&
+      `what the programs of ${listNames(coded.map(({ name }) => name))} send beyond the listed traffic`,
+    faults > 0 && `the scenario's ${plural(faults, 'fault')}, beyond what "assume" states`,
+    hasErrors(set) && set.errors.model === 'wire' && 'errors that only some nodes see',
+    wearText(scenario, set),
+    scenario.bus.bitrate > HIGHEST_BITRATE && `that ${bitrateLimitText(scenario)}`,
+  ];
+  return phrases.filter((phrase) => typeof phrase === 'string');
+}
