@@ -1,9 +1,19 @@
-import { type Analysis, hasDeadlines } from '../../core/analysis/analyze.js';
+import type { Analysis } from '../../core/analysis/analyze.js';
+import { bitrateLimitText } from '../../core/analysis/left-out.js';
 import { idToHex } from '../../core/can/frame.js';
 import type { Scenario } from '../../core/scenario/model.js';
 import { formatBitrate, plural } from '../../core/units.js';
 import type { Proposal } from '../proposal.js';
-import { byPriority, explainMiss, missesOf, proposalRows, taskCells } from '../text/analysis-summary.js';
+import {
+  byPriority,
+  coverageText,
+  explainMiss,
+  isBeyondCan,
+  missesOf,
+  nothingChecked,
+  proposalRows,
+  taskCells,
+} from '../text/analysis-summary.js';
 import { assumptionText, busText, percent } from '../text/phrases.js';
 import { gauge, legend, markup, page, section, table, verdict, warningList } from './html.js';
 
@@ -12,11 +22,14 @@ const MOST_EXPLAINED = 8;
 export function analysisReport(title: string, analysis: Analysis, scenario: Scenario, proposal?: Proposal): string {
   const { schedulable, safe, method, lowestBitrate } = analysis;
   const misses = missesOf(analysis, scenario);
-  const checked = hasDeadlines(scenario);
-  const headline = !checked
-    ? 'Nothing was checked: no message has a period or a deadline'
+  const nothing = nothingChecked(analysis, scenario);
+  const whole = safe && nothing === undefined && analysis.unchecked.length === 0;
+  const leftOut = analysis.leftOut.map((phrase) => markup`<p><b>Left out:</b> ${phrase}</p>`);
+  const beyond = isBeyondCan(analysis) ? `, but ${bitrateLimitText(scenario)}` : '';
+  const headline = nothing
+    ? `Nothing was checked: ${nothing}`
     : schedulable
-      ? `Schedulable${safe ? '' : ', by an unsafe method'}`
+      ? `Schedulable${coverageText(analysis)}${safe ? '' : ', by an unsafe method'}`
       : `Not schedulable${misses.length > 0 ? `: ${plural(misses.length, 'message')} may miss` : ''}`;
   const reasons = misses
     .slice(0, MOST_EXPLAINED)
@@ -41,12 +54,12 @@ export function analysisReport(title: string, analysis: Analysis, scenario: Scen
   }));
   const key = legend({ seen: 'worst case', limit: 'deadline' });
   return page(title, [
-    verdict(schedulable ? (safe && checked ? 'good' : 'warn') : 'bad', headline, reasons, {
+    verdict(schedulable ? (whole ? 'good' : 'warn') : 'bad', headline, [reasons, leftOut], {
       'bit rate': busText(scenario.bus),
       'utilisation, worst case': percent(analysis.utilisation),
       ...(lowestBitrate === undefined
         ? {}
-        : { 'lowest rate that works': lowestBitrate === null ? 'none' : formatBitrate(lowestBitrate) }),
+        : { [`lowest rate that works${beyond}`]: lowestBitrate === null ? 'none' : formatBitrate(lowestBitrate) }),
       assumed: assumptionText(scenario),
       method,
     }),

@@ -5,12 +5,13 @@ import {
   MOST_MESSAGES_WITH_MARGINS,
   type TaskAnalysis,
 } from '../../core/analysis/analyze.js';
+import { bitrateLimitText, HIGHEST_BITRATE } from '../../core/analysis/left-out.js';
 import { arbitrationKey, idToHex } from '../../core/can/frame.js';
 import type { Scenario } from '../../core/scenario/model.js';
-import { formatBitrate, formatUs } from '../../core/units.js';
+import { formatBitrate, formatUs, listNames, plural } from '../../core/units.js';
 import type { Proposal } from '../proposal.js';
 import { assumptionText, busText, percent } from './phrases.js';
-import { type Cell, table } from './table.js';
+import { type Cell, numberText, table } from './table.js';
 
 export function byPriority({ messages }: Analysis): [string, MessageAnalysis][] {
   const key = (message: MessageAnalysis) => arbitrationKey({ ...message, remote: false });
@@ -42,9 +43,55 @@ export function explainMiss({
   return worstInstance > 1 ? `${sum}, for instance ${worstInstance} of the busy period` : sum;
 }
 
+/** The messages that decide against the set. A soft one without a bound is merely unchecked. */
 export function missesOf(analysis: Analysis, { messages }: Scenario): [string, MessageAnalysis][] {
-  const soft = new Set(messages.filter((message) => message.class === 'soft').map(({ name }) => name));
-  return byPriority(analysis).filter(([name, { schedulable }]) => !schedulable && !soft.has(name));
+  const unchecked = new Set(analysis.unchecked);
+  const excused = new Set(messages.filter((m) => m.class === 'soft' && unchecked.has(m.name)).map(({ name }) => name));
+  return byPriority(analysis).filter(([name, { schedulable }]) => !schedulable && !excused.has(name));
+}
+
+/** Why a schedulable set says nothing, if that is so. */
+export function nothingChecked({ schedulable, unchecked }: Analysis, scenario: Scenario): string | undefined {
+  if (!hasDeadlines(scenario)) return 'no message has a period or a deadline';
+  const none = schedulable && scenario.tasks.length === 0 && unchecked.length === scenario.messages.length;
+  return none ? 'no message has both a known rate and a guarantee' : undefined;
+}
+
+/** Such as " for 150 of 331 messages (181 NOT CHECKED)". */
+export function coverageText({ unchecked, messages }: Analysis): string {
+  const count = Object.keys(messages).length;
+  const covered = numberText(count - unchecked.length);
+  return unchecked.length === 0
+    ? ''
+    : ` for ${covered} of ${plural(count, 'message')} (${numberText(unchecked.length)} NOT CHECKED)`;
+}
+
+export const isBeyondCan = ({ lowestBitrate }: Analysis) => (lowestBitrate ?? 0) > HIGHEST_BITRATE;
+
+function verdictLine(analysis: Analysis, scenario: Scenario): string {
+  const { schedulable, safe, method } = analysis;
+  const nothing = nothingChecked(analysis, scenario);
+  if (nothing)
+    return `NOTHING WAS CHECKED: ${nothing}${hasDeadlines(scenario) ? '' : '. --event-period gives them one'}`;
+  const verdict = schedulable ? `Schedulable${coverageText(analysis)}` : 'NOT SCHEDULABLE';
+  return `${verdict} at ${busText(scenario.bus)}, assuming ${assumptionText(scenario)}${safe ? '' : `, by the UNSAFE ${method} method`}`;
+}
+
+function bitrateLine(analysis: Analysis, lowestBitrate: number | null, scenario: Scenario): string {
+  if (lowestBitrate === null) return 'No bit rate is enough';
+  return isBeyondCan(analysis)
+    ? `No real bit rate is enough: it takes ${formatBitrate(lowestBitrate)}, and ${bitrateLimitText(scenario)}`
+    : `Lowest bit rate that works: ${formatBitrate(lowestBitrate)}`;
+}
+
+/** A line for each explanation, so that a fault of the whole network is told once. */
+function missLines(misses: readonly [string, MessageAnalysis][]): string {
+  const names = new Map<string, string[]>();
+  for (const [name, message] of misses) {
+    const why = explainMiss(message);
+    names.set(why, [...(names.get(why) ?? []), name]);
+  }
+  return [...names].map(([why, some]) => `${listNames(some)}: ${why}`).join('\n');
 }
 
 export function proposalRows(identifiers: Record<string, number>, { messages }: Analysis): string[][] {
@@ -67,7 +114,8 @@ function proposalText(proposal: Proposal, analysis: Analysis): string {
 }
 
 export function analysisSummary(analysis: Analysis, scenario: Scenario, proposal?: Proposal): string {
-  const { schedulable, utilisation, lowestBitrate, safe, method } = analysis;
+  const { utilisation, lowestBitrate, leftOut } = analysis;
+  const unchecked = new Set(analysis.unchecked);
   const rows = byPriority(analysis).map(([name, m]) => [
     ...[
       name,
@@ -80,7 +128,7 @@ export function analysisSummary(analysis: Analysis, scenario: Scenario, proposal
       m.slackUs,
       m.errorsAbsorbed,
     ],
-    m.schedulable ? '' : 'MAY MISS',
+    !m.schedulable ? 'MAY MISS' : unchecked.has(name) ? 'not checked' : '',
   ]);
   const tasks = Object.entries(analysis.tasks).map(([name, t]) => [
     ...taskCells(name, t),
@@ -88,17 +136,10 @@ export function analysisSummary(analysis: Analysis, scenario: Scenario, proposal
   ]);
   const misses = missesOf(analysis, scenario);
   const lines = [
-    !hasDeadlines(scenario)
-      ? 'NOTHING WAS CHECKED: no message has a period or a deadline. --event-period gives them one'
-      : `${schedulable ? 'Schedulable' : 'NOT SCHEDULABLE'} at ${busText(scenario.bus)}, assuming ${assumptionText(scenario)}${safe ? '' : `, by the UNSAFE ${method} method`}`,
+    verdictLine(analysis, scenario),
+    ...leftOut.map((phrase) => `  Left out: ${phrase}`),
     `Utilisation ${percent(utilisation)} with worst-case stuffing`,
-    ...(lowestBitrate === undefined
-      ? []
-      : [
-          lowestBitrate === null
-            ? 'No bit rate is enough'
-            : `Lowest bit rate that works: ${formatBitrate(lowestBitrate)}`,
-        ]),
+    ...(lowestBitrate === undefined ? [] : [bitrateLine(analysis, lowestBitrate, scenario)]),
     ...(lowestBitrate === undefined && hasDeadlines(scenario) && rows.length > MOST_MESSAGES_WITH_MARGINS
       ? ['--margins adds the errors absorbed and the lowest bit rate']
       : []),
@@ -119,7 +160,7 @@ export function analysisSummary(analysis: Analysis, scenario: Scenario, proposal
   return [
     table(headings, rows),
     ...(tasks.length > 0 ? [table(['Task', 'Node', '>Jitter us', '>End to end us', '>Deadline us', ''], tasks)] : []),
-    ...(misses.length > 0 ? [misses.map(([name, message]) => `${name}: ${explainMiss(message)}`).join('\n')] : []),
+    ...(misses.length > 0 ? [missLines(misses)] : []),
     ...(proposal ? [proposalText(proposal, analysis)] : []),
     lines.join('\n'),
   ].join('\n\n');
