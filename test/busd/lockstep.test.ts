@@ -16,20 +16,23 @@ test.each([
   ['every option of a node', mixedScenario],
 ])('every mode and window size gives the run of plain lockstep, with %s', async (_, scenarioFor) => {
   let errorFrames = 0;
+  const firings = new Map();
   for (let seed = 1; seed <= SEEDS; seed++) {
     const scenario = scenarioFor(seed);
     const reference = await emulate(scenario, { window: 1 });
     expect(reference.rounds).toBe(reference.slots);
     errorFrames += reference.errorFrames;
+    for (const { kind, fired } of reference.faults) firings.set(kind, (firings.get(kind) ?? 0) + fired);
     const variants = [{}, { window: 2 + (seed % 7) }, { window: 97 }];
     if (seed <= 3) variants.push({ nodes: 'processes', window: [undefined, 33, 1][seed - 1] });
     for (const settings of variants) {
-      expect(outcome(await emulate(scenario, settings)), `seed ${seed}, ${JSON.stringify(settings)}`).toEqual(
-        outcome(reference),
-      );
+      const result = await emulate(scenario, settings);
+      expect(outcome(result), `seed ${seed}, ${JSON.stringify(settings)}`).toEqual(outcome(reference));
+      expect(result.rounds < reference.rounds).toBe(settings.window !== 1);
     }
   }
   expect(errorFrames).toBeGreaterThan(SEEDS);
+  expect([...firings].filter(([, count]) => count === 0)).toEqual([]);
 });
 
 test('the scenarios with every option of a node do have them all', () => {
@@ -77,12 +80,16 @@ const flood = (period, faults = []) => ({
 });
 
 test('guesses hold where one message fills the bus', async () => {
-  expect((await emulate(flood('65us'))).missedGuesses).toBeLessThan(3);
+  const { missedGuesses, load } = await emulate(flood('65us'));
+  expect([missedGuesses < 3, load > 0.85]).toEqual([true, true]);
 });
 
 test('guesses hold where jitter exceeds the period', async () => {
   const nodes = { a: { messages: [{ name: 'm', id: 5, bytes: 1, period: '200us', jitter: '1ms' }] }, b: {} };
-  expect(await emulate({ duration: '200ms', nodes })).toMatchObject({ missedGuesses: 0 });
+  expect(await emulate({ duration: '200ms', nodes })).toMatchObject({
+    missedGuesses: 0,
+    load: expect.closeTo(0.29, 1),
+  });
 });
 
 test('the flags after a flip on the wire are mostly guessed right, so a flip costs under two rounds', async () => {

@@ -193,6 +193,7 @@ function troubledBus(seed, scheme = 'deadline') {
 
 test('with flips, crashes, equal deadlines and overload, surviving nodes get the same messages, in one order, once', async () => {
   let duplicatesRemoved = 0;
+  const compared = { soft: 0, hard: 0 };
   for (let seed = 1; seed <= SEEDS; seed++) {
     const scenario = troubledBus(seed);
     const { result, seen } = await watched(scenario, ['x', 'y']);
@@ -204,8 +205,13 @@ test('with flips, crashes, equal deadlines and overload, surviving nodes get the
       const both = Math.min(x.length, y.length);
       expect(x.slice(0, both), `seed ${seed}`).toEqual(y.slice(0, both));
       expect(Math.max(x.length, y.length) - both, `seed ${seed}`).toBeLessThan(3);
+      compared[kind] += both;
     }
     expect(seen.x.length, `seed ${seed}`).toBeGreaterThan(10);
+    for (const [name, { sent }] of Object.entries(result.messages)) {
+      // SHARE may send one for a sender that dies, and one may be delivered while its needless repeat is queued.
+      expect(seen.x.filter((d) => d.name === name).length, `seed ${seed}, ${name}`).toBeLessThanOrEqual(sent + 1);
+    }
     for (const [name, { deadlineMisses }] of Object.entries(result.messages))
       if (name.endsWith('hard')) expect(deadlineMisses).toBe(0);
     duplicatesRemoved += Math.abs(result.nodes.x.received - result.nodes.y.received);
@@ -219,6 +225,7 @@ test('with flips, crashes, equal deadlines and overload, surviving nodes get the
     expect(outcome(await emulate(scenario, other)), `seed ${seed}`).toEqual(outcome(checked));
   }
   expect(duplicatesRemoved).toBeGreaterThan(SEEDS / 4);
+  expect(Math.min(compared.soft, compared.hard)).toBeGreaterThan(SEEDS);
 });
 
 test('under seeded noise the four checks hold', async () => {
@@ -229,7 +236,7 @@ test('under seeded noise the four checks hold', async () => {
   const nodes = { a: { messages: messages('a') }, b: { messages: messages('b') }, c: {}, s: { share: true } };
   const faults = [undefined, ['a'], ['c'], ['s']].map((seenBy) => ({ kind: 'noise', bitErrorRate: 1e-4, seenBy }));
   const result = await emulate({ nodes, faults, duration: '5s', broadcast: { omissionDegree: 3 } });
-  expect(result.errorFrames).toBeGreaterThan(1000);
+  expect([result.errorFrames > 1000, result.nodes.c.delivered > 12_000]).toEqual([true, true]);
   expect(Object.values(result.checks)).toEqual(Array(4).fill({ ok: true, excused: 0 }));
 });
 
@@ -268,6 +275,7 @@ test.each(['edcan', 'relcan', 'totcan'])('%s keeps agreement without a SHARE, in
     scenario.nodes.a.messages.pop();
     scenario.broadcast.timeout = '3ms';
     const result = await emulate(scenario);
+    expect([result.errorFrames > 0, result.nodes.x.delivered > 10], `seed ${seed}`).toEqual([true, true]);
     const promised = ['agreement', 'no-duplicates', ...(scheme === 'totcan' ? ['order'] : [])];
     for (const check of promised) expect(result.checks[check].counterExample, `seed ${seed}`).toBeUndefined();
     expect(outcome(await emulate(scenario, { window: 40 })), `seed ${seed}`).toEqual(outcome(result));
