@@ -64,7 +64,7 @@ export class BroadcastResponses {
   private suffices(slot: Slot): boolean {
     const { bit, errorRecovery, errors } = this.set;
     const { cost } = slot.flow;
-    const wasted = errors.model === 'any' ? Math.max(cost, this.blocking) : cost;
+    const wasted = errors.wastesAnyFrame ? Math.max(cost, this.blocking) : cost;
     return bit + this.blocking + this.errorsIn(slot) * (errorRecovery + wasted) + cost <= slot.length;
   }
 

@@ -18,7 +18,7 @@ export function hasErrors({ errors }: FlowSet, extraErrors = 0): boolean {
  * any other frame, which then fails its CRC; or SHARE's copy and the retry go out one after the other.
  */
 export function errorCost({ errors, errorRecovery, longest }: FlowSet, { ahead, unmerged }: Exposure): number {
-  return errorRecovery + Math.max(errors.model === 'any' ? longest : ahead, 2 * unmerged);
+  return errorRecovery + Math.max(errors.wastesAnyFrame ? longest : ahead, 2 * unmerged);
 }
 
 /** The assumed time without the bus, and the copies that SHARE may have queued by its end. */

@@ -52,6 +52,8 @@ export interface FlowSet {
     readonly interval: number;
     readonly inaccessibility: number;
     readonly model: ErrorModel;
+    /** An error can keep a sender out of an arbitration, and so leave the bus to any frame. */
+    readonly wastesAnyFrame: boolean;
   };
   /** The longest frame on the bus. */
   readonly longest: number;
@@ -77,6 +79,9 @@ function setLevels(flows: readonly Flow[]): void {
     flow.level = ahead.reduce((level, { index }) => Math.max(level, flows[index].key), flow.key);
   }
 }
+
+/** After a frame that it sits out, a node needs 11 recessive bits, and one flip on the wire can deny it those. */
+const maySitOut = ({ fdSupport, protocolException }: NodeSpec) => fdSupport === 'tolerant' || protocolException;
 
 function shortestGapNs({ releases }: Message): number | undefined {
   let least = Infinity;
@@ -122,6 +127,7 @@ export function flowsOf({ bus, nodes, messages, broadcast, assume }: Scenario, m
     interval: parts(assume.errorIntervalNs),
     inaccessibility: parts(assume.inaccessibilityNs),
     model: assume.errorModel,
+    wastesAnyFrame: assume.errorModel === 'any' || flows.some(({ node }) => maySitOut(node)),
   };
   return {
     ...{ time, method, bit, errorRecovery: ERROR_RECOVERY_BITS * bit, flows, errors },

@@ -68,6 +68,22 @@ test.each([
   },
 );
 
+test('a sender that sits out CAN FD frames can miss an arbitration by a flip that all nodes see', async () => {
+  const low = (name, id) => ({ name, id, fd: true, data: '00'.repeat(64), at: '100us' });
+  const { m } = (
+    await emulate({
+      nodes: {
+        a: { fd: 'tolerant', messages: [{ name: 'm', id: 1, at: '101us' }] },
+        b: { messages: [low('x', 2), low('y', 3)] },
+        c: {},
+      },
+      faults: [{ kind: 'flip', message: 'x', field: 'intermission', bit: 3 }],
+      assume: { omissionDegree: 1, errorModel: 'wire' },
+    })
+  ).messages;
+  expect([m.maxResponseUs > 712 + 31 + 55 + 55, m.boundUs]).toEqual([true, 712 + 31 + 712 + 55]);
+});
+
 test('the verdict names the nodes that the assumed error rate can wear down', () => {
   const network = each(full('slow', 1, '10ms'), full('fast', 2, '1ms'));
   expect(analysed(network, { errorRate: 100 }).leftOut).toEqual([expect.stringMatching(/striking slow-node, until/)]);
@@ -91,13 +107,13 @@ test("a hard message's bound goes past its slot if a misread bit can let a longe
   const network = {
     nodes: {
       a: { messages: [{ name: 'pad', class: 'hard', id: 1, at: '5ms', deadline: '5ms' }] },
-      b: { messages: [{ name: 'm', class: 'hard', id: 1, at: '101us', deadline: '1100us' }] },
-      // They lose to m only in the bit of its sender number.
-      c: { messages: [long('x', 0x8000), long('y', 0x8001)] },
+      b: { messages: [{ name: 'm', class: 'hard', id: 0x2aaa, at: '101us', deadline: '1100us' }] },
+      // With its sender number, m has the identifier 0x6AAA.
+      c: { messages: [long('x', 0x6aab), long('y', 0x6aac)] },
     },
     assume: { omissionDegree: 1 },
   };
-  const faults = [{ kind: 'flip', message: 'y', field: 'id', bit: 15, seenBy: ['b'] }];
+  const faults = [{ kind: 'flip', message: 'y', field: 'id', bit: 20, seenBy: ['b'] }];
   const { m } = (await emulate({ ...network, faults, duration: '3ms' })).messages;
   const slotEnd = 1 + 736 + 100 + 31 + 100;
   // Past its slot, it may also meet the hard message above it.
