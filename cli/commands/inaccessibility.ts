@@ -1,10 +1,16 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { PAPER_FRAME, PAPER_OMISSION_DEGREE } from '../../core/analysis/bus-bounds.js';
-import { type Bound, CAN_SCENARIOS, canInaccessibility } from '../../core/analysis/can-inaccessibility.js';
+import {
+  type Bound,
+  CAN_FINDINGS,
+  CAN_SCENARIOS,
+  canInaccessibility,
+} from '../../core/analysis/can-inaccessibility.js';
 import {
   MISPRINTS,
   paperDurations,
+  PROFIBUS_FINDINGS,
   PROFIBUS_SCENARIOS,
   profibusInaccessibility,
   type ProfibusScenario,
@@ -19,6 +25,7 @@ import { writeYaml } from '../../core/scenario/yaml-writer.js';
 import { TimeBase } from '../../core/time-base.js';
 import { formatBitrate, formatUs } from '../../core/units.js';
 import { measureCan } from '../measure/can-measurement.js';
+import { findingsOf, findingsText } from '../measure/findings.js';
 import { measureProfibus } from '../measure/profibus-measurement.js';
 import type { Measurement } from '../measure/trial.js';
 import { Outputs } from '../output-file.js';
@@ -156,10 +163,11 @@ export async function profibus(flags: ProfibusFlags): Promise<number> {
     const row: Row = { ...(measured && withMeasurement(fair[key], measured.get(key))), ...bound };
     return [key, { ...row, fairMaxUs: fair[key].maxUs, printedUs: misprint?.printedUs, note: misprint?.why }] as const;
   });
+  const findings = measured && findingsOf(PROFIBUS_FINDINGS, fair, measured);
   const slotUs = paperSlotNs(line) / 1000;
   print(
     flags.json,
-    { parameters: { ...line, stations, slotUs }, scenarios: Object.fromEntries(rows), quoted: QUOTED_LANS },
+    { parameters: { ...line, stations, slotUs }, scenarios: Object.fromEntries(rows), findings, quoted: QUOTED_LANS },
     () => {
       const cells = rows.map(([key, { maxUs, fairMaxUs, measuredMaxUs, withinBound, printedUs, note }]) => [
         ...[
@@ -179,6 +187,7 @@ export async function profibus(flags: ProfibusFlags): Promise<number> {
         `PROFIBUS at ${formatBitrate(line.bitrate)}, ${stations} masters, highest address ${line.highestAddress}, retry limit ${line.retries}, slot time ${formatUs(slotUs)}`,
         table(['Scenario', '>Bound ms', '>With real telegrams', ...(measured ? ['>Measured'] : []), ''], cells),
         "The paper's frame times are longer than real telegrams. The second figure is the same equation with the real ones.",
+        ...(findings ? [findingsText(findings)] : []),
         comparison(paperCan, bounds, [1e6, line.bitrate]),
       ].join('\n\n');
     },
@@ -212,8 +221,9 @@ export async function can(flags: CanFlags): Promise<number> {
     measured ? withMeasurement(bound, measured.measurements.get(key)) : bound,
   ]);
   const frames = measured?.frames.map((frame) => `${frameText(frame)} (${encodeFrame(frame).length} bits)`);
+  const findings = measured && findingsOf(CAN_FINDINGS, bounds, measured.measurements);
   const parameters = { ...bus, omissionDegree, bytes, extended, fd };
-  print(flags.json, { parameters, scenarios: Object.fromEntries(rows), frames, quoted: QUOTED_LANS }, () => {
+  print(flags.json, { parameters, scenarios: Object.fromEntries(rows), findings, frames, quoted: QUOTED_LANS }, () => {
     const titles: Record<string, string> = CAN_SCENARIOS;
     const cells = rows.map(([key, row]) => [
       titles[key],
@@ -225,6 +235,7 @@ export async function can(flags: CanFlags): Promise<number> {
       `CAN${fd ? ' FD' : ''} at ${busText(bus)}, ${extended ? 29 : 11}-bit identifiers, up to ${bytes} bytes, omission degree ${omissionDegree}`,
       table(['Scenario', '>Min us', '>Max us', ...(measured ? MEASURED_HEADINGS : [])], cells),
       ...(frames ? [`Measured on the shortest and the longest frame found:\n  ${frames.join('\n  ')}`] : []),
+      ...(findings ? [findingsText(findings)] : []),
       comparison(bounds, profibusInaccessibility(PAPER_LINE, PAPER_STATIONS, paperDurations(PAPER_LINE)), [
         bitrate,
         PAPER_LINE.bitrate,

@@ -1,4 +1,4 @@
-import type { CanScenario } from '../../core/analysis/can-inaccessibility.js';
+import type { CanFinding, CanScenario } from '../../core/analysis/can-inaccessibility.js';
 import type { BitLabel } from '../../core/can/fields.js';
 import {
   bytesToHex,
@@ -47,13 +47,21 @@ class Bench {
     return trials.filter(({ periods }) => periods.length > 0);
   }
 
-  /** The paper's scenario for a single flip, by the first flag. */
-  classify({ signals: [first] }: Trial): CanScenario | undefined {
+  /** Where the paper has no place for a single flip's first flag as it is. */
+  oddity({ signals: [first] }: Trial): CanFinding | undefined {
     if (first?.type !== 'error') return undefined;
-    // To the paper, whatever the transmitter reads back wrongly is a bit error.
-    if (first.transmitter && first.error === 'form' && first.slot === this.end) return 'bit';
-    // A receiver that has lost count of the bits finds its "stuff error" in the fixed-form tail.
-    return first.error === 'stuff' && first.slot > this.end - TAIL_BITS ? 'form' : first.error;
+    if (first.transmitter && first.error === 'form' && first.slot === this.end) return 'last-bit-form';
+    // A receiver that has lost count of the bits finds its stuff error in the fixed-form tail.
+    return first.error === 'stuff' && first.slot > this.end - TAIL_BITS ? 'late-stuff' : undefined;
+  }
+
+  /** The paper's scenario for a single flip, by the first flag. */
+  classify(trial: Trial): CanScenario | undefined {
+    const [first] = trial.signals;
+    const oddity = this.oddity(trial);
+    // To the paper, whatever the transmitter reads back wrongly is a bit error, and a misread frame a form error.
+    if (oddity !== undefined) return oddity === 'last-bit-form' ? 'bit' : 'form';
+    return first?.type === 'error' ? first.error : undefined;
   }
 
   private document(faults: FaultDocument[], oldRule: string[]): ScenarioDocument {
@@ -75,14 +83,23 @@ function requested(count: number, nodes: string[]): FaultDocument[] {
   return count === 0 ? [] : nodes.map((node) => ({ kind: 'overload', node, count }));
 }
 
-/** Each further flip goes into the error frame of the one before, where it does the most or the least harm. */
-async function consecutiveErrors(bench: Bench, first: Trial[], errors: number, pick: (trials: Trial[]) => Trial) {
+/**
+ * Each further flip goes into the error frame of the one before, up to `reach` bits past its flags, where it does the
+ * most or the least harm.
+ */
+async function consecutiveErrors(
+  bench: Bench,
+  first: Trial[],
+  errors: number,
+  pick: (trials: Trial[]) => Trial,
+  reach = DELIMITER_BITS,
+) {
   let best = pick(first);
   for (let flips = 1; flips < errors; flips++) {
     const faults = best.document.faults ?? [];
     const after = Math.max(Number(faults.at(-1)?.slot) + 1, best.signals[0].slot);
     const trials = await bench.run(
-      flipsAt(range(after, best.lastDominant + 1 + DELIMITER_BITS)).map((flip) => [...faults, flip]),
+      flipsAt(range(after, best.lastDominant + 1 + reach)).map((flip) => [...faults, flip]),
     );
     const within = trials.filter(({ omissions, periods }) => omissions === 1 && periods.length === 1);
     if (within.length === 0) break;
@@ -119,7 +136,7 @@ async function overloads(bench: Bench): Promise<[CanScenario, Trial[]][]> {
   ];
 }
 
-async function provoke(bench: Bench, omissionDegree: number): Promise<[CanScenario, Trial[]][]> {
+async function provoke(bench: Bench, omissionDegree: number): Promise<[CanScenario | CanFinding, Trial[]][]> {
   const single = await bench.run(flipsAt(range(SOF, bench.end)).map((flip) => [flip]));
   const destroying = single.filter(({ omissions }) => omissions === 1);
   const longest = (trials: Trial[]) => trials.reduce((a, b) => (b.longestUs > a.longestUs ? b : a));
@@ -151,19 +168,27 @@ async function provoke(bench: Bench, omissionDegree: number): Promise<[CanScenar
       ],
     ],
     ['successive', await bench.run(repeated)],
+    ...(['late-stuff', 'last-bit-form'] as const).map((key): [CanFinding, Trial[]] => [
+      key,
+      destroying.filter((trial) => bench.oddity(trial) === key),
+    ]),
+    [
+      'consecutive-intermission',
+      [await consecutiveErrors(bench, destroying, omissionDegree, longest, DELIMITER_BITS + INTERMISSION_BITS)],
+    ],
     ['transmitter-failure', await bench.run([[{ kind: 'transmitter-failure', node: 'sender' }]])],
     ['receiver-failure', await bench.run([[{ kind: 'receiver-failure', node: 'b' }]])],
   ];
 }
 
-/** Provokes the 13 scenarios on the shortest and the longest frame, and keeps the extremes of each. */
+/** Provokes the 13 scenarios, and what they leave out, on the shortest and the longest frame, and keeps the extremes of each. */
 export async function measureCan(
   bus: Pick<BusSpec, 'bitrate' | 'dataBitrate'>,
   shape: FrameShape,
   omissionDegree: number,
 ) {
   const frames = [findShortestFrame(shape), findLongestFrame(shape)];
-  const trials = new Map<CanScenario, Trial[]>();
+  const trials = new Map<string, Trial[]>();
   for (const frame of frames) {
     const bench = new Bench(bus, frame, Math.max(omissionDegree, 16) + 2);
     for (const [key, found] of await provoke(bench, omissionDegree))

@@ -1,3 +1,4 @@
+import type { Period } from '../../busd/observer.js';
 import type { ProfibusScenario } from '../../core/analysis/profibus-inaccessibility.js';
 import { type LineParameters, timeOutSlots, timingOf } from '../../core/profibus/parameters.js';
 import { POLL_BITS, TOKEN_BITS } from '../../core/profibus/telegram.js';
@@ -32,11 +33,11 @@ function provocations({ highestAddress }: LineParameters, stations: number): Rec
   };
 }
 
-/** Lets the ring form and finish its first sweep, strikes, and adds up what is lost until the lists agree again. */
+/** Lets the ring form and finish its first sweep, strikes, and lists what is lost until the lists agree again. */
 async function provoke(
   line: LineParameters,
   { ring, joining = [], failing = [], losesToken }: Provocation,
-): Promise<Measurement> {
+): Promise<{ document: ScenarioDocument; lost: Period[] }> {
   const { slotBits, requestBits } = timingOf(line);
   const time = (bits: number) => durationText(Math.floor((bits * 1e9) / line.bitrate));
   const count = ring.length + joining.length;
@@ -83,14 +84,8 @@ async function provoke(
   const afterBits =
     joining.length > 0 ? 2 * settleBits : silenceBits + 4 * count * (POLL_BITS + slotBits) + 4 * visitBits;
   const { document, periods, agreedSinceTick } = await runTrial(documentOf(faults, slot + afterBits, lastWords));
-  const counted = periods.filter(
-    ({ startTick, cause }) =>
-      startTick >= slot && startTick <= agreedSinceTick && (!losesToken || cause === 'token-loss'),
-  );
-  const us =
-    Math.round((counted.reduce((sum, { startTick, endTick }) => sum + endTick - startTick, 0) * 1e9) / line.bitrate) /
-    1000;
-  return { minUs: us, maxUs: us, runs: 1, worst: document };
+  const lost = periods.filter(({ startTick }) => startTick >= slot && startTick <= agreedSinceTick);
+  return { document, lost };
 }
 
 /** Slots from `slot` until station 0, which never fails, has the token: so that none of the failing ones has it. */
@@ -107,7 +102,16 @@ async function untilFirstStation(document: ScenarioDocument, slot: number): Prom
 
 export async function measureProfibus(line: LineParameters, stations: number): Promise<Map<string, Measurement>> {
   const measurements = new Map<string, Measurement>();
-  for (const [key, provocation] of Object.entries(provocations(line, stations)))
-    measurements.set(key, await provoke(line, provocation));
+  for (const [key, provocation] of Object.entries(provocations(line, stations))) {
+    const { document, lost } = await provoke(line, provocation);
+    const sumOf = (periods: readonly Period[]): Measurement => {
+      const bits = periods.reduce((sum, { startTick, endTick }) => sum + endTick - startTick, 0);
+      const us = Math.round((bits * 1e9) / line.bitrate) / 1000;
+      return { minUs: us, maxUs: us, runs: 1, worst: document };
+    };
+    // The paper's token loss ends with the claim.
+    measurements.set(key, sumOf(provocation.losesToken ? lost.filter(({ cause }) => cause === 'token-loss') : lost));
+    if (provocation.losesToken) measurements.set('token-loss-and-failure', sumOf(lost));
+  }
   return measurements;
 }

@@ -22,6 +22,34 @@ export const CAN_SCENARIOS = {
 
 export type CanScenario = keyof typeof CAN_SCENARIOS;
 
+/** Something that happens on the bus, and that one of a paper's scenarios leaves out. */
+export interface Gap<Scenario extends string> {
+  readonly title: string;
+  /** The scenario whose bound a reader would expect to cover it. */
+  readonly scenario: Scenario;
+  readonly note: string;
+}
+
+export const CAN_FINDINGS = {
+  'late-stuff': {
+    title: 'Stuff error after the CRC',
+    scenario: 'stuff',
+    note: "A receiver that misreads the frame's length finds it as late as EOF. The table above files it under form errors.",
+  },
+  'last-bit-form': {
+    title: 'Form error in the last EOF bit',
+    scenario: 'form',
+    note: 'Only the transmitter takes that bit for an error. The table above files it under bit errors.',
+  },
+  'consecutive-intermission': {
+    title: 'Consecutive errors, into the intermission',
+    scenario: 'consecutive',
+    note: 'Equation 18 allows 20 bits for each further error. One that a node sees in the intermission costs 22.',
+  },
+} as const satisfies Record<string, Gap<CanScenario>>;
+
+export type CanFinding = keyof typeof CAN_FINDINGS;
+
 export interface Bound {
   /** Null where the paper gives no best case. */
   readonly minUs: number | null;

@@ -1,6 +1,6 @@
 import { type LineParameters, paperSlotNs, timeOutSlots, timingOf } from '../profibus/parameters.js';
 import { POLL_BITS, TOKEN_BITS } from '../profibus/telegram.js';
-import type { Bound } from './can-inaccessibility.js';
+import type { Bound, Gap } from './can-inaccessibility.js';
 
 export const PROFIBUS_SCENARIOS = {
   join: 'Station join',
@@ -13,6 +13,14 @@ export const PROFIBUS_SCENARIOS = {
 } as const;
 
 export type ProfibusScenario = keyof typeof PROFIBUS_SCENARIOS;
+
+export const PROFIBUS_FINDINGS = {
+  'token-loss-and-failure': {
+    title: 'Token loss, until the ring is mended',
+    scenario: 'token-loss',
+    note: 'The master that lost the token is dead, and passing it by costs a station failure on top of the time-out.',
+  },
+} as const satisfies Record<string, Gap<ProfibusScenario>>;
 
 /** Where the paper's Table 5 differs from its own equations. */
 export const MISPRINTS: Partial<Record<ProfibusScenario, { printedUs: number; why: string }>> = {

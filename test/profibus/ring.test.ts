@@ -185,7 +185,7 @@ needing('sigrok-cli')("sigrok's UART decoder reads the telegrams in the VCD", as
 });
 
 test("the defaults give the paper's figures, and each measurement lies within the bound for real telegrams", async () => {
-  const { scenarios } = (await bitslot('inaccessibility', 'profibus', '--measure', '--json')).json();
+  const { scenarios, findings } = (await bitslot('inaccessibility', 'profibus', '--measure', '--json')).json();
   const rows = Object.values(scenarios);
   expect(rows.map(({ maxUs }) => maxUs)).toEqual([32_532, 74_807, 15_750, 1540, 24_640, 18_865, 26_950]);
   expect(rows.map(({ printedUs }) => printedUs).filter(Boolean)).toEqual([15_890, 29_600]);
@@ -193,6 +193,12 @@ test("the defaults give the paper's figures, and each measurement lies within th
   for (const { measuredMaxUs, fairMaxUs } of rows.slice(2)) expect(measuredMaxUs).toBe(fairMaxUs);
   for (const { measuredMaxUs, fairMaxUs } of rows.slice(0, 2))
     expect([measuredMaxUs > fairMaxUs / 3, measuredMaxUs < fairMaxUs]).toEqual([true, true]);
+
+  // The master that lost the token has failed, too.
+  const { replay, ...whole } = findings['token-loss-and-failure'];
+  expect(whole).toMatchObject({ maxUs: 15_750, measuredMaxUs: 15_750 + 1168, withinBound: false });
+  const { byCause } = (await emulate(replay)).inaccessibility;
+  expect([byCause['token-loss'].maxUs, byCause['station-failure'].totalUs]).toEqual([15_750, 1168]);
 });
 
 test.each([

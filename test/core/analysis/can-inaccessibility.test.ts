@@ -51,9 +51,30 @@ test('every measurement lies within its bound, and each worst case replays', asy
   expect(measured.bit.measuredMaxUs).toBe(148);
 });
 
+test("what exceeds the paper's bounds has rows of its own, each with a scenario that replays it", async () => {
+  const folder = scratch();
+  const command = ['inaccessibility', 'can', '--omission-degree', '12', '--save-worst', folder()];
+  const [text, json] = await Promise.all([bitslot(...command), bitslot(...command.slice(0, 4), '--measure', '--json')]);
+  const { findings, scenarios: rows } = json.json();
+  expect(findings).toMatchObject({
+    // Five EOF bits into a 130-bit frame, and 18 bits of recovery.
+    'late-stuff': { scenario: 'stuff', maxUs: 145, measuredMaxUs: 128 + 18, withinBound: false },
+    'last-bit-form': { scenario: 'form', maxUs: 154, measuredMaxUs: 148, withinBound: true },
+    'consecutive-intermission': { maxUs: 375, measuredMaxUs: 148 + 11 * 22, withinBound: false },
+  });
+  expect([rows.stuff.measuredMaxUs, rows.consecutive.withinBound]).toEqual([138, true]);
+  for (const [key, { replay, measuredMaxUs }] of Object.entries(findings)) {
+    for (const scenario of [replay, folder(`${key}.yaml`)])
+      expect((await emulate(scenario)).inaccessibility.maxUs, key).toBe(measuredMaxUs);
+  }
+  expect(text.stdout).toMatch(/^Stuff error after the CRC +145 +146 +late-stuff.yaml +ABOVE/m);
+  expect(text.stdout).toMatch(/^Consecutive errors, into the intermission +375 +390 .*ABOVE/m);
+});
+
 test('no CAN FD measurement exceeds its worst case', async () => {
   const measured = await scenarios('--measure', '--bitrate', '500k', '--data-bitrate', '2M', '--bytes', '20');
+  expect(Object.keys(measured)).toEqual(Object.keys(TABLE_3));
   for (const [key, { maxUs, measuredMaxUs }] of Object.entries(measured))
-    expect(measuredMaxUs, key).toBeLessThanOrEqual(maxUs);
+    expect([measuredMaxUs > 0, measuredMaxUs <= maxUs], key).toEqual([true, true]);
   expect(measured.bit.measuredMaxUs).toBeGreaterThan(0.85 * measured.bit.maxUs);
 });
