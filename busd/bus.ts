@@ -1,6 +1,6 @@
 import { BUS_FREE_BITS } from '../core/can/frame.js';
 import { LIMITS } from '../core/limits.js';
-import { goesBusOff, type NodeEvent } from '../core/link/events.js';
+import type { NodeEvent } from '../core/link/events.js';
 import {
   andLine,
   DOMINANT,
@@ -213,9 +213,8 @@ export class Bus {
     return rate;
   }
 
-  /** These end a window as a fault does. Bus-off is among them for the checks' sake. */
+  /** These end a window as a fault does. */
   private isTrigger(event: NodeEvent): boolean {
-    if (goesBusOff(event)) return true;
     return event.type === 'failed' || (event.type === 'mark' && this.injector.isNewMark(event.fault, event.attempt));
   }
 
