@@ -91,11 +91,7 @@ export class Checker implements Observer, ReceiptReader {
       if (instance.stream !== 'plain' && this.overrunSlot[node] !== slot) instance.noteCopy(node);
     }
     if ((flags & Receipt.Delivered) === 0) return;
-    if (instance === undefined) {
-      const summary = (name: string) =>
-        `${name} delivered a frame from slot ${sof} that no node was known to be sending`;
-      return this.findings.blameNode('agreement', node, sof, summary);
-    }
+    if (instance === undefined) return this.judgePhantom(node, sof);
     this.deliveries++;
     if (instance.delivery[node] > 0) return this.judgeDuplicate(node, instance, tick);
     if (instance.settled && instance.rank === 0) this.reopen(instance, tick);
@@ -196,6 +192,13 @@ export class Checker implements Observer, ReceiptReader {
     instance.holders--;
     instance.releasedTick = tick;
     return instance;
+  }
+
+  /** Only CAN nodes integrate, and only their senders report transmissions. */
+  private judgePhantom(node: number, sof: number): void {
+    if (this.lives.inSlot(node, sof) === undefined) return;
+    const summary = (name: string) => `${name} delivered a frame from slot ${sof} that no node was known to be sending`;
+    this.findings.blameNode('agreement', node, sof, summary);
   }
 
   /** The `no-duplicates` check. A node that has been down in between cannot know what it delivered before. */

@@ -2,7 +2,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { load } from '../../cli/load.js';
 import { runSummary } from '../../cli/text/run-summary.js';
 import { SoftDelivery } from '../../node/broadcast/soft-delivery.js';
-import { bitslot, emulate, outcome, scratch } from '../support/harness.js';
+import { bitslot, emulate, example, outcome, scratch } from '../support/harness.js';
 
 // The frame takes slots 100 to 208.
 const M = { name: 'm', id: 0x123, data: '1122334455667788', at: '100us' };
@@ -136,6 +136,12 @@ test.each(['6ms', '12ms', '30ms'])(
     expect((await checksOf({ nodes, faults, duration: '40ms' })).agreement).toEqual({ ok: true, excused: 0 });
   },
 );
+
+test('on PROFIBUS the checks on deliveries have nothing to blame', async () => {
+  const { checks, nodes } = await emulate(example('profibus.yaml'));
+  expect(Object.values(nodes).some(({ delivered }) => delivered > 0)).toBe(true);
+  expect([checks.agreement, checks.order, checks['no-duplicates']]).toEqual(Array(3).fill({ ok: true, excused: 0 }));
+});
 
 test('the text shows each excuse with its reason, and the last line counts them', async () => {
   const faults = [{ kind: 'crash', node: 'b', at: '50us' }];
