@@ -11,11 +11,11 @@ import {
   recessiveLine,
   setLevel,
   wordsFor,
-} from '../core/link/line.js';
+} from '../core/wire/line.js';
 import type { Guess } from '../core/link/messages.js';
-import { Timeline } from '../core/link/timeline.js';
-import type { Scenario } from '../core/scenario/model.js';
-import { TimeBase } from '../core/time-base.js';
+import { Timeline } from '../core/wire/timeline.js';
+import type { Scenario } from '../core/model/scenario.js';
+import { TimeBase } from '../core/wire/time-base.js';
 import { fingerprintOf, LineHash } from './fingerprint.js';
 import { CanForecast } from './forecast.js';
 import { Injector } from './injector.js';

@@ -1,6 +1,6 @@
 import { type ConfinementState, confinementState } from '../core/can/fault-confinement.js';
 import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS, SUSPEND_BITS } from '../core/can/frame.js';
-import type { TimeBase } from '../core/time-base.js';
+import type { TimeBase } from '../core/wire/time-base.js';
 import type { Member } from './member.js';
 import type { BusEvent } from './observer.js';
 

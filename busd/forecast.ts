@@ -12,9 +12,9 @@ import {
   recessiveLine,
   setLevel,
   slide,
-} from '../core/link/line.js';
+} from '../core/wire/line.js';
 import { type Offer, REPEATING } from '../core/link/messages.js';
-import type { TimeBase } from '../core/time-base.js';
+import type { TimeBase } from '../core/wire/time-base.js';
 import { Confinement } from './confinement.js';
 import type { Member } from './member.js';
 import type { BusEvent } from './observer.js';

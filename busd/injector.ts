@@ -1,8 +1,8 @@
-import type { Timeline } from '../core/link/timeline.js';
+import type { Timeline } from '../core/wire/timeline.js';
 import { Random, seedFor } from '../core/random.js';
-import { describeFault } from '../core/scenario/fault-text.js';
-import type { Fault, Scenario } from '../core/scenario/model.js';
-import type { TimeBase } from '../core/time-base.js';
+import { describeFault } from '../core/model/fault-text.js';
+import type { Fault, Scenario } from '../core/model/scenario.js';
+import type { TimeBase } from '../core/wire/time-base.js';
 import type { Network } from './network.js';
 import type { RunResult } from './results.js';
 

@@ -1,8 +1,8 @@
 import { setImmediate as yieldToBus } from 'node:timers/promises';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import { boundsOfBus } from '../core/analysis/bus-bounds.js';
+import { boundsOfBus } from '../core/analysis/inaccessibility/bus-bounds.js';
 import { ERROR_KINDS } from '../core/can/fields.js';
-import type { CheckName } from '../core/scenario/expectations.js';
+import type { CheckName } from '../core/model/expectations.js';
 import type { Daemon } from './daemon.js';
 import type { Commit, Observer, Period } from './observer.js';
 import { PROFIBUS_CAUSES } from './profibus/monitor.js';

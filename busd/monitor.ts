@@ -1,7 +1,7 @@
 import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS } from '../core/can/frame.js';
 import { goesBusOff } from '../core/link/events.js';
-import { DOMINANT, findLevel, findQuiet } from '../core/link/line.js';
-import type { TimeBase } from '../core/time-base.js';
+import { DOMINANT, findLevel, findQuiet } from '../core/wire/line.js';
+import type { TimeBase } from '../core/wire/time-base.js';
 import { type BusEvent, type Commit, disturbsBus, type EventOf, type Observer } from './observer.js';
 import { Periods } from './periods.js';
 

@@ -1,6 +1,6 @@
-import { DOMINANT, RECESSIVE } from '../core/link/line.js';
+import { DOMINANT, RECESSIVE } from '../core/wire/line.js';
 import type { Order } from '../core/link/messages.js';
-import type { Fault, NodeSpec, Scenario } from '../core/scenario/model.js';
+import type { Fault, NodeSpec, Scenario } from '../core/model/scenario.js';
 import type { Forecast } from './forecast.js';
 import { Member } from './member.js';
 import { type BusEvent, type DaemonEventBody, NO_NODE, stamp } from './observer.js';

@@ -1,9 +1,9 @@
 import type { Frame } from '../core/can/frame.js';
 import type { EventBody } from '../core/link/events.js';
-import type { Line } from '../core/link/line.js';
-import type { Timeline } from '../core/link/timeline.js';
+import type { Line } from '../core/wire/line.js';
+import type { Timeline } from '../core/wire/timeline.js';
 import type { Telegram } from '../core/profibus/telegram.js';
-import type { CheckName } from '../core/scenario/expectations.js';
+import type { CheckName } from '../core/model/expectations.js';
 import type { Member } from './member.js';
 
 /** `node` in an event that concerns the whole bus. */

@@ -1,6 +1,6 @@
-import type { PropertyName } from '../core/scenario/expectations.js';
-import type { NetworkLimits, Scenario } from '../core/scenario/model.js';
-import type { TimeBase } from '../core/time-base.js';
+import type { PropertyName } from '../core/model/expectations.js';
+import type { NetworkLimits, Scenario } from '../core/model/scenario.js';
+import type { TimeBase } from '../core/wire/time-base.js';
 import { formatUs, plural } from '../core/units.js';
 import type { Commit, Observer, Period } from './observer.js';
 import type { PropertyResult } from './results.js';

@@ -1,8 +1,8 @@
 import { idToHex } from '../core/can/frame.js';
-import { flagsOf, releaseOf } from '../core/scenario/frame-document.js';
-import type { NodeSpec } from '../core/scenario/model.js';
-import type { Recording } from '../core/scenario/recording.js';
-import type { FaultDocument, MessageDocument, NodeDocument } from '../core/scenario/schema.js';
+import { flagsOf, releaseOf } from '../core/scenario/document/frame-document.js';
+import type { NodeSpec } from '../core/model/scenario.js';
+import type { Recording } from '../core/scenario/document/recording.js';
+import type { FaultDocument, MessageDocument, NodeDocument } from '../core/scenario/schema/schema.js';
 import { durationText } from '../core/units.js';
 import type { Bus } from './bus.js';
 import type { Commit, EventOf, Observer } from './observer.js';

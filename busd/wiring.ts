@@ -1,4 +1,4 @@
-import { RECESSIVE, recessiveLine } from '../core/link/line.js';
+import { RECESSIVE, recessiveLine } from '../core/wire/line.js';
 import type { Forecast } from './forecast.js';
 import type { Member } from './member.js';
 

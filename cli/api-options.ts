@@ -1,8 +1,8 @@
-import { METHODS } from '../core/analysis/flows.js';
+import { METHODS } from '../core/analysis/solver/flows.js';
 import { InputError, suggest } from '../core/input-error.js';
 import { LIMITS } from '../core/limits.js';
-import { ERROR_MODELS } from '../core/scenario/error-model.js';
-import * as is from '../core/scenario/schema-types.js';
+import { ERROR_MODELS } from '../core/model/error-model.js';
+import * as is from '../core/scenario/schema/schema-types.js';
 
 /** Returns the problem and the remedy, on two lines, if the value will not do. */
 type Check = (value: unknown) => string | undefined;

@@ -2,8 +2,8 @@
 import type { RunResult } from '../busd/results.js';
 import { type Analysis, type AnalysisOptions, analyze as analyzeScenario } from '../core/analysis/analyze.js';
 import { InputError, suggest } from '../core/input-error.js';
-import type { Overrides } from '../core/scenario/overrides.js';
-import type { ScenarioDocument } from '../core/scenario/schema.js';
+import type { Overrides } from '../core/scenario/document/overrides.js';
+import type { ScenarioDocument } from '../core/scenario/schema/schema.js';
 import { serveNode } from '../node/client.js';
 import type { Program } from '../node/program/api.js';
 import { checkOptions } from './api-options.js';

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { LIMITS } from '../core/limits.js';
-import { ERROR_MODELS } from '../core/scenario/error-model.js';
+import { ERROR_MODELS } from '../core/model/error-model.js';
 import { BITRATE_REMEDY, DURATION_REMEDY, parseBitrate, parseDuration } from '../core/units.js';
 
 function refuse(remedy: string): never {

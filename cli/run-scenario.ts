@@ -1,6 +1,6 @@
 import { Recorder } from '../busd/recorder.js';
 import type { RunResult } from '../busd/results.js';
-import { requireCan } from '../core/scenario/require-can.js';
+import { requireCan } from '../core/model/require-can.js';
 import { formatUs } from '../core/units.js';
 import { Gateway } from './gateway.js';
 import type { Loaded } from './load.js';

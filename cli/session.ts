@@ -1,7 +1,7 @@
 import { Daemon, type DaemonOptions } from '../busd/daemon.js';
 import { BusServer, type Route } from '../busd/server.js';
 import { InputError } from '../core/input-error.js';
-import type { Scenario } from '../core/scenario/model.js';
+import type { Scenario } from '../core/model/scenario.js';
 import { admitInline, loadPrograms, type Programs } from './launch/inline.js';
 import { NodeProcesses } from './launch/processes.js';
 import { RunError } from './run-error.js';

@@ -1,7 +1,7 @@
 import type { ConfinementState } from '../core/can/fault-confinement.js';
 import type { Frame } from '../core/can/frame.js';
 import type { DropReason } from '../core/link/events.js';
-import type { Message } from '../core/scenario/model.js';
+import type { Message } from '../core/model/scenario.js';
 import type { ApplicationPort } from './application-port.js';
 
 export type NoticeBody =

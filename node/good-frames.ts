@@ -3,7 +3,7 @@ import type { FaultConfinement } from '../core/can/fault-confinement.js';
 import { ackOffset, type EncodedFrame } from '../core/can/frame-encoder.js';
 import { FrameScanner, hasGoodTail } from '../core/can/frame-scanner.js';
 import { INTERMISSION_BITS, TAIL_BITS } from '../core/can/frame.js';
-import { commonRun, DOMINANT, findLevel, levelAt, overlay, setLevel } from '../core/link/line.js';
+import { commonRun, DOMINANT, findLevel, levelAt, overlay, setLevel } from '../core/wire/line.js';
 import type { Outbox } from './outbox.js';
 import type { PositionMarks } from './position-marks.js';
 import type { LeapWindow } from './station.js';

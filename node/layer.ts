@@ -3,7 +3,7 @@ import type { Frame } from '../core/can/frame.js';
 import type { FrameReader } from '../core/can/frame-reader.js';
 import type { Restore } from '../core/checkpoint.js';
 import type { Transmission } from '../core/link/events.js';
-import type { Message } from '../core/scenario/model.js';
+import type { Message } from '../core/model/scenario.js';
 import type { Mailbox, OnDrop } from './mailbox/mailbox.js';
 import type { Outgoing } from './outgoing.js';
 import type { Sender } from './sender.js';

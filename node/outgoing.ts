@@ -1,7 +1,7 @@
 import { arbitrationKey, type Frame } from '../core/can/frame.js';
 import { type EncodedFrame, encodeFrame } from '../core/can/frame-encoder.js';
 import { NO_MESSAGE, type Stream } from '../core/link/events.js';
-import type { Instant } from '../core/time-base.js';
+import type { Instant } from '../core/wire/time-base.js';
 
 export interface OutgoingInit {
   readonly serial: number;

@@ -8,7 +8,7 @@ import type { RingParameters } from '../core/profibus/parameters.js';
 import type { StationList } from '../core/profibus/station-list.js';
 import { CHARACTER_BITS } from '../core/profibus/telegram.js';
 import { mixWide, Random, seedFor } from '../core/random.js';
-import type { ProfibusRole } from '../core/scenario/model.js';
+import type { ProfibusRole } from '../core/model/scenario.js';
 import { Sender } from './sender.js';
 import type { LeapWindow, Station, StationContext } from './station.js';
 

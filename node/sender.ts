@@ -4,7 +4,7 @@ import { type EncodedFrame, encodeFrame } from '../core/can/frame-encoder.js';
 import { checkpoint, type Restore, restoreAll } from '../core/checkpoint.js';
 import type { DropReason, Transmission } from '../core/link/events.js';
 import { type Offer, REPEATING } from '../core/link/messages.js';
-import type { Message } from '../core/scenario/model.js';
+import type { Message } from '../core/model/scenario.js';
 import { DeadlineWatch } from './deadline-watch.js';
 import type { Layer } from './layer.js';
 import { createRealMailbox } from './mailbox/controllers.js';

@@ -1,8 +1,8 @@
 import type { Restore } from '../core/checkpoint.js';
-import type { Line } from '../core/link/line.js';
+import type { Line } from '../core/wire/line.js';
 import type { Guess, Offer, Order } from '../core/link/messages.js';
 import type { NodePlan } from '../core/link/plan.js';
-import type { TimeBase } from '../core/time-base.js';
+import type { TimeBase } from '../core/wire/time-base.js';
 import type { Clock, Outbox } from './outbox.js';
 
 export interface StationContext {

@@ -1,9 +1,9 @@
 import type { Restore } from '../core/checkpoint.js';
-import { copyLine, DOMINANT, levelAt, type Line, RECESSIVE, recessiveLine, setLevel } from '../core/link/line.js';
+import { copyLine, DOMINANT, levelAt, type Line, RECESSIVE, recessiveLine, setLevel } from '../core/wire/line.js';
 import type { Drive, Guess } from '../core/link/messages.js';
 import type { NodePlan } from '../core/link/plan.js';
-import { Timeline } from '../core/link/timeline.js';
-import { TimeBase } from '../core/time-base.js';
+import { Timeline } from '../core/wire/timeline.js';
+import { TimeBase } from '../core/wire/time-base.js';
 import { Clock, Outbox } from './outbox.js';
 import { FAST, type LeapWindow, type Station, type StationContext, type StationFactory } from './station.js';
 

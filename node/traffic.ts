@@ -1,8 +1,8 @@
 import { checkpoint, type Restore } from '../core/checkpoint.js';
 import { dlcForBytes, type Frame } from '../core/can/frame.js';
 import { mixWide, Random, seedFor } from '../core/random.js';
-import type { Message } from '../core/scenario/model.js';
-import { releasesBefore } from '../core/scenario/releases.js';
+import type { Message } from '../core/model/scenario.js';
+import { releasesBefore } from '../core/model/releases.js';
 import type { Layer } from './layer.js';
 import { Outgoing } from './outgoing.js';
 import type { StationContext } from './station.js';

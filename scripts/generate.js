@@ -3,7 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { z } from 'zod';
 import { composeFile, liveDaemonArgs, PORTS } from '../dist/cli/cluster/compose-file.js';
 import { load } from '../dist/cli/load.js';
-import { scenarioSchema } from '../dist/core/scenario/schema.js';
+import { scenarioSchema } from '../dist/core/scenario/schema/schema.js';
 import { DASHBOARDS } from '../dist/grafana/source/dashboards.js';
 
 const json = (value) => `${JSON.stringify(value, undefined, 2)}\n`;

@@ -1,6 +1,6 @@
-import { softHoldTicks } from '../../core/scenario/broadcast-format.js';
-import type { Scenario } from '../../core/scenario/model.js';
-import type { TimeBase } from '../../core/time-base.js';
+import { softHoldTicks } from '../../core/model/broadcast-format.js';
+import type { Scenario } from '../../core/model/scenario.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Member } from '../member.js';
 import type { Excuse, Findings } from './findings.js';
 import { type Instance, Undelivered } from './instance.js';

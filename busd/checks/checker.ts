@@ -1,8 +1,8 @@
 import { idToHex } from '../../core/can/frame.js';
 import { goesBusOff, Receipt } from '../../core/link/events.js';
-import type { CheckName } from '../../core/scenario/expectations.js';
-import type { Scenario } from '../../core/scenario/model.js';
-import type { TimeBase } from '../../core/time-base.js';
+import type { CheckName } from '../../core/model/expectations.js';
+import type { Scenario } from '../../core/model/scenario.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Member } from '../member.js';
 import type { Monitor } from '../monitor.js';
 import type { BusEvent, Commit, EventOf, Observer } from '../observer.js';

@@ -1,6 +1,6 @@
-import type { Message } from '../../core/scenario/model.js';
-import { releasesBefore } from '../../core/scenario/releases.js';
-import type { TimeBase } from '../../core/time-base.js';
+import type { Message } from '../../core/model/scenario.js';
+import { releasesBefore } from '../../core/model/releases.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
 import { formatUs } from '../../core/units.js';
 import type { Member } from '../member.js';
 import type { EventOf } from '../observer.js';

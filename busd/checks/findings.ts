@@ -1,4 +1,4 @@
-import { type CheckName, CHECKS } from '../../core/scenario/expectations.js';
+import { type CheckName, CHECKS } from '../../core/model/expectations.js';
 import { listNames } from '../../core/units.js';
 import type { Member } from '../member.js';
 import type { Observer } from '../observer.js';

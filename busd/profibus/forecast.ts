@@ -1,4 +1,4 @@
-import { type Line, overlay } from '../../core/link/line.js';
+import { type Line, overlay } from '../../core/wire/line.js';
 import { CHARACTER_BITS, encodeCharacters } from '../../core/profibus/telegram.js';
 import type { Forecast, Window } from '../forecast.js';
 import type { Member } from '../member.js';

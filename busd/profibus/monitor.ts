@@ -1,4 +1,4 @@
-import { DOMINANT, findLevel, levelAt } from '../../core/link/line.js';
+import { DOMINANT, findLevel, levelAt } from '../../core/wire/line.js';
 import type { RingParameters } from '../../core/profibus/parameters.js';
 import { Receiver } from '../../core/profibus/receiver.js';
 import { CHARACTER_BITS, isPoll, isRequest, serviceOf, type Telegram } from '../../core/profibus/telegram.js';

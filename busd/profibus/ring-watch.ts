@@ -1,7 +1,7 @@
 import type { RingParameters } from '../../core/profibus/parameters.js';
 import type { StationList } from '../../core/profibus/station-list.js';
 import { type Telegram, TOKEN_BITS } from '../../core/profibus/telegram.js';
-import type { TimeBase } from '../../core/time-base.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
 import { formatUs, plural } from '../../core/units.js';
 import type { Member } from '../member.js';
 import type { Commit, Observer } from '../observer.js';

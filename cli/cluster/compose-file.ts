@@ -1,5 +1,5 @@
 import { stringify } from 'yaml';
-import type { NodeSpec } from '../../core/scenario/model.js';
+import type { NodeSpec } from '../../core/model/scenario.js';
 
 export const PORTS = { busd: 7420, prometheus: 9090, grafana: 3000, socketcand: 29536 } as const;
 export type PortName = keyof typeof PORTS;

@@ -1,5 +1,5 @@
 import type { Status } from '../../busd/routes.js';
-import type { Recording } from '../../core/scenario/recording.js';
+import type { Recording } from '../../core/scenario/document/recording.js';
 import { RunError } from '../run-error.js';
 import type { Project } from './project.js';
 

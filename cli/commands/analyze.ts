@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
 import { type Analysis, type AnalysisOptions, analyze as analyzeScenario } from '../../core/analysis/analyze.js';
 import { idToHex } from '../../core/can/frame.js';
-import { writeCsv } from '../../core/scenario/csv/csv-writer.js';
-import type { Scenario } from '../../core/scenario/model.js';
+import { writeCsv } from '../../core/formats/csv/csv-writer.js';
+import type { Scenario } from '../../core/model/scenario.js';
 import { load, type LoadOptions } from '../load.js';
 import { Outputs } from '../output-file.js';
 import { proposeIdentifiers } from '../proposal.js';

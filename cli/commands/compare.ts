@@ -1,8 +1,8 @@
 import { InputError } from '../../core/input-error.js';
-import { type Scheme, SCHEMES } from '../../core/scenario/broadcast-format.js';
-import { CHECKS } from '../../core/scenario/expectations.js';
-import type { Scenario } from '../../core/scenario/model.js';
-import { requireCan } from '../../core/scenario/require-can.js';
+import { type Scheme, SCHEMES } from '../../core/model/broadcast-format.js';
+import { CHECKS } from '../../core/model/expectations.js';
+import type { Scenario } from '../../core/model/scenario.js';
+import { requireCan } from '../../core/model/require-can.js';
 import { planSpace, search } from '../explore/search.js';
 import { load, type LoadOptions } from '../load.js';
 import { EXIT } from '../run-error.js';

@@ -1,10 +1,10 @@
 import { parse } from 'node:path';
 import { programsProperty } from '../../busd/checks/programs.js';
-import { CHECKS } from '../../core/scenario/expectations.js';
-import type { Scenario } from '../../core/scenario/model.js';
-import { mapNodes } from '../../core/scenario/map-document.js';
-import { requireCan } from '../../core/scenario/require-can.js';
-import type { FaultDocument, ScenarioDocument } from '../../core/scenario/schema.js';
+import { CHECKS } from '../../core/model/expectations.js';
+import type { Scenario } from '../../core/model/scenario.js';
+import { mapNodes } from '../../core/scenario/document/map-document.js';
+import { requireCan } from '../../core/model/require-can.js';
+import type { FaultDocument, ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { durationText, plural } from '../../core/units.js';
 import { planSpace, search, type SearchOptions } from '../explore/search.js';
 import type { Placement } from '../explore/space.js';

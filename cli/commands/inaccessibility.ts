@@ -1,12 +1,12 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { PAPER_FRAME, PAPER_OMISSION_DEGREE } from '../../core/analysis/bus-bounds.js';
+import { PAPER_FRAME, PAPER_OMISSION_DEGREE } from '../../core/analysis/inaccessibility/bus-bounds.js';
 import {
   type Bound,
   CAN_FINDINGS,
   CAN_SCENARIOS,
   canInaccessibility,
-} from '../../core/analysis/can-inaccessibility.js';
+} from '../../core/analysis/inaccessibility/can-inaccessibility.js';
 import {
   MISPRINTS,
   paperDurations,
@@ -15,14 +15,14 @@ import {
   profibusInaccessibility,
   type ProfibusScenario,
   realDurations,
-} from '../../core/analysis/profibus-inaccessibility.js';
-import { QUOTED_LANS } from '../../core/analysis/quoted-lans.js';
+} from '../../core/analysis/inaccessibility/profibus-inaccessibility.js';
+import { QUOTED_LANS } from '../../core/analysis/inaccessibility/quoted-lans.js';
 import { FD_LENGTHS, frameText } from '../../core/can/frame.js';
 import { encodeFrame } from '../../core/can/frame-encoder.js';
 import { InputError } from '../../core/input-error.js';
 import { PAPER_LINE, paperSlotNs } from '../../core/profibus/parameters.js';
-import { writeYaml } from '../../core/scenario/yaml-writer.js';
-import { TimeBase } from '../../core/time-base.js';
+import { writeYaml } from '../../core/formats/yaml/yaml-writer.js';
+import { TimeBase } from '../../core/wire/time-base.js';
 import { formatBitrate, formatUs } from '../../core/units.js';
 import { measureCan } from '../measure/can-measurement.js';
 import { findingsOf, findingsText } from '../measure/findings.js';

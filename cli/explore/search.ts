@@ -7,7 +7,7 @@ import { FRAME_FIELDS } from '../../core/can/fields.js';
 import { INTERMISSION_BITS } from '../../core/can/frame.js';
 import { labelFrame } from '../../core/can/frame-encoder.js';
 import { InputError, suggest } from '../../core/input-error.js';
-import type { Scenario } from '../../core/scenario/model.js';
+import type { Scenario } from '../../core/model/scenario.js';
 import { admitInline, loadPrograms } from '../launch/inline.js';
 import { BUNDLE } from '../package-root.js';
 import { showProgress } from '../text/progress.js';

@@ -1,4 +1,4 @@
-import { type CheckName, CHECKS } from '../../core/scenario/expectations.js';
+import { type CheckName, CHECKS } from '../../core/model/expectations.js';
 import { isSmaller, type Placement } from './space.js';
 
 /** What a run can be faulted for: the four checks, and a program that threw. */

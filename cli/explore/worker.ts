@@ -1,8 +1,8 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { Daemon } from '../../busd/daemon.js';
 import { NO_MESSAGE } from '../../core/link/events.js';
-import { CHECKS } from '../../core/scenario/expectations.js';
-import type { Fault, Scenario } from '../../core/scenario/model.js';
+import { CHECKS } from '../../core/model/expectations.js';
+import type { Fault, Scenario } from '../../core/model/scenario.js';
 import { admitInline, loadPrograms } from '../launch/inline.js';
 import { type Placement, type Space, unitAt, unitCount } from './space.js';
 import { countViolations, emptyTally } from './tally.js';

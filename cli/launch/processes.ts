@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { join } from 'node:path';
-import type { NodeSpec } from '../../core/scenario/model.js';
+import type { NodeSpec } from '../../core/model/scenario.js';
 import { BUNDLE } from '../package-root.js';
 import { EXIT } from '../run-error.js';
 

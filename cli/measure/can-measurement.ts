@@ -1,4 +1,4 @@
-import type { CanFinding, CanScenario } from '../../core/analysis/can-inaccessibility.js';
+import type { CanFinding, CanScenario } from '../../core/analysis/inaccessibility/can-inaccessibility.js';
 import type { BitLabel } from '../../core/can/fields.js';
 import {
   bytesToHex,
@@ -11,9 +11,9 @@ import {
 import { labelFrame } from '../../core/can/frame-encoder.js';
 import { findLongestFrame, findShortestFrame } from '../../core/can/frame-search.js';
 import type { FrameShape } from '../../core/can/frame-time.js';
-import { flagsOf } from '../../core/scenario/frame-document.js';
-import type { BusSpec } from '../../core/scenario/model.js';
-import type { FaultDocument, ScenarioDocument } from '../../core/scenario/schema.js';
+import { flagsOf } from '../../core/scenario/document/frame-document.js';
+import type { BusSpec } from '../../core/model/scenario.js';
+import type { FaultDocument, ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { durationText } from '../../core/units.js';
 import { extremes, type Measurement, runTrials, type Trial } from './trial.js';
 

@@ -1,5 +1,5 @@
-import type { Bound, Gap } from '../../core/analysis/can-inaccessibility.js';
-import type { ScenarioDocument } from '../../core/scenario/schema.js';
+import type { Bound, Gap } from '../../core/analysis/inaccessibility/can-inaccessibility.js';
+import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { formatUs } from '../../core/units.js';
 import { table } from '../text/table.js';
 import type { Measurement } from './trial.js';

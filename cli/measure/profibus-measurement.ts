@@ -1,8 +1,8 @@
 import type { Period } from '../../busd/observer.js';
-import type { ProfibusScenario } from '../../core/analysis/profibus-inaccessibility.js';
+import type { ProfibusScenario } from '../../core/analysis/inaccessibility/profibus-inaccessibility.js';
 import { type LineParameters, timeOutSlots, timingOf } from '../../core/profibus/parameters.js';
 import { POLL_BITS, TOKEN_BITS } from '../../core/profibus/telegram.js';
-import type { FaultDocument, NodeDocument, ScenarioDocument } from '../../core/scenario/schema.js';
+import type { FaultDocument, NodeDocument, ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { durationText } from '../../core/units.js';
 import { type Measurement, runTrial } from './trial.js';
 

@@ -1,8 +1,8 @@
 import { Daemon } from '../../busd/daemon.js';
 import type { EventOf, Observer, Period } from '../../busd/observer.js';
 import { FLAG_BITS } from '../../core/can/frame.js';
-import { resolveScenario } from '../../core/scenario/resolve.js';
-import type { ScenarioDocument } from '../../core/scenario/schema.js';
+import { resolveScenario } from '../../core/scenario/resolve/resolve.js';
+import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { sourceOf } from '../../core/scenario/source.js';
 import { admitInline } from '../launch/inline.js';
 

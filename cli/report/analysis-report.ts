@@ -1,7 +1,7 @@
 import type { Analysis } from '../../core/analysis/analyze.js';
 import { bitrateLimitText } from '../../core/analysis/left-out.js';
 import { idToHex } from '../../core/can/frame.js';
-import type { Scenario } from '../../core/scenario/model.js';
+import type { Scenario } from '../../core/model/scenario.js';
 import { formatBitrate, plural } from '../../core/units.js';
 import type { Proposal } from '../proposal.js';
 import {

@@ -1,6 +1,6 @@
 import type { BusEvent, Commit, Observer } from '../../busd/observer.js';
 import { encodeFrame } from '../../core/can/frame-encoder.js';
-import { levelAt, type Line, RECESSIVE, recessiveLine, setLevel, slide } from '../../core/link/line.js';
+import { levelAt, type Line, RECESSIVE, recessiveLine, setLevel, slide } from '../../core/wire/line.js';
 import { CHARACTER_BITS } from '../../core/profibus/telegram.js';
 
 /** Slots `from` to `to`. Its rows are the wire, and then what each node drove and saw. */

@@ -2,8 +2,8 @@ import { describeEvent, labelAttempt, nodesOf, slotOf } from '../../busd/checks/
 import { type BusEvent, disturbsBus } from '../../busd/observer.js';
 import { DELIMITER_BITS, FLAG_BITS, frameText, INTERMISSION_BITS } from '../../core/can/frame.js';
 import { CHARACTER_BITS, labelTelegram } from '../../core/profibus/telegram.js';
-import type { Scenario } from '../../core/scenario/model.js';
-import { TimeBase } from '../../core/time-base.js';
+import type { Scenario } from '../../core/model/scenario.js';
+import { TimeBase } from '../../core/wire/time-base.js';
 import { formatUs, listNames } from '../../core/units.js';
 import type { Capture } from './incident-collector.js';
 import type { Incident, Span } from './report-data.js';

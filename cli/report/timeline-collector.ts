@@ -1,6 +1,6 @@
 import type { Commit, Observer } from '../../busd/observer.js';
-import type { Scenario } from '../../core/scenario/model.js';
-import type { TimeBase } from '../../core/time-base.js';
+import type { Scenario } from '../../core/model/scenario.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
 import type { TimelineData } from './report-data.js';
 
 const MOST_BINS = 400;

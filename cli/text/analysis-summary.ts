@@ -7,7 +7,7 @@ import {
 } from '../../core/analysis/analyze.js';
 import { bitrateLimitText, HIGHEST_BITRATE } from '../../core/analysis/left-out.js';
 import { arbitrationKey, idToHex } from '../../core/can/frame.js';
-import type { Scenario } from '../../core/scenario/model.js';
+import type { Scenario } from '../../core/model/scenario.js';
 import { formatBitrate, formatUs, listNames, plural } from '../../core/units.js';
 import type { Proposal } from '../proposal.js';
 import { assumptionText, busText, percent } from './phrases.js';

@@ -1,5 +1,5 @@
 import { idToHex } from '../../core/can/frame.js';
-import type { BusSpec, Scenario } from '../../core/scenario/model.js';
+import type { BusSpec, Scenario } from '../../core/model/scenario.js';
 import { formatBitrate, formatUs, plural } from '../../core/units.js';
 
 export function busText({ bitrate, dataBitrate }: Pick<BusSpec, 'bitrate' | 'dataBitrate'>): string {

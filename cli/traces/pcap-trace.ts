@@ -1,6 +1,6 @@
 import type { EventOf } from '../../busd/observer.js';
 import type { Frame } from '../../core/can/frame.js';
-import type { TimeBase } from '../../core/time-base.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
 import type { OutputFile } from '../output-file.js';
 import { linuxErrorFrame } from './linux-error.js';
 import type { Trace } from './trace.js';

@@ -1,9 +1,9 @@
 import { extname } from 'node:path';
 import type { Observer } from '../../busd/observer.js';
 import { InputError } from '../../core/input-error.js';
-import type { Scenario } from '../../core/scenario/model.js';
-import { requireCan } from '../../core/scenario/require-can.js';
-import { TimeBase } from '../../core/time-base.js';
+import type { Scenario } from '../../core/model/scenario.js';
+import { requireCan } from '../../core/model/require-can.js';
+import { TimeBase } from '../../core/wire/time-base.js';
 import type { OutputFile } from '../output-file.js';
 import { CandumpTrace } from './candump-trace.js';
 import { PcapTrace } from './pcap-trace.js';

@@ -1,7 +1,7 @@
 import type { Commit } from '../../busd/observer.js';
 import { LIMITS } from '../../core/limits.js';
-import { levelAt, type Line, RECESSIVE, wordsFor } from '../../core/link/line.js';
-import type { TimeBase } from '../../core/time-base.js';
+import { levelAt, type Line, RECESSIVE, wordsFor } from '../../core/wire/line.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
 import type { OutputFile } from '../output-file.js';
 import type { Trace } from './trace.js';
 

@@ -1,14 +1,14 @@
 import { LIMITS } from '../limits.js';
-import { UNSENT_ADVICE } from '../scenario/advice.js';
-import type { ErrorModel } from '../scenario/error-model.js';
-import type { Scenario } from '../scenario/model.js';
-import { requireCan } from '../scenario/require-can.js';
+import { UNSENT_ADVICE } from '../scenario/resolve/advice.js';
+import type { ErrorModel } from '../model/error-model.js';
+import type { Scenario } from '../model/scenario.js';
+import { requireCan } from '../model/require-can.js';
 import { formatBitrate } from '../units.js';
-import { mostErrors } from './errors.js';
-import { type Flow, type FlowSet, flowsOf, type Method } from './flows.js';
-import { type Solution, solve } from './holistic.js';
+import { mostErrors } from './solver/errors.js';
+import { type Flow, type FlowSet, flowsOf, type Method } from './solver/flows.js';
+import { type Solution, solve } from './solver/holistic.js';
 import { bitrateLimitText, HIGHEST_BITRATE, leftOutOf, uncheckedOf, untimedText } from './left-out.js';
-import { meetsDeadline, type Response } from './response-time.js';
+import { meetsDeadline, type Response } from './solver/response-time.js';
 
 /** What `analyze --json` prints. Users' scripts rely on these keys: add to them, and never rename one. */
 export interface Analysis {

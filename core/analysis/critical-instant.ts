@@ -1,13 +1,13 @@
 import { bytesToHex } from '../can/frame.js';
 import { withLongestPayload } from '../can/frame-search.js';
 import { InputError, suggest } from '../input-error.js';
-import { copyTicksOf } from '../scenario/controller-model.js';
-import type { Scenario } from '../scenario/model.js';
-import { mapMessages } from '../scenario/map-document.js';
-import { requireCan } from '../scenario/require-can.js';
-import type { MessageDocument, ScenarioDocument } from '../scenario/schema.js';
+import { copyTicksOf } from '../model/controller-model.js';
+import type { Scenario } from '../model/scenario.js';
+import { mapMessages } from '../scenario/document/map-document.js';
+import { requireCan } from '../model/require-can.js';
+import type { MessageDocument, ScenarioDocument } from '../scenario/schema/schema.js';
 import { durationText } from '../units.js';
-import { type Flow, flowsOf } from './flows.js';
+import { type Flow, flowsOf } from './solver/flows.js';
 
 const INTEGRATION_BITS = 20;
 

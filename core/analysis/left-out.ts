@@ -1,9 +1,9 @@
 import { ERROR_STEP } from '../can/fault-confinement.js';
-import type { Scenario } from '../scenario/model.js';
+import type { Scenario } from '../model/scenario.js';
 import { formatBitrate, listNames, plural } from '../units.js';
-import { hasErrors } from './errors.js';
-import { type Flow, type FlowSet, flowsOf } from './flows.js';
-import type { Solution } from './holistic.js';
+import { hasErrors } from './solver/errors.js';
+import { type Flow, type FlowSet, flowsOf } from './solver/flows.js';
+import type { Solution } from './solver/holistic.js';
 
 /** ISO 11898-1, for classical CAN and for the arbitration phase of CAN FD. */
 export const HIGHEST_BITRATE = 1_000_000;

@@ -1,8 +1,8 @@
 import { MAX_BASE_ID } from '../can/frame.js';
-import type { Message, Scenario } from '../scenario/model.js';
-import { flowsOf } from './flows.js';
-import { solve } from './holistic.js';
-import { meetsDeadline } from './response-time.js';
+import type { Message, Scenario } from '../model/scenario.js';
+import { flowsOf } from './solver/flows.js';
+import { solve } from './solver/holistic.js';
+import { meetsDeadline } from './solver/response-time.js';
 
 /**
  * Audsley's algorithm: each level, from the lowest up, goes to a message that meets its deadline there below all that

@@ -1,5 +1,5 @@
 import { checkpoint, type Restore, restoreAll } from '../checkpoint.js';
-import { commonRun, DOMINANT, levelAt, type Line, overlay, RECESSIVE } from '../link/line.js';
+import { commonRun, DOMINANT, levelAt, type Line, overlay, RECESSIVE } from '../wire/line.js';
 import type { ControllerHost, ControllerOptions } from './controller-host.js';
 import { ERROR_STEP, FaultConfinement } from './fault-confinement.js';
 import type { ErrorKind, Place } from './fields.js';

@@ -1,4 +1,4 @@
-import { andWord, DOMINANT, type Line, RECESSIVE, wordsFor } from '../link/line.js';
+import { andWord, DOMINANT, type Line, RECESSIVE, wordsFor } from '../wire/line.js';
 import { extendRun, FIXED_STUFF_SPACING, strideRun, stuffBitDue, stuffCountCode } from './bit-stuffing.js';
 import { type Crc, CRC_15, fdCrcFor } from './crc.js';
 import type { BitLabel, FrameField } from './fields.js';

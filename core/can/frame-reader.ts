@@ -1,5 +1,5 @@
 import { checkpoint, type Restore } from '../checkpoint.js';
-import { DOMINANT, levelAt, type Line, RECESSIVE, wordAt } from '../link/line.js';
+import { DOMINANT, levelAt, type Line, RECESSIVE, wordAt } from '../wire/line.js';
 import { extendRun, FIXED_STUFF_SPACING, strideRun, stuffBitDue, stuffCountCode } from './bit-stuffing.js';
 import { CRC_15, CRC_17, CRC_21, fdCrcFor } from './crc.js';
 import type { FrameField } from './fields.js';

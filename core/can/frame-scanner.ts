@@ -1,4 +1,4 @@
-import { type Line, wordAt } from '../link/line.js';
+import { type Line, wordAt } from '../wire/line.js';
 import { STUFF_RUN } from './bit-stuffing.js';
 import { CRC_15 } from './crc.js';
 import { INTERMISSION_BITS, TAIL_BITS } from './frame.js';

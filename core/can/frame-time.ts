@@ -1,4 +1,4 @@
-import type { TimeBase } from '../time-base.js';
+import type { TimeBase } from '../wire/time-base.js';
 
 export interface FrameShape {
   readonly extended: boolean;

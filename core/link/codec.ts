@@ -1,7 +1,7 @@
 import { Packr } from 'msgpackr';
 import { packEvents, unpackEvents } from './event-codec.js';
 import type { NodeEvent } from './events.js';
-import { findBusyWord, type Line, recessiveLine, wordsFor } from './line.js';
+import { findBusyWord, type Line, recessiveLine, wordsFor } from '../wire/line.js';
 import type { DaemonMessage, Drive, Guess, Hello, Offer } from './messages.js';
 
 /** Plain msgpack maps, so that any msgpack library can read the link. Arrays of numbers travel as little-endian bytes. */

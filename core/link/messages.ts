@@ -1,6 +1,6 @@
 import type { Frame } from '../can/frame.js';
 import type { NodeEvent } from './events.js';
-import type { Line } from './line.js';
+import type { Line } from '../wire/line.js';
 import type { NodePlan } from './plan.js';
 
 /** Daemon and nodes must agree on it. It changes whenever a message below does. */

@@ -1,5 +1,5 @@
-import type { BroadcastSpec, BusSpec, FramePosition, NodeSpec, Scenario } from '../scenario/model.js';
-import { TimeBase } from '../time-base.js';
+import type { BroadcastSpec, BusSpec, FramePosition, NodeSpec, Scenario } from '../model/scenario.js';
+import { TimeBase } from '../wire/time-base.js';
 
 /** A fault that waits for a position in one of this node's frames. Only the transmitter knows when that comes. */
 export interface Mark extends FramePosition {

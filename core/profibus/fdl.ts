@@ -1,5 +1,5 @@
 import { checkpoint, type Restore, restoreAll } from '../checkpoint.js';
-import { DOMINANT, findLevel, levelAt, type Line, RECESSIVE, wordAt } from '../link/line.js';
+import { DOMINANT, findLevel, levelAt, type Line, RECESSIVE, wordAt } from '../wire/line.js';
 import { Master, type MasterHost } from './master.js';
 import type { RingParameters } from './parameters.js';
 import { Receiver } from './receiver.js';

@@ -1,5 +1,5 @@
 import { checkpoint, type Restore } from '../checkpoint.js';
-import { DOMINANT } from '../link/line.js';
+import { DOMINANT } from '../wire/line.js';
 import { CHARACTER_BITS, parityOf, parseTelegram, type Telegram } from './telegram.js';
 
 /** A UART, and the assembly of its characters into telegrams. */

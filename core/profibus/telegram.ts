@@ -1,4 +1,4 @@
-import { type Line, recessiveLine, setLevel } from '../link/line.js';
+import { type Line, recessiveLine, setLevel } from '../wire/line.js';
 
 /** Start bit, eight data bits with the least significant first, even parity, stop bit. */
 export const CHARACTER_BITS = 11;

@@ -1,5 +1,5 @@
 import { InputError } from '../input-error.js';
-import type { ScenarioDocument } from './schema.js';
+import type { ScenarioDocument } from './schema/schema.js';
 
 /** Keys from the top of a document. A message may be picked from its list by name. */
 export type Path = readonly (string | number)[];

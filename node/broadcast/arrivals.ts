@@ -1,6 +1,6 @@
 import { checkpoint, type Restore } from '../../core/checkpoint.js';
 import type { Transmission } from '../../core/link/events.js';
-import type { Subject } from '../../core/scenario/model.js';
+import type { Subject } from '../../core/model/scenario.js';
 
 /** A copy of a deadline-scheme message, as read from the bus. */
 export interface Arrival {

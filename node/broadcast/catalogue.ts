@@ -1,6 +1,6 @@
 import type { Frame } from '../../core/can/frame.js';
-import { addressBits, addressOf } from '../../core/scenario/broadcast-format.js';
-import type { BroadcastSpec, Subject } from '../../core/scenario/model.js';
+import { addressBits, addressOf } from '../../core/model/broadcast-format.js';
+import type { BroadcastSpec, Subject } from '../../core/model/scenario.js';
 
 /** The broadcast messages of a scenario. Every node knows them, as it would from its configuration. */
 export class Catalogue {

@@ -1,8 +1,8 @@
 import type { Place } from '../../core/can/fields.js';
 import { arbitrationKey, EOF_BITS, type Frame } from '../../core/can/frame.js';
 import { type Restore, restoreAll } from '../../core/checkpoint.js';
-import { deadlineId, HARD_PRIORITY, HEADER_BYTES, originNs, priorityOf } from '../../core/scenario/broadcast-format.js';
-import type { BroadcastSpec, Message } from '../../core/scenario/model.js';
+import { deadlineId, HARD_PRIORITY, HEADER_BYTES, originNs, priorityOf } from '../../core/model/broadcast-format.js';
+import type { BroadcastSpec, Message } from '../../core/model/scenario.js';
 import type { Layer, LayerPort } from '../layer.js';
 import type { Mailbox, OnDrop } from '../mailbox/mailbox.js';
 import type { Outgoing } from '../outgoing.js';

@@ -1,6 +1,6 @@
 import { checkpoint, type Restore, restoreAll } from '../../core/checkpoint.js';
-import { originNs } from '../../core/scenario/broadcast-format.js';
-import type { TimeBase } from '../../core/time-base.js';
+import { originNs } from '../../core/model/broadcast-format.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
 import { type Arrival, SeenInstances, unwrap } from './arrivals.js';
 
 export const INSTANCE_MODULUS = 2 ** 16;

@@ -6,8 +6,8 @@ import {
   SEQUENCE_MODULUS,
   SOFT_BAND,
   softHoldTicks,
-} from '../../core/scenario/broadcast-format.js';
-import type { TimeBase } from '../../core/time-base.js';
+} from '../../core/model/broadcast-format.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
 import { type Arrival, SeenInstances, unwrap } from './arrivals.js';
 
 /** An idle bus proves nothing until an error-passive sender's suspend is over. */

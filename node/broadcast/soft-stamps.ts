@@ -1,5 +1,5 @@
 import { worstCaseTicks } from '../../core/can/frame-time.js';
-import { DEADLINE_MODULUS, deadlineId, SEQUENCE_MODULUS, SOFT_BAND } from '../../core/scenario/broadcast-format.js';
+import { DEADLINE_MODULUS, deadlineId, SEQUENCE_MODULUS, SOFT_BAND } from '../../core/model/broadcast-format.js';
 import type { Outgoing } from '../outgoing.js';
 import type { StationContext } from '../station.js';
 import { type Catalogue, headerOf, withHeader } from './catalogue.js';

@@ -1,5 +1,5 @@
 import type { Place } from '../../core/can/fields.js';
-import { copyTicksOf } from '../../core/scenario/controller-model.js';
+import { copyTicksOf } from '../../core/model/controller-model.js';
 import type { Outgoing } from '../outgoing.js';
 import type { StationContext } from '../station.js';
 import { Mailbox, type OnDrop } from './mailbox.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { scenarioSchema } from '../../core/scenario/schema.js';
+import { scenarioSchema } from '../../core/scenario/schema/schema.js';
 import { emulate, outcome } from '../support/harness.js';
 import { ALL_FAULTS, layeredScenario, mixedScenario, randomScenario } from '../support/random-scenario.js';
 import { observe } from '../support/transcript.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { TimeBase } from '../../core/time-base.js';
+import { TimeBase } from '../../core/wire/time-base.js';
 import { durationText, parseBitrate, parseDuration } from '../../core/units.js';
 import { emulate } from '../support/harness.js';
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { load } from '../../cli/load.js';
-import { planCalendar } from '../../core/analysis/calendar.js';
+import { planCalendar } from '../../core/scenario/resolve/calendar.js';
 import { Random } from '../../core/random.js';
 import { bitslot, emulate, example, outcome } from '../support/harness.js';
 

@@ -2,7 +2,7 @@ import { Duplex } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { makeFrame } from '../../core/can/frame.js';
-import { TimeBase } from '../../core/time-base.js';
+import { TimeBase } from '../../core/wire/time-base.js';
 import { ClientNode } from '../../node/gateway/client-node.js';
 
 test('a client that stops reading has a bounded backlog, and what it loses is counted', async () => {

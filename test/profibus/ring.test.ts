@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { load } from '../../cli/load.js';
 import { runTrial } from '../../cli/measure/trial.js';
 import { bytesToHex } from '../../core/can/frame.js';
-import { levelAt } from '../../core/link/line.js';
+import { levelAt } from '../../core/wire/line.js';
 import { Receiver } from '../../core/profibus/receiver.js';
 import { encodeCharacters, telegramBytes } from '../../core/profibus/telegram.js';
 import { Random } from '../../core/random.js';

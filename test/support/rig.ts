@@ -1,8 +1,8 @@
 import { Controller } from '../../core/can/controller.js';
 import { makeFrame } from '../../core/can/frame.js';
 import { encodeFrame } from '../../core/can/frame-encoder.js';
-import { levelAt } from '../../core/link/line.js';
-import { nodeDefaults } from '../../core/scenario/node-defaults.js';
+import { levelAt } from '../../core/wire/line.js';
+import { nodeDefaults } from '../../core/model/node-defaults.js';
 
 export const FRAME = { id: 0x123, data: '1122' };
 

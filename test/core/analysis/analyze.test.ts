@@ -4,7 +4,7 @@ import { proposeIdentifiers } from '../../../cli/proposal.js';
 import { bytesToHex, makeFrame } from '../../../core/can/frame.js';
 import { withLongestPayload } from '../../../core/can/frame-search.js';
 import { Random } from '../../../core/random.js';
-import { mapNodes } from '../../../core/scenario/map-document.js';
+import { mapNodes } from '../../../core/scenario/document/map-document.js';
 import { analysed, each, full, responses, scenarioOf } from '../../support/analysis.js';
 import { bitslot, emulate, example, outcome, scratch } from '../../support/harness.js';
 import { needing, shared } from '../../support/needs.js';

@@ -7,7 +7,7 @@ import { arbitrationKey, FD_LENGTHS, frameText, makeFrame } from '../../../core/
 import { ackOffset, encodeFrame, labelFrame } from '../../../core/can/frame-encoder.js';
 import { FrameReader } from '../../../core/can/frame-reader.js';
 import { worstCaseBits } from '../../../core/can/frame-time.js';
-import { levelAt, recessiveLine, setLevel } from '../../../core/link/line.js';
+import { levelAt, recessiveLine, setLevel } from '../../../core/wire/line.js';
 import { needing, shared } from '../../support/needs.js';
 import { acked, bitsOf, Rig } from '../../support/rig.js';
 

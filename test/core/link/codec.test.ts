@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { packLine, unpackLine } from '../../../core/link/codec.js';
-import { recessiveLine, setLevel } from '../../../core/link/line.js';
+import { recessiveLine, setLevel } from '../../../core/wire/line.js';
 import { lineText } from '../../support/rig.js';
 
 test('a line survives packing', () => {

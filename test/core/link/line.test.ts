@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { findLevel, findQuiet, recessiveLine, setLevel } from '../../../core/link/line.js';
+import { findLevel, findQuiet, recessiveLine, setLevel } from '../../../core/wire/line.js';
 
 const runs = fc.array(fc.oneof(fc.nat(12), fc.nat(12), fc.nat(400)), { maxLength: 30 });
 

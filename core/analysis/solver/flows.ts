@@ -1,0 +1,138 @@
+import { arbitrationKey } from '../../can/frame.js';
+import { ERROR_RECOVERY_BITS, worstCaseTicks } from '../../can/frame-time.js';
+import { broadcastKey, HARD_PRIORITY, SOFT_BAND } from '../../model/broadcast-format.js';
+import { copyTicksOf } from '../../model/controller-model.js';
+import type { ErrorModel } from '../../model/error-model.js';
+import type { Message, NodeSpec, Scenario, Subject } from '../../model/scenario.js';
+import { TimeBase } from '../../wire/time-base.js';
+import { type Defects, defectsOf } from './defects.js';
+import { HORIZON } from './demand.js';
+
+/** "first-instance" is the 1994 analysis with the corrected frame lengths. */
+export const METHODS = ['revised', 'first-instance', '1994'] as const;
+export type Method = (typeof METHODS)[number];
+
+/** A message as the analysis sees it. Times are whole numbers of the time base's parts. */
+export interface Flow {
+  readonly message: Message;
+  readonly node: NodeSpec;
+  readonly subject?: Subject;
+  /** The best arbitration key that it can have. */
+  key: number;
+  /** The worst key that its node may be offering while it waits. */
+  level: number;
+  readonly cost: number;
+  /** Its frame time as computed, where `cost` may be given by hand. */
+  readonly longest: number;
+  /** Infinity if it has none. */
+  readonly period: number;
+  /** The most instances that it has, and the least time between two. One with no timing at all has one. */
+  readonly count: number;
+  readonly gap: number;
+  /** Nothing in the scenario sends it. Of all such messages, one at a time is allowed for. */
+  unsent: boolean;
+  readonly deadline: number;
+  jitter: number;
+  /** The latest start of an instance after its release: the jitter that others see if its node holds it back. */
+  latestStart: number;
+  /** What one reload of its node's transmit buffer takes; 0 if the node has no need for that. */
+  readonly copy: number;
+}
+
+export interface FlowSet {
+  readonly time: TimeBase;
+  readonly method: Method;
+  readonly bit: number;
+  readonly errorRecovery: number;
+  /** By message index. */
+  readonly flows: readonly Flow[];
+  /** At most `burst` + ceil(x / `interval`) errors, and `inaccessibility` more, in any interval x. */
+  readonly errors: {
+    readonly burst: number;
+    readonly interval: number;
+    readonly inaccessibility: number;
+    readonly model: ErrorModel;
+    /** An error can keep a sender out of an arbitration, and so leave the bus to any frame. */
+    readonly wastesAnyFrame: boolean;
+  };
+  /** The longest frame on the bus. */
+  readonly longest: number;
+  readonly hasShare: boolean;
+  readonly defects: Defects;
+}
+
+/** Equation 6 of the 1994 paper, with the floor that its own figures need. It has too few stuff bits. */
+function paperBits({ extended, remote, bytes }: Message): number {
+  const stuffed = (extended ? 54 : 34) + (remote ? 0 : 8 * bytes);
+  return stuffed + Math.floor(stuffed / 5) + 13;
+}
+
+function setLevels(flows: readonly Flow[]): void {
+  for (const flow of flows) {
+    const { controller, abort, messages } = flow.node;
+    const inAnyOrder = controller === 'fifo' || (controller === '82c200' && !abort);
+    const ahead = inAnyOrder
+      ? messages
+      : controller === '82527'
+        ? messages.filter(({ slot = 0 }) => slot < (flow.message.slot ?? 0))
+        : [];
+    flow.level = ahead.reduce((level, { index }) => Math.max(level, flows[index].key), flow.key);
+  }
+}
+
+/** After a frame that it sits out, a node needs 11 recessive bits, and one flip on the wire can deny it those. */
+const maySitOut = ({ fdSupport, protocolException }: NodeSpec) => fdSupport === 'tolerant' || protocolException;
+
+function shortestGapNs({ releases }: Message): number | undefined {
+  let least = Infinity;
+  for (let i = 1; i < releases.length; i++) least = Math.min(least, releases[i].atNs - releases[i - 1].atNs);
+  return least < Infinity ? least : undefined;
+}
+
+export function flowsOf({ bus, nodes, messages, broadcast, assume }: Scenario, method: Method): FlowSet {
+  const time = new TimeBase(bus);
+  const bit = time.nominalTicks * time.partsPerTick;
+  // A shorter period is the safe side.
+  const parts = (ns: number | undefined) => (ns === undefined ? Infinity : Math.min(HORIZON, ns * time.partsPerNs));
+  const subjects = new Map(broadcast?.subjects.map((subject) => [subject.message.index, subject]));
+  const flows = nodes.flatMap((node) =>
+    node.messages.map((message): Flow => {
+      const subject = subjects.get(message.index);
+      const key = subject
+        ? broadcastKey(subject, subject.slot ? HARD_PRIORITY : SOFT_BAND.highest)
+        : arbitrationKey(message);
+      const computed =
+        method === '1994' && !message.fd ? paperBits(message) * bit : worstCaseTicks(message, time) * time.partsPerTick;
+      const { periodNs, releases } = message;
+      const jitter = parts(subject?.slot?.phaseNs ?? message.ownJitterNs);
+      // No spread here: it would give each flow a shape of its own, and the analysis reads them millions of times.
+      // prettier-ignore
+      return {
+        message, node, subject, key, level: key, jitter, latestStart: jitter,
+        cost: message.frameTimeNs === undefined ? computed : parts(message.frameTimeNs),
+        longest: computed,
+        period: parts(periodNs),
+        count: periodNs === undefined ? Math.max(1, releases.length) : Infinity,
+        gap: parts(periodNs ?? shortestGapNs(message)),
+        unsent: periodNs === undefined && releases.length === 0 && node.program === undefined && !node.external,
+        deadline: parts(message.deadlineNs),
+        // The copy starts on one slot boundary and the frame on another.
+        copy: node.controller === '82c200' ? (Math.ceil(copyTicksOf(node, time) / time.nominalTicks) + 1) * bit : 0,
+      };
+    }),
+  );
+  setLevels(flows);
+  const errors = {
+    burst: assume.omissionDegree,
+    interval: parts(assume.errorIntervalNs),
+    inaccessibility: parts(assume.inaccessibilityNs),
+    model: assume.errorModel,
+    wastesAnyFrame: assume.errorModel === 'any' || flows.some(({ node }) => maySitOut(node)),
+  };
+  return {
+    ...{ time, method, bit, errorRecovery: ERROR_RECOVERY_BITS * bit, flows, errors },
+    longest: flows.reduce((most, { cost }) => Math.max(most, cost), 0),
+    hasShare: nodes.some(({ share }) => share !== undefined),
+    defects: defectsOf({ nodes, messages }),
+  };
+}

@@ -1,0 +1,63 @@
+import { LIMITS } from '../../limits.js';
+import { hasErrors } from './errors.js';
+import type { Flow, FlowSet } from './flows.js';
+import { noBound, type Response } from './response-time.js';
+
+/** Two frames with one identifier and different data destroy each other until their nodes are error-passive. */
+interface Collision {
+  readonly flow: Flow;
+  readonly reason: string;
+}
+
+/** The most instances that can be in the node at once. */
+function waiting({ gap, count, message }: Flow, responses: readonly Response[]): number {
+  if (gap === Infinity || gap === 0) return count;
+  return Math.min(count, Math.ceil((responses[message.index].time ?? Infinity) / gap));
+}
+
+function lossOf(flow: Flow, responses: readonly Response[], { flows }: FlowSet): string | undefined {
+  const { controller, depth, singleShot, messages } = flow.node;
+  if (singleShot) return 'a single-shot node may give it up';
+  if (controller === '82527' && waiting(flow, responses) > 1) return 'its next instance may overwrite it';
+  if (controller !== 'fifo')
+    return waiting(flow, responses) > LIMITS.queuedInstances ? 'its queue may overflow' : undefined;
+  // As everywhere, one of the messages that nothing sends is allowed for.
+  const own = messages.map(({ index }) => flows[index]);
+  const queued = own.reduce((sum, other) => sum + (other.unsent ? 0 : waiting(other, responses)), 0);
+  return queued + Number(own.some(({ unsent }) => unsent)) > depth ? 'its FIFO may overflow' : undefined;
+}
+
+function collisionsOf(responses: readonly Response[], set: FlowSet): Collision[] {
+  const sent = set.flows.filter(({ unsent }) => !unsent).sort((a, b) => a.key - b.key);
+  const { burst, interval, inaccessibility } = set.errors;
+  return sent.flatMap((flow, i) => {
+    const { node, message, subject } = flow;
+    const twins = [sent[i - 1], sent[i + 1]].filter((other) => other?.key === flow.key);
+    if (twins.some((twin) => twin.node !== node))
+      return [{ flow, reason: `two nodes share the identifier of ${message.name}` }];
+    if (!set.hasShare || !hasErrors(set) || (subject !== undefined && subject.slot === undefined)) return [];
+    // SHARE keeps a copy that the sender no longer has: because that gave it up, or because a second error hid from
+    // SHARE that nobody needs it.
+    const givesUp = node.singleShot || node.controller === '82527';
+    const misled =
+      set.errors.model === 'any' && (burst > 1 || inaccessibility > 0 || (burst > 0 && interval < Infinity));
+    const varies =
+      !message.remote && (message.data === undefined || message.releases.length > 0 || subject !== undefined);
+    return (givesUp || misled) && (twins.length > 0 || (varies && waiting(flow, responses) > 1))
+      ? [{ flow, reason: `SHARE's copy of ${message.name} may collide with its next instance` }]
+      : [];
+  });
+}
+
+/** Takes the bound from each frame that its controller may lose, or that collisions may hold up. */
+export function withLosses(responses: readonly Response[], set: FlowSet): Response[] {
+  const collisions = collisionsOf(responses, set);
+  const byNode = new Map(collisions.map((collision) => [collision.flow.node, collision]));
+  const [highest] = collisions;
+  return set.flows.map((flow, i) => {
+    if (responses[i].time === undefined) return responses[i];
+    const collision = highest !== undefined && flow.level >= highest.flow.key ? highest : byNode.get(flow.node);
+    const reason = lossOf(flow, responses, set) ?? collision?.reason;
+    return reason === undefined ? responses[i] : noBound(reason);
+  });
+}

@@ -1,0 +1,142 @@
+import type { Warnings } from '../../scenario/source.js';
+
+export interface Token {
+  readonly text: string;
+  readonly quoted: boolean;
+}
+
+export interface Statement {
+  readonly keyword: string;
+  /** Without colons and commas. */
+  readonly tokens: readonly Token[];
+  readonly line: number;
+}
+
+// prettier-ignore
+const KEYWORDS = new Set([
+  'VERSION', 'NS_', 'BS_', 'BU_', 'BO_', 'SG_', 'CM_', 'EV_', 'VAL_', 'VAL_TABLE_', 'BO_TX_BU_', 'BA_', 'BA_DEF_',
+  'BA_DEF_DEF_', 'BA_REL_', 'BA_DEF_REL_', 'BA_DEF_DEF_REL_', 'BA_SGTYPE_', 'BA_DEF_SGTYPE_', 'SIG_GROUP_',
+  'SIG_VALTYPE_', 'SIG_TYPE_REF_', 'SIGTYPE_VALTYPE_', 'SG_MUL_VAL_', 'SGTYPE_', 'SGTYPE_VAL_', 'ENVVAR_DATA_',
+  'EV_DATA_', 'CAT_', 'CAT_DEF_', 'FILTER', 'NS_DESC_', 'BU_SG_REL_', 'BU_EV_REL_', 'BU_BO_REL_',
+]);
+
+/** These name the kind of object within a statement too, so one may start a wrapped line of it. */
+const OBJECT_KINDS = new Set(['BU_', 'BO_', 'SG_', 'EV_']);
+
+const GAP = /[\s:,]*/y;
+const WORD = /[^\s:,;"]+/y;
+const STRING_END = /[ \t]*(?:;|\n|$|\/\/)/y;
+const STATEMENT_END = /[ \t]*;[ \t]*(?:\n|$)/y;
+
+/** Splits DBC text into statements. One ends at a semicolon or, since files often lack it, at the next keyword line. */
+export class StatementScanner {
+  private at = 0;
+  private line = 1;
+  private countedTo = 0;
+
+  constructor(
+    private readonly text: string,
+    private readonly warnings: Warnings,
+  ) {}
+
+  *[Symbol.iterator](): Generator<Statement> {
+    for (this.skipGap(); this.at < this.text.length; this.skipGap()) {
+      if (this.text[this.at] === ';') {
+        this.at++;
+        continue;
+      }
+      const line = this.lineAt(this.at);
+      const keyword = this.match(WORD, this.at) ?? '';
+      this.at += keyword.length;
+      if (keyword === 'NS_') this.skipSymbolList();
+      // A signal has no bearing on timing, and its unit may hold a stray quote.
+      else if (keyword === 'SG_') this.at = this.endOfLine(this.at);
+      else {
+        if (!KEYWORDS.has(keyword))
+          this.warnings.add(line, `skipped "${keyword.slice(0, 40) || '"'}", which starts no DBC statement`);
+        yield { keyword, tokens: this.readTokens(keyword), line };
+      }
+    }
+  }
+
+  private readTokens(keyword: string): Token[] {
+    const tokens: Token[] = [];
+    for (let newLine = this.skipGap(); this.at < this.text.length; newLine = this.skipGap()) {
+      const char = this.text[this.at];
+      if (char === ';') break;
+      if (char === '"') {
+        tokens.push({ text: this.readString(keyword === 'CM_'), quoted: true });
+        continue;
+      }
+      const text = this.match(WORD, this.at) as string;
+      const wrapped = keyword === 'BA_' && tokens.length === 1 && OBJECT_KINDS.has(text);
+      if (newLine && ((KEYWORDS.has(text) && !wrapped) || (keyword === 'BO_' && tokens.length >= 4))) break;
+      this.at += text.length;
+      tokens.push({ text, quoted: false });
+    }
+    return tokens;
+  }
+
+  /** In a comment, a quote that is not followed by the statement's end is part of the text. */
+  private readString(comment: boolean): string {
+    const { text } = this;
+    const from = this.at + 1;
+    const firstLineEnd = this.endOfLine(from);
+    let lineEnd = firstLineEnd;
+    let lineStart = from;
+    for (let quote = text.indexOf('"', from); quote >= 0; quote = text.indexOf('"', quote + 1)) {
+      if (text[quote - 1] === '\\' && this.match(STATEMENT_END, quote + 1) === undefined) continue;
+      const endsStatement = this.match(STRING_END, quote + 1) !== undefined;
+      if (quote > lineEnd) [lineStart, lineEnd] = [text.lastIndexOf('\n', quote) + 1, this.endOfLine(quote)];
+      if (quote > firstLineEnd && !endsStatement && this.startsStatement(lineStart)) break;
+      if (comment && !endsStatement) continue;
+      this.at = quote + 1;
+      return text.slice(from, quote);
+    }
+    this.warnings.add(this.lineAt(from), 'a quoted text is never closed; taken to end with its line');
+    this.at = firstLineEnd;
+    return text.slice(from, firstLineEnd);
+  }
+
+  private startsStatement(lineStart: number): boolean {
+    return KEYWORDS.has(this.match(WORD, lineStart + (this.match(GAP, lineStart) ?? '').length) ?? '');
+  }
+
+  /** The list after NS_ holds bare keywords, which are not statements. */
+  private skipSymbolList(): void {
+    this.at = this.endOfLine(this.at);
+    for (this.skipGap(); this.at < this.text.length; this.skipGap()) {
+      const line = this.text.slice(this.at, this.endOfLine(this.at)).split('//')[0];
+      if (/[^A-Z_\s]/.test(line)) return;
+      this.at += line.length;
+    }
+  }
+
+  /** Skips white space, separators and // comments. Returns whether a line ended among them. */
+  private skipGap(): boolean {
+    let newLine = false;
+    for (;;) {
+      const gap = this.match(GAP, this.at) ?? '';
+      newLine ||= gap.includes('\n');
+      this.at += gap.length;
+      if (!this.text.startsWith('//', this.at)) return newLine;
+      this.at = this.endOfLine(this.at);
+    }
+  }
+
+  private match(pattern: RegExp, at: number): string | undefined {
+    pattern.lastIndex = at;
+    return pattern.exec(this.text)?.[0];
+  }
+
+  private endOfLine(from: number): number {
+    const end = this.text.indexOf('\n', from);
+    return end < 0 ? this.text.length : end;
+  }
+
+  /** Offsets must not decrease from call to call. */
+  private lineAt(offset: number): number {
+    for (; this.countedTo < offset; this.countedTo++) if (this.text[this.countedTo] === '\n') this.line++;
+    return this.line;
+  }
+}

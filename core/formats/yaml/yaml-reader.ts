@@ -1,0 +1,117 @@
+import { Composer, type CST, type Document, isMap, isNode, isScalar, isSeq, LineCounter, Parser, visit } from 'yaml';
+import { InputError, messageOf } from '../../input-error.js';
+import { LIMITS } from '../../limits.js';
+import type { ScenarioDocument } from '../../scenario/schema/schema.js';
+import type { Location, Path, Source } from '../../scenario/source.js';
+import { excerptOf } from '../text.js';
+
+/** Values that only look like numbers: `data: 0011` is two bytes, and `name: 007` keeps its zeros. */
+const TEXT_KEYS = new Set(['data', 'name', 'message', 'task', 'trigger']);
+
+/** Reads a scenario in YAML, of which JSON is a subset. */
+export function readYaml(text: string, file: string): Source {
+  const lines = new LineCounter();
+  const at = (offset: number, depth = 0): Location => {
+    const { line, col } = lines.linePos(offset);
+    return { place: `${file}:${line}:${col}`, excerpt: excerptOf(text, line, col), depth };
+  };
+  const refuse = (offset: number, problem: string, remedy: string) => {
+    const { place, excerpt } = at(offset);
+    return new InputError(place, problem, remedy, excerpt);
+  };
+
+  const tokens = [...new Parser(lines.addNewLine).parse(text)];
+  const tooDeep = findTooDeep(tokens);
+  if (tooDeep !== undefined) {
+    throw refuse(
+      tooDeep,
+      `nesting is deeper than ${LIMITS.yamlDepth} levels`,
+      'A scenario needs at most 8. Check the brackets.',
+    );
+  }
+  // The library's own check for repeated keys takes quadratic time.
+  const documents = [
+    ...new Composer({ merge: true, uniqueKeys: false, logLevel: 'silent' }).compose(tokens, true, text.length),
+  ];
+  const [yaml] = documents;
+  const error = documents.flatMap(({ errors }) => errors)[0];
+  if (error) {
+    const line = text.split('\n')[lines.linePos(error.pos[0]).line - 1] ?? '';
+    const remedy = line.includes('\u00a0')
+      ? 'This line has a no-break space. Type a plain one.'
+      : 'Correct the YAML: check indentation, brackets and quotes.';
+    throw refuse(error.pos[0], error.message.split('\n')[0], remedy);
+  }
+  const second = documents.slice(1).find(({ contents }) => !isScalar(contents) || contents.value !== null);
+  if (second) throw refuse(second.range[0], 'a second document starts here', 'Keep one scenario in each file.');
+
+  visit(yaml, {
+    Map(_, { items }) {
+      const seen = new Set<string>();
+      for (const key of items.map((pair) => pair.key).filter(isScalar)) {
+        const name = String(key.value);
+        if (seen.has(name) && typeof key.value !== 'symbol')
+          throw refuse(key.range?.[0] ?? 0, `the key "${name.slice(0, 60)}" is given twice`, 'Keep one.');
+        seen.add(name);
+      }
+    },
+    Pair(_, { key, value }) {
+      if (!isScalar(key) || !isScalar(value) || typeof value.value !== 'number') return;
+      const { source = '' } = value;
+      if (TEXT_KEYS.has(String(key.value))) value.value = source;
+      else if (key.value === 'id' && /^(0+[1-9]\d+|\d+e\d+)$/i.test(source))
+        throw refuse(
+          value.range?.[0] ?? 0,
+          `id: ${source} could be hex or decimal`,
+          'Write it in hex after 0x, or in plain decimal.',
+        );
+    },
+  });
+  let document: unknown;
+  try {
+    document = yaml.toJS({ maxAliasCount: LIMITS.yamlAliases });
+  } catch (cause) {
+    throw new InputError(
+      file,
+      messageOf(cause),
+      `Define each anchor before its use, and expand at most ${LIMITS.yamlAliases} aliases.`,
+    );
+  }
+  if (document === null) throw new InputError(file, 'the file is empty', 'Start from one in examples/.');
+  return { document: document as ScenarioDocument, warnings: [], locate: (path) => at(...find(yaml, path)) };
+}
+
+/** Walks the tokens without recursion, since depth is what would overflow the stack. */
+function findTooDeep(tokens: readonly CST.Token[]): number | undefined {
+  const pending: [CST.Token | null | undefined, number][] = tokens.map((token) => [token, 0]);
+  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
+    const [token, depth] = next;
+    if (!token) continue;
+    if (depth > LIMITS.yamlDepth) return token.offset;
+    if (token.type === 'document') pending.push([token.value, depth]);
+    if ('items' in token) for (const { key, value } of token.items) pending.push([key, depth + 1], [value, depth + 1]);
+  }
+  return undefined;
+}
+
+/** The offset of the deepest part of `path` that the file has, and that depth. */
+function find(yaml: Document, path: Path): [number, number] {
+  let node: unknown = yaml.contents;
+  let offset = isNode(node) ? (node.range?.[0] ?? 0) : 0;
+  let depth = 0;
+  for (const step of path) {
+    let marked: unknown;
+    if (isMap(node)) {
+      const pair = node.items.find(({ key }) => isScalar(key) && String(key.value) === String(step));
+      [marked, node] = [pair?.key, pair?.value];
+    } else if (isSeq(node)) {
+      const { items } = node;
+      marked = node =
+        typeof step === 'number' ? items[step] : items.findLast((item) => isMap(item) && item.get('name') === step);
+    }
+    if (!isNode(marked)) break;
+    offset = marked.range?.[0] ?? offset;
+    depth++;
+  }
+  return [offset, depth];
+}

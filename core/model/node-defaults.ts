@@ -1,0 +1,20 @@
+import { DEFAULT_FIFO_DEPTH } from './controller-model.js';
+import type { BusSpec, NodeSpec } from './scenario.js';
+
+/** A node with no messages and no options. */
+export function nodeDefaults(name: string, bus: BusSpec): NodeSpec {
+  return {
+    name,
+    messages: [],
+    controller: 'ideal',
+    depth: DEFAULT_FIFO_DEPTH,
+    abort: true,
+    fdSupport: bus.fd ? 'full' : 'none',
+    protocolException: false,
+    thirdIntermissionBit: 'sof',
+    listenOnly: false,
+    singleShot: false,
+    busOffRecovery: 'automatic',
+    external: false,
+  };
+}

@@ -1,0 +1,179 @@
+import type { ControllerOptions } from '../can/controller-host.js';
+import type { FaultField } from '../can/fields.js';
+import type { Frame } from '../can/frame.js';
+import type { StationRole } from '../profibus/fdl.js';
+import type { Request } from '../profibus/master.js';
+import type { RingParameters } from '../profibus/parameters.js';
+import type { Address, Scheme } from './broadcast-format.js';
+import type { ControllerModel } from './controller-model.js';
+import type { ErrorModel } from './error-model.js';
+import type { Expectation } from './expectations.js';
+import type { ScenarioDocument } from '../scenario/schema/schema.js';
+
+/** A checked scenario with every default filled in. All input formats end up as one. */
+export interface Scenario {
+  readonly bus: BusSpec;
+  readonly durationNs: number;
+  readonly seed: number;
+  readonly nodes: readonly NodeSpec[];
+  /** The messages of all nodes, by `index`. */
+  readonly messages: readonly Message[];
+  /** Within a node, in order of priority. */
+  readonly tasks: readonly Task[];
+  readonly assume: ErrorAssumption;
+  readonly faults: readonly Fault[];
+  /** Present if any message has a class. */
+  readonly broadcast?: BroadcastSpec;
+  readonly limits?: NetworkLimits;
+  readonly expect: readonly Expectation[];
+  readonly warnings: readonly string[];
+  /** The same scenario as it would be written, with imports and flags merged in. */
+  readonly document: ScenarioDocument;
+}
+
+export interface BusSpec {
+  readonly bitrate: number;
+  readonly dataBitrate?: number;
+  /** Whether controllers read CAN FD unless they say otherwise. */
+  readonly fd: boolean;
+  readonly media: number;
+  /** Absent for CAN. */
+  readonly profibus?: RingParameters;
+}
+
+export interface NodeSpec extends ControllerOptions, ControllerModel {
+  readonly name: string;
+  readonly profibus?: ProfibusRole;
+  readonly singleShot: boolean;
+  /** The node is a SHARE, which resends on a dominant EOF bit 6 or 7, or as in the paper on bit 7 only. */
+  readonly share?: 'full' | 'paper';
+  readonly messages: readonly Message[];
+  /** The module that holds the node's application. */
+  readonly program?: string;
+  /** Somebody else starts this node's process. */
+  readonly external: boolean;
+}
+
+export interface ProfibusRole extends StationRole {
+  /** What it answers an SRD request with. */
+  readonly replyBytes: number;
+}
+
+export interface Message extends Omit<Frame, 'data' | 'esi'> {
+  readonly index: number;
+  readonly name: string;
+  readonly sender: string;
+  /** Length of the data field on the wire. */
+  readonly bytes: number;
+  /** What is left of it for the application. */
+  readonly payloadBytes: number;
+  /** For ordered broadcast. `id` is then a subject number. */
+  readonly class?: 'hard' | 'soft';
+  /** Absent for seeded random payloads. */
+  readonly data?: Uint8Array;
+  readonly periodNs?: number;
+  readonly offsetNs: number;
+  /** With what it inherits from its task. */
+  readonly jitterNs: number;
+  readonly ownJitterNs: number;
+  /** The first instance has the full jitter and the rest have none, instead of a random amount. */
+  readonly criticalJitter: boolean;
+  readonly task?: string;
+  /** On PROFIBUS, where `id` is the priority: 0 for high and 1 for low. */
+  readonly request?: Omit<Request, 'data'>;
+  /** Its slot in an 82527. */
+  readonly slot?: number;
+  /** Replaces the computed frame time in the analysis. */
+  readonly frameTimeNs?: number;
+  readonly deadlineNs?: number;
+  /** The releases of a message without a period, in order. */
+  readonly releases: readonly Release[];
+}
+
+export interface Task {
+  readonly name: string;
+  readonly node: string;
+  /** The message whose arrival starts it. */
+  readonly trigger?: string;
+  readonly periodNs: number;
+  readonly wcetNs: number;
+  readonly deadlineNs: number;
+  readonly jitterNs: number;
+  readonly blockingNs: number;
+}
+
+/** The faults that response-time bounds allow for. */
+export interface ErrorAssumption {
+  readonly omissionDegree: number;
+  readonly errorIntervalNs?: number;
+  readonly inaccessibilityNs: number;
+  readonly errorModel: ErrorModel;
+}
+
+export interface Release {
+  readonly atNs: number;
+  readonly data?: Uint8Array;
+  readonly dlc?: number;
+}
+
+export interface BroadcastSpec {
+  readonly scheme: Scheme;
+  readonly omissionDegree: number;
+  /** The unit of soft deadlines and laxities. */
+  readonly quantumTicks: number;
+  /** How long RELCAN waits for CONFIRM, and TOTCAN for ACCEPT. */
+  readonly timeoutTicks: number;
+  readonly subjects: readonly Subject[];
+}
+
+export interface Subject extends Address {
+  readonly message: Message;
+  /** A hard message's slot in the calendar, counted from each release. */
+  readonly slot?: { readonly phaseNs: number; readonly lengthNs: number };
+}
+
+export interface FramePosition {
+  readonly message: number;
+  readonly firstAttempt: number;
+  readonly lastAttempt: number;
+  readonly field: FaultField;
+  readonly bit: number;
+}
+
+/** The first moment from a time on at which a master has the token, or does not. */
+export interface TokenPosition {
+  readonly fromNs: number;
+  readonly token: boolean;
+}
+
+export type Placement = { readonly atNs: number } | { readonly slot: number } | FramePosition | TokenPosition;
+
+/** Nodes are named by their index. */
+export type FaultEffect =
+  | { readonly kind: 'flip'; readonly seenBy?: readonly number[] }
+  | { readonly kind: 'noise'; readonly bitErrorRate: number; readonly seenBy?: readonly number[] }
+  | { readonly kind: 'stuck'; readonly level: number }
+  | { readonly kind: 'cut'; readonly partitions: readonly (readonly number[])[]; readonly medium: number }
+  | { readonly kind: 'overload'; readonly node: number; readonly count: number }
+  | { readonly kind: 'babble'; readonly node: number; readonly frame: Frame }
+  | {
+      readonly kind: 'crash' | 'restart' | 'leave' | 'join' | 'recover' | 'transmitter-failure' | 'receiver-failure';
+      readonly node: number;
+    };
+
+export type Fault = FaultEffect & {
+  /** Its place in the scenario's list, and its kind there. One entry may stand for several nodes. */
+  readonly listed: { readonly index: number; readonly kind: string };
+  readonly placement: Placement;
+  /** Absent for a fault that lasts to the end of the run, or is over at once. */
+  readonly durationNs?: number;
+};
+
+/** Properties An1 to An3 of Rufino and Veríssimo's abstract network. */
+export interface NetworkLimits {
+  readonly intervalNs?: number;
+  readonly omissions?: number;
+  readonly periods?: number;
+  readonly inaccessibilityNs?: number;
+  readonly delayNs?: number;
+}

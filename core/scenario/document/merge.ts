@@ -1,0 +1,74 @@
+import { nearMiss, suggest } from '../../input-error.js';
+import { type MessageDocument, type NodeDocument, parseDocument } from '../schema/schema.js';
+import { errorAt, type Source } from '../source.js';
+
+const LENGTH_KEYS = ['data', 'bytes', 'dlc'] as const;
+const TIMING_KEYS = ['period', 'at', 'releases', 'task'] as const;
+
+/** Keys of one group say the same thing in different ways, so a new one replaces them all. */
+function override(base: MessageDocument, over: MessageDocument): MessageDocument {
+  const replaced: string[] = [LENGTH_KEYS, TIMING_KEYS].filter((group) => group.some((key) => key in over)).flat();
+  if ('at' in over || 'releases' in over) replaced.push('offset');
+  const kept = Object.entries(base).filter(([key]) => !replaced.includes(key));
+  return { ...Object.fromEntries(kept), ...over };
+}
+
+const lettersOf = (name: string) => [...name.toLowerCase()].sort().join('');
+
+/**
+ * Lays a scenario over the file that it imports. A message with a name from that file overrides the keys that it
+ * gives, and moves to the node under which it is listed.
+ */
+export function mergeImport(imported: Source, scenario: Source): Source {
+  parseDocument(scenario);
+  const own = Object.entries(scenario.document.nodes ?? {});
+  const overrides = new Map(
+    own.flatMap(([node, spec]) => (spec?.messages ?? []).map((m) => [String(m.name), { node, m }])),
+  );
+  const moved = new Map<string, MessageDocument>();
+  const nodes = new Map<string, NodeDocument & { messages: MessageDocument[] }>();
+  for (const [name, spec] of Object.entries(imported.document.nodes ?? {})) {
+    const messages = (spec?.messages ?? []).flatMap((base) => {
+      const over = overrides.get(String(base.name));
+      if (over === undefined) return [base];
+      moved.set(String(base.name), override(base, over.m));
+      return over.node === name ? [override(base, over.m)] : [];
+    });
+    nodes.set(name, { ...spec, messages });
+  }
+  const warnings = [...imported.warnings, ...scenario.warnings];
+  const importedNodes = [...nodes.keys()];
+  const importedNames = Object.values(imported.document.nodes ?? {})
+    .flatMap((spec) => spec?.messages ?? [])
+    .map(({ name }) => String(name));
+  for (const [name, { node, m }] of overrides) {
+    if (moved.has(name) || m.id !== undefined) continue;
+    const remedy = `If it is new, add an "id". ${suggest(name, importedNames)}`;
+    throw errorAt(scenario, ['nodes', node, 'messages', name], `the imported file has no message "${name}"`, remedy);
+  }
+  for (const [name, spec] of own) {
+    const meant = nodes.has(name)
+      ? undefined
+      : (nearMiss(name, importedNodes) ?? importedNodes.find((known) => lettersOf(known) === lettersOf(name)));
+    if (meant) warnings.push(`"${name}" is a new node; the imported file has "${meant}"`);
+    const kept = nodes.get(name)?.messages ?? [];
+    const keptNames = new Set(kept.map((message) => String(message.name)));
+    const added = (spec?.messages ?? []).filter((message) => !keptNames.delete(String(message.name)));
+    const messages = [...kept, ...added.map((message) => moved.get(String(message.name)) ?? message)];
+    nodes.set(name, { ...nodes.get(name), ...spec, messages });
+  }
+  return {
+    document: {
+      ...imported.document,
+      ...scenario.document,
+      import: undefined,
+      bus: { ...imported.document.bus, ...scenario.document.bus },
+      nodes: Object.fromEntries(nodes),
+    },
+    warnings,
+    locate(path) {
+      const [near, far] = [scenario.locate(path), imported.locate(path)];
+      return near.depth >= far.depth ? near : far;
+    },
+  };
+}

@@ -1,0 +1,29 @@
+import type { FaultDocument, NodeDocument, ScenarioDocument } from '../schema/schema.js';
+
+/** What a run had from outside its scenario. */
+export interface Recording {
+  readonly slots: number;
+  readonly fingerprint: string;
+  readonly duration: string;
+  readonly faults: readonly FaultDocument[];
+  /** Nodes whose programs ran outside, with what they queued as messages. */
+  readonly nodes: Readonly<Record<string, NodeDocument>>;
+  /** Why a replay will go its own way from some slot on, if it will. */
+  readonly incomplete?: string;
+}
+
+/** The scenario that replays the run. Recorded faults go last, since noise is seeded by its place in the list. */
+export function replayOf(document: ScenarioDocument, recording: Recording): ScenarioDocument {
+  const nodes = { ...document.nodes };
+  for (const [name, recorded] of Object.entries(recording.nodes)) {
+    const declared = Object.hasOwn(nodes, name) ? nodes[name] : undefined;
+    const messages = [...(declared?.messages ?? []), ...(recorded.messages ?? [])];
+    nodes[name] = { ...recorded, ...declared, external: undefined, program: undefined, messages };
+  }
+  return {
+    ...document,
+    duration: recording.duration,
+    nodes,
+    faults: [...(document.faults ?? []), ...recording.faults],
+  };
+}

@@ -1,0 +1,71 @@
+import { worstCaseTicks } from '../../can/frame-time.js';
+import { arbitrationKey, idToHex } from '../../can/frame.js';
+import { TimeBase } from '../../wire/time-base.js';
+import { formatBitrate, plural } from '../../units.js';
+import type { Message, Scenario } from '../../model/scenario.js';
+
+export const UNSENT_ADVICE = 'a run does not send them unless --event-period gives them one';
+
+const ABSURD_LOAD = 5;
+
+/** Warnings about what is allowed, but probably not what the user meant. */
+export function adviceFor({ bus, nodes, messages }: Pick<Scenario, 'bus' | 'nodes' | 'messages'>): string[] {
+  const advice: string[] = [];
+  const owners = new Map<number, Message>();
+  for (const message of messages.filter((plain) => plain.class === undefined && plain.request === undefined)) {
+    const owner = owners.get(arbitrationKey(message));
+    if (owner === undefined) owners.set(arbitrationKey(message), message);
+    else if (owner.sender !== message.sender) {
+      advice.push(
+        `${owner.name} (${owner.sender}) and ${message.name} (${message.sender}) share identifier 0x${idToHex(message)}: ` +
+          'sent together, identical frames merge and different ones cause bit errors',
+      );
+    }
+  }
+
+  const spellings = new Map<string, string>();
+  for (const { name } of nodes) {
+    const plain = name
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}]+$/u, '');
+    if (plain !== '' && spellings.has(plain))
+      advice.push(`"${spellings.get(plain)}" and "${name}" are two nodes; spell them alike if they are one`);
+    else spellings.set(plain, name);
+  }
+
+  const programmed = new Set(nodes.filter(({ program, external }) => program ?? external).map(({ name }) => name));
+  const silent = messages.filter(
+    (m) => m.periodNs === undefined && m.releases.length === 0 && !programmed.has(m.sender),
+  );
+  if (silent.length > 0) {
+    const which =
+      silent.length === messages.length
+        ? 'no message has a period'
+        : `${plural(silent.length, 'message')} without a period`;
+    advice.push(`${which}: ${UNSENT_ADVICE}`);
+  }
+
+  if (bus.dataBitrate === undefined && messages.some(({ fd }) => fd)) {
+    advice.push(
+      `no data bit rate is given, so CAN FD frames run at the nominal rate, ${formatBitrate(bus.bitrate)}; set --data-bitrate`,
+    );
+  } else if (bus.dataBitrate !== undefined && messages.some(({ fd }) => fd) && !messages.some(({ brs }) => brs)) {
+    advice.push('no message has "brs: true", so none uses the data bit rate');
+  }
+  const time = new TimeBase(bus);
+  const load = (bus.profibus ? [] : messages).reduce(
+    (sum, message) => sum + (1000 * time.toUs(worstCaseTicks(message, time))) / (message.periodNs ?? Infinity),
+    0,
+  );
+  if (load > ABSURD_LOAD)
+    advice.push(
+      `the periods ask for ${Math.round(load)} times what the bus can carry; check their unit and the bit rate`,
+    );
+  if (!time.exact) {
+    advice.push(
+      `the two bit rates share no clock, so the data bit rate is taken as ${formatBitrate(time.ticksPerSecond / time.dataTicks)}`,
+    );
+  }
+  return advice;
+}

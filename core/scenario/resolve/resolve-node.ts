@@ -1,0 +1,80 @@
+import { SLOTS_OF_82527 } from '../../model/controller-model.js';
+import type { BusSpec, Message, NodeSpec } from '../../model/scenario.js';
+import { nodeDefaults } from '../../model/node-defaults.js';
+import type { ParsedNode } from '../schema/schema.js';
+import type { Refuse } from '../source.js';
+
+const CONTROLLER_KEYS = {
+  depth: ['fifo'],
+  copyTime: ['82c200'],
+  abort: ['82c200'],
+  readTime: ['82527', '82c200'],
+} as const;
+
+/** Messages without a slot of their own take the free ones, in the order they are listed. */
+function assignSlots(messages: readonly Message[], refuse: Refuse): Message[] {
+  if (messages.length > SLOTS_OF_82527) {
+    refuse(
+      'controller',
+      `an 82527 has ${SLOTS_OF_82527} slots, for ${messages.length} messages`,
+      'Move some to another node.',
+    );
+  }
+  const taken = messages.flatMap(({ slot }) => slot ?? []);
+  if (new Set(taken).size < taken.length) refuse('messages', 'two messages have the same slot', 'Give each its own.');
+  const free = Array.from({ length: SLOTS_OF_82527 }, (_, i) => i + 1).filter((slot) => !taken.includes(slot));
+  return messages.map((message) => ({ ...message, slot: message.slot ?? free.shift() }));
+}
+
+export function resolveNode(
+  name: string,
+  parsed: ParsedNode,
+  messages: readonly Message[],
+  bus: BusSpec,
+  refuse: Refuse,
+): NodeSpec {
+  const defaults = nodeDefaults(name, bus);
+  const { fd = bus.fd, controller = defaults.controller } = parsed;
+  for (const [key, controllers] of Object.entries(CONTROLLER_KEYS)) {
+    if (parsed[key as keyof ParsedNode] !== undefined && !controllers.some((allowed) => allowed === controller)) {
+      refuse(key, `the ${controller} controller has no "${key}"`, `Remove it, or set "controller: ${controllers[0]}".`);
+    }
+  }
+  if (controller !== '82527' && messages.some(({ slot }) => slot !== undefined)) {
+    refuse('messages', 'only an 82527 has slots', 'Remove "slot", or set "controller: 82527".');
+  }
+  const node: NodeSpec = {
+    name,
+    messages: controller === '82527' ? assignSlots(messages, refuse) : messages,
+    controller,
+    depth: parsed.depth ?? defaults.depth,
+    copyNs: parsed.copyTime,
+    abort: parsed.abort ?? defaults.abort,
+    readNs: parsed.readTime,
+    fdSupport: fd === 'tolerant' ? fd : fd ? 'full' : 'none',
+    protocolException: parsed.protocolException ?? defaults.protocolException,
+    thirdIntermissionBit: parsed.thirdIntermissionBit ?? defaults.thirdIntermissionBit,
+    listenOnly: parsed.listenOnly ?? defaults.listenOnly,
+    singleShot: parsed.singleShot ?? defaults.singleShot,
+    busOffRecovery: parsed.busOffRecovery ?? defaults.busOffRecovery,
+    external: parsed.external ?? defaults.external,
+    program: parsed.program,
+    share: parsed.share === true ? 'full' : parsed.share || undefined,
+  };
+  if (node.listenOnly && messages.length > 0)
+    refuse('listenOnly', 'a listen-only node cannot send', 'Remove its messages.');
+  if (node.share && (messages.length > 0 || node.program !== undefined || node.listenOnly || controller !== 'ideal')) {
+    refuse(
+      'share',
+      'a SHARE only repeats the frames of others',
+      'Remove its messages, "program", "listenOnly" and "controller".',
+    );
+  }
+  if ((controller !== 'ideal' || node.singleShot) && messages.some((message) => message.class !== undefined)) {
+    const key = node.singleShot ? 'singleShot' : 'controller';
+    refuse(key, 'a broadcast needs an ideal controller that repeats its frames', `Remove "${key}" or "class".`);
+  }
+  const fdMessage = node.fdSupport === 'full' ? undefined : messages.find((message) => message.fd);
+  if (fdMessage) refuse('fd', `it cannot send the CAN FD message "${fdMessage.name}"`, 'Set "fd: true" on the node.');
+  return node;
+}

@@ -1,0 +1,81 @@
+import { suggest } from '../../input-error.js';
+import type { Task } from '../../model/scenario.js';
+import type { ParsedMessage, ParsedNode } from '../schema/schema.js';
+import type { Refuse } from '../source.js';
+
+export interface TaskSet {
+  readonly tasks: readonly Task[];
+  /** The period of a message, which one with a task inherits. */
+  periodOf(message: ParsedMessage): number | undefined;
+}
+
+type Within = (node: string, list: 'tasks' | 'messages', name: string) => Refuse;
+
+/** Follows each chain of tasks and messages back to the period that drives it. */
+export function resolveTasks(nodes: readonly (readonly [string, ParsedNode])[], within: Within): TaskSet {
+  const tasks = nodes.flatMap(([node, spec]) => (spec.tasks ?? []).map((task) => ({ node, task })));
+  const messages = new Map(
+    nodes.flatMap(([node, spec]) => (spec.messages ?? []).map((message) => [message.name, { node, message }])),
+  );
+  const taskPeriods = new Map<string, number>();
+
+  function senderOf({ task: name, name: own, period, at, releases, class: kind }: ParsedMessage) {
+    const { node } = messages.get(own) as { node: string };
+    const refuse = within(node, 'messages', own);
+    if ((period ?? at ?? releases ?? kind) !== undefined) {
+      refuse('task', 'it takes its timing from its task', 'Remove "period", "at", "releases" and "class".');
+    }
+    const local = tasks.filter((entry) => entry.node === node);
+    const names = local.map(({ task }) => task.name);
+    return (
+      local.find(({ task }) => task.name === name) ??
+      refuse('task', `its node has no task "${name}"`, suggest(name ?? '', names))
+    );
+  }
+
+  function taskPeriod(start: (typeof tasks)[number]): number {
+    const chain = new Set<string>();
+    for (let { node, task } = start; ;) {
+      const refuse: Refuse = within(node, 'tasks', task.name);
+      if ((task.period === undefined) === (task.trigger === undefined)) {
+        refuse(
+          'period',
+          'it needs either a period or a trigger',
+          'Give it "period: 10ms", or "trigger" and the name of a message.',
+        );
+      }
+      if (chain.size === chain.add(task.name).size)
+        refuse('trigger', 'it triggers itself', 'Start the chain with a period.');
+      const known = task.period ?? taskPeriods.get(task.name);
+      if (known !== undefined) return known;
+      const { message } =
+        messages.get(task.trigger ?? '') ??
+        refuse('trigger', `there is no message "${task.trigger}"`, suggest(task.trigger ?? '', [...messages.keys()]));
+      if (message.task === undefined)
+        return message.period ?? refuse('trigger', `${message.name} has no period`, 'Give it one.');
+      ({ node, task } = senderOf(message));
+    }
+  }
+
+  const resolved = tasks.map((entry): Task => {
+    const { name, wcet, trigger, deadline, jitter = 0, blocking = 0 } = entry.task;
+    if (taskPeriods.has(name))
+      within(entry.node, 'tasks', name)('name', 'another task has this name', 'Give each its own.');
+    const periodNs = taskPeriod(entry);
+    taskPeriods.set(name, periodNs);
+    return {
+      name,
+      node: entry.node,
+      trigger,
+      periodNs,
+      wcetNs: wcet,
+      deadlineNs: deadline ?? periodNs,
+      jitterNs: jitter,
+      blockingNs: blocking,
+    };
+  });
+  return {
+    tasks: resolved,
+    periodOf: (message) => (message.task === undefined ? message.period : taskPeriods.get(senderOf(message).task.name)),
+  };
+}

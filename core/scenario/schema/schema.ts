@@ -1,0 +1,212 @@
+import { z } from 'zod';
+import { FAULT_FIELDS } from '../../can/fields.js';
+import { LIMITS } from '../../limits.js';
+import { MAX_ADDRESS, MAX_DATA_BYTES } from '../../profibus/telegram.js';
+import { SCHEMES } from '../../model/broadcast-format.js';
+import { CONTROLLERS, SLOTS_OF_82527 } from '../../model/controller-model.js';
+import { ERROR_MODELS } from '../../model/error-model.js';
+import { CHECKS, PROPERTIES } from '../../model/expectations.js';
+import * as is from './schema-types.js';
+import { errorAt, type Source } from '../source.js';
+
+export const FORMAT_VERSION = 1;
+
+const frameKeys = {
+  id: is.natural.optional(),
+  extended: is.flag.optional(),
+  remote: is.flag.optional(),
+  fd: is.flag.optional(),
+  brs: is.flag.optional(),
+  data: is.payload.optional(),
+  dlc: is.integer(0, 15).optional(),
+};
+
+const release = is.section({ at: is.duration, data: is.payload.optional(), dlc: frameKeys.dlc });
+
+const message = is.section({
+  name: is.name,
+  ...frameKeys,
+  bytes: is.natural.optional(),
+  class: is.choice('a class of broadcast', ['hard', 'soft']).optional(),
+  period: is.positiveDuration.optional(),
+  offset: is.duration.optional(),
+  jitter: is.duration.optional(),
+  criticalJitter: is.flag.optional(),
+  task: is.name.optional(),
+  to: is.name.optional(),
+  service: is.choice('a PROFIBUS service', ['srd', 'sda', 'sdn']).optional(),
+  priority: is.choice('a PROFIBUS priority', ['high', 'low']).optional(),
+  slot: is.integer(1, SLOTS_OF_82527).optional(),
+  frameTime: is.positiveDuration.optional(),
+  deadline: is.positiveDuration.optional(),
+  at: is.duration.optional(),
+  releases: is.list(release, 10_000_000).optional(),
+});
+
+const task = is.section({
+  name: is.name,
+  wcet: is.positiveDuration,
+  period: is.positiveDuration.optional(),
+  trigger: is.name.optional(),
+  deadline: is.positiveDuration.optional(),
+  jitter: is.duration.optional(),
+  blocking: is.duration.optional(),
+});
+
+const node = is.section({
+  controller: is.choice('a controller', CONTROLLERS).optional(),
+  depth: is.integer(1, 4096).optional(),
+  copyTime: is.duration.optional(),
+  abort: is.flag.optional(),
+  readTime: is.duration.optional(),
+  tasks: is.list(task, 256).nullish(),
+  messages: is.list(message, LIMITS.messages).nullish(),
+  fd: z.union([is.flag, z.literal('tolerant')], 'this is not true, false or tolerant\nWrite one of those.').optional(),
+  share: z.union([is.flag, z.literal('paper')], 'this is not true, false or paper\nWrite one of those.').optional(),
+  protocolException: is.flag.optional(),
+  thirdIntermissionBit: is.choice('a rule for the third intermission bit', ['sof', 'overload']).optional(),
+  listenOnly: is.flag.optional(),
+  singleShot: is.flag.optional(),
+  busOffRecovery: is.choice('a kind of recovery', ['automatic', 'manual']).optional(),
+  program: z.string('a program is named by its path\nWrite the path of a JavaScript module.').optional(),
+  external: is.flag.optional(),
+  address: is.integer(0, MAX_ADDRESS).optional(),
+  role: is.choice('a role', ['master', 'slave']).optional(),
+  replyBytes: is.integer(0, MAX_DATA_BYTES).optional(),
+});
+
+// prettier-ignore
+const FAULT_KINDS = [
+  'flip', 'noise', 'burst', 'stuck', 'crash', 'restart', 'transmitter-failure', 'receiver-failure',
+  'overload', 'babble', 'cut', 'recover', 'leave', 'join',
+] as const;
+
+const attempts = is.scalar('an attempt', 'Write a number from 1, a range such as "1-32", or "every".', (text) => {
+  if (text.toLowerCase() === 'every') return [1, Number.MAX_SAFE_INTEGER];
+  const [, first, last = first] = /^(\d+)(?: ?- ?(\d+))?$/.exec(text) ?? [];
+  return Number(first) >= 1 && Number(last) >= Number(first) ? [Number(first), Number(last)] : undefined;
+});
+
+const names = is.list(is.name, LIMITS.nodes);
+
+const fault = is.section({
+  kind: is.choice('a kind of fault', FAULT_KINDS),
+  at: is.duration.optional(),
+  slot: is.natural.optional(),
+  message: is.name.optional(),
+  attempt: attempts.optional(),
+  field: is.choice('a frame field', FAULT_FIELDS, { identifier: 'id', ackslot: 'ack', rrs: 'rtr' }).optional(),
+  bit: is.integer(1, 1000).optional(),
+  duration: is.positiveDuration.optional(),
+  node: is.name.optional(),
+  nodes: names.optional(),
+  token: is.flag.optional(),
+  seenBy: names.optional(),
+  bitErrorRate: is.probability.optional(),
+  level: is.choice('a bus level', ['dominant', 'recessive']).optional(),
+  count: is.integer(1, 2).optional(),
+  partitions: is.list(names, LIMITS.nodes).optional(),
+  medium: is.integer(1, 2).optional(),
+  id: frameKeys.id,
+  extended: frameKeys.extended,
+  data: frameKeys.data,
+});
+
+export const scenarioSchema = is.section({
+  version: is
+    .scalar(
+      'a format version that this release reads',
+      `Write "version: ${FORMAT_VERSION}", or upgrade bitslot.`,
+      (text) => (Number(text) === FORMAT_VERSION ? FORMAT_VERSION : undefined),
+    )
+    .optional(),
+  bus: is
+    .section({
+      bitrate: is.bitrate.optional(),
+      dataBitrate: is.bitrate.optional(),
+      fd: is.flag.optional(),
+      media: is.integer(1, 2).optional(),
+      protocol: is.choice('a protocol', ['can', 'profibus']).optional(),
+      stationDelay: is.duration.optional(),
+      cableLength: is.integer(0, 100_000).optional(),
+      highestAddress: is.integer(0, MAX_ADDRESS).optional(),
+      retries: is.integer(0, 8).optional(),
+      targetRotation: is.positiveDuration.optional(),
+      gapFactor: is.integer(1, 100).optional(),
+    })
+    .optional(),
+  duration: is.positiveDuration.optional(),
+  seed: is.natural.optional(),
+  import: z.string('an import is named by its path\nWrite the path of a DBC, CSV or candump file.').optional(),
+  nodes: z
+    .record(z.string().refine(is.isName), node.nullable(), {
+      error: ({ code, input }) =>
+        code === 'invalid_key'
+          ? `${is.shown(input)} is not a name\n${is.NAME_REMEDY}`
+          : `expected a mapping, and found ${is.shown(input)}\nWrite one "name: {}" for each node.`,
+    })
+    .nullish(),
+  faults: is.list(fault, LIMITS.faults).nullish(),
+  broadcast: is
+    .section({
+      scheme: is.choice('a broadcast scheme', SCHEMES).optional(),
+      omissionDegree: is.integer(0, 100).optional(),
+      timeout: is.positiveDuration.optional(),
+    })
+    .optional(),
+  assume: is
+    .section({
+      omissionDegree: is.integer(0, 1_000_000).optional(),
+      errorRate: is.rate.optional(),
+      errorModel: is.choice('an error model', ERROR_MODELS).optional(),
+      inaccessibility: is.duration.optional(),
+    })
+    .optional(),
+  limits: is
+    .section({
+      interval: is.positiveDuration.optional(),
+      omissions: is.natural.optional(),
+      periods: is.natural.optional(),
+      inaccessibility: is.duration.optional(),
+      delay: is.duration.optional(),
+    })
+    .optional(),
+  expect: is.list(is.choice('something to expect', [...CHECKS, ...PROPERTIES]), 100).nullish(),
+});
+
+/** A scenario as it is written in YAML or JSON. */
+export type ScenarioDocument = z.input<typeof scenarioSchema>;
+export type NodeDocument = z.input<typeof node>;
+export type MessageDocument = z.input<typeof message>;
+export type FaultDocument = z.input<typeof fault>;
+
+/** The same with its values read: times in nanoseconds, rates in bit/s, payloads as bytes. */
+export type ParsedScenario = z.output<typeof scenarioSchema>;
+export type ParsedNode = z.output<typeof node>;
+export type ParsedMessage = z.output<typeof message>;
+export type ParsedFault = z.output<typeof fault>;
+
+export function parseDocument(source: Source): ParsedScenario {
+  const result = scenarioSchema.safeParse(source.document, { reportInput: true });
+  if (result.success) {
+    // zod passes over this key in silence.
+    if (!Object.hasOwn(source.document.nodes ?? {}, '__proto__')) return result.data;
+    throw errorAt(source, ['nodes', '__proto__'], '"__proto__" is not a name', 'Rename the node.');
+  }
+  const { issues } = result.error;
+  // A newer version explains unknown keys, and a misspelt key explains a missing one.
+  const issue =
+    issues.find(({ path }) => path[0] === 'version') ??
+    issues.find(({ code }) => code === 'unrecognized_keys') ??
+    issues[0];
+  const path = [...issue.path, ...(issue.code === 'unrecognized_keys' ? [issue.keys[0]] : [])] as (string | number)[];
+  const [problem, remedy = 'See docs/scenarios.md.'] = is.causeAndRemedy(issue.message);
+  const key = path.findLast((step) => typeof step === 'string');
+  if (issue.input === undefined && key !== undefined) throw errorAt(source, path, `"${key}" is missing`, remedy);
+  throw errorAt(
+    source,
+    path,
+    key === undefined || issue.code === 'unrecognized_keys' ? problem : `${key}: ${problem}`,
+    remedy,
+  );
+}
