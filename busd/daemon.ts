@@ -5,18 +5,18 @@ import type { Peer } from '../core/link/messages.js';
 import { type NodePlan, planFor } from '../core/link/plan.js';
 import type { NodeSpec, Scenario } from '../core/model/scenario.js';
 import { nodeDefaults } from '../core/model/node-defaults.js';
-import { Bus } from './bus.js';
+import { Bus } from './lockstep/bus.js';
 import { Checker } from './checks/checker.js';
 import { programsProperty } from './checks/programs.js';
-import type { Member } from './member.js';
-import { CanMonitor, type Monitor } from './monitor.js';
-import { type Commit, fanOut, type Observer } from './observer.js';
-import { Pacer } from './pacer.js';
+import type { Member } from './lockstep/member.js';
+import { CanMonitor, type Monitor } from './can/monitor.js';
+import { type Commit, fanOut, type Observer } from './observe/observer.js';
+import { Pacer } from './lockstep/pacer.js';
 import { ProfibusMonitor } from './profibus/monitor.js';
 import { RingWatch } from './profibus/ring-watch.js';
-import { NetworkProperties } from './properties.js';
-import type { RunResult } from './results.js';
-import { Tally } from './tally.js';
+import { NetworkProperties } from './checks/properties.js';
+import type { RunResult } from './results/results.js';
+import { Tally } from './results/tally.js';
 
 export interface DaemonOptions {
   /** The most slots in a round. */

@@ -1,6 +1,6 @@
 import { createServer, type Socket } from 'node:net';
 import { type Daemon, type GatewayHooks, Refusal } from '../busd/daemon.js';
-import { listen } from '../busd/listen.js';
+import { listen } from '../busd/server/listen.js';
 import type { GatewayCounts } from '../core/link/gateway-counts.js';
 import type { Peer } from '../core/link/messages.js';
 import type { NodePlan } from '../core/link/plan.js';

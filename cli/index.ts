@@ -1,5 +1,5 @@
 // The package's public API. What it exports stays, in every later release.
-import type { RunResult } from '../busd/results.js';
+import type { RunResult } from '../busd/results/results.js';
 import { type Analysis, type AnalysisOptions, analyze as analyzeScenario } from '../core/analysis/analyze.js';
 import { InputError, suggest } from '../core/input-error.js';
 import type { Overrides } from '../core/scenario/document/overrides.js';
@@ -14,7 +14,7 @@ import { RunError } from './run-error.js';
 import { runScenario } from './run-scenario.js';
 import { readToken } from './token.js';
 
-export type * from '../busd/results.js';
+export type * from '../busd/results/results.js';
 export type { Analysis, MessageAnalysis, TaskAnalysis } from '../core/analysis/analyze.js';
 export type { Frame, FrameInit } from '../core/can/frame.js';
 export type * from '../node/program/api.js';

@@ -1,5 +1,5 @@
-import { Recorder } from '../busd/recorder.js';
-import type { RunResult } from '../busd/results.js';
+import { Recorder } from '../busd/results/recorder.js';
+import type { RunResult } from '../busd/results/results.js';
 import { requireCan } from '../core/model/require-can.js';
 import { formatUs } from '../core/units.js';
 import { Gateway } from './gateway.js';
@@ -52,7 +52,7 @@ export function runScenario({ scenario, inputs }: Loaded, settings: RunSettings)
     const recorder = new Recorder(bus);
     observers.push(...traces);
     if (recordFile || session.isOpen) observers.push(recorder);
-    if (session.isOpen) session.routes = (await import('../busd/routes.js')).routesFor(session.daemon, recorder);
+    if (session.isOpen) session.routes = (await import('../busd/server/routes.js')).routesFor(session.daemon, recorder);
     const renderReport = reportFile && collectReport(session.daemon, inputs);
     const gateway = gated ? new Gateway(session.daemon) : undefined;
     let hideProgress: (() => void) | undefined;

@@ -1,5 +1,5 @@
 import { Daemon, type DaemonOptions } from '../busd/daemon.js';
-import { BusServer, type Route } from '../busd/server.js';
+import { BusServer, type Route } from '../busd/server/server.js';
 import { InputError } from '../core/input-error.js';
 import type { Scenario } from '../core/model/scenario.js';
 import { admitInline, loadPrograms, type Programs } from './launch/inline.js';

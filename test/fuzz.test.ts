@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Daemon } from '../busd/daemon.js';
-import { readDrive, readHello } from '../busd/peer-messages.js';
+import { readDrive, readHello } from '../busd/server/peer-messages.js';
 import { stationFor } from '../cli/launch/stations.js';
 import { load } from '../cli/load.js';
 import { InputError } from '../core/input-error.js';

@@ -2,8 +2,8 @@ import type { Message } from '../../core/model/scenario.js';
 import { releasesBefore } from '../../core/model/releases.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import { formatUs } from '../../core/units.js';
-import type { Member } from '../member.js';
-import type { EventOf } from '../observer.js';
+import type { Member } from '../lockstep/member.js';
+import type { EventOf } from '../observe/observer.js';
 import type { Findings } from './findings.js';
 
 /** The `deadlines` check. A node reports its own misses, so what it fails to send while down is counted here. */

@@ -1,8 +1,8 @@
 import { type CheckName, CHECKS } from '../../core/model/expectations.js';
 import { listNames } from '../../core/units.js';
-import type { Member } from '../member.js';
-import type { Observer } from '../observer.js';
-import type { CheckResult, CounterExample } from '../results.js';
+import type { Member } from '../lockstep/member.js';
+import type { Observer } from '../observe/observer.js';
+import type { CheckResult, CounterExample } from '../results/results.js';
 import type { Instance } from './instance.js';
 import type { Storyteller } from './story.js';
 

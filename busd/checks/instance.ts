@@ -1,5 +1,5 @@
 import type { Stream } from '../../core/link/events.js';
-import type { EventOf } from '../observer.js';
+import type { EventOf } from '../observe/observer.js';
 
 const KEPT_ATTEMPTS = 4;
 const NOBODY: readonly number[] = [];

@@ -1,4 +1,4 @@
-import type { NodeResult, PropertyResult } from '../results.js';
+import type { NodeResult, PropertyResult } from '../results/results.js';
 
 type Nodes = Readonly<Record<string, NodeResult>>;
 

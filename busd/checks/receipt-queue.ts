@@ -1,6 +1,6 @@
 import { Receipt } from '../../core/link/events.js';
-import type { Commit } from '../observer.js';
-import { committedReceipts } from '../receipts.js';
+import type { Commit } from '../observe/observer.js';
+import { committedReceipts } from '../observe/receipts.js';
 
 interface Cursor {
   readonly node: number;

@@ -2,9 +2,9 @@ import { type BitLabel, labelText } from '../../core/can/fields.js';
 import { bytesToHex, frameText } from '../../core/can/frame.js';
 import { encodeFrame, labelFrame } from '../../core/can/frame-encoder.js';
 import { listNames } from '../../core/units.js';
-import type { Member } from '../member.js';
-import type { BusEvent, Commit, EventOf } from '../observer.js';
-import type { CounterExample } from '../results.js';
+import type { Member } from '../lockstep/member.js';
+import type { BusEvent, Commit, EventOf } from '../observe/observer.js';
+import type { CounterExample } from '../results/results.js';
 import type { Instance } from './instance.js';
 
 const KEPT_EVENTS = 1024;

@@ -1,8 +1,8 @@
 import { type Line, overlay } from '../../core/wire/line.js';
 import { CHARACTER_BITS, encodeCharacters } from '../../core/profibus/telegram.js';
-import type { Forecast, Window } from '../forecast.js';
-import type { Member } from '../member.js';
-import type { BusEvent } from '../observer.js';
+import type { Forecast, Window } from '../can/forecast.js';
+import type { Member } from '../lockstep/member.js';
+import type { BusEvent } from '../observe/observer.js';
 
 interface Known {
   readonly levels: Line;

@@ -3,9 +3,9 @@ import type { StationList } from '../../core/profibus/station-list.js';
 import { type Telegram, TOKEN_BITS } from '../../core/profibus/telegram.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import { formatUs, plural } from '../../core/units.js';
-import type { Member } from '../member.js';
-import type { Commit, Observer } from '../observer.js';
-import type { PropertyResult, RingResult } from '../results.js';
+import type { Member } from '../lockstep/member.js';
+import type { Commit, Observer } from '../observe/observer.js';
+import type { PropertyResult, RingResult } from '../results/results.js';
 
 /** Whether the masters that are up have one token among them, and all list exactly each other. */
 export class RingWatch implements Observer {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Status } from '../../busd/routes.js';
+import type { Status } from '../../busd/server/routes.js';
 import { Random, seedFor } from '../../core/random.js';
 
 export interface ChaosEvent {

@@ -1,4 +1,4 @@
-import type { Status } from '../../busd/routes.js';
+import type { Status } from '../../busd/server/routes.js';
 import type { Recording } from '../../core/scenario/document/recording.js';
 import { RunError } from '../run-error.js';
 import type { Project } from './project.js';

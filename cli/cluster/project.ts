@@ -2,7 +2,7 @@ import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync }
 import { createServer } from 'node:net';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { listen } from '../../busd/listen.js';
+import { listen } from '../../busd/server/listen.js';
 import { InputError } from '../../core/input-error.js';
 import { mapNodes } from '../../core/scenario/document/map-document.js';
 import { requireCan } from '../../core/model/require-can.js';

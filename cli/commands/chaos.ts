@@ -1,6 +1,6 @@
 import { threwText } from '../../busd/checks/programs.js';
-import { Recorder } from '../../busd/recorder.js';
-import { type Status, statusOf } from '../../busd/routes.js';
+import { Recorder } from '../../busd/results/recorder.js';
+import { type Status, statusOf } from '../../busd/server/routes.js';
 import { InputError } from '../../core/input-error.js';
 import type { NodeSpec, Scenario } from '../../core/model/scenario.js';
 import { type Recording, replayOf } from '../../core/scenario/document/recording.js';

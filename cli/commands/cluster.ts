@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Status } from '../../busd/routes.js';
+import type { Status } from '../../busd/server/routes.js';
 import { GATEWAY_ARG, liveDaemonArgs, type PortName } from '../cluster/compose-file.js';
 import { DaemonClient } from '../cluster/daemon-client.js';
 import { execute, requireEngine } from '../cluster/docker.js';

@@ -1,4 +1,4 @@
-import type { RunResult } from '../../busd/results.js';
+import type { RunResult } from '../../busd/results/results.js';
 import { runInContainers } from '../launch/containers.js';
 import { load, type Loaded, type LoadOptions } from '../load.js';
 import { EXIT } from '../run-error.js';

@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { Daemon } from '../../busd/daemon.js';
-import type { EventOf } from '../../busd/observer.js';
+import type { EventOf } from '../../busd/observe/observer.js';
 import { FRAME_FIELDS } from '../../core/can/fields.js';
 import { INTERMISSION_BITS } from '../../core/can/frame.js';
 import { labelFrame } from '../../core/can/frame-encoder.js';

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { extname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { RunResult } from '../../busd/results.js';
+import type { RunResult } from '../../busd/results/results.js';
 import { GATEWAY_ARG } from '../cluster/compose-file.js';
 import { docker, execute } from '../cluster/docker.js';
 import { Project } from '../cluster/project.js';

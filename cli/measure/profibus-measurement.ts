@@ -1,4 +1,4 @@
-import type { Period } from '../../busd/observer.js';
+import type { Period } from '../../busd/observe/observer.js';
 import type { ProfibusScenario } from '../../core/analysis/inaccessibility/profibus-inaccessibility.js';
 import { type LineParameters, timeOutSlots, timingOf } from '../../core/profibus/parameters.js';
 import { POLL_BITS, TOKEN_BITS } from '../../core/profibus/telegram.js';

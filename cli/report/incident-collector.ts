@@ -1,4 +1,4 @@
-import type { BusEvent, Commit, Observer } from '../../busd/observer.js';
+import type { BusEvent, Commit, Observer } from '../../busd/observe/observer.js';
 import { encodeFrame } from '../../core/can/frame-encoder.js';
 import { levelAt, type Line, RECESSIVE, recessiveLine, setLevel, slide } from '../../core/wire/line.js';
 import { CHARACTER_BITS } from '../../core/profibus/telegram.js';

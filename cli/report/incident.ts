@@ -1,5 +1,5 @@
 import { describeEvent, labelAttempt, nodesOf, slotOf } from '../../busd/checks/story.js';
-import { type BusEvent, disturbsBus } from '../../busd/observer.js';
+import { type BusEvent, disturbsBus } from '../../busd/observe/observer.js';
 import { DELIMITER_BITS, FLAG_BITS, frameText, INTERMISSION_BITS } from '../../core/can/frame.js';
 import { CHARACTER_BITS, labelTelegram } from '../../core/profibus/telegram.js';
 import type { Scenario } from '../../core/model/scenario.js';

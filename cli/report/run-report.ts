@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { threwText } from '../../busd/checks/programs.js';
 import type { Daemon } from '../../busd/daemon.js';
-import type { RunResult } from '../../busd/results.js';
+import type { RunResult } from '../../busd/results/results.js';
 import { boundsOfBus } from '../../core/analysis/inaccessibility/bus-bounds.js';
 import { CHECKS } from '../../core/model/expectations.js';
 import type { Scenario } from '../../core/model/scenario.js';

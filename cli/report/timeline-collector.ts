@@ -1,4 +1,4 @@
-import type { Commit, Observer } from '../../busd/observer.js';
+import type { Commit, Observer } from '../../busd/observe/observer.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { TimelineData } from './report-data.js';

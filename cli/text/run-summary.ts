@@ -1,5 +1,5 @@
 import { threwText } from '../../busd/checks/programs.js';
-import type { CheckResult, NodeResult, RunResult } from '../../busd/results.js';
+import type { CheckResult, NodeResult, RunResult } from '../../busd/results/results.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { formatUs, plural } from '../../core/units.js';
 import { assumptionText, busText, idText, percent } from './phrases.js';

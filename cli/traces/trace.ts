@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import type { Observer } from '../../busd/observer.js';
+import type { Observer } from '../../busd/observe/observer.js';
 import { InputError } from '../../core/input-error.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { requireCan } from '../../core/model/require-can.js';

@@ -1,4 +1,4 @@
-import type { Commit } from '../../busd/observer.js';
+import type { Commit } from '../../busd/observe/observer.js';
 import { LIMITS } from '../../core/limits.js';
 import { levelAt, type Line, RECESSIVE, wordsFor } from '../../core/wire/line.js';
 import type { TimeBase } from '../../core/wire/time-base.js';

@@ -1,5 +1,5 @@
 import { Daemon } from '../../busd/daemon.js';
-import { committedReceipts } from '../../busd/receipts.js';
+import { committedReceipts } from '../../busd/observe/receipts.js';
 import { admitInline } from '../../cli/launch/inline.js';
 import { load } from '../../cli/load.js';
 import { lineText } from './rig.js';

@@ -1,5 +1,5 @@
-import { Receipt } from '../core/link/events.js';
-import type { Member } from './member.js';
+import { Receipt } from '../../core/link/events.js';
+import type { Member } from '../lockstep/member.js';
 import type { Commit } from './observer.js';
 
 /** How many integers of a member's receipts belong to the committed slots. */

@@ -1,10 +1,10 @@
-import type { Timeline } from '../core/wire/timeline.js';
-import { Random, seedFor } from '../core/random.js';
-import { describeFault } from '../core/model/fault-text.js';
-import type { Fault, Scenario } from '../core/model/scenario.js';
-import type { TimeBase } from '../core/wire/time-base.js';
+import type { Timeline } from '../../core/wire/timeline.js';
+import { Random, seedFor } from '../../core/random.js';
+import { describeFault } from '../../core/model/fault-text.js';
+import type { Fault, Scenario } from '../../core/model/scenario.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Network } from './network.js';
-import type { RunResult } from './results.js';
+import type { RunResult } from '../results/results.js';
 
 interface Trigger {
   readonly when: number;

@@ -1,5 +1,5 @@
 import type { AddressInfo, Server } from 'node:net';
-import { InputError } from '../core/input-error.js';
+import { InputError } from '../../core/input-error.js';
 
 export function isLoopback(host: string): boolean {
   return host === 'localhost' || host === '::1' || /^127(\.\d{1,3}){3}$/.test(host);

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { TimeBase } from '../core/wire/time-base.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
 
 const ANSWER_MS = 1;
 

@@ -1,8 +1,8 @@
 import type { WebSocket } from 'ws';
-import { messageOf } from '../core/input-error.js';
-import { encodeForNode } from '../core/link/codec.js';
-import type { Drive, Guess, Peer } from '../core/link/messages.js';
-import type { NodePlan } from '../core/link/plan.js';
+import { messageOf } from '../../core/input-error.js';
+import { encodeForNode } from '../../core/link/codec.js';
+import type { Drive, Guess, Peer } from '../../core/link/messages.js';
+import type { NodePlan } from '../../core/link/plan.js';
 import { readDrive } from './peer-messages.js';
 
 const packedGuesses = new WeakMap<Guess, Uint8Array>();

@@ -1,10 +1,10 @@
-import type { Frame } from '../core/can/frame.js';
-import type { EventBody } from '../core/link/events.js';
-import type { Line } from '../core/wire/line.js';
-import type { Timeline } from '../core/wire/timeline.js';
-import type { Telegram } from '../core/profibus/telegram.js';
-import type { CheckName } from '../core/model/expectations.js';
-import type { Member } from './member.js';
+import type { Frame } from '../../core/can/frame.js';
+import type { EventBody } from '../../core/link/events.js';
+import type { Line } from '../../core/wire/line.js';
+import type { Timeline } from '../../core/wire/timeline.js';
+import type { Telegram } from '../../core/profibus/telegram.js';
+import type { CheckName } from '../../core/model/expectations.js';
+import type { Member } from '../lockstep/member.js';
 
 /** `node` in an event that concerns the whole bus. */
 export const NO_NODE = -1;

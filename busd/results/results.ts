@@ -1,6 +1,6 @@
-import type { ConfinementState } from '../core/can/fault-confinement.js';
-import type { GatewayCounts } from '../core/link/gateway-counts.js';
-import type { CheckName, Expectation, PropertyName } from '../core/model/expectations.js';
+import type { ConfinementState } from '../../core/can/fault-confinement.js';
+import type { GatewayCounts } from '../../core/link/gateway-counts.js';
+import type { CheckName, Expectation, PropertyName } from '../../core/model/expectations.js';
 
 /** What `run --json` prints. Users' scripts rely on these keys: add to them, and never rename one. */
 export interface RunResult {

@@ -1,5 +1,5 @@
-import { RECESSIVE, recessiveLine } from '../core/wire/line.js';
-import type { Forecast } from './forecast.js';
+import { RECESSIVE, recessiveLine } from '../../core/wire/line.js';
+import type { Forecast } from '../can/forecast.js';
 import type { Member } from './member.js';
 
 /** What one group of nodes reads: the AND of the drives of those it `hears`. An uncut bus is one segment. */

@@ -1,6 +1,6 @@
-import { levelAt, RECESSIVE } from '../core/wire/line.js';
-import type { Drive, Guess, Offer, Order, Peer } from '../core/link/messages.js';
-import type { NodeSpec } from '../core/model/scenario.js';
+import { levelAt, RECESSIVE } from '../../core/wire/line.js';
+import type { Drive, Guess, Offer, Order, Peer } from '../../core/link/messages.js';
+import type { NodeSpec } from '../../core/model/scenario.js';
 import type { Segment } from './wiring.js';
 
 /** The daemon's record of one node. */

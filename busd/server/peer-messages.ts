@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { ERROR_KINDS, PLACES } from '../core/can/fields.js';
-import { frameProblem } from '../core/can/frame.js';
-import { LIMITS } from '../core/limits.js';
-import { decodeFromNode, unpackDrive } from '../core/link/codec.js';
-import { DROP_REASONS, NO_MESSAGE, type NodeEvent, Receipt } from '../core/link/events.js';
-import type { Drive, Guess, Hello } from '../core/link/messages.js';
-import type { NodePlan } from '../core/link/plan.js';
-import { MAX_ADDRESS } from '../core/profibus/telegram.js';
+import { ERROR_KINDS, PLACES } from '../../core/can/fields.js';
+import { frameProblem } from '../../core/can/frame.js';
+import { LIMITS } from '../../core/limits.js';
+import { decodeFromNode, unpackDrive } from '../../core/link/codec.js';
+import { DROP_REASONS, NO_MESSAGE, type NodeEvent, Receipt } from '../../core/link/events.js';
+import type { Drive, Guess, Hello } from '../../core/link/messages.js';
+import type { NodePlan } from '../../core/link/plan.js';
+import { MAX_ADDRESS } from '../../core/profibus/telegram.js';
 
 const bytes = z.instanceof(Uint8Array);
 const natural = z.int().min(0);

@@ -1,6 +1,6 @@
-import { BUS_FREE_BITS } from '../core/can/frame.js';
-import { LIMITS } from '../core/limits.js';
-import type { NodeEvent } from '../core/link/events.js';
+import { BUS_FREE_BITS } from '../../core/can/frame.js';
+import { LIMITS } from '../../core/limits.js';
+import type { NodeEvent } from '../../core/link/events.js';
 import {
   andLine,
   DOMINANT,
@@ -11,18 +11,18 @@ import {
   recessiveLine,
   setLevel,
   wordsFor,
-} from '../core/wire/line.js';
-import type { Guess } from '../core/link/messages.js';
-import { Timeline } from '../core/wire/timeline.js';
-import type { Scenario } from '../core/model/scenario.js';
-import { TimeBase } from '../core/wire/time-base.js';
+} from '../../core/wire/line.js';
+import type { Guess } from '../../core/link/messages.js';
+import { Timeline } from '../../core/wire/timeline.js';
+import type { Scenario } from '../../core/model/scenario.js';
+import { TimeBase } from '../../core/wire/time-base.js';
 import { fingerprintOf, LineHash } from './fingerprint.js';
-import { CanForecast } from './forecast.js';
-import { Injector } from './injector.js';
+import { CanForecast } from '../can/forecast.js';
+import { Injector } from '../faults/injector.js';
 import type { Member } from './member.js';
-import { Network } from './network.js';
-import { type BusEvent, type Commit, stamp } from './observer.js';
-import { ProfibusForecast } from './profibus/forecast.js';
+import { Network } from '../faults/network.js';
+import { type BusEvent, type Commit, stamp } from '../observe/observer.js';
+import { ProfibusForecast } from '../profibus/forecast.js';
 import { WindowPolicy } from './window-policy.js';
 import type { Segment } from './wiring.js';
 

@@ -1,11 +1,11 @@
 import { setImmediate as yieldToBus } from 'node:timers/promises';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import { boundsOfBus } from '../core/analysis/inaccessibility/bus-bounds.js';
-import { ERROR_KINDS } from '../core/can/fields.js';
-import type { CheckName } from '../core/model/expectations.js';
-import type { Daemon } from './daemon.js';
-import type { Commit, Observer, Period } from './observer.js';
-import { PROFIBUS_CAUSES } from './profibus/monitor.js';
+import { boundsOfBus } from '../../core/analysis/inaccessibility/bus-bounds.js';
+import { ERROR_KINDS } from '../../core/can/fields.js';
+import type { CheckName } from '../../core/model/expectations.js';
+import type { Daemon } from '../daemon.js';
+import type { Commit, Observer, Period } from '../observe/observer.js';
+import { PROFIBUS_CAUSES } from '../profibus/monitor.js';
 import type { MessageResult, NodeResult } from './results.js';
 
 const BUCKETS_US = [25, 50, 100, 150, 250, 400, 630, 1e3, 1600, 2500, 4e3, 6300, 1e4, 25e3, 1e5, 1e6];

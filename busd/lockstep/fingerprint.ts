@@ -1,5 +1,5 @@
-import { type Line, wordAt } from '../core/wire/line.js';
-import { mix, mixWide } from '../core/random.js';
+import { type Line, wordAt } from '../../core/wire/line.js';
+import { mix, mixWide } from '../../core/random.js';
 
 /** A 64-bit hash of a line, the same however it is cut into windows. Slots never added count as recessive. */
 export class LineHash {

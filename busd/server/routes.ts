@@ -1,7 +1,7 @@
-import type { Daemon } from './daemon.js';
-import { Metrics } from './metrics.js';
-import type { Recorder } from './recorder.js';
-import type { RunResult } from './results.js';
+import type { Daemon } from '../daemon.js';
+import { Metrics } from '../results/metrics.js';
+import type { Recorder } from '../results/recorder.js';
+import type { RunResult } from '../results/results.js';
 import type { Reply, Route } from './server.js';
 
 export interface Status extends RunResult {

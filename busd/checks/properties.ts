@@ -1,9 +1,9 @@
-import type { PropertyName } from '../core/model/expectations.js';
-import type { NetworkLimits, Scenario } from '../core/model/scenario.js';
-import type { TimeBase } from '../core/wire/time-base.js';
-import { formatUs, plural } from '../core/units.js';
-import type { Commit, Observer, Period } from './observer.js';
-import type { PropertyResult } from './results.js';
+import type { PropertyName } from '../../core/model/expectations.js';
+import type { NetworkLimits, Scenario } from '../../core/model/scenario.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
+import { formatUs, plural } from '../../core/units.js';
+import type { Commit, Observer, Period } from '../observe/observer.js';
+import type { PropertyResult } from '../results/results.js';
 
 interface Worst {
   readonly value: number;

@@ -1,9 +1,9 @@
-import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS } from '../core/can/frame.js';
-import { goesBusOff } from '../core/link/events.js';
-import { DOMINANT, findLevel, findQuiet } from '../core/wire/line.js';
-import type { TimeBase } from '../core/wire/time-base.js';
-import { type BusEvent, type Commit, disturbsBus, type EventOf, type Observer } from './observer.js';
-import { Periods } from './periods.js';
+import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS } from '../../core/can/frame.js';
+import { goesBusOff } from '../../core/link/events.js';
+import { DOMINANT, findLevel, findQuiet } from '../../core/wire/line.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
+import { type BusEvent, type Commit, disturbsBus, type EventOf, type Observer } from '../observe/observer.js';
+import { Periods } from '../observe/periods.js';
 
 /** Turns committed windows into frames, busy time and inaccessibility periods for the observers. */
 export interface Monitor {
