@@ -4,8 +4,8 @@ import { listen } from '../busd/server/listen.js';
 import type { GatewayCounts } from '../core/link/gateway-counts.js';
 import type { Peer } from '../core/link/messages.js';
 import type { NodePlan } from '../core/link/plan.js';
-import { ClientNode } from '../node/gateway/client-node.js';
-import { Stepper } from '../node/stepper.js';
+import { ClientNode } from '../node/apps/socketcand/client-node.js';
+import { Stepper } from '../node/lockstep/stepper.js';
 import { canStationFor } from './launch/stations.js';
 
 const MOST_CLIENTS = 64;

@@ -4,8 +4,8 @@ import { type Analysis, type AnalysisOptions, analyze as analyzeScenario } from 
 import { InputError, suggest } from '../core/input-error.js';
 import type { Overrides } from '../core/scenario/document/overrides.js';
 import type { ScenarioDocument } from '../core/scenario/schema/schema.js';
-import { serveNode } from '../node/client.js';
-import type { Program } from '../node/program/api.js';
+import { serveNode } from '../node/link/client.js';
+import type { Program } from '../node/apps/program/api.js';
 import { checkOptions } from './api-options.js';
 import { runInContainers } from './launch/containers.js';
 import { stationFor } from './launch/stations.js';
@@ -17,7 +17,7 @@ import { readToken } from './token.js';
 export type * from '../busd/results/results.js';
 export type { Analysis, MessageAnalysis, TaskAnalysis } from '../core/analysis/analyze.js';
 export type { Frame, FrameInit } from '../core/can/frame.js';
-export type * from '../node/program/api.js';
+export type * from '../node/apps/program/api.js';
 export { InputError, RunError };
 
 /** A scenario as an object, with the keys of a scenario file. */

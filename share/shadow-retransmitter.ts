@@ -1,8 +1,8 @@
 import type { Place } from '../core/can/fields.js';
 import { DELIMITER_BITS, EOF_BITS, FLAG_BITS } from '../core/can/frame.js';
 import { checkpoint, type Restore } from '../core/checkpoint.js';
-import type { Layer, LayerPort } from '../node/layer.js';
-import type { Outgoing } from '../node/outgoing.js';
+import type { Layer, LayerPort } from '../node/layers/layer.js';
+import type { Outgoing } from '../node/can/outgoing.js';
 
 /**
  * Kaiser and Livani's SHARE. When a frame fails so late that some receivers may have it and others not, SHARE queues

@@ -7,8 +7,8 @@ import { load } from '../cli/load.js';
 import { InputError } from '../core/input-error.js';
 import { encodeDrive, encodeHello } from '../core/link/codec.js';
 import { Random } from '../core/random.js';
-import { CommandReader } from '../node/gateway/socketcand.js';
-import { Stepper } from '../node/stepper.js';
+import { CommandReader } from '../node/apps/socketcand/socketcand.js';
+import { Stepper } from '../node/lockstep/stepper.js';
 import { example, scratch } from './support/harness.js';
 
 const RUNS = 20 * Number(process.env.BITSLOT_TEST_SEEDS ?? 40);

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { InputError } from '../../core/input-error.js';
-import { serveNode } from '../../node/client.js';
+import { serveNode } from '../../node/link/client.js';
 import { loadProgram } from '../launch/load-program.js';
 import { stationFor } from '../launch/stations.js';
 import { EXIT, RunError } from '../run-error.js';

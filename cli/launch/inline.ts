@@ -2,9 +2,9 @@ import type { Daemon } from '../../busd/daemon.js';
 import type { Peer } from '../../core/link/messages.js';
 import type { NodePlan } from '../../core/link/plan.js';
 import type { Scenario } from '../../core/model/scenario.js';
-import type { Program } from '../../node/program/api.js';
-import type { StationFactory } from '../../node/station.js';
-import { Stepper } from '../../node/stepper.js';
+import type { Program } from '../../node/apps/program/api.js';
+import type { StationFactory } from '../../node/lockstep/station.js';
+import { Stepper } from '../../node/lockstep/stepper.js';
 import { loadProgram } from './load-program.js';
 import { stationFor } from './stations.js';
 

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { pathToFileURL } from 'node:url';
 import { InputError, messageOf } from '../../core/input-error.js';
-import type { Program } from '../../node/program/api.js';
+import type { Program } from '../../node/apps/program/api.js';
 
 /** A failed import does not say where a syntax error is. Node's own check does: the place, the line, and a marker. */
 function locateSyntaxError(path: string): { place: string; excerpt?: string } {

@@ -1,14 +1,14 @@
 import { InputError } from '../../core/input-error.js';
 import type { NodePlan } from '../../core/link/plan.js';
-import type { ApplicationFactory } from '../../node/application.js';
-import { BaselineBroadcast } from '../../node/broadcast/baseline-broadcast.js';
-import { DeadlineBroadcast } from '../../node/broadcast/deadline-broadcast.js';
-import { CanStation } from '../../node/can-station.js';
-import type { LayerFactory } from '../../node/layer.js';
-import { ProfibusStation } from '../../node/profibus-station.js';
-import type { Program } from '../../node/program/api.js';
-import { ProgramHost } from '../../node/program/program-host.js';
-import type { StationFactory } from '../../node/station.js';
+import type { ApplicationFactory } from '../../node/apps/application.js';
+import { BaselineBroadcast } from '../../node/layers/broadcast/baseline-broadcast.js';
+import { DeadlineBroadcast } from '../../node/layers/broadcast/deadline-broadcast.js';
+import { CanStation } from '../../node/can/can-station.js';
+import type { LayerFactory } from '../../node/layers/layer.js';
+import { ProfibusStation } from '../../node/profibus/profibus-station.js';
+import type { Program } from '../../node/apps/program/api.js';
+import { ProgramHost } from '../../node/apps/program/program-host.js';
+import type { StationFactory } from '../../node/lockstep/station.js';
 import { ShadowRetransmitter } from '../../share/shadow-retransmitter.js';
 
 /** The station that plays the part in `plan`. Every mode builds its nodes here. */

@@ -1,7 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { load } from '../../cli/load.js';
 import { runSummary } from '../../cli/text/run-summary.js';
-import { SoftDelivery } from '../../node/broadcast/soft-delivery.js';
+import { SoftDelivery } from '../../node/layers/broadcast/soft-delivery.js';
 import { bitslot, emulate, example, outcome, scratch } from '../support/harness.js';
 
 // The frame takes slots 100 to 208.

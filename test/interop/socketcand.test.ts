@@ -3,7 +3,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { frameText } from '../../core/can/frame.js';
-import { CommandReader } from '../../node/gateway/socketcand.js';
+import { CommandReader } from '../../node/apps/socketcand/socketcand.js';
 import { emulate, launch, scratch, startBitslot, until } from '../support/harness.js';
 import { needing, python } from '../support/needs.js';
 

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { makeFrame } from '../../core/can/frame.js';
 import { TimeBase } from '../../core/wire/time-base.js';
-import { ClientNode } from '../../node/gateway/client-node.js';
+import { ClientNode } from '../../node/apps/socketcand/client-node.js';
 
 test('a client that stops reading has a bounded backlog, and what it loses is counted', async () => {
   const socket = Object.assign(new Duplex({ read() {}, write() {} }), { setNoDelay: () => socket });

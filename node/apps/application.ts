@@ -1,0 +1,31 @@
+import type { ConfinementState } from '../../core/can/fault-confinement.js';
+import type { Frame } from '../../core/can/frame.js';
+import type { DropReason } from '../../core/link/events.js';
+import type { Message } from '../../core/model/scenario.js';
+import type { ApplicationPort } from './application-port.js';
+
+export type NoticeBody =
+  | { readonly type: 'frame'; readonly frame: Frame }
+  | { readonly type: 'delivery'; readonly message: Message; readonly payload: Uint8Array }
+  | { readonly type: 'done'; readonly serial: number; readonly outcome: 'sent' | DropReason }
+  | { readonly type: 'integrated' }
+  | { readonly type: 'state'; readonly state: ConfinementState }
+  /** The controller found an error or overload; the bus has been of no use since `sinceTick`. */
+  | { readonly type: 'inaccessible'; readonly sinceTick: number }
+  /** A good frame or an idle slot began at `untilTick`. */
+  | { readonly type: 'accessible'; readonly sinceTick: number; readonly untilTick: number };
+
+export type Notice = NoticeBody & { readonly tick: number };
+
+/** Code that is never rolled back. It hears of committed slots only. */
+export interface Application {
+  /** Whether it reacts in the very slot of a notice, at the price of a lockstep round each time. */
+  readonly prompt: boolean;
+  /** `react` is called in the first slot that starts at or after this tick. */
+  readonly dueTick: number;
+  wants(frame: Frame): boolean;
+  /** Called at the start of every window. `takeNotices` also gives those that the reaction itself causes. */
+  react(takeNotices: () => readonly Notice[]): Promise<void> | undefined;
+}
+
+export type ApplicationFactory = (port: ApplicationPort) => Application;

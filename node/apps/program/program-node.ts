@@ -1,0 +1,278 @@
+import { type ConfinementState, confinementState } from '../../../core/can/fault-confinement.js';
+import { type Frame, type FrameInit, makeFrame, toBytes } from '../../../core/can/frame.js';
+import { suggest } from '../../../core/input-error.js';
+import { Random, seedFor } from '../../../core/random.js';
+import { DURATION_REMEDY, parseDuration } from '../../../core/units.js';
+import type { ApplicationPort } from '../application-port.js';
+import type { Notice } from '../application.js';
+import type {
+  Cancel,
+  CanNode,
+  Delivery,
+  Duration,
+  Filter,
+  Handler,
+  ReceivedFrame,
+  RequestOptions,
+  SendOutcome,
+  TimerOptions,
+} from './api.js';
+import { Timers } from './timers.js';
+
+function matches({ id, mask = -1, extended, remote }: Filter, frame: Frame): boolean {
+  if (id !== undefined && ((id ^ frame.id) & mask) !== 0) return false;
+  return (extended ?? frame.extended) === frame.extended && (remote ?? frame.remote) === frame.remote;
+}
+
+const FILTER_KEYS: Record<string, string> = { id: 'number', mask: 'number', extended: 'boolean', remote: 'boolean' };
+
+/** A filter that is misspelt would match every frame. */
+function checked(filter: Filter): Filter {
+  const example = 'such as { id: 0x123 }, or {} for every frame';
+  if (typeof filter !== 'object' || filter === null) throw new RangeError(`A filter is an object, ${example}.`);
+  for (const [key, value] of Object.entries(filter)) {
+    if (!Object.hasOwn(FILTER_KEYS, key))
+      throw new RangeError(`A filter has no "${key}". ${suggest(key, Object.keys(FILTER_KEYS))}`);
+    if (value !== undefined && typeof value !== FILTER_KEYS[key])
+      throw new RangeError(`A filter's "${key}" must be a ${FILTER_KEYS[key]}.`);
+  }
+  return filter;
+}
+
+function subscribe<T>(subscribers: Set<{ readonly value: T }>, value: T): Cancel {
+  const entry = { value };
+  subscribers.add(entry);
+  return () => void subscribers.delete(entry);
+}
+
+function nanoseconds(duration: Duration): number {
+  const ns = parseDuration(String(duration));
+  if (ns === undefined) throw new RangeError(`"${duration}" is not a time. ${DURATION_REMEDY}`);
+  return ns;
+}
+
+type Subscribers<T> = Set<{ readonly value: T }>;
+
+/** The CanNode that a program gets. `call` runs the program's handlers, and deals with what they throw. */
+export class ProgramNode implements CanNode {
+  readonly name: string;
+  readonly timers = new Timers();
+  accessible = true;
+  private readonly chance: Random;
+  private readonly confirmations = new Map<number, (outcome: SendOutcome) => void>();
+  private readonly receivers: Subscribers<[Filter, Handler<ReceivedFrame>]> = new Set();
+  private readonly deliveryHandlers: Subscribers<Handler<Delivery>> = new Set();
+  private readonly stateHandlers: Subscribers<Handler<ConfinementState>> = new Set();
+  private readonly inaccessibleHandlers: Subscribers<Handler<{ sinceUs: number }>> = new Set();
+  private readonly accessibleHandlers: Subscribers<Handler<{ sinceUs: number; durationUs: number }>> = new Set();
+
+  constructor(
+    private readonly port: ApplicationPort,
+    private readonly call: (handler: () => unknown) => void,
+  ) {
+    const { plan } = port.context;
+    this.name = plan.node.name;
+    this.chance = new Random(seedFor(plan.seed, `program ${this.name}`));
+  }
+
+  get nowUs(): number {
+    return this.port.context.time.toUs(this.port.context.clock.tick);
+  }
+
+  get state(): ConfinementState {
+    return confinementState(this.tec, this.rec);
+  }
+
+  get tec(): number {
+    return this.port.counters.tec;
+  }
+
+  get rec(): number {
+    return this.port.counters.rec;
+  }
+
+  send(frame: FrameInit): Promise<SendOutcome> {
+    return this.confirmation(this.port.send(makeFrame(frame)));
+  }
+
+  onFrame(filter: Filter, handler: Handler<ReceivedFrame>): Cancel {
+    return subscribe(this.receivers, [checked(filter), handler]);
+  }
+
+  receive(
+    filter: Filter,
+    { timeout, freeze }: TimerOptions & { timeout?: Duration } = {},
+  ): Promise<ReceivedFrame | undefined> {
+    const wait = this.awaitFrame(filter);
+    if (timeout !== undefined) wait.giveUpAfter(nanoseconds(timeout), freeze);
+    return wait.frame;
+  }
+
+  async request(
+    frame: FrameInit,
+    { reply, timeout, timer = 'trapped' }: RequestOptions,
+  ): Promise<ReceivedFrame | undefined> {
+    const timeoutNs = nanoseconds(timeout);
+    const serial = this.port.send(makeFrame(frame));
+    const confirmed = this.confirmation(serial);
+    // The reply may overtake the confirmation: a receiver can accept a frame that its sender goes on to repeat.
+    const wait = this.awaitFrame(reply);
+    if (timer === 'trapped') void confirmed.then(() => wait.giveUpAfter(timeoutNs, false));
+    else wait.giveUpAfter(timeoutNs, timer === 'frozen');
+    const answer = await wait.frame;
+    if (answer === undefined) this.port.withdraw(serial);
+    return answer;
+  }
+
+  answerRemote(
+    { id, extended = false }: Pick<FrameInit, 'id' | 'extended'>,
+    data: () => NonNullable<FrameInit['data']>,
+  ): Cancel {
+    return this.onFrame({ id, extended, remote: true }, () => this.send({ id, extended, data: data() }));
+  }
+
+  broadcast(name: string, data: NonNullable<FrameInit['data']>): Promise<SendOutcome | 'reserved'> {
+    const serial = this.port.broadcast(name, toBytes(data));
+    return serial === undefined ? Promise.resolve('reserved') : this.confirmation(serial);
+  }
+
+  onDeliver(handler: Handler<Delivery>): Cancel {
+    return subscribe(this.deliveryHandlers, handler);
+  }
+
+  after(delay: Duration, handler: Handler<void>, { freeze }: TimerOptions = {}): Cancel {
+    return this.setTimer(nanoseconds(delay), freeze, handler);
+  }
+
+  every(period: Duration, handler: Handler<void>): Cancel {
+    const { time, clock } = this.port.context;
+    const periodNs = nanoseconds(period);
+    if (periodNs === 0) throw new RangeError('A period must be above zero.');
+    const startTick = clock.tick;
+    let count = 0;
+    let cancel: Cancel;
+    const schedule = () => {
+      const fire = () => (schedule(), handler());
+      cancel = this.timers.add({
+        startTick,
+        dueTick: startTick + time.ceilTick(0, ++count, periodNs),
+        freezes: false,
+        fire,
+      });
+    };
+    schedule();
+    return () => cancel();
+  }
+
+  sleep(delay: Duration, { freeze }: TimerOptions = {}): Promise<void> {
+    const ns = nanoseconds(delay);
+    return new Promise((wake) => this.setTimer(ns, freeze, wake));
+  }
+
+  onState(handler: Handler<ConfinementState>): Cancel {
+    return subscribe(this.stateHandlers, handler);
+  }
+
+  onInaccessible(handler: Handler<{ sinceUs: number }>): Cancel {
+    return subscribe(this.inaccessibleHandlers, handler);
+  }
+
+  onAccessible(handler: Handler<{ sinceUs: number; durationUs: number }>): Cancel {
+    return subscribe(this.accessibleHandlers, handler);
+  }
+
+  recover(): void {
+    this.port.requestRecovery();
+  }
+
+  random(): number {
+    return this.chance.fraction();
+  }
+
+  log(text: string): void {
+    this.port.context.outbox.emit({ type: 'log', text: String(text).slice(0, 1000) });
+  }
+
+  wants(frame: Frame): boolean {
+    for (const { value } of this.receivers) if (matches(value[0], frame)) return true;
+    return false;
+  }
+
+  hear(notice: Notice): void {
+    const { time } = this.port.context;
+    switch (notice.type) {
+      case 'frame': {
+        const handlers = [...this.receivers].filter(({ value }) => matches(value[0], notice.frame));
+        const timeUs = time.toUs(notice.tick);
+        for (const { value } of handlers)
+          this.call(() => value[1]({ ...notice.frame, data: notice.frame.data.slice(), timeUs }));
+        return;
+      }
+      case 'delivery': {
+        const { name, sender, class: kind = 'soft' } = notice.message;
+        return this.tell(this.deliveryHandlers, {
+          name,
+          sender,
+          class: kind,
+          data: notice.payload.slice(),
+          timeUs: time.toUs(notice.tick),
+        });
+      }
+      case 'done':
+        this.confirmations.get(notice.serial)?.(notice.outcome);
+        return void this.confirmations.delete(notice.serial);
+      case 'state':
+        return this.tell(this.stateHandlers, notice.state);
+      case 'inaccessible':
+        this.accessible = false;
+        this.timers.freeze();
+        return this.tell(this.inaccessibleHandlers, { sinceUs: time.toUs(notice.sinceTick) });
+      case 'accessible': {
+        const { sinceTick, untilTick } = notice;
+        this.accessible = true;
+        this.timers.thaw(sinceTick, untilTick);
+        return this.tell(this.accessibleHandlers, {
+          sinceUs: time.toUs(sinceTick),
+          durationUs: time.toUs(untilTick - sinceTick),
+        });
+      }
+    }
+  }
+
+  private tell<T>(subscribers: Subscribers<Handler<T>>, value: T): void {
+    for (const subscriber of [...subscribers]) this.call(() => subscriber.value(value));
+  }
+
+  private confirmation(serial: number): Promise<SendOutcome> {
+    return new Promise((confirm) => this.confirmations.set(serial, confirm));
+  }
+
+  /** At least one tick, so that a loop around a timer always lets the bus move. */
+  private setTimer(ns: number, freezes = false, fire: () => unknown): Cancel {
+    const { time, clock } = this.port.context;
+    return this.timers.add({
+      startTick: clock.tick,
+      dueTick: clock.tick + Math.max(1, time.ceilTick(ns)),
+      freezes,
+      fire,
+    });
+  }
+
+  private awaitFrame(filter: Filter) {
+    const cancels: Cancel[] = [];
+    let over = false;
+    let finish: (frame?: ReceivedFrame) => void;
+    const frame = new Promise<ReceivedFrame | undefined>((resolve) => {
+      finish = (received) => {
+        over = true;
+        for (const cancel of cancels) cancel();
+        resolve(received);
+      };
+    });
+    cancels.push(this.onFrame(filter, (received) => finish(received)));
+    const giveUpAfter = (ns: number, freezes?: boolean) => {
+      if (!over) cancels.push(this.setTimer(ns, freezes, () => finish()));
+    };
+    return { frame, giveUpAfter };
+  }
+}

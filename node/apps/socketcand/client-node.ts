@@ -1,0 +1,154 @@
+import type { Socket } from 'node:net';
+import { encodeFrame } from '../../../core/can/frame-encoder.js';
+import { arbitrationKey, type Frame } from '../../../core/can/frame.js';
+import type { GatewayCounts } from '../../../core/link/gateway-counts.js';
+import type { Offer } from '../../../core/link/messages.js';
+import type { Application, Notice } from '../application.js';
+import type { ApplicationPort } from '../application-port.js';
+import { type Command, CommandReader, frameMessage } from './socketcand.js';
+
+/** Past this many unsent frames the socket is not read, so TCP slows the client and nothing is lost. */
+const MOST_QUEUED_FRAMES = 1024;
+const MOST_UNREAD_BYTES = 1 << 20;
+/** python-can fails if a frame arrives in the same read as the last "ok", and never says when it has read that. */
+const HANDSHAKE_GRACE_MS = 100;
+/** How long a client that has gone keeps its node, for frames that the bus does not take. */
+const LINGER_MS = 2000;
+const AFTER_THE_QUEUE = 2 ** 52;
+
+/** One socketcand client, as the application of its own node. It never makes the bus wait. */
+export class ClientNode implements Application {
+  readonly prompt = false;
+  readonly dueTick = Infinity;
+  private readonly reader = new CommandReader();
+  private port: ApplicationPort | undefined = undefined;
+  private stage: 'greeted' | 'joining' | 'open' | 'raw' = 'greeted';
+  private takeNotices = (): readonly Notice[] => [];
+  private toSend: Frame[] = [];
+  /** Frames held back after the handshake. */
+  private held: string | undefined = undefined;
+  private goneMs: number | undefined = undefined;
+
+  /** `join` puts this on the bus, and returns false if there is no room. */
+  constructor(
+    private readonly socket: Socket,
+    private readonly counts: GatewayCounts,
+    private readonly join: (client: ClientNode) => boolean,
+  ) {
+    socket.setNoDelay(true).setEncoding('latin1').write('< hi >');
+    socket.on('data', (text: string) => this.reader.read(text).every((command) => this.obey(command)));
+    socket.on('error', () => socket.destroy());
+    socket.on('close', () => (this.goneMs = performance.now()));
+  }
+
+  /** The client has gone, and its last frames are out. */
+  get finished(): boolean {
+    return this.goneMs !== undefined && (this.unsent === 0 || performance.now() - this.goneMs > LINGER_MS);
+  }
+
+  get unsent(): number {
+    return this.toSend.length + (this.port?.queued ?? 0);
+  }
+
+  attach(port: ApplicationPort): this {
+    this.port = port;
+    return this;
+  }
+
+  wants(): boolean {
+    return true;
+  }
+
+  /** Hints at the frames that the next `react` will queue, which saves a round for a wrong guess. */
+  freshOffers(readyTick: number): Offer[] {
+    const room = this.port ? this.port.context.plan.node.depth - this.port.queued : 0;
+    return this.toSend.slice(0, room).map((frame, i) => {
+      const { length, dataPhaseFrom, levels } = encodeFrame(frame);
+      return {
+        serial: 0,
+        readyTick,
+        rank: AFTER_THE_QUEUE + i,
+        key: arbitrationKey(frame),
+        length,
+        dataPhaseFrom,
+        levels,
+      };
+    });
+  }
+
+  react(takeNotices: () => readonly Notice[]): undefined {
+    const port = this.port as ApplicationPort;
+    this.takeNotices = takeNotices;
+    this.flush();
+    for (const frame of this.toSend.splice(0, port.context.plan.node.depth - port.queued)) port.send(frame);
+    if (this.toSend.length < MOST_QUEUED_FRAMES) this.socket.resume();
+    return undefined;
+  }
+
+  /** Tells the client what its node has seen, all of which must be committed. Returns whether that was any frame. */
+  flush(): boolean {
+    const port = this.port as ApplicationPort;
+    let text = '';
+    for (const notice of this.takeNotices()) {
+      if (notice.type === 'frame' && this.stage === 'raw')
+        text += this.forward(notice.frame, port.context.time.split(notice.tick));
+      else if (notice.type === 'done' && this.goneMs !== undefined) this.goneMs = performance.now();
+      else if (notice.type === 'integrated' && this.stage === 'joining') this.answer('< ok >', 'open');
+    }
+    if (this.held !== undefined) this.held += text;
+    else if (text !== '') this.socket.write(text);
+    return text !== '';
+  }
+
+  private forward(frame: Frame, time: [number, number]): string {
+    if (this.goneMs !== undefined) return '';
+    const slow = this.socket.writableLength > MOST_UNREAD_BYTES;
+    const fate = frame.fd ? 'withheldFd' : frame.remote ? 'withheldRemote' : slow ? 'lostToSlowClients' : 'toClients';
+    this.counts[fate]++;
+    return fate === 'toClients' ? frameMessage(frame, time) : '';
+  }
+
+  /** Returns false once the client is dropped. */
+  private obey(command: Command): boolean {
+    const { stage, counts } = this;
+    if (command.type === 'foreign' || this.socket.writableLength > 2 * MOST_UNREAD_BYTES) {
+      counts.malformed++;
+      this.socket.destroy();
+    } else if (command.type === 'echo') {
+      this.answer('< echo >');
+    } else if (command.type === 'open' && stage === 'greeted') {
+      // The "ok" waits until the node has integrated, so that the client misses nothing sent after it.
+      if (this.join(this)) this.stage = 'joining';
+      else this.socket.end('< error could not open bus >');
+    } else if (command.type === 'malformed' || command.type === 'fd') {
+      counts[command.type === 'fd' ? 'withheldFd' : 'malformed']++;
+    } else if (command.type === 'send' && stage !== 'greeted') {
+      counts.fromClients++;
+      if (this.toSend.push(command.frame) >= MOST_QUEUED_FRAMES) this.socket.pause();
+    } else if (command.type === 'rawmode' && stage !== 'greeted') {
+      this.enterRawMode();
+    } else if (command.type === 'bcmmode' && stage !== 'greeted') {
+      this.answer('< ok >', 'open');
+    } else if (stage !== 'raw') {
+      // In raw mode, python-can raises at any error text.
+      this.answer('< error unknown command >');
+    }
+    return !this.socket.destroyed;
+  }
+
+  private enterRawMode(): void {
+    if (this.stage === 'joining') this.answer('< ok >');
+    this.answer('< ok >', 'raw');
+    if (this.held !== undefined) return;
+    this.held = '';
+    setTimeout(() => {
+      if (this.held) this.socket.write(this.held);
+      this.held = undefined;
+    }, HANDSHAKE_GRACE_MS).unref();
+  }
+
+  private answer(text: string, stage = this.stage): void {
+    this.socket.write(text);
+    this.stage = stage;
+  }
+}

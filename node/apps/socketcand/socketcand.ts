@@ -1,0 +1,52 @@
+import { bytesToHex, type Frame, idToHex, makeFrame, MAX_BASE_ID, MAX_EXTENDED_ID } from '../../../core/can/frame.js';
+
+export type Command =
+  | { readonly type: 'open' | 'rawmode' | 'bcmmode' | 'echo' | 'unknown' }
+  | { readonly type: 'send'; readonly frame: Frame }
+  /** A `send` that is no frame, or one of more than 8 bytes, which the protocol cannot mark as CAN FD. */
+  | { readonly type: 'malformed' | 'fd' }
+  /** Text outside the brackets, or a message without end: this is no socketcand client. */
+  | { readonly type: 'foreign' };
+
+/** A `send` of 64 bytes, each sign-extended, still fits. */
+const LONGEST_MESSAGE = 1024;
+const HEX = /^[\da-f]{1,8}$/i;
+
+function readSend([idText = '', lengthText = '', ...byteTexts]: string[]): Command {
+  // SavvyCAN writes bytes from signed chars, and sets bit 31 of an extended identifier.
+  if (!HEX.test(idText) || !HEX.test(lengthText) || !byteTexts.every((text) => /^-?[\da-f]{1,16}$/i.test(text)))
+    return { type: 'malformed' };
+  if (byteTexts.length > 8) return { type: 'fd' };
+  const [id, length] = [parseInt(idText, 16), parseInt(lengthText, 16)];
+  if (length > 8 || (byteTexts.length > 0 && byteTexts.length !== length)) return { type: 'malformed' };
+  const data = byteTexts.map((text) => parseInt(text.startsWith('-') ? text.slice(0, 3) : text.slice(-2), 16) & 0xff);
+  // python-can writes a remote frame as a length without bytes.
+  const remote = length > 0 && data.length === 0;
+  const extended = idText.length === 8 || id > MAX_BASE_ID;
+  return { type: 'send', frame: makeFrame({ id: id & MAX_EXTENDED_ID, extended, remote, data, dlc: length }) };
+}
+
+/** Cuts a client's stream into commands. It knows no socket. */
+export class CommandReader {
+  private rest = '';
+
+  read(text: string): Command[] {
+    const pieces = (this.rest + text).split('>');
+    this.rest = (pieces.pop() as string).trimStart();
+    const commands = pieces.map((piece): Command => {
+      const body = piece.trim();
+      if (!body.startsWith('<') || body.length > LONGEST_MESSAGE) return { type: 'foreign' };
+      const [name, ...words] = body.slice(1).trim().split(/\s+/);
+      if (name === 'send') return readSend(words);
+      return { type: (['open', 'rawmode', 'bcmmode', 'echo'] as const).find((known) => known === name) ?? 'unknown' };
+    });
+    if (this.rest.length <= LONGEST_MESSAGE && /^(<|$)/.test(this.rest)) return commands;
+    this.rest = '';
+    return [...commands, { type: 'foreign' }];
+  }
+}
+
+/** python-can 4.1 drops a character at each read, which the leading space makes harmless. No data leaves two spaces. */
+export function frameMessage(frame: Frame, [seconds, ns]: [number, number]): string {
+  return ` < frame ${idToHex(frame)} ${seconds}.${String(Math.floor(ns / 1000)).padStart(6, '0')} ${bytesToHex(frame.data)} >`;
+}

@@ -1,0 +1,278 @@
+import { Controller } from '../../core/can/controller.js';
+import type { ControllerHost, ErrorReport } from '../../core/can/controller-host.js';
+import { confinementState } from '../../core/can/fault-confinement.js';
+import type { Place } from '../../core/can/fields.js';
+import type { FrameReader } from '../../core/can/frame-reader.js';
+import { EOF_BITS, INTERMISSION_BITS } from '../../core/can/frame.js';
+import type { EncodedFrame } from '../../core/can/frame-encoder.js';
+import { checkpoint, type Restore, restoreAll } from '../../core/checkpoint.js';
+import { Receipt, type Transmission } from '../../core/link/events.js';
+import { DOMINANT, findLevel, levelAt, RECESSIVE } from '../../core/wire/line.js';
+import type { Offer, Order } from '../../core/link/messages.js';
+import type { Message } from '../../core/model/scenario.js';
+import { ApplicationPort } from '../apps/application-port.js';
+import type { Application, ApplicationFactory } from '../apps/application.js';
+import { GoodFrames } from './good-frames.js';
+import type { Layer, LayerFactory, LayerPort } from '../layers/layer.js';
+import { ReceiveBuffer } from './receive-buffer.js';
+import { Notices } from '../apps/notices.js';
+import type { Outgoing } from './outgoing.js';
+import { PositionMarks } from './position-marks.js';
+import { Sender } from './sender.js';
+import { FAST, type LeapWindow, type Station, type StationContext } from '../lockstep/station.js';
+
+/** A CAN node: joins a controller to the node's traffic and application, and reports what the controller does. */
+export class CanStation implements Station, ControllerHost, LayerPort {
+  readonly sender: Sender;
+  dueTick = 0;
+  sofTick = 0;
+  private readonly controller: Controller;
+  private readonly layer: Layer | undefined;
+  private readonly marks: PositionMarks;
+  private readonly notices: Notices | undefined;
+  private readonly application: Application | undefined;
+  private readonly receiveBuffer: ReceiveBuffer | undefined;
+  /** Only if nothing in the node looks at the good frames that it receives. */
+  private readonly goodFrames: GoodFrames | undefined;
+  private sof = 0;
+  /** Where inaccessibility would count from if the controller flagged something now. */
+  private usefulUntilTick = 0;
+  /** The controller asked for a frame while sampling, so SOF is already past. */
+  private sampling = false;
+
+  constructor(
+    readonly context: StationContext,
+    attemptsBefore: readonly number[],
+    createLayer?: LayerFactory,
+    createApplication?: ApplicationFactory,
+  ) {
+    this.controller = new Controller(this, context.plan.node);
+    this.marks = new PositionMarks(context, attemptsBefore);
+    this.layer = createLayer?.(this);
+    this.sender = new Sender(context, this.layer, ({ serial }, outcome) => {
+      if (serial < 0) this.notices?.post({ type: 'done', serial, outcome });
+    });
+    const { readNs } = context.plan.node;
+    this.receiveBuffer = readNs === undefined ? undefined : new ReceiveBuffer(context.time.ceilTick(readNs));
+    const onlyCounts = (this.layer?.ignoresGoodFrames ?? !this.layer) && !createApplication && readNs === undefined;
+    const receipt = this.layer ? Receipt.Received : Receipt.Received | Receipt.Delivered;
+    this.goodFrames = onlyCounts
+      ? new GoodFrames(this, this.controller.counters, this.marks, context.outbox, receipt)
+      : undefined;
+    this.notices = createApplication && new Notices(context.clock);
+    this.application = createApplication?.(new ApplicationPort(context, this.controller, this.sender, this.layer));
+  }
+
+  sample(level: number): void {
+    this.sampling = true;
+    this.controller.sample(level);
+    this.sampling = false;
+    if (this.controller.counters.changed) this.reportCounters();
+  }
+
+  wake(): void {
+    this.sender.wake();
+    this.layer?.wake?.();
+    this.reschedule();
+  }
+
+  drive(): number {
+    const level = this.controller.drive();
+    if (this.marks.armed.length > 0) this.marks.report();
+    return this.controller.sendsFast ? level + FAST : level;
+  }
+
+  leap(window: LeapWindow, from: number): number {
+    const { controller, goodFrames } = this;
+    if (this.marks.armed.length > 0) return from;
+    if (goodFrames !== undefined && controller.nearlyIdle && levelAt(window.view, from) === RECESSIVE) {
+      window.advanceTo(from + 1);
+      this.sample(RECESSIVE);
+      const slot = goodFrames.pass(window, from + 1);
+      window.record(slot, this.drive());
+      return slot;
+    }
+    const to = window.due - 1;
+    if (from >= to) return from;
+    if (controller.resting && !this.sender.mailbox.ready) return findLevel(window.view, DOMINANT, from, to);
+    return controller.leap(window.view, from, to, window.levels);
+  }
+
+  get urgent(): boolean {
+    const { application, notices } = this;
+    if (application === undefined || notices === undefined) return false;
+    return this.context.clock.tick >= application.dueTick || (application.prompt && notices.waiting.length > 0);
+  }
+
+  settle(orders: readonly Order[]): Promise<void> | undefined {
+    this.sender.settle();
+    for (const order of orders) this.obey(order);
+    const acting = this.application?.react(() => this.notices?.take() ?? []);
+    this.reschedule();
+    return acting?.then(() => this.reschedule());
+  }
+
+  offers(horizonTick: number): Offer[] {
+    return this.controller.counters.busOff ? [] : this.sender.offers(horizonTick);
+  }
+
+  finish(): void {
+    this.sender.finish();
+  }
+
+  save(): Restore {
+    return restoreAll(
+      checkpoint(this),
+      this.controller.save(),
+      this.sender.save(),
+      this.marks.save(),
+      this.notices?.save(),
+      this.layer?.save(),
+      this.receiveBuffer?.save(),
+    );
+  }
+
+  // ControllerHost
+
+  frameToSend(): EncodedFrame | undefined {
+    const encoded = this.sender.start(this.controller.counters.passive);
+    if (encoded === undefined) return undefined;
+    const { message } = this.sender.mailbox.inFlight as Outgoing;
+    this.marks.arm(message, encoded.frame, this.sender.badCrc, this.context.clock.slot - Number(this.sampling));
+    return encoded;
+  }
+
+  onFrameStart(): void {
+    const { clock, time } = this.context;
+    this.sof = clock.slot - 1;
+    this.usefulUntilTick = this.sofTick = clock.tick - time.nominalTicks;
+    if (!this.controller.transmitter) this.marks.disarm();
+    if (this.layer === undefined) return;
+    this.layer.onFrameStart?.();
+    this.reschedule();
+  }
+
+  onAttempt({ frame, crc }: EncodedFrame): void {
+    const { serial, message, stream } = this.sender.mailbox.inFlight as Outgoing;
+    this.marks.countAttempt(message);
+    this.context.outbox.emit({ type: 'attempt', serial, message, frame, stream, sof: this.sof, crc });
+  }
+
+  onArbitrationLost(): void {
+    this.marks.disarm();
+    this.onAttemptFailed();
+  }
+
+  onAttemptFailed(field?: Place): void {
+    const outgoing = this.sender.mailbox.inFlight as Outgoing;
+    this.sender.interrupt(field);
+    this.layer?.onInterrupted?.(outgoing, field);
+    this.reschedule();
+  }
+
+  onSent(): void {
+    const own = this.sender.mailbox.inFlight;
+    this.frameWasGood(INTERMISSION_BITS);
+    this.sender.sent();
+    this.layer?.onFrame(this.reader.frame(), own);
+    this.reschedule();
+  }
+
+  onReceived(): void {
+    const { layer, application, reader } = this;
+    if (this.receiveBuffer?.store(this.context.clock.tick) === false) {
+      this.context.outbox.receipt(Receipt.Received, this.sof, reader.crc);
+      return this.context.outbox.emit({ type: 'overrun' });
+    }
+    const frame = layer || application ? reader.frame() : undefined;
+    const plain = !(frame && layer?.onFrame(frame, undefined));
+    this.context.outbox.receipt(plain ? Receipt.Received | Receipt.Delivered : Receipt.Received, this.sof, reader.crc);
+    if (frame === undefined) return;
+    this.frameWasGood(1 + INTERMISSION_BITS);
+    if (plain && application?.wants(frame)) this.notices?.post({ type: 'frame', frame });
+    this.reschedule();
+  }
+
+  onError({ error, field, bit, transmitter, passive }: ErrorReport): void {
+    this.context.outbox.emit({ type: 'error', error, field, bit, transmitter, passive });
+    this.signalled(field, bit);
+  }
+
+  onOverload(field: Place): void {
+    this.context.outbox.emit({ type: 'overload', field });
+    this.signalled(field, field === 'eof' ? EOF_BITS : 1);
+  }
+
+  onFlagsEnd(outlasted: boolean): void {
+    this.layer?.onFlagsEnd?.(outlasted);
+    this.reschedule();
+  }
+
+  onDelimiterEnd(): void {
+    if (this.controller.transmitter) this.context.outbox.emit({ type: 'delimiter-end' });
+    this.layer?.onDelimiterEnd?.();
+  }
+
+  onIntegrated(): void {
+    this.context.outbox.emit({ type: 'integrated' });
+    this.notices?.post({ type: 'integrated' });
+  }
+
+  onIdle(): void {
+    const { clock, time } = this.context;
+    this.marks.disarm();
+    this.notices?.busUsable(clock.tick - time.nominalTicks);
+    this.layer?.onIdle?.();
+    this.reschedule();
+  }
+
+  // LayerPort
+
+  get reader(): FrameReader {
+    return this.controller.reader;
+  }
+
+  get transmission(): Transmission {
+    return { sof: this.sof, crc: this.reader.crc };
+  }
+
+  deliver(message: Message, payload: Uint8Array, { sof, crc }: Transmission): void {
+    this.context.outbox.receipt(Receipt.Delivered, sof, crc);
+    this.notices?.post({ type: 'delivery', message, payload });
+  }
+
+  private obey(order: Order): void {
+    if (order.kind === 'babble') this.sender.setBabble(order.on ? order.frame : undefined);
+    else if (order.kind === 'overload') this.controller.overloadsWanted = order.count;
+    else if (order.kind === 'recover') this.controller.requestRecovery();
+    else if (order.kind === 'transmitter-failure') this.sender.badCrc = order.on;
+    else this.controller.rejectsEveryCrc = order.on;
+  }
+
+  private frameWasGood(bitsToGo: number): void {
+    const { clock, time } = this.context;
+    this.notices?.busUsable(this.usefulUntilTick);
+    this.usefulUntilTick = clock.tick + bitsToGo * time.nominalTicks;
+  }
+
+  private signalled(field: Place, bit: number): void {
+    this.notices?.busLost(this.usefulUntilTick);
+    this.layer?.onSignal?.(field, bit, this.controller.transmitter);
+    this.reschedule();
+  }
+
+  private reportCounters(): void {
+    const { counters } = this.controller;
+    counters.changed = false;
+    this.context.outbox.emit({ type: 'counters', tec: counters.tec, rec: counters.rec });
+    this.notices?.setState(confinementState(counters.tec, counters.rec));
+  }
+
+  private reschedule(): void {
+    this.dueTick = Math.min(
+      this.sender.dueTick,
+      this.layer?.dueTick ?? Infinity,
+      this.application?.dueTick ?? Infinity,
+    );
+  }
+}

@@ -1,0 +1,116 @@
+import type { Place } from '../../core/can/fields.js';
+import { copyTicksOf } from '../../core/model/controller-model.js';
+import type { Outgoing } from './outgoing.js';
+import type { StationContext } from '../lockstep/station.js';
+import { Mailbox, type OnDrop } from '../transmit/mailbox.js';
+
+/** Frames leave in the order they came. */
+class FifoMailbox extends Mailbox {
+  constructor(
+    onDrop: OnDrop,
+    private readonly depth: number,
+  ) {
+    super(onDrop);
+  }
+
+  override rank(): number {
+    return 0;
+  }
+
+  protected override hasRoomFor(): boolean {
+    return this.queue.length < this.depth;
+  }
+}
+
+/** Intel 82527: a slot for each message, sent in slot order. Frames of no message queue behind all slots. */
+class SlotMailbox extends Mailbox {
+  constructor(
+    onDrop: OnDrop,
+    private readonly slots: ReadonlyMap<number, number | undefined>,
+  ) {
+    super(onDrop);
+  }
+
+  override rank({ message }: Outgoing): number {
+    return this.slots.get(message) ?? Number.MAX_SAFE_INTEGER;
+  }
+
+  override add(outgoing: Outgoing): void {
+    super.add(outgoing);
+    this.overwrite(outgoing.message);
+  }
+
+  /** A frame on the bus cannot be overwritten, but its retry can. */
+  override interrupt(field?: Place): void {
+    const { inFlight } = this;
+    super.interrupt(field);
+    if (inFlight !== undefined) this.overwrite(inFlight.message);
+  }
+
+  private overwrite(message: number): void {
+    if (!this.slots.has(message)) return;
+    for (const stale of this.queue.filter((queued) => queued.message === message).slice(0, -1)) {
+      if (stale === this.inFlight) continue;
+      this.remove(stale);
+      this.onDrop(stale, 'overwritten');
+    }
+  }
+}
+
+/** Philips 82C200: one transmit buffer. While the driver copies a frame into it, the node offers nothing. */
+class SingleBufferMailbox extends Mailbox {
+  private buffer: Outgoing | undefined = undefined;
+  private readonly copyTicks: number;
+
+  constructor(
+    onDrop: OnDrop,
+    private readonly context: StationContext,
+  ) {
+    super(onDrop);
+    this.copyTicks = copyTicksOf(context.plan.node, context.time);
+  }
+
+  override get ready(): boolean {
+    return this.buffer !== undefined && this.dueTick === Infinity;
+  }
+
+  override hintReadyTick(outgoing: Outgoing): number {
+    return outgoing === this.buffer && !this.ready ? this.dueTick : outgoing.readyTick + this.copyTicks;
+  }
+
+  override add(outgoing: Outgoing): void {
+    super.add(outgoing);
+    this.runDriver();
+  }
+
+  override start(): Outgoing | undefined {
+    return (this.inFlight = this.ready ? this.buffer : undefined);
+  }
+
+  override interrupt(field?: Place): void {
+    super.interrupt(field);
+    this.runDriver();
+  }
+
+  override remove(outgoing: Outgoing): void {
+    super.remove(outgoing);
+    if (outgoing === this.buffer) this.buffer = undefined;
+    this.runDriver();
+  }
+
+  private runDriver(): void {
+    const [first] = this.queue;
+    const mayReplace = this.buffer === undefined || (this.context.plan.node.abort && this.inFlight === undefined);
+    if (first === this.buffer || !mayReplace) return;
+    this.buffer = first;
+    this.dueTick = this.copyTicks === 0 ? Infinity : this.context.clock.tick + this.copyTicks;
+  }
+}
+
+/** Undefined for the ideal controller. */
+export function createRealMailbox(context: StationContext, onDrop: OnDrop): Mailbox | undefined {
+  const { controller, depth, messages } = context.plan.node;
+  if (controller === 'fifo') return new FifoMailbox(onDrop, depth);
+  if (controller === '82527') return new SlotMailbox(onDrop, new Map(messages.map(({ index, slot }) => [index, slot])));
+  return controller === '82c200' ? new SingleBufferMailbox(onDrop, context) : undefined;
+}

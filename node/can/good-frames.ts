@@ -1,0 +1,81 @@
+import type { ControllerHost } from '../../core/can/controller-host.js';
+import type { FaultConfinement } from '../../core/can/fault-confinement.js';
+import { ackOffset, type EncodedFrame } from '../../core/can/frame-encoder.js';
+import { FrameScanner, hasGoodTail } from '../../core/can/frame-scanner.js';
+import { INTERMISSION_BITS, TAIL_BITS } from '../../core/can/frame.js';
+import { commonRun, DOMINANT, findLevel, levelAt, overlay, setLevel } from '../../core/wire/line.js';
+import type { Outbox } from '../lockstep/outbox.js';
+import type { PositionMarks } from './position-marks.js';
+import type { LeapWindow } from '../lockstep/station.js';
+
+const scanner = new FrameScanner();
+const GIVE_UP = -1;
+
+/**
+ * Where most stations spend most of a run: idle stretches and good classical frames, their own or others'. This takes
+ * them a frame at a time, and makes the calls that the controller would make, in the same slots. It keeps no state, and
+ * leaves the controller idle throughout. Any other frame it gives back to the controller at SOF.
+ */
+export class GoodFrames {
+  constructor(
+    private readonly host: ControllerHost,
+    private readonly counters: FaultConfinement,
+    private readonly marks: PositionMarks,
+    private readonly outbox: Outbox,
+    /** The Receipt flags of a frame received. */
+    private readonly receipt: number,
+  ) {}
+
+  /** The controller is idle, and has yet to drive slot `first`. Returns the slot whose drive is the controller's. */
+  pass(window: LeapWindow, first: number): number {
+    for (let slot = first; ;) {
+      window.wakeThrough(slot);
+      const own = this.host.frameToSend();
+      let next: number;
+      if (own !== undefined) next = this.contend(window, slot, own);
+      else if (levelAt(window.view, slot) === DOMINANT) next = this.receive(window, slot);
+      else next = findLevel(window.view, DOMINANT, slot, Math.min(window.due, window.last));
+      if (next <= slot) return slot;
+      slot = next;
+    }
+  }
+
+  /** This and the next two return the slot after the frame's intermission. */
+  private receive({ start, view, levels, last }: LeapWindow, sof: number): number {
+    const crcDelimiter = scanner.scan(view, sof, last);
+    if (crcDelimiter < 0) return GIVE_UP;
+    const lastEofBit = crcDelimiter + TAIL_BITS - 1;
+    setLevel(levels, crcDelimiter + 1, DOMINANT);
+    this.outbox.receipt(this.receipt, start + sof, scanner.crc, start + lastEofBit);
+    return lastEofBit + 1 + INTERMISSION_BITS;
+  }
+
+  private contend(window: LeapWindow, sof: number, own: EncodedFrame): number {
+    if (this.marks.armed.length > 0 || sof + own.length + INTERMISSION_BITS > window.last) return GIVE_UP;
+    const ack = ackOffset(own.length);
+    const agreed = commonRun(window.view, sof, own.levels, 0, ack);
+    if (agreed === ack) return this.send(window, sof, own);
+    if (agreed >= own.arbitrationBits || levelAt(own.levels, agreed) === DOMINANT) return GIVE_UP;
+    // If the winner's frame is good, the bit that differs is no stuff bit.
+    const next = this.receive(window, sof);
+    if (next === GIVE_UP) return GIVE_UP;
+    overlay(window.levels, sof, own.levels, 0, agreed);
+    window.advanceTo(sof + agreed + 1);
+    this.host.onArbitrationLost();
+    return next;
+  }
+
+  private send(window: LeapWindow, sof: number, own: EncodedFrame): number {
+    const { host } = this;
+    if (own.dataPhaseFrom > 0 || this.counters.tec > 0) return GIVE_UP;
+    if (!hasGoodTail(window.view, sof + own.length - TAIL_BITS)) return GIVE_UP;
+    overlay(window.levels, sof, own.levels, 0, own.length);
+    window.advanceTo(sof + 1);
+    host.onFrameStart();
+    window.advanceTo(sof + own.arbitrationBits);
+    host.onAttempt(own);
+    window.advanceTo(sof + own.length);
+    host.onSent();
+    return sof + own.length + INTERMISSION_BITS;
+  }
+}

@@ -1,0 +1,50 @@
+import { arbitrationKey, type Frame } from '../../core/can/frame.js';
+import { type EncodedFrame, encodeFrame } from '../../core/can/frame-encoder.js';
+import { NO_MESSAGE, type Stream } from '../../core/link/events.js';
+import type { Instant } from '../../core/wire/time-base.js';
+
+export interface OutgoingInit {
+  readonly serial: number;
+  readonly frame: Frame;
+  /** When it is queued: later than `release` by the jitter. */
+  readonly readyTick: number;
+  /** Response times count from here. */
+  readonly release?: Instant;
+  readonly message?: number;
+  /** The last tick at which the frame may end. */
+  readonly deadlineTick?: number;
+  readonly stream?: Stream;
+}
+
+/** One frame on its way to the bus. It never changes, so a rolled-back station can keep using it. */
+export class Outgoing implements Required<OutgoingInit> {
+  readonly serial: number;
+  readonly frame: Frame;
+  readonly readyTick: number;
+  readonly release: Instant;
+  readonly message: number;
+  readonly deadlineTick: number;
+  readonly stream: Stream;
+  readonly key: number;
+  private encoding: EncodedFrame | undefined = undefined;
+
+  constructor(init: OutgoingInit) {
+    this.serial = init.serial;
+    this.frame = init.frame;
+    this.readyTick = init.readyTick;
+    this.release = init.release ?? { tick: init.readyTick, rest: 0 };
+    this.message = init.message ?? NO_MESSAGE;
+    this.deadlineTick = init.deadlineTick ?? Infinity;
+    this.stream = init.stream ?? 'plain';
+    this.key = arbitrationKey(init.frame);
+  }
+
+  get encoded(): EncodedFrame {
+    return (this.encoding ??= encodeFrame(this.frame));
+  }
+
+  with(changes: Partial<OutgoingInit>): Outgoing {
+    const { serial, frame, readyTick, release, message, deadlineTick, stream } = this;
+    return new Outgoing(Object.assign({ serial, frame, readyTick, release, message, deadlineTick, stream }, changes));
+  }
+}

@@ -1,0 +1,71 @@
+import type { Place } from '../../../core/can/fields.js';
+import { arbitrationKey } from '../../../core/can/frame.js';
+import { Mailbox, type OnDrop } from '../../transmit/mailbox.js';
+import type { Outgoing } from '../../can/outgoing.js';
+import type { SoftStamps } from './soft-stamps.js';
+
+/** After an error here, some node may have the frame: a receiver, or a SHARE that will repeat it bit for bit. */
+const AFTER_CRC: readonly Place[] = ['crc-delimiter', 'ack', 'ack-delimiter', 'eof'];
+
+/** An ideal mailbox in which a soft message's identifier is set anew for each arbitration. */
+export class LaxityMailbox extends Mailbox {
+  /** The serials of frames that must be repeated as they were. */
+  private fixed: readonly number[] = [];
+
+  constructor(
+    onDrop: OnDrop,
+    private readonly stamps: SoftStamps,
+  ) {
+    super(onDrop);
+  }
+
+  /** Soft frames stay in order of arrival, behind the rest; `start` looks at them all. */
+  override rank(outgoing: Outgoing): number {
+    return outgoing.stream === 'soft' ? 2 ** 32 : outgoing.key;
+  }
+
+  override hintRank(outgoing: Outgoing): number {
+    return outgoing.key;
+  }
+
+  override add(outgoing: Outgoing): void {
+    if (outgoing.stream !== 'soft') return super.add(outgoing);
+    const previous = this.queue.findLast(({ message }) => message === outgoing.message);
+    super.add(this.stamps.queued(outgoing, previous));
+  }
+
+  override start(): Outgoing | undefined {
+    const contending = new Set<number>();
+    let best: { at: number; id: number; key: number } | undefined;
+    this.queue.forEach((outgoing, at) => {
+      const { stream, message, frame } = outgoing;
+      // Instances of one subject never overtake each other.
+      if (stream === 'soft' && contending.has(message)) return;
+      contending.add(message);
+      const id = this.mayChange(outgoing) ? this.stamps.id(outgoing) : frame.id;
+      const key = id === frame.id ? outgoing.key : arbitrationKey({ ...frame, id });
+      if (best === undefined || key < best.key) best = { at, id, key };
+    });
+    if (best === undefined) return undefined;
+    const chosen = this.queue[best.at];
+    if (this.mayChange(chosen)) this.queue[best.at] = this.stamps.offered(chosen, best.id);
+    return (this.inFlight = this.queue[best.at]);
+  }
+
+  override interrupt(field?: Place): void {
+    const { inFlight } = this;
+    if (inFlight !== undefined && this.mayChange(inFlight) && field !== undefined && AFTER_CRC.includes(field)) {
+      this.fixed = [...this.fixed, inFlight.serial];
+    }
+    super.interrupt(field);
+  }
+
+  override remove(outgoing: Outgoing): void {
+    this.fixed = this.fixed.filter((serial) => serial !== outgoing.serial);
+    super.remove(outgoing);
+  }
+
+  private mayChange({ stream, serial }: Outgoing): boolean {
+    return stream === 'soft' && !this.fixed.includes(serial);
+  }
+}

@@ -1,0 +1,68 @@
+import { worstCaseTicks } from '../../../core/can/frame-time.js';
+import { DEADLINE_MODULUS, deadlineId, SEQUENCE_MODULUS, SOFT_BAND } from '../../../core/model/broadcast-format.js';
+import type { Outgoing } from '../../can/outgoing.js';
+import type { StationContext } from '../../lockstep/station.js';
+import { type Catalogue, headerOf, withHeader } from './catalogue.js';
+
+/** A header never tells of more lateness than this, so that receivers cannot take it for a deadline still to come. */
+const MOST_STATED_QUANTA = DEADLINE_MODULUS / 4;
+
+/** What a sender writes into a soft message's identifier and header. */
+export class SoftStamps {
+  private readonly bootTick: number;
+
+  constructor(
+    private readonly context: StationContext,
+    private readonly catalogue: Catalogue,
+    private readonly quantumTicks: number,
+  ) {
+    this.bootTick = context.clock.tick;
+  }
+
+  /** The header if the message is queued at its `readyTick`. */
+  header(outgoing: Outgoing, sequence: number, deadline = this.deadlineOf(outgoing)): number {
+    return (deadline % DEADLINE_MODULUS) * SEQUENCE_MODULUS + (sequence % SEQUENCE_MODULUS);
+  }
+
+  /** Least laxity first. A frame whose deadline has passed has the band's highest priority, which SRTD relies on. */
+  id(outgoing: Outgoing, tick = this.context.clock.tick): number {
+    const subject = this.catalogue.ofMessage(outgoing.message);
+    const laxity = outgoing.deadlineTick - worstCaseTicks(subject.message, this.context.time) - tick;
+    const steps = Math.max(0, Math.floor(laxity / this.quantumTicks));
+    return deadlineId(Math.min(SOFT_BAND.lowest, SOFT_BAND.highest + steps), subject);
+  }
+
+  /**
+   * The message as it enters the queue now, behind `previous` of its subject. Jitter may have held it past its
+   * `readyTick`, and a full queue may have dropped the instances between the two.
+   */
+  queued(outgoing: Outgoing, previous: Outgoing | undefined): Outgoing {
+    const { tick } = this.context.clock;
+    const wasHeld = Math.floor(tick / this.quantumTicks) >= this.deadlineOf(outgoing);
+    const timely = wasHeld ? outgoing.with({ readyTick: tick }) : outgoing;
+    const sequence = previous === undefined ? headerOf(outgoing.frame) : headerOf(previous.frame) + 1;
+    return this.restamp(timely, outgoing.frame.id, this.header(timely, sequence));
+  }
+
+  /** The message as it enters arbitration now, with the identifier `id`. */
+  offered(outgoing: Outgoing, id: number): Outgoing {
+    const oldest = Math.floor(this.context.clock.tick / this.quantumTicks) - MOST_STATED_QUANTA;
+    const deadline = Math.max(this.deadlineOf(outgoing), oldest);
+    return this.restamp(outgoing, id, this.header(outgoing, headerOf(outgoing.frame), deadline));
+  }
+
+  private restamp(outgoing: Outgoing, id: number, header: number): Outgoing {
+    const { frame } = outgoing;
+    return id === frame.id && header === headerOf(frame)
+      ? outgoing
+      : outgoing.with({ frame: withHeader({ ...frame, id }, header) });
+  }
+
+  /** In quanta. It lies after the moment of queueing (assumption A4), and after any deadline from before a restart. */
+  private deadlineOf({ message, deadlineTick, readyTick }: Outgoing): number {
+    const { quantumTicks, bootTick } = this;
+    const relativeTicks = this.context.time.floorTick(this.catalogue.ofMessage(message).message.deadlineNs ?? 0);
+    const sinceBoot = bootTick === 0 ? 0 : Math.ceil((bootTick + relativeTicks) / quantumTicks) + 1;
+    return Math.max(Math.ceil(deadlineTick / quantumTicks), Math.floor(readyTick / quantumTicks) + 1, sinceBoot);
+  }
+}

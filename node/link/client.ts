@@ -1,0 +1,119 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { WebSocket } from 'ws';
+import { InputError } from '../../core/input-error.js';
+import { decodeFromDaemon, encodeDrive, encodeHello } from '../../core/link/codec.js';
+import { type Guess, LINK_VERSION } from '../../core/link/messages.js';
+import type { NodePlan } from '../../core/link/plan.js';
+import type { StationFactory } from '../lockstep/station.js';
+import { Stepper } from '../lockstep/stepper.js';
+
+export interface ClientOptions {
+  readonly url: string;
+  readonly name: string;
+  readonly share?: boolean;
+  /** Asked before every attempt, since a restarted daemon may have a new one. */
+  readonly token: () => string | undefined;
+  /** May throw an InputError if this process cannot play the part. */
+  readonly stationFor: (plan: NodePlan) => StationFactory;
+  readonly log: (line: string) => void;
+  readonly signal?: AbortSignal;
+}
+
+const FIRST_BACK_OFF_MS = 50;
+const LONGEST_BACK_OFF_MS = 2000;
+
+interface Parting {
+  readonly ended: boolean;
+  readonly failure?: string;
+  readonly welcomed: boolean;
+  readonly reason: string;
+}
+
+/**
+ * Keeps a node on the bus until the daemon ends the run or `signal` aborts. Whenever the link is lost it connects
+ * again with back-off and starts afresh, as a controller does after a reset. If the program of an external
+ * node throws, the node leaves, and the result is what it threw.
+ */
+export async function serveNode(options: ClientOptions): Promise<string | undefined> {
+  let backOffMs = FIRST_BACK_OFF_MS;
+  let lastReason = '';
+  while (!options.signal?.aborted) {
+    const { ended, failure, welcomed, reason } = await attend(options);
+    if (ended || failure !== undefined || options.signal?.aborted) return failure;
+    if (welcomed) backOffMs = FIRST_BACK_OFF_MS;
+    if (welcomed || reason !== lastReason) options.log(`${options.name}: ${reason}; trying ${options.url} again`);
+    lastReason = reason;
+    await sleep(backOffMs);
+    backOffMs = Math.min(LONGEST_BACK_OFF_MS, 2 * backOffMs);
+  }
+  return undefined;
+}
+
+function attend({ url, name, share = false, token, stationFor, signal }: ClientOptions): Promise<Parting> {
+  if (!/^wss?:\/\/[^/\s]/.test(url) || !URL.canParse(url)) {
+    throw new InputError(
+      url,
+      'not a WebSocket URL',
+      'Use the one that the daemon prints, such as ws://127.0.0.1:7420.',
+    );
+  }
+  const secret = token();
+  const socket = new WebSocket(url, {
+    headers: secret === undefined ? {} : { authorization: `Bearer ${secret}` },
+    perMessageDeflate: false,
+    handshakeTimeout: 5000,
+    // Masks protect proxies from scripts in browsers. A zero mask lets ws skip the work.
+    generateMask: (mask) => mask.fill(0),
+  });
+  let stepper: Stepper | undefined;
+  let previous: Guess | undefined;
+  let ended = false;
+  let external = false;
+  let failure: string | undefined;
+  let reason = 'the daemon closed the link';
+  let handling = Promise.resolve();
+  const abort = () => socket.terminate();
+  signal?.addEventListener('abort', abort);
+
+  async function handle(bytes: Buffer): Promise<void> {
+    const message = decodeFromDaemon(bytes, previous);
+    if (message.type === 'guess' && stepper !== undefined) {
+      previous = message.guess;
+      const drive = await stepper.exchange(message.guess);
+      for (const event of drive.events) if (event.type === 'failed' && external) failure = event.text;
+      socket.send(encodeDrive(drive));
+    } else if (message.type === 'welcome') {
+      external = message.plan.node.external;
+      stepper = new Stepper(message.plan, stationFor(message.plan));
+    } else if (message.type === 'refused') {
+      if (!message.retry) throw new InputError(url, `the daemon refused node "${name}"`, message.reason);
+      reason = message.reason;
+    } else if (message.type === 'end') {
+      ended = true;
+    }
+  }
+
+  return new Promise<Parting>((resolve, reject) => {
+    const fail = (error: unknown) => {
+      reject(error instanceof Error ? error : new Error(String(error)));
+      socket.terminate();
+    };
+    socket.on('open', () =>
+      socket.send(encodeHello({ type: 'hello', version: LINK_VERSION, name, share, pid: process.pid })),
+    );
+    socket.on('message', (bytes: Buffer) => (handling = handling.then(() => handle(bytes)).catch(fail)));
+    socket.on('unexpected-response', (_request, { statusCode }) => {
+      if (statusCode === 401 && secret !== undefined) {
+        fail(new InputError(url, 'the daemon refused the token', "Set BITSLOT_TOKEN to the daemon's token."));
+      }
+      reason = statusCode === 401 ? 'the daemon wants a token (BITSLOT_TOKEN)' : `HTTP status ${statusCode}`;
+      socket.removeAllListeners('error').on('error', () => {});
+      socket.terminate();
+    });
+    socket.on('error', (error) => (reason = error.message));
+    socket.on(
+      'close',
+      () => void handling.then(() => resolve({ ended, failure, welcomed: stepper !== undefined, reason })),
+    );
+  }).finally(() => signal?.removeEventListener('abort', abort));
+}

@@ -1,0 +1,61 @@
+import type { Restore } from '../../core/checkpoint.js';
+import type { Line } from '../../core/wire/line.js';
+import type { Guess, Offer, Order } from '../../core/link/messages.js';
+import type { NodePlan } from '../../core/link/plan.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
+import type { Clock, Outbox } from './outbox.js';
+
+export interface StationContext {
+  readonly plan: NodePlan;
+  readonly time: TimeBase;
+  readonly clock: Clock;
+  readonly outbox: Outbox;
+}
+
+/** The window being stepped. Slots count from its start, and a step has the number of the slot that it drives. */
+export interface LeapWindow {
+  readonly start: number;
+  readonly view: Line;
+  /** What the station drives. */
+  readonly levels: Line;
+  /** The last step. */
+  readonly last: number;
+  /** The next step in which the station is to be woken, or `last` + 1. */
+  readonly due: number;
+  /** Wakes the station as the steps before this one would, and sets the clock to it. */
+  advanceTo(step: number): void;
+  /** The same, with this step's own wake. */
+  wakeThrough(step: number): void;
+  /** Notes what `drive` returned. */
+  record(step: number, driven: number): void;
+}
+
+/** Added to the level that `drive` returns when the bit is sent at the data bit rate. */
+export const FAST = 2;
+
+/**
+ * Anything that sits on the bus. One step for slot k is `sample` with the level of slot k - 1, `wake` if due, and
+ * `drive`. Steps may be undone through `save`, so they must have no effect outside the station and its outbox.
+ */
+export interface Station {
+  sample(level: number): void;
+  /** `wake` is called in the first step that starts at or after this tick. */
+  readonly dueTick: number;
+  wake(): void;
+  drive(): number;
+  /**
+   * May take many steps at once, with the same outcome as one by one: those that sample the slots from `from`
+   * on, short of the step that is `due` unless it sees to the wakes. Returns the first slot that it did not sample.
+   */
+  leap(window: LeapWindow, from: number): number;
+  /** The application must act before this step's drive, so the window ends here. */
+  readonly urgent: boolean;
+  /** Called in a window's first step, before `drive`. All that the station has read is committed, so it may act. */
+  settle(orders: readonly Order[]): Promise<void> | undefined;
+  offers(horizonTick: number): Offer[];
+  /** The run is over. */
+  finish(): void;
+  save(): Restore;
+}
+
+export type StationFactory = (context: StationContext, boot: NonNullable<Guess['boot']>) => Station;

@@ -1,0 +1,133 @@
+import { checkpoint, type Restore, restoreAll } from '../../core/checkpoint.js';
+import { Receipt } from '../../core/link/events.js';
+import type { Offer } from '../../core/link/messages.js';
+import type { TokenMark } from '../../core/link/plan.js';
+import { Fdl, type FdlHost } from '../../core/profibus/fdl.js';
+import type { Request } from '../../core/profibus/master.js';
+import type { RingParameters } from '../../core/profibus/parameters.js';
+import type { StationList } from '../../core/profibus/station-list.js';
+import { CHARACTER_BITS } from '../../core/profibus/telegram.js';
+import { mixWide, Random, seedFor } from '../../core/random.js';
+import type { ProfibusRole } from '../../core/model/scenario.js';
+import { Sender } from '../can/sender.js';
+import type { LeapWindow, Station, StationContext } from '../lockstep/station.js';
+
+/** A PROFIBUS node: joins the data link layer to the node's traffic, and reports what it does. */
+export class ProfibusStation implements Station, FdlHost {
+  readonly urgent = false;
+  private readonly fdl: Fdl;
+  private readonly sender: Sender;
+  private marks: readonly TokenMark[];
+  private reported: { stations?: StationList; inRing?: boolean; holding?: boolean } = {};
+
+  constructor(
+    private readonly context: StationContext,
+    private readonly role: ProfibusRole,
+    ring: RingParameters,
+  ) {
+    this.fdl = new Fdl(role, ring, this);
+    this.sender = new Sender(context, undefined, () => {});
+    this.marks = context.plan.tokenMarks
+      .filter(({ fromTick }) => fromTick >= context.clock.tick)
+      .sort((a, b) => a.fromTick - b.fromTick);
+  }
+
+  get dueTick(): number {
+    // A mark is looked for in every step from its time on.
+    return this.marks.length === 0 ? this.sender.dueTick : Math.min(this.sender.dueTick, this.marks[0].fromTick);
+  }
+
+  sample(level: number): void {
+    this.fdl.sample(level);
+  }
+
+  wake(): void {
+    this.sender.wake();
+  }
+
+  drive(): number {
+    const level = this.fdl.drive();
+    const { master } = this.fdl;
+    const { reported } = this;
+    if (master === undefined) return level;
+    const { stations, inRing, holdsToken: holding } = master;
+    if (stations !== reported.stations || inRing !== reported.inRing)
+      this.context.outbox.emit({ type: 'ring', stations, inRing });
+    if (holding !== reported.holding) this.context.outbox.emit({ type: 'token', holding });
+    if (stations !== reported.stations || inRing !== reported.inRing || holding !== reported.holding)
+      this.reported = { stations, inRing, holding };
+    if (this.marks.length > 0) this.reportMarks(holding, master.passesToken);
+    return level;
+  }
+
+  leap({ view, due }: LeapWindow, from: number): number {
+    return from >= due - 1 ? from : this.fdl.leap(view, from, due - 1);
+  }
+
+  settle(): undefined {
+    this.sender.settle();
+    return undefined;
+  }
+
+  /** The daemon forecasts a ring from its past. */
+  offers(): Offer[] {
+    return [];
+  }
+
+  finish(): void {
+    this.sender.finish();
+  }
+
+  save(): Restore {
+    return restoreAll(checkpoint(this), this.fdl.save(), this.sender.save());
+  }
+
+  // FdlHost
+
+  get now(): number {
+    return this.context.clock.slot;
+  }
+
+  takeRequest(low: boolean): Request | undefined {
+    const { mailbox } = this.sender;
+    const [first] = mailbox.queue;
+    const request = this.context.plan.node.messages.find(({ index }) => index === first?.message)?.request;
+    if (request === undefined || !(low || request.high)) return undefined;
+    mailbox.start();
+    return { ...request, data: first.frame.data };
+  }
+
+  onOutcome(outcome: 'done' | 'no-reply' | 'interrupted'): void {
+    if (outcome === 'done') this.sender.sent();
+    else if (outcome === 'no-reply') this.sender.giveUp('no-reply');
+    else this.sender.interrupt();
+  }
+
+  onRequest(repeated: boolean): void {
+    this.context.outbox.receipt(repeated ? Receipt.Received : Receipt.Received | Receipt.Delivered, this.now, 0);
+  }
+
+  replyData(): Uint8Array {
+    const { seed, node } = this.context.plan;
+    return new Random(mixWide(seedFor(seed, node.name), this.now)).bytes(this.role.replyBytes);
+  }
+
+  onTelegram(bytes: Uint8Array): void {
+    this.context.outbox.emit({ type: 'telegram', sof: this.now, bytes });
+  }
+
+  onGarbled(): void {
+    this.context.outbox.emit({ type: 'bad-telegram' });
+  }
+
+  /** A master takes the token with it once its predecessor has heard it: at the end of a request, or within its token. */
+  private reportMarks(holding: boolean, passing: boolean): void {
+    const { bitsLeft, sendsToken } = this.fdl;
+    const withToken = sendsToken ? bitsLeft === 2 * CHARACTER_BITS : holding && bitsLeft === 1;
+    const due = this.marks.filter(
+      ({ fromTick, token }) => fromTick <= this.context.clock.tick && (token ? withToken : !holding && !passing),
+    );
+    for (const { fault } of due) this.context.outbox.emit({ type: 'mark', fault, attempt: 1 });
+    if (due.length > 0) this.marks = this.marks.filter((mark) => !due.includes(mark));
+  }
+}

@@ -1,0 +1,139 @@
+import { checkpoint, type Restore } from '../../core/checkpoint.js';
+import { dlcForBytes, type Frame } from '../../core/can/frame.js';
+import { mixWide, Random, seedFor } from '../../core/random.js';
+import type { Message } from '../../core/model/scenario.js';
+import { releasesBefore } from '../../core/model/releases.js';
+import type { Layer } from '../layers/layer.js';
+import { Outgoing } from '../can/outgoing.js';
+import type { StationContext } from '../lockstep/station.js';
+
+/** The instances of one message. Each is a function of its number and the seed alone, so hints can look ahead. */
+class Source {
+  private readonly seed: number;
+  /** Instances from `cachedFrom` on, so that each is made and encoded once. */
+  private cache: Outgoing[] = [];
+  private cachedFrom = 0;
+
+  constructor(
+    private readonly context: StationContext,
+    private readonly message: Message,
+    private readonly position: number,
+    private readonly layer: Layer | undefined,
+  ) {
+    this.seed = seedFor(context.plan.seed, message.name);
+  }
+
+  /** The first instance whose nominal release is not before `tick`. */
+  firstFrom(tick: number): number {
+    return (this.cachedFrom = releasesBefore(this.message, tick, this.context.time));
+  }
+
+  instance(number: number): Outgoing | undefined {
+    if (this.message.periodNs === undefined && number >= this.message.releases.length) return undefined;
+    return (this.cache[number - this.cachedFrom] ??= this.make(number));
+  }
+
+  forgetBefore(number: number): void {
+    if (number === this.cachedFrom) return;
+    this.cache = this.cache.slice(number - this.cachedFrom);
+    this.cachedFrom = number;
+  }
+
+  private make(number: number): Outgoing {
+    const { message } = this;
+    const { time, plan } = this.context;
+    const random = new Random(mixWide(this.seed, number));
+    const listed = message.periodNs === undefined ? message.releases[number] : undefined;
+    const baseNs = listed?.atNs ?? message.offsetNs;
+    const periodNs = message.periodNs ?? 0;
+    const data = listed?.data ?? message.data ?? random.bytes(message.payloadBytes);
+    const dlc = listed?.dlc ?? (listed?.data ? dlcForBytes(data.length) : message.dlc);
+    const { id, extended, remote, fd, brs } = message;
+    const frame: Frame = { id, extended, remote, fd, brs, esi: false, dlc, data };
+    const jitterNs = message.criticalJitter
+      ? message.jitterNs * Number(number === 0)
+      : random.below(message.jitterNs + 1);
+    const outgoing = new Outgoing({
+      serial: number * plan.node.messages.length + this.position,
+      frame,
+      release: time.instant(baseNs, number, periodNs),
+      readyTick: time.ceilTick(baseNs + jitterNs, number, periodNs),
+      message: message.index,
+      deadlineTick:
+        message.deadlineNs === undefined ? Infinity : time.floorTick(baseNs + message.deadlineNs, number, periodNs),
+    });
+    return (message.class && this.layer?.wrap?.(outgoing, number)) ?? outgoing;
+  }
+}
+
+/** Above what two windows can carry. With fewer, the bus would be guessed idle where it is not. */
+const MOST_HINTS = 8192;
+
+/** Releases the scenario's messages of one node. */
+export class Traffic {
+  /** When the next instance is queued. */
+  dueTick = Infinity;
+  private readonly sources: Source[];
+  private next: number[];
+  private dueSource = 0;
+
+  constructor(context: StationContext, layer: Layer | undefined) {
+    this.sources = context.plan.node.messages.map((message, position) => new Source(context, message, position, layer));
+    this.next = this.sources.map((source) => source.firstFrom(context.clock.tick));
+    this.findDue();
+  }
+
+  /** The instance that is due at `dueTick`. Of several, the one released first, and then the one listed first. */
+  take(): Outgoing {
+    const outgoing = this.sources[this.dueSource].instance(this.next[this.dueSource]++) as Outgoing;
+    this.findDue();
+    return outgoing;
+  }
+
+  /** The instances to come, message by message, before `horizonTick` or, if those are too many, an earlier tick. */
+  upcoming(horizonTick: number): Outgoing[] {
+    const found: Outgoing[] = [];
+    if (this.dueTick >= horizonTick) return found;
+    for (let i = 0; i < this.sources.length; i++) {
+      for (let number = this.next[i]; ; number++) {
+        const outgoing = this.sources[i].instance(number);
+        if (outgoing === undefined || outgoing.readyTick >= horizonTick) break;
+        if (found.push(outgoing) > MOST_HINTS) return this.upcoming(Math.floor((this.dueTick + horizonTick) / 2));
+      }
+    }
+    return found;
+  }
+
+  /** The instances that jitter still holds back, though their deadline lies before `tick`. */
+  *overdue(tick: number): Generator<Outgoing> {
+    for (const [i, source] of this.sources.entries()) {
+      for (let number = this.next[i]; (source.instance(number)?.deadlineTick ?? Infinity) < tick; number++) {
+        yield source.instance(number) as Outgoing;
+      }
+    }
+  }
+
+  /** What has been released will not be rolled back. */
+  settle(): void {
+    this.sources.forEach((source, i) => source.forgetBefore(this.next[i]));
+  }
+
+  save(): Restore {
+    return checkpoint(this, { next: this.next.slice() });
+  }
+
+  private findDue(): void {
+    let first: Outgoing | undefined;
+    for (let i = 0; i < this.sources.length; i++) {
+      const outgoing = this.sources[i].instance(this.next[i]);
+      if (outgoing === undefined || (first !== undefined && !comesBefore(outgoing, first))) continue;
+      first = outgoing;
+      this.dueSource = i;
+    }
+    this.dueTick = first?.readyTick ?? Infinity;
+  }
+}
+
+function comesBefore(a: Outgoing, b: Outgoing): boolean {
+  return (a.readyTick - b.readyTick || a.release.tick - b.release.tick || a.release.rest - b.release.rest) < 0;
+}
