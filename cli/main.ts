@@ -2,8 +2,8 @@
 import { Command, CommanderError, Option } from 'commander';
 import { InputError } from '../core/input-error.js';
 import * as is from './options.js';
-import { packageVersion } from './package-root.js';
-import { EXIT, RunError, systemCause } from './run-error.js';
+import { packageVersion } from '../run/package-root.js';
+import { EXIT, RunError, systemCause } from '../run/run-error.js';
 
 const DEFAULT_PORT = 7420;
 const LIVE_NODE_TIMEOUT_MS = 1000;

@@ -18,7 +18,7 @@ try {
 chmodSync('dist/cli/main.js', 0o755);
 
 const bundle = await build({
-  entryPoints: { main: 'dist/cli/main.js', index: 'dist/cli/index.js', 'explore-worker': 'dist/cli/explore/worker.js' },
+  entryPoints: { main: 'dist/cli/main.js', index: 'dist/run/index.js', 'explore-worker': 'dist/run/explore/worker.js' },
   outdir: 'dist/bundle',
   bundle: true,
   splitting: true,
@@ -40,8 +40,8 @@ const bundle = await build({
 
 const viewer = await build({
   entryPoints: [
-    { in: 'dist/cli/report/viewer/main.js', out: 'report' },
-    { in: 'cli/report/viewer/report.css', out: 'report' },
+    { in: 'dist/run/report/viewer/main.js', out: 'report' },
+    { in: 'run/report/viewer/report.css', out: 'report' },
   ],
   outdir: 'dist/bundle',
   bundle: true,

@@ -19,6 +19,6 @@ const installed =
 // npm runs "prepare" within an install, and also before every `npx bitslot` in a clone.
 if (!installed && process.env.npm_lifecycle_event !== 'prepare') run('npm ci --include=dev --ignore-scripts');
 
-const sources = ['core', 'busd', 'node', 'share', 'cli', 'grafana/source', 'scripts'].map(newest);
+const sources = ['core', 'busd', 'node', 'share', 'run', 'cli', 'grafana/source', 'scripts'].map(newest);
 const settings = ['package.json', 'package-lock.json', 'tsconfig.json'].map(modified);
 if (modified('dist/.stamp') < Math.max(...sources, ...settings)) run('npm run --silent build');

@@ -1,8 +1,8 @@
 // Writes the committed files that come from code. With --check it only lists those that are out of date.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { z } from 'zod';
-import { composeFile, liveDaemonArgs, PORTS } from '../dist/cli/cluster/compose-file.js';
-import { load } from '../dist/cli/load.js';
+import { composeFile, liveDaemonArgs, PORTS } from '../dist/run/cluster/compose-file.js';
+import { load } from '../dist/run/input/load.js';
 import { scenarioSchema } from '../dist/core/scenario/schema/schema.js';
 import { DASHBOARDS } from '../dist/grafana/source/dashboards.js';
 

@@ -1,7 +1,7 @@
 import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { load } from '../cli/load.js';
+import { load } from '../run/input/load.js';
 import { emulate, example, ROOT, scratch, startBitslot } from './support/harness.js';
 
 /** A change here is a change to what users' scenarios do. */

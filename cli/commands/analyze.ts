@@ -3,12 +3,12 @@ import { type Analysis, type AnalysisOptions, analyze as analyzeScenario } from 
 import { idToHex } from '../../core/can/frame.js';
 import { writeCsv } from '../../core/formats/csv/csv-writer.js';
 import type { Scenario } from '../../core/model/scenario.js';
-import { load, type LoadOptions } from '../load.js';
-import { Outputs } from '../output-file.js';
-import { proposeIdentifiers } from '../proposal.js';
-import { analysisReport } from '../report/analysis-report.js';
-import { EXIT } from '../run-error.js';
-import { saveScenario } from '../save-scenario.js';
+import { load, type LoadOptions } from '../../run/input/load.js';
+import { Outputs } from '../../run/output/output-file.js';
+import { proposeIdentifiers } from '../../run/input/proposal.js';
+import { analysisReport } from '../../run/report/analysis-report.js';
+import { EXIT } from '../../run/run-error.js';
+import { saveScenario } from '../../run/output/save-scenario.js';
 import { print, warn } from '../terminal.js';
 import { analysisSummary } from '../text/analysis-summary.js';
 

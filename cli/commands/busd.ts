@@ -1,6 +1,6 @@
-import { load } from '../load.js';
-import { runScenario } from '../run-scenario.js';
-import { establishToken } from '../token.js';
+import { load } from '../../run/input/load.js';
+import { runScenario } from '../../run/session/run-scenario.js';
+import { establishToken } from '../../run/session/token.js';
 import { type DaemonFlags, exitStatusOf, settingsFrom } from './run.js';
 
 export interface BusdFlags extends DaemonFlags {

@@ -3,10 +3,10 @@ import { type Scheme, SCHEMES } from '../../core/model/broadcast-format.js';
 import { CHECKS } from '../../core/model/expectations.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { requireCan } from '../../core/model/require-can.js';
-import { planSpace, search } from '../explore/search.js';
-import { load, type LoadOptions } from '../load.js';
-import { EXIT } from '../run-error.js';
-import { runScenario } from '../run-scenario.js';
+import { planSpace, search } from '../../run/explore/search.js';
+import { load, type LoadOptions } from '../../run/input/load.js';
+import { EXIT } from '../../run/run-error.js';
+import { runScenario } from '../../run/session/run-scenario.js';
 import { print, sendConsoleToStderr, warn } from '../terminal.js';
 import { table } from '../text/table.js';
 

@@ -1,5 +1,5 @@
 import { get } from 'node:http';
-import { EXIT } from '../run-error.js';
+import { EXIT } from '../../run/run-error.js';
 
 /** A container's health check: does the daemon answer, and is this node on its bus? */
 export function health({ url, name }: { url: string; name?: string }): Promise<number> {

@@ -24,14 +24,14 @@ import { PAPER_LINE, paperSlotNs } from '../../core/profibus/parameters.js';
 import { writeYaml } from '../../core/formats/yaml/yaml-writer.js';
 import { TimeBase } from '../../core/wire/time-base.js';
 import { formatBitrate, formatUs } from '../../core/units.js';
-import { measureCan } from '../measure/can-measurement.js';
-import { findingsOf, findingsText } from '../measure/findings.js';
-import { measureProfibus } from '../measure/profibus-measurement.js';
-import type { Measurement } from '../measure/trial.js';
-import { Outputs } from '../output-file.js';
-import { EXIT, systemCause } from '../run-error.js';
+import { measureCan } from '../../run/measure/can-measurement.js';
+import { findingsOf, findingsText } from '../../run/measure/findings.js';
+import { measureProfibus } from '../../run/measure/profibus-measurement.js';
+import type { Measurement } from '../../run/measure/trial.js';
+import { Outputs } from '../../run/output/output-file.js';
+import { EXIT, systemCause } from '../../run/run-error.js';
 import { print } from '../terminal.js';
-import { busText } from '../text/phrases.js';
+import { busText } from '../../run/wording/phrases.js';
 import { type Cell, table } from '../text/table.js';
 
 interface CommonFlags {

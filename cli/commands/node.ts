@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { InputError } from '../../core/input-error.js';
 import { serveNode } from '../../node/link/client.js';
-import { loadProgram } from '../launch/load-program.js';
-import { stationFor } from '../launch/stations.js';
-import { EXIT, RunError } from '../run-error.js';
+import { loadProgram } from '../../run/launch/load-program.js';
+import { stationFor } from '../../run/launch/stations.js';
+import { EXIT, RunError } from '../../run/run-error.js';
 import { log } from '../terminal.js';
-import { readToken } from '../token.js';
+import { readToken } from '../../run/session/token.js';
 
 export interface NodeFlags {
   readonly name: string;

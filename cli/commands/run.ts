@@ -1,11 +1,11 @@
 import type { RunResult } from '../../busd/results/results.js';
-import { runInContainers } from '../launch/containers.js';
-import { load, type Loaded, type LoadOptions } from '../load.js';
-import { EXIT } from '../run-error.js';
-import { runScenario, type RunSettings } from '../run-scenario.js';
+import { runInContainers } from '../../run/launch/containers.js';
+import { load, type Loaded, type LoadOptions } from '../../run/input/load.js';
+import { EXIT } from '../../run/run-error.js';
+import { runScenario, type RunSettings } from '../../run/session/run-scenario.js';
 import { interruption, log, print, sendConsoleToStderr, warn } from '../terminal.js';
 import { runSummary } from '../text/run-summary.js';
-import { readToken } from '../token.js';
+import { readToken } from '../../run/session/token.js';
 
 export interface DaemonFlags
   extends

@@ -9,8 +9,8 @@ import { bitrateLimitText, HIGHEST_BITRATE } from '../../core/analysis/left-out.
 import { arbitrationKey, idToHex } from '../../core/can/frame.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { formatBitrate, formatUs, listNames, plural } from '../../core/units.js';
-import type { Proposal } from '../proposal.js';
-import { assumptionText, busText, percent } from './phrases.js';
+import type { Proposal } from '../../run/input/proposal.js';
+import { assumptionText, busText, percent } from '../../run/wording/phrases.js';
 import { type Cell, numberText, table } from './table.js';
 
 export function byPriority({ messages }: Analysis): [string, MessageAnalysis][] {

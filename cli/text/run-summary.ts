@@ -2,7 +2,7 @@ import { threwText } from '../../busd/checks/programs.js';
 import type { CheckResult, NodeResult, RunResult } from '../../busd/results/results.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { formatUs, plural } from '../../core/units.js';
-import { assumptionText, busText, idText, percent } from './phrases.js';
+import { assumptionText, busText, idText, percent } from '../../run/wording/phrases.js';
 import { type Cell, numberText, table } from './table.js';
 
 function indent(text: string): string {

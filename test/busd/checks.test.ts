@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { load } from '../../cli/load.js';
+import { load } from '../../run/input/load.js';
 import { runSummary } from '../../cli/text/run-summary.js';
 import { SoftDelivery } from '../../node/layers/broadcast/soft-delivery.js';
 import { bitslot, emulate, example, outcome, scratch } from '../support/harness.js';

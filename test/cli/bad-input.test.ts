@@ -2,7 +2,7 @@ import fs, { linkSync, readFileSync, truncateSync } from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { load } from '../../cli/load.js';
+import { load } from '../../run/input/load.js';
 import { InputError } from '../../core/input-error.js';
 import { bitslot, emulate, example, outcome, scratch, startBitslot } from '../support/harness.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { rateOf } from '../../cli/explore/tally.js';
+import { rateOf } from '../../run/explore/tally.js';
 import { bitslot, example, scratch, startBitslot } from '../support/harness.js';
 
 const M = { name: 'm', id: 0x123, data: '11', at: '100us' };

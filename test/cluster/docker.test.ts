@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { load } from '../../cli/load.js';
+import { load } from '../../run/input/load.js';
 import { CASES } from '../support/cases.js';
 import { inEngine } from '../support/engine.js';
 import { emulate, example, outcome, scratch } from '../support/harness.js';

@@ -3,9 +3,9 @@ import { chmodSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { parse } from 'yaml';
-import { chaosSchedule } from '../../cli/cluster/chaos.js';
-import { composeFile } from '../../cli/cluster/compose-file.js';
-import { pause } from '../../cli/cluster/docker.js';
+import { chaosSchedule } from '../../run/cluster/chaos.js';
+import { composeFile } from '../../run/cluster/compose-file.js';
+import { pause } from '../../run/cluster/docker.js';
 import { example, launch, ROOT, scratch, startBitslot } from '../support/harness.js';
 import { needing } from '../support/needs.js';
 

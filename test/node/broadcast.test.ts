@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { load } from '../../cli/load.js';
+import { load } from '../../run/input/load.js';
 import { planCalendar } from '../../core/scenario/resolve/calendar.js';
 import { Random } from '../../core/random.js';
 import { bitslot, emulate, example, outcome } from '../support/harness.js';

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { load } from '../../cli/load.js';
-import { runTrial } from '../../cli/measure/trial.js';
+import { load } from '../../run/input/load.js';
+import { runTrial } from '../../run/measure/trial.js';
 import { bytesToHex } from '../../core/can/frame.js';
 import { levelAt } from '../../core/wire/line.js';
 import { Receiver } from '../../core/profibus/receiver.js';

@@ -1,4 +1,4 @@
-import { load } from '../../cli/load.js';
+import { load } from '../../run/input/load.js';
 import { analyze } from '../../core/analysis/analyze.js';
 
 export const scenarioOf = (input, options = {}) =>

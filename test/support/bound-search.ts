@@ -1,6 +1,6 @@
 import { Daemon } from '../../busd/daemon.js';
-import { admitInline } from '../../cli/launch/inline.js';
-import { load } from '../../cli/load.js';
+import { admitInline } from '../../run/launch/inline.js';
+import { load } from '../../run/input/load.js';
 import { bytesToHex, makeFrame } from '../../core/can/frame.js';
 import { encodeFrame } from '../../core/can/frame-encoder.js';
 import { withLongestPayload } from '../../core/can/frame-search.js';

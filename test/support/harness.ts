@@ -5,8 +5,8 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
-import { load } from '../../cli/load.js';
-import { runScenario } from '../../cli/run-scenario.js';
+import { load } from '../../run/input/load.js';
+import { runScenario } from '../../run/session/run-scenario.js';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
 export const MAIN = join(ROOT, 'dist/cli/main.js');

@@ -1,7 +1,7 @@
 import { Daemon } from '../../busd/daemon.js';
 import { committedReceipts } from '../../busd/observe/receipts.js';
-import { admitInline } from '../../cli/launch/inline.js';
-import { load } from '../../cli/load.js';
+import { admitInline } from '../../run/launch/inline.js';
+import { load } from '../../run/input/load.js';
 import { lineText } from './rig.js';
 
 /** Runs a scenario inline, and shows `onCommit` every window. */

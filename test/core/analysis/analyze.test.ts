@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { proposeIdentifiers } from '../../../cli/proposal.js';
+import { proposeIdentifiers } from '../../../run/input/proposal.js';
 import { bytesToHex, makeFrame } from '../../../core/can/frame.js';
 import { withLongestPayload } from '../../../core/can/frame-search.js';
 import { Random } from '../../../core/random.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { load } from '../../../cli/load.js';
+import { load } from '../../../run/input/load.js';
 import { bitslot, example, scratch } from '../../support/harness.js';
 
 const read = (content, name = 'set.csv') => load(scratch()(name, content), { bitrate: '500k' }).scenario;

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { load } from '../../../cli/load.js';
+import { load } from '../../../run/input/load.js';
 import { inferTiming } from '../../../core/formats/candump/infer-timing.js';
 import { bitslot, emulate, example, scratch } from '../../support/harness.js';
 import { needing, shared } from '../../support/needs.js';

@@ -1,7 +1,7 @@
 import type { EventOf } from '../../busd/observe/observer.js';
 import { bytesToHex, type Frame, frameText } from '../../core/can/frame.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
-import type { OutputFile } from '../output-file.js';
+import type { OutputFile } from '../output/output-file.js';
 import { linuxErrorFrame } from './linux-error.js';
 import type { Trace } from './trace.js';
 

@@ -1,9 +1,9 @@
-import { analyze } from '../core/analysis/analyze.js';
-import { defectsOf } from '../core/analysis/solver/defects.js';
-import { findPriorityOrder, identifiersFor } from '../core/analysis/priority-assignment.js';
-import type { Scenario } from '../core/model/scenario.js';
-import { mapMessages } from '../core/scenario/document/map-document.js';
-import type { ScenarioDocument } from '../core/scenario/schema/schema.js';
+import { analyze } from '../../core/analysis/analyze.js';
+import { defectsOf } from '../../core/analysis/solver/defects.js';
+import { findPriorityOrder, identifiersFor } from '../../core/analysis/priority-assignment.js';
+import type { Scenario } from '../../core/model/scenario.js';
+import { mapMessages } from '../../core/scenario/document/map-document.js';
+import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { load } from './load.js';
 
 export type Proposal =

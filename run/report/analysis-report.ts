@@ -3,7 +3,7 @@ import { bitrateLimitText } from '../../core/analysis/left-out.js';
 import { idToHex } from '../../core/can/frame.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { formatBitrate, plural } from '../../core/units.js';
-import type { Proposal } from '../proposal.js';
+import type { Proposal } from '../input/proposal.js';
 import {
   byPriority,
   coverageText,
@@ -13,8 +13,8 @@ import {
   nothingChecked,
   proposalRows,
   taskCells,
-} from '../text/analysis-summary.js';
-import { assumptionText, busText, percent } from '../text/phrases.js';
+} from '../../cli/text/analysis-summary.js';
+import { assumptionText, busText, percent } from '../wording/phrases.js';
 import { gauge, legend, markup, page, section, table, verdict, warningList } from './html.js';
 
 const MOST_EXPLAINED = 8;

@@ -1,7 +1,7 @@
 import type { Bound, Gap } from '../../core/analysis/inaccessibility/can-inaccessibility.js';
 import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { formatUs } from '../../core/units.js';
-import { table } from '../text/table.js';
+import { table } from '../../cli/text/table.js';
 import type { Measurement } from './trial.js';
 
 /** A measurement that a paper's scenarios leave out, beside the bound that should cover it. */

@@ -1,22 +1,22 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
-import { atCriticalInstant } from '../core/analysis/critical-instant.js';
-import { InputError } from '../core/input-error.js';
-import { LIMITS } from '../core/limits.js';
-import { readCsv } from '../core/formats/csv/csv-reader.js';
-import { readDbc } from '../core/formats/dbc/dbc-reader.js';
-import { refuseFlood } from '../core/scenario/resolve/flood.js';
-import { readLog } from '../core/formats/candump/log-reader.js';
-import { mapNodes } from '../core/scenario/document/map-document.js';
-import { mergeImport } from '../core/scenario/document/merge.js';
-import type { Scenario } from '../core/model/scenario.js';
-import { applyOverrides, type Overrides } from '../core/scenario/document/overrides.js';
-import { resolveScenario } from '../core/scenario/resolve/resolve.js';
-import { parseDocument, type ScenarioDocument } from '../core/scenario/schema/schema.js';
-import { errorAt, type Source, sourceOf } from '../core/scenario/source.js';
-import { decodeText } from '../core/formats/text.js';
-import { readYaml } from '../core/formats/yaml/yaml-reader.js';
-import { systemCause } from './run-error.js';
+import { atCriticalInstant } from '../../core/analysis/critical-instant.js';
+import { InputError } from '../../core/input-error.js';
+import { LIMITS } from '../../core/limits.js';
+import { readCsv } from '../../core/formats/csv/csv-reader.js';
+import { readDbc } from '../../core/formats/dbc/dbc-reader.js';
+import { refuseFlood } from '../../core/scenario/resolve/flood.js';
+import { readLog } from '../../core/formats/candump/log-reader.js';
+import { mapNodes } from '../../core/scenario/document/map-document.js';
+import { mergeImport } from '../../core/scenario/document/merge.js';
+import type { Scenario } from '../../core/model/scenario.js';
+import { applyOverrides, type Overrides } from '../../core/scenario/document/overrides.js';
+import { resolveScenario } from '../../core/scenario/resolve/resolve.js';
+import { parseDocument, type ScenarioDocument } from '../../core/scenario/schema/schema.js';
+import { errorAt, type Source, sourceOf } from '../../core/scenario/source.js';
+import { decodeText } from '../../core/formats/text.js';
+import { readYaml } from '../../core/formats/yaml/yaml-reader.js';
+import { systemCause } from '../run-error.js';
 
 export interface LoadOptions extends Overrides {
   /** A log is replayed in a run, and turned into a message set for an analysis. */

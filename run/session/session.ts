@@ -1,10 +1,10 @@
-import { Daemon, type DaemonOptions } from '../busd/daemon.js';
-import { BusServer, type Route } from '../busd/server/server.js';
-import { InputError } from '../core/input-error.js';
-import type { Scenario } from '../core/model/scenario.js';
-import { admitInline, loadPrograms, type Programs } from './launch/inline.js';
-import { NodeProcesses } from './launch/processes.js';
-import { RunError } from './run-error.js';
+import { Daemon, type DaemonOptions } from '../../busd/daemon.js';
+import { BusServer, type Route } from '../../busd/server/server.js';
+import { InputError } from '../../core/input-error.js';
+import type { Scenario } from '../../core/model/scenario.js';
+import { admitInline, loadPrograms, type Programs } from '../launch/inline.js';
+import { NodeProcesses } from '../launch/processes.js';
+import { RunError } from '../run-error.js';
 import { newToken } from './token.js';
 
 export interface SessionOptions extends DaemonOptions {

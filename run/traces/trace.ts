@@ -4,7 +4,7 @@ import { InputError } from '../../core/input-error.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { requireCan } from '../../core/model/require-can.js';
 import { TimeBase } from '../../core/wire/time-base.js';
-import type { OutputFile } from '../output-file.js';
+import type { OutputFile } from '../output/output-file.js';
 import { CandumpTrace } from './candump-trace.js';
 import { PcapTrace } from './pcap-trace.js';
 import { VcdTrace } from './vcd-trace.js';

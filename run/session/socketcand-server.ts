@@ -1,12 +1,12 @@
 import { createServer, type Socket } from 'node:net';
-import { type Daemon, type GatewayHooks, Refusal } from '../busd/daemon.js';
-import { listen } from '../busd/server/listen.js';
-import type { GatewayCounts } from '../core/link/gateway-counts.js';
-import type { Peer } from '../core/link/messages.js';
-import type { NodePlan } from '../core/link/plan.js';
-import { ClientNode } from '../node/apps/socketcand/client-node.js';
-import { Stepper } from '../node/lockstep/stepper.js';
-import { canStationFor } from './launch/stations.js';
+import { type Daemon, type GatewayHooks, Refusal } from '../../busd/daemon.js';
+import { listen } from '../../busd/server/listen.js';
+import type { GatewayCounts } from '../../core/link/gateway-counts.js';
+import type { Peer } from '../../core/link/messages.js';
+import type { NodePlan } from '../../core/link/plan.js';
+import { ClientNode } from '../../node/apps/socketcand/client-node.js';
+import { Stepper } from '../../node/lockstep/stepper.js';
+import { canStationFor } from '../launch/stations.js';
 
 const MOST_CLIENTS = 64;
 /** A socket's frames keep their order, as they do through Linux's queue. */

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { InputError } from '../core/input-error.js';
-import { systemCause } from './run-error.js';
+import { InputError } from '../../core/input-error.js';
+import { systemCause } from '../run-error.js';
 
 export function newToken(): string {
   return randomBytes(24).toString('hex');

@@ -9,10 +9,10 @@ import type { Program } from '../node/apps/program/api.js';
 import { checkOptions } from './api-options.js';
 import { runInContainers } from './launch/containers.js';
 import { stationFor } from './launch/stations.js';
-import { load } from './load.js';
+import { load } from './input/load.js';
 import { RunError } from './run-error.js';
-import { runScenario } from './run-scenario.js';
-import { readToken } from './token.js';
+import { runScenario } from './session/run-scenario.js';
+import { readToken } from './session/token.js';
 
 export type * from '../busd/results/results.js';
 export type { Analysis, MessageAnalysis, TaskAnalysis } from '../core/analysis/analyze.js';

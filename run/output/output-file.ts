@@ -9,8 +9,8 @@ import {
   statSync,
   writeSync,
 } from 'node:fs';
-import { InputError } from '../core/input-error.js';
-import { RunError, systemCause } from './run-error.js';
+import { InputError } from '../../core/input-error.js';
+import { RunError, systemCause } from '../run-error.js';
 
 const BUFFER_BYTES = 1 << 16;
 

@@ -10,7 +10,7 @@ import { InputError, suggest } from '../../core/input-error.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { admitInline, loadPrograms } from '../launch/inline.js';
 import { BUNDLE } from '../package-root.js';
-import { showProgress } from '../text/progress.js';
+import { showProgress } from '../../cli/text/progress.js';
 import { type Space, type Target, unitCount } from './space.js';
 import { emptyTally, type ExploreTally, sumOf } from './tally.js';
 import type { WorkerJob } from './worker.js';

@@ -2,7 +2,7 @@ import type { Commit } from '../../busd/observe/observer.js';
 import { LIMITS } from '../../core/limits.js';
 import { levelAt, type Line, RECESSIVE, wordsFor } from '../../core/wire/line.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
-import type { OutputFile } from '../output-file.js';
+import type { OutputFile } from '../output/output-file.js';
 import type { Trace } from './trace.js';
 
 /** sigrok makes a sample of every unit, so the unit is as coarse as ten samples a bit, and exact edges, allow. */

@@ -1,15 +1,15 @@
-import { Recorder } from '../busd/results/recorder.js';
-import type { RunResult } from '../busd/results/results.js';
-import { requireCan } from '../core/model/require-can.js';
-import { formatUs } from '../core/units.js';
-import { Gateway } from './gateway.js';
-import type { Loaded } from './load.js';
-import { Outputs } from './output-file.js';
-import { collectReport } from './report/run-report.js';
-import { saveRecording } from './save-scenario.js';
+import { Recorder } from '../../busd/results/recorder.js';
+import type { RunResult } from '../../busd/results/results.js';
+import { requireCan } from '../../core/model/require-can.js';
+import { formatUs } from '../../core/units.js';
+import { Gateway } from './socketcand-server.js';
+import type { Loaded } from '../input/load.js';
+import { Outputs } from '../output/output-file.js';
+import { collectReport } from '../report/run-report.js';
+import { saveRecording } from '../output/save-scenario.js';
 import { Session, type SessionOptions } from './session.js';
-import { showProgress } from './text/progress.js';
-import { traceFormatOf } from './traces/trace.js';
+import { showProgress } from '../../cli/text/progress.js';
+import { traceFormatOf } from '../traces/trace.js';
 
 export interface RunSettings extends Omit<SessionOptions, 'realtimeStepMs'> {
   readonly realtime?: boolean;
@@ -52,7 +52,8 @@ export function runScenario({ scenario, inputs }: Loaded, settings: RunSettings)
     const recorder = new Recorder(bus);
     observers.push(...traces);
     if (recordFile || session.isOpen) observers.push(recorder);
-    if (session.isOpen) session.routes = (await import('../busd/server/routes.js')).routesFor(session.daemon, recorder);
+    if (session.isOpen)
+      session.routes = (await import('../../busd/server/routes.js')).routesFor(session.daemon, recorder);
     const renderReport = reportFile && collectReport(session.daemon, inputs);
     const gateway = gated ? new Gateway(session.daemon) : undefined;
     let hideProgress: (() => void) | undefined;

@@ -6,10 +6,10 @@ import type { RunResult } from '../../busd/results/results.js';
 import { GATEWAY_ARG } from '../cluster/compose-file.js';
 import { docker, execute } from '../cluster/docker.js';
 import { Project } from '../cluster/project.js';
-import type { Loaded } from '../load.js';
-import { Outputs } from '../output-file.js';
+import type { Loaded } from '../input/load.js';
+import { Outputs } from '../output/output-file.js';
 import { RunError } from '../run-error.js';
-import type { RunSettings } from '../run-scenario.js';
+import type { RunSettings } from '../session/run-scenario.js';
 import { traceFormatOf } from '../traces/trace.js';
 
 const POLL_MS = 2000;

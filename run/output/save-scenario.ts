@@ -1,8 +1,8 @@
 import { dirname, relative, resolve } from 'node:path';
-import { mapNodes } from '../core/scenario/document/map-document.js';
-import { type Recording, replayOf } from '../core/scenario/document/recording.js';
-import type { ScenarioDocument } from '../core/scenario/schema/schema.js';
-import { writeYaml } from '../core/formats/yaml/yaml-writer.js';
+import { mapNodes } from '../../core/scenario/document/map-document.js';
+import { type Recording, replayOf } from '../../core/scenario/document/recording.js';
+import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
+import { writeYaml } from '../../core/formats/yaml/yaml-writer.js';
 import type { OutputFile } from './output-file.js';
 
 /** Writes a scenario that stands alone, but for its programs, which are named from where the file is. */
