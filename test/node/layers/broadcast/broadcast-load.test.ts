@@ -1,0 +1,105 @@
+import { expect, test } from 'vitest';
+import { emulate, outcome } from '../../../support/harness.js';
+import { loadedBroadcast } from '../../../support/loaded-broadcast.js';
+
+const SEEDS = Number(process.env.BITSLOT_TEST_SEEDS ?? 30);
+/** At 1 Mbit/s: 256 quanta of 64 bits, and 1,024 bits. */
+const HOLD_US = 17_408;
+
+/** What the `onDeliver` of each node saw. A payload of six random bytes names an instance. */
+async function deliveries(document, names) {
+  const seen = Object.fromEntries(names.map((name) => [name, []]));
+  const watch = (name) => (node) =>
+    node.onDeliver(({ name: message, class: stream, data, timeUs }) => {
+      seen[name].push({ message, stream, timeUs, id: `${message} ${Buffer.from(data).toString('hex')}` });
+    });
+  const result = await emulate(document, { programs: new Map(names.map((name) => [name, watch(name)])) });
+  return { result, seen };
+}
+
+/** A second checker, which knows nothing of frames, faults or the daemon's checks. */
+function complaints(seen, endUs) {
+  const found = [];
+  for (const stream of ['soft', 'hard']) {
+    const lists = Object.entries(seen).map(([node, all]) => [node, all.filter((one) => one.stream === stream)]);
+    const [leader, longest] = lists.reduce((a, b) => (b[1].length > a[1].length ? b : a));
+    for (const [node, list] of lists) {
+      if (new Set(list.map(({ id }) => id)).size < list.length) found.push(`${node} has a duplicate`);
+      const at = list.findIndex(({ id }, i) => id !== longest[i].id);
+      if (at >= 0) found.push(`${node} and ${leader} differ at ${stream} delivery ${at}`);
+      const stalled = longest.findIndex(({ timeUs }, i) => (list[i]?.timeUs ?? endUs) > timeUs + HOLD_US);
+      if (stalled >= 0) found.push(`${node} stalls at ${stream} delivery ${stalled}`);
+    }
+  }
+  return found;
+}
+
+test('the second checker finds a duplicate, another order, an omission and a stall', () => {
+  const of = (ids, timeUs = 0) => [...ids].map((id) => ({ id, stream: 'soft', timeUs }));
+  const judge = (y) => complaints({ x: of('abc'), y }, 1e6).length;
+  const verdicts = [of('abc'), of('abb'), of('acb'), of('ac'), of('ab'), of('abc', 20_000)].map(judge);
+  expect(verdicts.map((count) => count > 0)).toEqual([false, true, true, true, true, true]);
+});
+
+test('through backlogs, overload and starved repeats, all nodes keep delivering the same messages in one order', async () => {
+  let [lateRuns, errorFrames] = [0, 0];
+  for (let seed = 1; seed <= SEEDS; seed++) {
+    const { document, survivors } = loadedBroadcast(seed);
+    const { result, seen } = await deliveries(document, survivors);
+    expect(complaints(seen, result.busTimeUs), `seed ${seed}`).toEqual([]);
+
+    // All that was sent is delivered once its deadline, at most 5 ms, and the hold are over.
+    const earlier = await emulate({ ...document, duration: `${result.busTimeUs - HOLD_US - 5500}us` });
+    for (const [name, { sent }] of Object.entries(earlier.messages)) {
+      const delivered = seen.y.filter(({ message }) => message === name).length;
+      expect(delivered, `seed ${seed}, ${name}`).toBeGreaterThanOrEqual(sent);
+    }
+    for (const check of ['agreement', 'order', 'no-duplicates'])
+      expect(result.checks[check].counterExample, `seed ${seed}`).toBeUndefined();
+    lateRuns += Number(Object.values(result.messages).some(({ maxResponseUs }) => maxResponseUs > HOLD_US));
+    errorFrames += result.errorFrames;
+  }
+  expect([lateRuns > SEEDS / 2, errorFrames > 3 * SEEDS]).toEqual([true, true]);
+});
+
+test.each([1, 2, 3])('loaded broadcast %i gives the run of plain lockstep', async (seed) => {
+  const document = { ...loadedBroadcast(seed).document, duration: '45ms' };
+  expect(outcome(await emulate(document))).toEqual(outcome(await emulate(document, { window: 1 })));
+});
+
+const numbered = (name, count, rest) => ({
+  name,
+  class: 'soft',
+  id: 1,
+  bytes: 6,
+  deadline: '300us',
+  period: `${Math.floor(1e6 / count)}us`,
+  ...rest,
+});
+
+test.each([
+  ['jitter holds them up', { a: { messages: [numbered('m', 2000, { jitter: '20ms', criticalJitter: true })] } }, []],
+  [
+    'they starve for longer than a header can tell',
+    { a: { messages: [numbered('m', 1000)] } },
+    [{ kind: 'babble', node: 'x', id: 0, duration: '300ms' }],
+  ],
+])('the instances of a subject are delivered in the order they were sent when %s', async (_, nodes, faults) => {
+  const document = { duration: '360ms', nodes: { ...nodes, x: {}, y: {} } };
+  const ids = async (changes) => (await deliveries({ ...document, ...changes }, ['y'])).seen.y.map(({ id }) => id);
+  const calm = await ids({ nodes: { ...document.nodes, a: { messages: [numbered('m', 2000)] } } });
+  const positions = (await ids({ faults })).map((id) => calm.indexOf(id));
+  expect(positions.length).toBeGreaterThan(256);
+  expect(positions).toEqual([...new Set(positions)].sort((a, b) => a - b));
+  expect(positions[0]).toBe(0);
+});
+
+test('a sender that drops 15 instances in 16 is not taken for one that repeats itself', async () => {
+  // The long deadline makes a quantum so long that many instances have the same deadline in their header.
+  const messages = [numbered('m', 125_000), numbered('rare', 1, { id: 2, offset: '1s', deadline: '1s' })];
+  const nodes = { a: { messages }, y: {} };
+  const stop = { kind: 'crash', node: 'a', at: '80ms' };
+  const { messages: sent, nodes: got } = await emulate({ duration: '90ms', nodes, faults: [stop] });
+  expect(sent.m.dropped).toBeGreaterThan(10 * sent.m.sent);
+  expect(got.y.delivered).toBe(got.y.received);
+});

@@ -1,0 +1,68 @@
+import { readFileSync } from 'node:fs';
+import { expect } from 'vitest';
+import { load } from '../../../run/input/load.js';
+import { CASES } from '../../support/cases.js';
+import { inEngine } from '../../support/engine.js';
+import { emulate, example, outcome, scratch } from '../../support/harness.js';
+import { needing, shared } from '../../support/needs.js';
+
+const test = (name, body) => needing('a private Docker engine')(name, body, 900_000);
+const NODES = load(example('vehicle.yaml')).scenario.nodes.map(({ name }) => name);
+
+test('a docker run is the inline run, with programs and traces too, and leaves nothing behind', async () => {
+  const file = scratch();
+  const cases = Object.keys(CASES).filter((name) => /omission|reordering/.test(name));
+  const commands = [
+    [example('vehicle.yaml'), '--trace', file('docker.log'), '--report', file('docker.html')],
+    [example('request-reply/scenario.yaml')],
+    ...cases.map((name) => [shared(`cases/${name}`)]),
+  ];
+  const { results, leftovers } = await inEngine(
+    'runs',
+    commands.map((command) => JSON.stringify(command)),
+  );
+  for (const [i, [input]] of commands.entries()) {
+    expect(outcome(results[i]), input).toEqual(
+      outcome(await emulate(input, { trace: i === 0 ? [file('inline.log')] : [] })),
+    );
+  }
+  expect(results.slice(2)).toMatchObject(cases.map((name) => CASES[name]));
+  expect(readFileSync(file('docker.log'), 'utf8')).toBe(readFileSync(file('inline.log'), 'utf8'));
+  expect(readFileSync(file('docker.html'), 'utf8')).toContain(results[0].fingerprint);
+  expect(leftovers).toEqual([]);
+});
+
+test('a program that does not load is bad input in containers too', async () => {
+  const file = scratch();
+  file('p.mjs', 'export default (;');
+  const scenario = file('s.yaml', { bus: { bitrate: '1M' }, nodes: { a: { program: 'p.mjs' }, b: {} } });
+  const ending = {
+    status: 2,
+    stderr: expect.stringMatching(/node-a: it could not start\n.*p\.mjs:1: .*does not load/),
+  };
+  expect(await inEngine('refused', [scenario])).toEqual({ endings: [ending, ending], leftovers: [] });
+});
+
+test('a cluster survives 21 kills, pauses and restarts, feeds every panel, and goes without a trace', async () => {
+  const record = scratch()('chaos.yaml');
+  const seen = await inEngine('cluster', [example('vehicle.yaml'), record]);
+  const { survived, events, replay } = seen.chaos;
+  expect([survived, events.length, replay.matches]).toEqual([true, 21, true]);
+  for (const { action, pastTimeout, leftSlot, rejoinedSlot } of events) {
+    if (action !== 'pause' || pastTimeout) expect(rejoinedSlot).toBeGreaterThan(leftSlot);
+  }
+  expect((await emulate(record)).fingerprint).toBe(replay.recorded);
+  expect(seen.panels.empty).toEqual([]);
+  expect(seen.panels.queries).toBeGreaterThan(20);
+  expect(new Set(seen.rules)).toEqual(new Set(['ok']));
+  expect([seen.user, seen.published]).toEqual(['65532', ['127.0.0.1', '127.0.0.1', '127.0.0.1']]);
+  expect(seen.frame).toMatch(/^< frame [\dA-F]+ \d+\.\d{6} [\dA-F]* >$/);
+  expect(seen.afterRestart.connected).toEqual(NODES);
+  expect(seen.leftovers).toEqual([]);
+});
+
+test('plain Compose brings up the committed file', async () => {
+  const { services, frames, nodesUp, withoutToken } = await inEngine('committed');
+  expect(services).toEqual(expect.arrayContaining(['busd', 'prometheus', 'grafana']));
+  expect([frames > 0, nodesUp, withoutToken]).toEqual([true, NODES.length, 401]);
+});

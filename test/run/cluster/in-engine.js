@@ -1,0 +1,148 @@
+// What the tests in docker.test.ts do beside a private Docker engine. Each job prints what it saw as JSON.
+import { spawnSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+const ROOT = join(import.meta.dirname, '../../..');
+
+function run(command, args, options = {}) {
+  const { status, stdout, stderr } = spawnSync(command, args, { encoding: 'utf8', maxBuffer: 1e8, ...options });
+  if (status > 1 || (status !== 0 && command !== process.execPath))
+    throw new Error(`${command} ${args.join(' ')}:\n${stdout}${stderr}`);
+  return stdout.trim();
+}
+
+const bitslot = (...args) => JSON.parse(run(process.execPath, [process.env.BITSLOT_MAIN, ...args, '--json']));
+const docker = (...args) => run('docker', args).split('\n').filter(Boolean);
+const getJson = async (url) => (await fetch(url)).json();
+
+async function until(probe) {
+  for (let tries = 0; tries < 240; tries++) {
+    const value = await Promise.resolve()
+      .then(probe)
+      .catch(() => undefined);
+    if (value) return value;
+    await sleep(500);
+  }
+  throw new Error(`never happened: ${probe}`);
+}
+
+function leftovers() {
+  return [
+    ...docker('ps', '--all', '--format', '{{.Names}}'),
+    ...docker('volume', 'ls', '--quiet'),
+    ...docker('network', 'ls', '--filter', 'type=custom', '--format', '{{.Name}}'),
+    ...docker('images', '--format', '{{.Repository}}').filter((name) => !name.startsWith('local/')),
+    ...readdirSync(join(process.env.XDG_STATE_HOME, 'bitslot')),
+  ];
+}
+
+async function panelsWithoutData(prometheus) {
+  const folder = join(ROOT, 'grafana/dashboards');
+  const panels = readdirSync(folder).flatMap((file) => JSON.parse(readFileSync(join(folder, file), 'utf8')).panels);
+  const queries = panels.flatMap(({ targets = [] }) => targets.map(({ expr }) => expr));
+  const empty = [];
+  for (const query of queries) {
+    const { data } = await getJson(`${prometheus}/api/v1/query?query=${encodeURIComponent(query)}`);
+    if (!data?.result.some(({ value }) => Number.isFinite(Number(value[1])))) empty.push(query);
+  }
+  return { queries: queries.length, empty };
+}
+
+/** The first frame that a raw socketcand client gets. */
+async function firstFrame(url) {
+  const { hostname, port } = new URL(url);
+  const socket = connect(Number(port), hostname).setEncoding('latin1');
+  globalThis.setTimeout(() => socket.destroy(), 30_000).unref();
+  const replies = ['< open can0 >', '< rawmode >'];
+  for await (const text of socket) {
+    const frame = text.match(/< frame .*?>/);
+    if (frame) return frame[0];
+    if (replies.length > 0) socket.write(replies.shift());
+  }
+  return undefined;
+}
+
+const JOBS = {
+  /** Each argument is the JSON of one command line for `run`. */
+  runs: (...commands) => ({
+    results: commands.map((command) => bitslot('run', ...JSON.parse(command), '--mode', 'docker')),
+    leftovers: leftovers(),
+  }),
+
+  /** A run and a cluster of a file that a node refuses. */
+  refused(file) {
+    const commands = [
+      ['run', file, '--mode', 'docker'],
+      ['cluster', 'up', file, '--no-grafana', '--port', '0', '--prometheus-port', '0'],
+    ];
+    const endings = commands.map((args) => {
+      const { status, stderr } = spawnSync(process.execPath, [process.env.BITSLOT_MAIN, ...args], { encoding: 'utf8' });
+      return { status, stderr };
+    });
+    return { endings, leftovers: leftovers() };
+  },
+
+  async cluster(file, record) {
+    const { urls, containers } = bitslot(
+      'cluster',
+      'up',
+      file,
+      '--no-grafana',
+      '--port',
+      '0',
+      '--socketcand',
+      '0',
+      '--prometheus-port',
+      '0',
+    );
+    const chaos = bitslot('cluster', 'chaos', '--events', '21', '--seed', '3', '--record', record);
+    const panels = await panelsWithoutData(urls.prometheus);
+    const rules = (await getJson(`${urls.prometheus}/api/v1/rules`)).data.groups.flatMap((group) => group.rules);
+    const [first] = Object.values(containers);
+    const [user] = docker('exec', first, 'node', '-p', 'process.getuid()');
+    await until(
+      () => docker('ps', '--filter', 'health=healthy', '--quiet').length === Object.keys(containers).length + 1,
+    );
+    const published = docker('ps', '--format', '{{.Ports}}').flatMap(
+      (ports) => ports.match(/[\d.:]+(?=:\d+->)/g) ?? [],
+    );
+
+    const frame = await firstFrame(urls.socketcand);
+
+    docker('restart', 'bitslot-busd');
+    const afterRestart = await until(() => {
+      const status = bitslot('cluster', 'status');
+      return status.slots > 0 && status;
+    });
+    docker('pause', first);
+    bitslot('cluster', 'down');
+    return {
+      chaos,
+      panels,
+      rules: rules.map(({ health }) => health),
+      user,
+      published,
+      frame,
+      afterRestart,
+      leftovers: leftovers(),
+    };
+  },
+
+  async committed() {
+    const compose = (...args) => run('docker-compose', args, { cwd: join(ROOT, 'docker') });
+    const services = compose('config', '--services').split('\n');
+    compose('up', '--detach', ...services.filter((service) => service !== 'grafana'));
+    const query = async (text) =>
+      Number((await getJson(`http://127.0.0.1:9090/api/v1/query?query=${text}`)).data.result[0].value[1]);
+    const frames = await until(() => query('bitslot_frames_total'));
+    const nodesUp = await query('sum(bitslot_node_up)');
+    const withoutToken = (await fetch('http://127.0.0.1:7420/status')).status;
+    compose('down', '--volumes', '--timeout', '2');
+    return { services, frames, nodesUp, withoutToken };
+  },
+};
+
+console.log(JSON.stringify(await JOBS[process.argv[2]](...process.argv.slice(3))));

@@ -1,0 +1,111 @@
+import { execFileSync } from 'node:child_process';
+import { statSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { chromium } from 'playwright-core';
+import { expect, onTestFinished } from 'vitest';
+import { bitslot, emulate, example, scratch } from '../../support/harness.js';
+import { needing } from '../../support/needs.js';
+
+const test = needing('chromium');
+const QUIET = ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--disable-quic'];
+
+/** Opens a report offline. When the test ends, the page must have had no errors and fetched nothing. */
+async function open(path) {
+  const browser = await chromium.launch({
+    executablePath: execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim(),
+    args: QUIET,
+  });
+  const page = await browser.newPage({ viewport: { width: 1366, height: 768 }, offline: true });
+  const problems = [];
+  page
+    .on('console', (message) => problems.push(message.text()))
+    .on('pageerror', (error) => problems.push(error.message));
+  page.on('request', (request) => /^(file|data):/.test(request.url()) || problems.push(request.url()));
+  onTestFinished(async () => {
+    await browser.close();
+    expect(problems).toEqual([]);
+  });
+  await page.goto(pathToFileURL(path).href);
+  return { page, data: async () => JSON.parse(await page.locator('#data').textContent()) };
+}
+
+async function reportOf(input, settings = {}) {
+  const report = scratch()('r.html');
+  await emulate(input, { report, ...settings });
+  return { report, ...(await open(report)) };
+}
+
+test('the verdict comes first, and leads to a waveform that is right to the bit and zooms', async () => {
+  const { page, data } = await reportOf(example('duplicate.yaml'));
+  expect(await page.locator('main section').first().locator('h1').textContent()).toBe(
+    'Expectations hold, but these checks fail: no-duplicates',
+  );
+  const [{ wire, rows, spans, stuffBits, firstSlot }] = (await data()).incidents;
+  const eof = spans.find(({ label }) => label === 'eof');
+  expect([
+    firstSlot + spans[0].from,
+    spans[0].label,
+    eof.to - eof.from,
+    eof.from - spans[0].from - stuffBits.filter((bit) => bit < eof.from).length,
+  ]).toEqual([100, 'sof', 6, 37 + 8]);
+  expect(spans.find(({ kind }) => kind === 'signal')).toMatchObject({
+    label: 'error flags',
+    from: eof.to,
+    to: eof.to + 7,
+  });
+  expect([...wire].map((_, i) => Math.min(...rows.map(({ drove }) => drove[i]))).join('')).toBe(wire);
+  expect(rows.map(({ saw }) => [...saw].findIndex((level, i) => level !== wire[i]))).toEqual([-1, eof.to - 1, -1]);
+
+  await page.getByText('Show the bits').click();
+  const picture = () => page.locator('#waveform canvas').evaluate((canvas) => canvas.toDataURL());
+  const whole = await picture();
+  await page.getByText('Zoom in').click();
+  expect(await picture()).not.toBe(whole);
+  await page.getByText('Fit').click();
+  expect(await picture()).toBe(whole);
+  expect(await (await reportOf(example('duplicate.yaml'), { window: 1 })).data()).toEqual(await data());
+});
+
+test("names from users' files stay text", async () => {
+  const [node, name] = ['<img src=x onerror=alert(1)>', '</script><script>alert(1)</script>$&'];
+  const nodes = { [node]: { messages: [{ name, id: 1, at: '100us', deadline: '10us' }] }, b: {} };
+  const { page } = await reportOf({ nodes, faults: [{ kind: 'flip', message: name, field: 'eof', bit: 7 }] });
+  expect([await page.locator('img').count(), await page.locator('script').count()]).toEqual([0, 2]);
+  expect(await page.locator('tbody tr').first().locator('td').allTextContents()).toEqual(
+    expect.arrayContaining([name, node]),
+  );
+  expect(await page.locator('#waveform pre').textContent()).toContain(name);
+});
+
+test('a noisy ten-minute run stays small, and keeps the waveform of a late failure', async () => {
+  const nodes = { a: { messages: [{ name: 'm', id: 1, bytes: 8, period: '10ms' }] }, b: {}, c: {} };
+  const late = { message: 'm', attempt: 60_000, field: 'eof' };
+  const faults = [
+    { kind: 'noise', bitErrorRate: 1e-5 },
+    { kind: 'flip', ...late, bit: 6, seenBy: ['b'] },
+    { kind: 'crash', node: 'a', ...late, bit: 7 },
+  ];
+  const { page, data, report } = await reportOf({ nodes, faults, duration: '10min' });
+  expect(statSync(report).size).toBeLessThan(1e6);
+  const { timesMs } = (await data()).timeline;
+  expect(timesMs.length).toBeLessThanOrEqual(400);
+  expect(timesMs.at(-1)).toBeGreaterThan(0.99 * 600_000);
+  await page.locator('summary', { hasText: 'agreement' }).getByText('Show the bits').click();
+  expect(await page.locator('#waveform pre').textContent()).toMatch(/a crashed/);
+});
+
+test('a PROFIBUS run has a report, with its characters labelled', async () => {
+  const { page, data } = await reportOf(example('profibus.yaml'));
+  expect(await page.locator('.chip').allTextContents()).toEqual(['✓ deadlines', '✓ ring']);
+  expect((await data()).incidents.flatMap(({ spans }) => spans.map(({ label }) => label))).toEqual(
+    expect.arrayContaining(['SD4', 'DA', 'FCS']),
+  );
+});
+
+test('analyze has a report too', async () => {
+  const report = scratch()('r.html');
+  await bitslot('analyze', example('messages.csv'), '--bitrate', '500k', '--assign', '--report', report);
+  const { page } = await open(report);
+  expect(await page.locator('h1').textContent()).toBe('Not schedulable: 1 message may miss');
+  expect(await page.locator('tr.bad td').first().textContent()).toBe('GripForce');
+});
