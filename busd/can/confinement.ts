@@ -2,7 +2,7 @@ import { type ConfinementState, confinementState } from '../../core/can/fault-co
 import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS, SUSPEND_BITS } from '../../core/can/frame.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Member } from '../lockstep/member.js';
-import type { BusEvent } from '../observe/observer.js';
+import type { BusEvent } from '../observe/events.js';
 
 /** What the forecast knows of the nodes' fault confinement, from their reports. */
 export class Confinement {

@@ -1,7 +1,8 @@
 import { STUFF_RUN } from '../../core/can/bit-stuffing.js';
-import { FrameReader } from '../../core/can/frame-reader.js';
 import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS, SUSPEND_BITS } from '../../core/can/frame.js';
 import { ackOffset } from '../../core/can/frame-encoder.js';
+import { FrameReader } from '../../core/can/frame-reader.js';
+import { type Offer, REPEATING } from '../../core/link/messages.js';
 import {
   DOMINANT,
   fillDominant,
@@ -13,11 +14,10 @@ import {
   setLevel,
   slide,
 } from '../../core/wire/line.js';
-import { type Offer, REPEATING } from '../../core/link/messages.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
-import { Confinement } from './confinement.js';
 import type { Member } from '../lockstep/member.js';
-import type { BusEvent } from '../observe/observer.js';
+import type { BusEvent } from '../observe/events.js';
+import { Confinement } from './confinement.js';
 
 export interface Window {
   readonly start: number;

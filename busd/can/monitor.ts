@@ -2,7 +2,8 @@ import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS } from '../../core/can/fram
 import { goesBusOff } from '../../core/link/events.js';
 import { DOMINANT, findLevel, findQuiet } from '../../core/wire/line.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
-import { type BusEvent, type Commit, disturbsBus, type EventOf, type Observer } from '../observe/observer.js';
+import { type BusEvent, disturbsBus, type EventOf } from '../observe/events.js';
+import type { Commit, Observer } from '../observe/observer.js';
 import { Periods } from '../observe/periods.js';
 
 /** Turns committed windows into frames, busy time and inaccessibility periods for the observers. */

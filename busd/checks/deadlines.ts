@@ -1,9 +1,9 @@
-import type { Message } from '../../core/model/scenario.js';
 import { releasesBefore } from '../../core/model/releases.js';
-import type { TimeBase } from '../../core/wire/time-base.js';
+import type { Message } from '../../core/model/scenario.js';
 import { formatUs } from '../../core/units.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Member } from '../lockstep/member.js';
-import type { EventOf } from '../observe/observer.js';
+import type { EventOf } from '../observe/events.js';
 import type { Findings } from './findings.js';
 
 /** The `deadlines` check. A node reports its own misses, so what it fails to send while down is counted here. */

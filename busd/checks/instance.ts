@@ -1,5 +1,5 @@
 import type { Stream } from '../../core/link/events.js';
-import type { EventOf } from '../observe/observer.js';
+import type { EventOf } from '../observe/events.js';
 
 const KEPT_ATTEMPTS = 4;
 const NOBODY: readonly number[] = [];

@@ -1,9 +1,10 @@
-import { type BitLabel, labelText } from '../../core/can/fields.js';
-import { bytesToHex, frameText } from '../../core/can/frame.js';
-import { encodeFrame, labelFrame } from '../../core/can/frame-encoder.js';
+import { labelText } from '../../core/can/fields.js';
+import { frameText } from '../../core/can/frame.js';
 import { listNames } from '../../core/units.js';
 import type { Member } from '../lockstep/member.js';
-import type { BusEvent, Commit, EventOf } from '../observe/observer.js';
+import { describeEvent, labelAttempt, nodesOf, slotOf } from '../observe/event-text.js';
+import type { BusEvent, EventOf } from '../observe/events.js';
+import type { Commit } from '../observe/observer.js';
 import type { CounterExample } from '../results/results.js';
 import type { Instance } from './instance.js';
 
@@ -11,11 +12,6 @@ const KEPT_EVENTS = 1024;
 /** An error frame can reach this far past the frame it destroys. */
 const AFTERMATH_SLOTS = 20;
 const MOST_LINES = 24;
-
-/** A failed CRC generator can change the stuffing too. */
-export function labelAttempt({ frame, crc }: EventOf<'attempt'>): BitLabel[] {
-  return labelFrame(frame, crc !== encodeFrame(frame).crc);
-}
 
 /** Remembers recent faults and errors, to tell how a check came to fail. */
 export class Storyteller {
@@ -90,41 +86,5 @@ export class Storyteller {
     if (overrun) return `the host of ${name(overrun.node)} was too slow to read the frame`;
     const flips = during.filter(({ type, slot }) => type === 'flip' && slot < attempt.sof + length).length;
     return flips > 1 ? `${flips} bits flipped within one frame, and a second flip can hide an error flag` : undefined;
-  }
-}
-
-/** The slot that an event is about. A controller reports in the slot after the one it read. */
-export function slotOf(event: BusEvent): number {
-  if ('sof' in event) return event.sof;
-  return event.type === 'flip' || event.type === 'down' || event.type === 'up' ? event.slot : event.slot - 1;
-}
-
-/** The nodes that an event is about: none for a flip of the wire itself. */
-export function nodesOf(event: BusEvent): readonly number[] {
-  return event.type === 'flip' ? (event.seenBy ?? []) : [event.node];
-}
-
-export function describeEvent(event: BusEvent): string {
-  switch (event.type) {
-    case 'flip':
-      return 'saw the bit flipped';
-    case 'error':
-      return `found ${event.error === 'ack' ? 'an' : 'a'} ${event.error} error${event.passive ? ', with a passive flag' : ''}`;
-    case 'overload':
-      return event.field === 'eof'
-        ? 'had accepted the frame, and answered with an overload flag'
-        : 'sent an overload flag';
-    case 'overrun':
-      return 'lost the frame to a receive overrun';
-    case 'telegram':
-      return `sent ${bytesToHex(event.bytes.subarray(0, 16))}`;
-    case 'bad-telegram':
-      return 'read a garbled telegram';
-    case 'integrated':
-      return 'integrated again after a protocol exception. That sends no flag, so SHARE cannot mask it';
-    case 'up':
-      return 'started';
-    default:
-      return 'crashed';
   }
 }

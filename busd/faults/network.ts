@@ -1,10 +1,10 @@
-import { DOMINANT, RECESSIVE } from '../../core/wire/line.js';
 import type { Order } from '../../core/link/messages.js';
 import type { Fault, NodeSpec, Scenario } from '../../core/model/scenario.js';
+import { DOMINANT, RECESSIVE } from '../../core/wire/line.js';
 import type { Forecast } from '../can/forecast.js';
 import { Member } from '../lockstep/member.js';
-import { type BusEvent, type DaemonEventBody, NO_NODE, stamp } from '../observe/observer.js';
 import { type Cut, rewire, Segment } from '../lockstep/wiring.js';
+import { type BusEvent, type DaemonEventBody, NO_NODE, stamp } from '../observe/events.js';
 
 /** The things that faults act on: the nodes and the cable. */
 export class Network {

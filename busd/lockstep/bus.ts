@@ -1,6 +1,8 @@
 import { BUS_FREE_BITS } from '../../core/can/frame.js';
 import { LIMITS } from '../../core/limits.js';
 import type { NodeEvent } from '../../core/link/events.js';
+import type { Guess } from '../../core/link/messages.js';
+import type { Scenario } from '../../core/model/scenario.js';
 import {
   andLine,
   DOMINANT,
@@ -12,17 +14,16 @@ import {
   setLevel,
   wordsFor,
 } from '../../core/wire/line.js';
-import type { Guess } from '../../core/link/messages.js';
-import { Timeline } from '../../core/wire/timeline.js';
-import type { Scenario } from '../../core/model/scenario.js';
 import { TimeBase } from '../../core/wire/time-base.js';
-import { fingerprintOf, LineHash } from './fingerprint.js';
+import { Timeline } from '../../core/wire/timeline.js';
 import { CanForecast } from '../can/forecast.js';
 import { Injector } from '../faults/injector.js';
-import type { Member } from './member.js';
 import { Network } from '../faults/network.js';
-import { type BusEvent, type Commit, stamp } from '../observe/observer.js';
+import { type BusEvent, stamp } from '../observe/events.js';
+import type { Commit } from '../observe/observer.js';
 import { ProfibusForecast } from '../profibus/forecast.js';
+import { fingerprintOf, LineHash } from './fingerprint.js';
+import type { Member } from './member.js';
 import { WindowPolicy } from './window-policy.js';
 import type { Segment } from './wiring.js';
 

@@ -1,44 +1,10 @@
 import type { Frame } from '../../core/can/frame.js';
-import type { EventBody } from '../../core/link/events.js';
+import type { CheckName } from '../../core/model/expectations.js';
+import type { Telegram } from '../../core/profibus/telegram.js';
 import type { Line } from '../../core/wire/line.js';
 import type { Timeline } from '../../core/wire/timeline.js';
-import type { Telegram } from '../../core/profibus/telegram.js';
-import type { CheckName } from '../../core/model/expectations.js';
 import type { Member } from '../lockstep/member.js';
-
-/** `node` in an event that concerns the whole bus. */
-export const NO_NODE = -1;
-
-export type DaemonEventBody =
-  /** The node is silent from this slot on, or reads the bus again from it. */
-  | { readonly type: 'down' | 'up' }
-  /** The node's process left or joined, or a replayed record says that it did. */
-  | { readonly type: 'leave' | 'join'; readonly reason: string; readonly replayed: boolean }
-  /** `seenBy` is absent when the wire itself flipped. */
-  | { readonly type: 'flip'; readonly seenBy?: readonly number[] }
-  | { readonly type: 'fault'; readonly fault: number; readonly on: boolean };
-
-export type BusEvent = (EventBody | DaemonEventBody) & {
-  readonly slot: number;
-  readonly tick: number;
-  readonly node: number;
-};
-
-/** Completes an event in place. Copying would cost more than all else that is done with most events. */
-export function stamp(body: EventBody | DaemonEventBody, slot: number, tick: number, node: number): BusEvent {
-  const event = body as typeof body & { slot: number; tick: number; node: number };
-  event.slot = slot;
-  event.tick = tick;
-  event.node = node;
-  return event;
-}
-
-export type EventOf<Type extends BusEvent['type']> = BusEvent & { readonly type: Type };
-
-/** Whether a node starts an error or overload frame. A passive receiver's flag disturbs nobody. */
-export function disturbsBus(event: BusEvent): boolean {
-  return event.type === 'overload' || (event.type === 'error' && (event.transmitter || !event.passive));
-}
+import type { BusEvent, EventOf } from './events.js';
 
 /** One committed window. Its lines are reused, so an observer copies what it keeps. */
 export interface Commit {

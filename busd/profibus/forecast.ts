@@ -1,8 +1,8 @@
-import { type Line, overlay } from '../../core/wire/line.js';
 import { CHARACTER_BITS, encodeCharacters } from '../../core/profibus/telegram.js';
+import { type Line, overlay } from '../../core/wire/line.js';
 import type { Forecast, Window } from '../can/forecast.js';
 import type { Member } from '../lockstep/member.js';
-import type { BusEvent } from '../observe/observer.js';
+import type { BusEvent } from '../observe/events.js';
 
 interface Known {
   readonly levels: Line;

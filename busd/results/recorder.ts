@@ -1,11 +1,12 @@
 import { idToHex } from '../../core/can/frame.js';
-import { flagsOf, releaseOf } from '../../core/scenario/document/frame-document.js';
 import type { NodeSpec } from '../../core/model/scenario.js';
+import { flagsOf, releaseOf } from '../../core/scenario/document/frame-document.js';
 import type { Recording } from '../../core/scenario/document/recording.js';
 import type { FaultDocument, MessageDocument, NodeDocument } from '../../core/scenario/schema/schema.js';
 import { durationText } from '../../core/units.js';
 import type { Bus } from '../lockstep/bus.js';
-import type { Commit, EventOf, Observer } from '../observe/observer.js';
+import type { EventOf } from '../observe/events.js';
+import type { Commit, Observer } from '../observe/observer.js';
 
 /** A record stays within what a scenario file may hold. */
 const MOST_EVENTS = 90_000;

@@ -1,12 +1,13 @@
 import { boundsForRun } from '../../core/analysis/analyze.js';
 import { confinementState } from '../../core/can/fault-confinement.js';
 import { Receipt } from '../../core/link/events.js';
-import type { Telegram } from '../../core/profibus/telegram.js';
 import type { NodeSpec, Scenario } from '../../core/model/scenario.js';
-import type { TimeBase } from '../../core/wire/time-base.js';
+import type { Telegram } from '../../core/profibus/telegram.js';
 import { formatUs } from '../../core/units.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Member } from '../lockstep/member.js';
-import type { BusEvent, Commit, EventOf, Observer, Period } from '../observe/observer.js';
+import type { BusEvent, EventOf } from '../observe/events.js';
+import type { Commit, Observer, Period } from '../observe/observer.js';
 import { committedReceipts } from '../observe/receipts.js';
 import type { MembershipEvent, MessageResult, NodeResult, PeriodTotals, RunResult } from './results.js';
 

@@ -1,5 +1,6 @@
 import { Daemon } from '../../busd/daemon.js';
-import type { EventOf, Observer, Period } from '../../busd/observe/observer.js';
+import type { EventOf } from '../../busd/observe/events.js';
+import type { Observer, Period } from '../../busd/observe/observer.js';
 import { FLAG_BITS } from '../../core/can/frame.js';
 import { resolveScenario } from '../../core/scenario/resolve/resolve.js';
 import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';

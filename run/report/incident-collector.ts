@@ -1,7 +1,8 @@
-import type { BusEvent, Commit, Observer } from '../../busd/observe/observer.js';
+import type { BusEvent } from '../../busd/observe/events.js';
+import type { Commit, Observer } from '../../busd/observe/observer.js';
 import { encodeFrame } from '../../core/can/frame-encoder.js';
-import { levelAt, type Line, RECESSIVE, recessiveLine, setLevel, slide } from '../../core/wire/line.js';
 import { CHARACTER_BITS } from '../../core/profibus/telegram.js';
+import { levelAt, type Line, RECESSIVE, recessiveLine, setLevel, slide } from '../../core/wire/line.js';
 
 /** Slots `from` to `to`. Its rows are the wire, and then what each node drove and saw. */
 export interface Capture {

@@ -1,10 +1,10 @@
-import { describeEvent, labelAttempt, nodesOf, slotOf } from '../../busd/checks/story.js';
-import { type BusEvent, disturbsBus } from '../../busd/observe/observer.js';
+import { describeEvent, labelAttempt, nodesOf, slotOf } from '../../busd/observe/event-text.js';
+import { type BusEvent, disturbsBus } from '../../busd/observe/events.js';
 import { DELIMITER_BITS, FLAG_BITS, frameText, INTERMISSION_BITS } from '../../core/can/frame.js';
-import { CHARACTER_BITS, labelTelegram } from '../../core/profibus/telegram.js';
 import type { Scenario } from '../../core/model/scenario.js';
-import { TimeBase } from '../../core/wire/time-base.js';
+import { CHARACTER_BITS, labelTelegram } from '../../core/profibus/telegram.js';
 import { formatUs, listNames } from '../../core/units.js';
+import { TimeBase } from '../../core/wire/time-base.js';
 import type { Capture } from './incident-collector.js';
 import type { Incident, Span } from './report-data.js';
 

@@ -1,4 +1,4 @@
-import type { EventOf } from '../../busd/observe/observer.js';
+import type { EventOf } from '../../busd/observe/events.js';
 import { bytesToHex, type Frame, frameText } from '../../core/can/frame.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { OutputFile } from '../output/output-file.js';

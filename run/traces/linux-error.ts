@@ -1,4 +1,4 @@
-import type { EventOf } from '../../busd/observe/observer.js';
+import type { EventOf } from '../../busd/observe/events.js';
 import type { Place } from '../../core/can/fields.js';
 
 // Values from Linux's include/uapi/linux/can/error.h.
