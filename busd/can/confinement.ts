@@ -1,7 +1,7 @@
 import { type ConfinementState, confinementState } from '../../core/can/fault-confinement.js';
 import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS, SUSPEND_BITS } from '../../core/can/frame.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
-import type { Member } from '../lockstep/member.js';
+import type { Bidder } from '../lockstep/forecast.js';
 import type { BusEvent } from '../observe/events.js';
 
 /** What the forecast knows of the nodes' fault confinement, from their reports. */
@@ -22,12 +22,12 @@ export class Confinement {
       this.doneTicks[node] = tick + (FLAG_BITS + BUS_FREE_BITS) * this.time.nominalTicks;
   }
 
-  acknowledges({ index, up, spec }: Member): boolean {
+  acknowledges({ index, up, spec }: Bidder): boolean {
     return up && !spec.listenOnly && this.states.get(index) !== 'bus-off';
   }
 
   /** For each error-passive node, the tick before which it will not start a frame. */
-  suspensions(members: readonly Member[]): Map<number, number> {
+  suspensions(members: readonly Bidder[]): Map<number, number> {
     const untilTicks = new Map<number, number>();
     for (const { index } of members) {
       if (this.states.get(index) === 'error-passive')

@@ -15,27 +15,9 @@ import {
   slide,
 } from '../../core/wire/line.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
-import type { Member } from '../lockstep/member.js';
+import type { Bidder, Forecast, Window } from '../lockstep/forecast.js';
 import type { BusEvent } from '../observe/events.js';
 import { Confinement } from './confinement.js';
-
-export interface Window {
-  readonly start: number;
-  readonly startTick: number;
-  readonly count: number;
-  /** Both start out all ones. */
-  readonly levels: Line;
-  readonly rate?: Line;
-}
-
-/** Guesses the levels of one bus segment. A wrong guess costs a round and never changes the outcome. */
-export interface Forecast {
-  /** Learns from a committed window, given the events and the nodes of its segment. */
-  observe(levels: Line, start: number, count: number, events: readonly BusEvent[], members: readonly Member[]): void;
-  /** Fills in the window and returns the number of frames in it. */
-  guess(window: Window, members: readonly Member[]): number;
-  clone(): Forecast;
-}
 
 /** Longer than any frame. */
 const HISTORY = 768;
@@ -70,7 +52,7 @@ export class CanForecast implements Forecast {
     return copy;
   }
 
-  observe(levels: Line, start: number, count: number, events: readonly BusEvent[], members: readonly Member[]): void {
+  observe(levels: Line, start: number, count: number, events: readonly BusEvent[], members: readonly Bidder[]): void {
     const next = slide(this.recent, HISTORY, levels, count, this.spare);
     this.spare = this.recent;
     this.recent = next;
@@ -84,7 +66,7 @@ export class CanForecast implements Forecast {
     }
   }
 
-  guess(window: Window, members: readonly Member[]): number {
+  guess(window: Window, members: readonly Bidder[]): number {
     const { nominalTicks, dataTicks } = this.time;
     const waiting: Contender[] = [];
     for (const { offers, index } of members) for (const offer of offers) waiting.push({ offer, node: index });

@@ -3,17 +3,9 @@ import { goesBusOff } from '../../core/link/events.js';
 import { DOMINANT, findLevel, findQuiet } from '../../core/wire/line.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import { type BusEvent, disturbsBus, type EventOf } from '../observe/events.js';
+import type { Monitor } from '../observe/monitor.js';
 import type { Commit, Observer } from '../observe/observer.js';
 import { Periods } from '../observe/periods.js';
-
-/** Turns committed windows into frames, busy time and inaccessibility periods for the observers. */
-export interface Monitor {
-  onCommit(commit: Commit): void;
-  /** The run ended at `tick`. */
-  finish(tick: number): void;
-  /** Once the run is over: the last tick at which the bus had been idle for longer than any node waits before a retry. */
-  readonly idleTick: number;
-}
 
 /** From SOF to the end of the intermission, with any error and overload frames in between. */
 class Burst {

@@ -1,7 +1,7 @@
 import type { Order } from '../../core/link/messages.js';
 import type { Fault, NodeSpec, Scenario } from '../../core/model/scenario.js';
 import { DOMINANT, RECESSIVE } from '../../core/wire/line.js';
-import type { Forecast } from '../can/forecast.js';
+import type { Forecast } from '../lockstep/forecast.js';
 import { Member } from '../lockstep/member.js';
 import { type Cut, rewire, Segment } from '../lockstep/wiring.js';
 import { type BusEvent, type DaemonEventBody, NO_NODE, stamp } from '../observe/events.js';
@@ -9,7 +9,7 @@ import { type BusEvent, type DaemonEventBody, NO_NODE, stamp } from '../observe/
 /** The things that faults act on: the nodes and the cable. */
 export class Network {
   readonly members: Member[] = [];
-  segments: Segment[];
+  segments: Segment<Member>[];
   /** What has happened here since the bus last collected it. */
   events: BusEvent[] = [];
   /** When changes take effect. The bus sets these. */
@@ -24,7 +24,7 @@ export class Network {
     private readonly scenario: Scenario,
     forecast: Forecast,
   ) {
-    this.segments = [new Segment([], forecast)];
+    this.segments = [new Segment<Member>([], forecast)];
     for (const spec of scenario.nodes) this.add(spec, false);
     // A node that joins before it has ever left starts out absent.
     const settled = new Set<number>();

@@ -184,7 +184,7 @@ export class Bus {
   }
 
   /** ANDs the drives, and returns the first slot in which the outcome differs from the guess. */
-  private resolve(count: number, segments: readonly Segment[], stuckLevel: number | undefined): number {
+  private resolve(count: number, segments: readonly Segment<Member>[], stuckLevel: number | undefined): number {
     let agreed = count;
     for (const segment of segments) {
       const levels = (segment.levels = recessiveLine(count, segment.levels));
@@ -260,7 +260,7 @@ export class Bus {
   }
 
   /** Writes the last slot's true levels and hashes the window. Returns its timeline if a fault may have changed that. */
-  private settleLastSlot(count: number, segments: readonly Segment[], faulted: boolean): Timeline | undefined {
+  private settleLastSlot(count: number, segments: readonly Segment<Member>[], faulted: boolean): Timeline | undefined {
     const { network, slot: start } = this;
     network.resolveLastSlot(start, count - 1);
     setLevel(segments[0].levels, count - 1, network.segments[0].last);
@@ -278,7 +278,7 @@ export class Bus {
     return levelAt(rate, count - 1) === wasLong ? undefined : new Timeline(this.time, this.tick, count, rate);
   }
 
-  private learn(before: readonly Segment[], count: number, events: readonly BusEvent[]): void {
+  private learn(before: readonly Segment<Member>[], count: number, events: readonly BusEvent[]): void {
     for (const { forecast, hears, last } of this.network.segments) {
       const { levels } = before.length === 1 ? before[0] : hears[0].wasOn;
       if (count > 0 && levels !== before[0].levels) setLevel(levels, count - 1, last);

@@ -1,6 +1,6 @@
-import { levelAt, RECESSIVE } from '../../core/wire/line.js';
 import type { Drive, Guess, Offer, Order, Peer } from '../../core/link/messages.js';
 import type { NodeSpec } from '../../core/model/scenario.js';
+import { levelAt, RECESSIVE } from '../../core/wire/line.js';
 import type { Segment } from './wiring.js';
 
 /** The daemon's record of one node. */
@@ -21,14 +21,14 @@ export class Member {
   /** The level of the last committed slot, as this node saw it. */
   last = RECESSIVE;
   /** The part of the bus it was on in the last committed window, and the one it is on now. */
-  wasOn: Segment;
+  wasOn: Segment<Member>;
   /** The slot in which it last went down. */
   downSlot = -1;
 
   constructor(
     readonly index: number,
     readonly spec: NodeSpec,
-    public segment: Segment,
+    public segment: Segment<Member>,
     /** It is not in the scenario, and joined from outside. */
     readonly guest: boolean,
   ) {

@@ -1,15 +1,14 @@
 import { RECESSIVE, recessiveLine } from '../../core/wire/line.js';
-import type { Forecast } from '../can/forecast.js';
-import type { Member } from './member.js';
+import type { Bidder, Forecast } from './forecast.js';
 
 /** What one group of nodes reads: the AND of the drives of those it `hears`. An uncut bus is one segment. */
-export class Segment {
+export class Segment<Node extends Bidder> {
   levels = recessiveLine(0);
   guess = recessiveLine(0);
   last = RECESSIVE;
 
   constructor(
-    readonly hears: Member[],
+    readonly hears: Node[],
     readonly forecast: Forecast,
   ) {}
 }
@@ -24,7 +23,11 @@ export interface Cut {
  * Puts every member on the segment that the cuts leave it, and returns the segments, the first member's first.
  * A node drives all media and reads the AND of them, so it hears whoever shares a partition with it on any medium.
  */
-export function rewire(members: readonly Member[], cuts: readonly Cut[], media: number): Segment[] {
+export function rewire<Node extends Bidder & { segment: Segment<Node> }>(
+  members: readonly Node[],
+  cuts: readonly Cut[],
+  media: number,
+): Segment<Node>[] {
   const sides = members.map(({ index }) =>
     Array.from({ length: media }, (_, medium) =>
       cuts
@@ -33,7 +36,7 @@ export function rewire(members: readonly Member[], cuts: readonly Cut[], media: 
         .join(),
     ),
   );
-  const segments = new Map<string, Segment>();
+  const segments = new Map<string, Segment<Node>>();
   for (const member of members) {
     const hears = members.filter(({ index }) =>
       sides[index].some((side, medium) => side === sides[member.index][medium]),

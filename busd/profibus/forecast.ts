@@ -1,7 +1,6 @@
 import { CHARACTER_BITS, encodeCharacters } from '../../core/profibus/telegram.js';
 import { type Line, overlay } from '../../core/wire/line.js';
-import type { Forecast, Window } from '../can/forecast.js';
-import type { Member } from '../lockstep/member.js';
+import type { Bidder, Forecast, Window } from '../lockstep/forecast.js';
 import type { BusEvent } from '../observe/events.js';
 
 interface Known {
@@ -27,7 +26,7 @@ export class ProfibusForecast implements Forecast {
     _start: number,
     _count: number,
     events: readonly BusEvent[],
-    members: readonly Member[],
+    members: readonly Bidder[],
   ): void {
     for (const event of events) {
       if (event.type !== 'telegram' || !members.some(({ index }) => index === event.node)) continue;

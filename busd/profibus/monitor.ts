@@ -1,8 +1,8 @@
-import { DOMINANT, findLevel, levelAt } from '../../core/wire/line.js';
 import type { RingParameters } from '../../core/profibus/parameters.js';
 import { Receiver } from '../../core/profibus/receiver.js';
 import { CHARACTER_BITS, isPoll, isRequest, serviceOf, type Telegram } from '../../core/profibus/telegram.js';
-import type { Monitor } from '../can/monitor.js';
+import { DOMINANT, findLevel, levelAt } from '../../core/wire/line.js';
+import type { Monitor } from '../observe/monitor.js';
 import type { Commit, Observer } from '../observe/observer.js';
 import { Periods } from '../observe/periods.js';
 

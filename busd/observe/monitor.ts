@@ -1,0 +1,10 @@
+import type { Commit } from './observer.js';
+
+/** Turns committed windows into frames, busy time and inaccessibility periods for the observers. */
+export interface Monitor {
+  onCommit(commit: Commit): void;
+  /** The run ended at `tick`. */
+  finish(tick: number): void;
+  /** Once the run is over: the last tick at which the bus had been idle for longer than any node waits before a retry. */
+  readonly idleTick: number;
+}
