@@ -12,8 +12,9 @@ import { NetworkProperties } from './checks/properties.js';
 import { Bus } from './lockstep/bus.js';
 import type { Member } from './lockstep/member.js';
 import { Pacer } from './lockstep/pacer.js';
+import type { Commit } from './observe/commit.js';
 import type { Monitor } from './observe/monitor.js';
-import { type Commit, fanOut, type Observer } from './observe/observer.js';
+import { fanOut, type Observer } from './observe/observer.js';
 import { ProfibusMonitor } from './profibus/monitor.js';
 import { RingWatch } from './profibus/ring-watch.js';
 import type { RunResult } from './results/results.js';
@@ -69,7 +70,7 @@ export class Daemon {
   private readonly awaited = new Set<Member>();
   /**
    * The observers get a commit while the node processes work on the next guess, or else before anything can look at the
-   * results or change the members.
+   * results.
    */
   private unobserved: Commit | undefined = undefined;
   private started = false;
@@ -245,7 +246,7 @@ export class Daemon {
   }
 
   private commit(): void {
-    this.unobserved = this.bus.commit();
+    this.unobserved = this.bus.commit(this.observer.needsLevels);
   }
 
   private observe(): void {
@@ -260,7 +261,6 @@ export class Daemon {
   private join(): void {
     const { network } = this.bus;
     if (this.bus.slot === 0) return;
-    this.observe();
     for (const [name, { spec, peer }] of this.joining) {
       let member = this.members.find((known) => known.spec.name === name);
       if (member === undefined) (member = network.add(spec, true)).present = false;

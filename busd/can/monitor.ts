@@ -2,9 +2,10 @@ import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS } from '../../core/can/fram
 import { goesBusOff } from '../../core/link/events.js';
 import { DOMINANT, findLevel, findQuiet } from '../../core/wire/line.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
+import type { Commit } from '../observe/commit.js';
 import { type BusEvent, disturbsBus, type EventOf } from '../observe/events.js';
 import type { Monitor } from '../observe/monitor.js';
-import type { Commit, Observer } from '../observe/observer.js';
+import type { Observer } from '../observe/observer.js';
 import { Periods } from '../observe/periods.js';
 
 /** From SOF to the end of the intermission, with any error and overload frames in between. */
@@ -95,14 +96,13 @@ export class CanMonitor implements Monitor {
   }
 
   private follow(event: BusEvent, commit: Commit): void {
-    const member = commit.members[event.node];
-    if (member === undefined || member.spec.listenOnly) return;
-    const onThisWire = member.wasOn === commit.members[0].wasOn;
+    const node = commit.nodes[event.node];
+    if (node === undefined || node.spec.listenOnly) return;
     const { burst } = this;
     switch (event.type) {
       case 'attempt':
         this.attempts[event.node] = event;
-        if (onThisWire) this.engage(event);
+        if (node.onWire) this.engage(event);
         return;
       case 'sent':
         this.countFrame(this.attempts[event.node], event.tick);
@@ -119,7 +119,7 @@ export class CanMonitor implements Monitor {
       case 'overload':
         if (!disturbsBus(event)) return;
         this.countSignal(event);
-        if (!onThisWire) return;
+        if (!node.onWire) return;
         (burst ?? this.begin(event.slot, event.tick)).cause ??= commit.stuck
           ? 'stuck'
           : event.type === 'error'

@@ -1,7 +1,7 @@
 import { softHoldTicks } from '../../core/model/broadcast-format.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
-import type { Member } from '../lockstep/member.js';
+import type { Participant } from '../observe/commit.js';
 import type { Excuse, Findings } from './findings.js';
 import { type Instance, Undelivered } from './instance.js';
 import type { Lives } from './lives.js';
@@ -25,7 +25,7 @@ export class Agreement {
   constructor(
     private readonly scenario: Scenario,
     private readonly time: TimeBase,
-    private readonly members: readonly Member[],
+    private readonly members: readonly Participant[],
     private readonly lives: Lives,
     private readonly findings: Findings,
   ) {

@@ -3,10 +3,10 @@ import { goesBusOff, Receipt } from '../../core/link/events.js';
 import type { CheckName } from '../../core/model/expectations.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
-import type { Member } from '../lockstep/member.js';
+import type { Commit, Participant } from '../observe/commit.js';
 import type { BusEvent, EventOf } from '../observe/events.js';
 import type { Monitor } from '../observe/monitor.js';
-import type { Commit, Observer } from '../observe/observer.js';
+import type { Observer } from '../observe/observer.js';
 import type { CheckResult } from '../results/results.js';
 import { Agreement, type LastLook } from './agreement.js';
 import { Deadlines } from './deadlines.js';
@@ -56,7 +56,7 @@ export class Checker implements Observer, ReceiptReader {
   constructor(
     private readonly scenario: Scenario,
     private readonly time: TimeBase,
-    private readonly members: readonly Member[],
+    private readonly members: readonly Participant[],
     private readonly monitor: Monitor,
     private readonly observer: Required<Observer>,
   ) {

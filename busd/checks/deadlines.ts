@@ -2,7 +2,7 @@ import { releasesBefore } from '../../core/model/releases.js';
 import type { Message } from '../../core/model/scenario.js';
 import { formatUs } from '../../core/units.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
-import type { Member } from '../lockstep/member.js';
+import type { Participant } from '../observe/commit.js';
 import type { EventOf } from '../observe/events.js';
 import type { Findings } from './findings.js';
 
@@ -15,7 +15,7 @@ export class Deadlines {
   constructor(
     private readonly messages: readonly Message[],
     private readonly time: TimeBase,
-    private readonly members: readonly Member[],
+    private readonly members: readonly Participant[],
     private readonly findings: Findings,
   ) {
     this.accounted = messages.map(() => 0);

@@ -1,6 +1,6 @@
 import { type CheckName, CHECKS } from '../../core/model/expectations.js';
 import { listNames } from '../../core/units.js';
-import type { Member } from '../lockstep/member.js';
+import type { Participant } from '../observe/commit.js';
 import type { Observer } from '../observe/observer.js';
 import type { CheckResult, CounterExample } from '../results/results.js';
 import type { Instance } from './instance.js';
@@ -29,7 +29,7 @@ export class Findings {
   private readonly excused = new Map(CHECKS.map((check) => [check, new Map<Excuse, number[]>()]));
 
   constructor(
-    private readonly members: readonly Member[],
+    private readonly members: readonly Participant[],
     private readonly storyteller: Storyteller,
     private readonly observer: Required<Observer>,
   ) {}

@@ -1,8 +1,9 @@
 import type { PropertyName } from '../../core/model/expectations.js';
 import type { NetworkLimits, Scenario } from '../../core/model/scenario.js';
-import type { TimeBase } from '../../core/wire/time-base.js';
 import { formatUs, plural } from '../../core/units.js';
-import type { Commit, Observer, Period } from '../observe/observer.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
+import type { Commit } from '../observe/commit.js';
+import type { Observer, Period } from '../observe/observer.js';
 import type { PropertyResult } from '../results/results.js';
 
 interface Worst {
@@ -59,10 +60,10 @@ export class NetworkProperties implements Observer {
     if (total > this.worstTotal.value) this.worstTotal = { value: total, fromTick: Math.max(0, fromTick) };
   }
 
-  onCommit({ events, members }: Commit): void {
+  onCommit({ events, nodes }: Commit): void {
     for (const event of events) {
       if ((event.type !== 'sent' && event.type !== 'waiting') || event.delayUs <= this.worstDelay.us) continue;
-      const name = this.scenario.messages[event.message]?.name ?? `a frame of ${members[event.node].spec.name}`;
+      const name = this.scenario.messages[event.message]?.name ?? `a frame of ${nodes[event.node].spec.name}`;
       this.worstDelay = {
         us: event.delayUs,
         tick: event.tick,

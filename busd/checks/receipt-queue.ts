@@ -1,6 +1,5 @@
 import { Receipt } from '../../core/link/events.js';
-import type { Commit } from '../observe/observer.js';
-import { committedReceipts } from '../observe/receipts.js';
+import type { Commit } from '../observe/commit.js';
 
 interface Cursor {
   readonly node: number;
@@ -20,11 +19,9 @@ export class ReceiptQueue {
   private readonly cursors: Cursor[] = [];
 
   constructor(private readonly commit: Commit) {
-    for (const member of commit.members) {
-      const size = committedReceipts(member, commit);
-      if (member.drive === undefined || size === 0 || member.spec.share !== undefined) continue;
-      const { receipts } = member.drive;
-      this.cursors.push({ node: member.index, receipts, size, at: 0 });
+    for (const { index, spec, receipts } of commit.nodes) {
+      if (receipts.length === 0 || spec.share !== undefined) continue;
+      this.cursors.push({ node: index, receipts, size: receipts.length, at: 0 });
       this.slot = Math.min(this.slot, commit.start + (receipts[0] >>> 2));
     }
   }

@@ -1,10 +1,9 @@
 import { labelText } from '../../core/can/fields.js';
 import { frameText } from '../../core/can/frame.js';
 import { listNames } from '../../core/units.js';
-import type { Member } from '../lockstep/member.js';
+import type { Commit, Participant } from '../observe/commit.js';
 import { describeEvent, labelAttempt, nodesOf, slotOf } from '../observe/event-text.js';
 import type { BusEvent, EventOf } from '../observe/events.js';
-import type { Commit } from '../observe/observer.js';
 import type { CounterExample } from '../results/results.js';
 import type { Instance } from './instance.js';
 
@@ -19,7 +18,7 @@ export class Storyteller {
   /** The latest cut of the cable. */
   private cut = { fromTick: Infinity, untilSlot: -1 };
 
-  constructor(private readonly members: readonly Member[]) {}
+  constructor(private readonly members: readonly Participant[]) {}
 
   /** Called before a window's events. */
   begin({ start, count, timeline, split }: Commit): void {

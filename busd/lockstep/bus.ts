@@ -5,6 +5,7 @@ import type { Guess } from '../../core/link/messages.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import {
   andLine,
+  cloneLine,
   DOMINANT,
   fillDominant,
   firstDifference,
@@ -19,11 +20,12 @@ import { Timeline } from '../../core/wire/timeline.js';
 import { CanForecast } from '../can/forecast.js';
 import { Injector } from '../faults/injector.js';
 import { Network } from '../faults/network.js';
+import type { Commit } from '../observe/commit.js';
 import { type BusEvent, stamp } from '../observe/events.js';
-import type { Commit } from '../observe/observer.js';
 import { ProfibusForecast } from '../profibus/forecast.js';
 import { fingerprintOf, LineHash } from './fingerprint.js';
 import type { Member } from './member.js';
+import { snapshotsOf } from './snapshot.js';
 import { WindowPolicy } from './window-policy.js';
 import type { Segment } from './wiring.js';
 
@@ -120,8 +122,8 @@ export class Bus {
     }
   }
 
-  /** Commits what the members' `drive`s make certain. */
-  commit(): Commit {
+  /** Commits what the members' `drive`s make certain. `withLevels` keeps what each node drove and saw. */
+  commit(withLevels: boolean): Commit {
     const { slot: start, tick: startTick, network, injector } = this;
     const { members, segments, stuckLevel } = network;
     const split = segments.length > 1;
@@ -165,8 +167,17 @@ export class Bus {
     if (this.mostSlots > 1) this.learn(segments, count, events);
     this.slot = start + count;
     this.tick = truth.tickAt(count);
-    const stuck = stuckLevel !== undefined;
-    return { start, count, timeline: truth, wire: segments[0].levels, members, events, split, stuck };
+    return {
+      start,
+      count,
+      timeline: truth,
+      wire: cloneLine(segments[0].levels, count),
+      nodes: snapshotsOf(members, start, count, withLevels),
+      events,
+      split,
+      stuck: stuckLevel !== undefined,
+      endsSplit: network.segments.length > 1,
+    };
   }
 
   /** A time base in which every slot is as short as a slot can be. */
@@ -199,7 +210,8 @@ export class Bus {
 
   /** A slot is short if some node sends at the data bit rate and none drives dominant at the nominal one. */
   private resolveRate(count: number, silentInSlot = -1): Line {
-    const rate = (this.rate = recessiveLine(count, this.rate));
+    // The commit's timeline keeps it.
+    const rate = (this.rate = recessiveLine(count));
     const flagged = new Int32Array(wordsFor(count));
     for (const { drive, downSlot } of this.network.members) {
       if (drive?.rate === undefined) continue;

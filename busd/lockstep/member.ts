@@ -1,10 +1,11 @@
 import type { Drive, Guess, Offer, Order, Peer } from '../../core/link/messages.js';
 import type { NodeSpec } from '../../core/model/scenario.js';
 import { levelAt, RECESSIVE } from '../../core/wire/line.js';
+import type { Participant } from '../observe/commit.js';
 import type { Segment } from './wiring.js';
 
 /** The daemon's record of one node. */
-export class Member {
+export class Member implements Participant {
   peer: Peer | undefined = undefined;
   /** Its process is connected. */
   present = true;
@@ -29,7 +30,6 @@ export class Member {
     readonly index: number,
     readonly spec: NodeSpec,
     public segment: Segment<Member>,
-    /** It is not in the scenario, and joined from outside. */
     readonly guest: boolean,
   ) {
     this.wasOn = segment;
@@ -44,10 +44,5 @@ export class Member {
     return this.drive === undefined || this.downSlot === start + offset
       ? RECESSIVE
       : levelAt(this.drive.levels, offset);
-  }
-
-  /** What it read in a slot of the last committed window, which had `count` slots. */
-  saw(offset: number, count: number): number {
-    return offset === count - 1 ? this.last : levelAt(this.wasOn.levels, offset);
   }
 }

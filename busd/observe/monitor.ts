@@ -1,4 +1,4 @@
-import type { Commit } from './observer.js';
+import type { Commit } from './commit.js';
 
 /** Turns committed windows into frames, busy time and inaccessibility periods for the observers. */
 export interface Monitor {

@@ -1,26 +1,8 @@
 import type { Frame } from '../../core/can/frame.js';
 import type { CheckName } from '../../core/model/expectations.js';
 import type { Telegram } from '../../core/profibus/telegram.js';
-import type { Line } from '../../core/wire/line.js';
-import type { Timeline } from '../../core/wire/timeline.js';
-import type { Member } from '../lockstep/member.js';
-import type { BusEvent, EventOf } from './events.js';
-
-/** One committed window. Its lines are reused, so an observer copies what it keeps. */
-export interface Commit {
-  readonly start: number;
-  /** 0 in the last commit of a run, which has events only. */
-  readonly count: number;
-  readonly timeline: Timeline;
-  /** The bus levels; while the cable is cut, those on the first node's side. */
-  readonly wire: Line;
-  readonly members: readonly Member[];
-  /** In order of slot. */
-  readonly events: readonly BusEvent[];
-  /** Whether these held in all slots but the last, where faults take effect. */
-  readonly split: boolean;
-  readonly stuck: boolean;
-}
+import type { Commit } from './commit.js';
+import type { EventOf } from './events.js';
 
 export interface Period {
   readonly startTick: number;
@@ -30,6 +12,8 @@ export interface Period {
 
 /** Traces, metrics, reports and checks are all observers. They see committed slots only. */
 export interface Observer {
+  /** It reads what each node drove and saw, which costs a copy of each in every round. */
+  readonly needsLevels?: boolean;
   onCommit?(commit: Commit): void;
   /** A successful transmission ended at `tick`. Identical frames sent together are one. */
   onFrame?(frame: Frame, tick: number): void;
@@ -51,6 +35,9 @@ export interface Observer {
 /** One observer that calls all of `observers`, including those added to the array later. */
 export function fanOut(observers: readonly Observer[]): Required<Observer> {
   return {
+    get needsLevels() {
+      return observers.some(({ needsLevels }) => needsLevels);
+    },
     onCommit: (commit) => observers.forEach((observer) => observer.onCommit?.(commit)),
     onFrame: (frame, tick) => observers.forEach((observer) => observer.onFrame?.(frame, tick)),
     onSignal: (event) => observers.forEach((observer) => observer.onSignal?.(event)),

@@ -1,4 +1,5 @@
-import type { Commit, Observer, Period } from './observer.js';
+import type { Commit } from './commit.js';
+import type { Observer, Period } from './observer.js';
 
 /** Joins stretches of inaccessibility that touch into periods. A period has the cause of its earliest stretch. */
 export class Periods {
@@ -17,12 +18,11 @@ export class Periods {
   }
 
   /** The time for which the cable is cut. A cut begins and ends in a window's last slot. */
-  addCut({ count, timeline, members, split }: Commit): void {
+  addCut({ count, timeline, split, endsSplit }: Commit): void {
     if (count === 0) return;
     const lastTick = timeline.tickAt(count - 1);
     if (split) this.add(timeline.startTick, lastTick, 'partition');
-    if (members.some(({ segment }) => segment !== members[0].segment))
-      this.add(lastTick, timeline.tickAt(count), 'partition');
+    if (endsSplit) this.add(lastTick, timeline.tickAt(count), 'partition');
   }
 
   /** No stretch will start before `tick`. */

@@ -2,8 +2,9 @@ import type { RingParameters } from '../../core/profibus/parameters.js';
 import { Receiver } from '../../core/profibus/receiver.js';
 import { CHARACTER_BITS, isPoll, isRequest, serviceOf, type Telegram } from '../../core/profibus/telegram.js';
 import { DOMINANT, findLevel, levelAt } from '../../core/wire/line.js';
+import type { Commit } from '../observe/commit.js';
 import type { Monitor } from '../observe/monitor.js';
-import type { Commit, Observer } from '../observe/observer.js';
+import type { Observer } from '../observe/observer.js';
 import { Periods } from '../observe/periods.js';
 
 export const PROFIBUS_CAUSES = [

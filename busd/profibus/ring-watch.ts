@@ -1,10 +1,10 @@
 import type { RingParameters } from '../../core/profibus/parameters.js';
 import type { StationList } from '../../core/profibus/station-list.js';
 import { type Telegram, TOKEN_BITS } from '../../core/profibus/telegram.js';
-import type { TimeBase } from '../../core/wire/time-base.js';
 import { formatUs, plural } from '../../core/units.js';
-import type { Member } from '../lockstep/member.js';
-import type { Commit, Observer } from '../observe/observer.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
+import type { Commit, Participant } from '../observe/commit.js';
+import type { Observer } from '../observe/observer.js';
 import type { PropertyResult, RingResult } from '../results/results.js';
 
 /** Whether the masters that are up have one token among them, and all list exactly each other. */
@@ -21,7 +21,7 @@ export class RingWatch implements Observer {
   constructor(
     private readonly ring: RingParameters,
     private readonly time: TimeBase,
-    private readonly members: readonly Member[],
+    private readonly members: readonly Participant[],
   ) {}
 
   /** The addresses of the masters that are up. */
@@ -81,7 +81,7 @@ export class RingWatch implements Observer {
     };
   }
 
-  private get masters(): Member[] {
+  private get masters(): Participant[] {
     return this.members.filter(({ spec, index }) => spec.profibus?.master && !this.down.has(index));
   }
 }

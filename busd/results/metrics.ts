@@ -4,7 +4,8 @@ import { boundsOfBus } from '../../core/analysis/inaccessibility/bus-bounds.js';
 import { ERROR_KINDS } from '../../core/can/fields.js';
 import type { CheckName } from '../../core/model/expectations.js';
 import type { Daemon } from '../daemon.js';
-import type { Commit, Observer, Period } from '../observe/observer.js';
+import type { Commit } from '../observe/commit.js';
+import type { Observer, Period } from '../observe/observer.js';
 import { PROFIBUS_CAUSES } from '../profibus/monitor.js';
 import type { MessageResult, NodeResult } from './results.js';
 

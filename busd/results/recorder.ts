@@ -5,8 +5,9 @@ import type { Recording } from '../../core/scenario/document/recording.js';
 import type { FaultDocument, MessageDocument, NodeDocument } from '../../core/scenario/schema/schema.js';
 import { durationText } from '../../core/units.js';
 import type { Bus } from '../lockstep/bus.js';
+import type { Commit } from '../observe/commit.js';
 import type { EventOf } from '../observe/events.js';
-import type { Commit, Observer } from '../observe/observer.js';
+import type { Observer } from '../observe/observer.js';
 
 /** A record stays within what a scenario file may hold. */
 const MOST_EVENTS = 90_000;
@@ -24,15 +25,15 @@ export class Recorder implements Observer {
 
   constructor(private readonly bus: Bus) {}
 
-  onCommit({ events, members }: Commit): void {
+  onCommit({ events, nodes }: Commit): void {
     for (const event of events) {
       if (this.incomplete !== undefined) return;
       if ((event.type === 'join' || event.type === 'leave') && !event.replayed) {
-        this.faults.push({ kind: event.type, node: members[event.node].spec.name, slot: event.slot });
+        this.faults.push({ kind: event.type, node: nodes[event.node].spec.name, slot: event.slot });
       } else if (event.type === 'queued') {
         this.frames.push(event);
       } else if (event.type === 'unrecordable') {
-        this.incomplete = `in slot ${event.slot}, ${members[event.node].spec.name} ${event.text}, which a scenario cannot say`;
+        this.incomplete = `in slot ${event.slot}, ${nodes[event.node].spec.name} ${event.text}, which a scenario cannot say`;
       }
       if (this.faults.length + this.frames.length >= MOST_EVENTS)
         this.incomplete = `it was full from slot ${event.slot}`;

@@ -5,10 +5,9 @@ import type { NodeSpec, Scenario } from '../../core/model/scenario.js';
 import type { Telegram } from '../../core/profibus/telegram.js';
 import { formatUs } from '../../core/units.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
-import type { Member } from '../lockstep/member.js';
+import type { Commit, Participant } from '../observe/commit.js';
 import type { BusEvent, EventOf } from '../observe/events.js';
-import type { Commit, Observer, Period } from '../observe/observer.js';
-import { committedReceipts } from '../observe/receipts.js';
+import type { Observer, Period } from '../observe/observer.js';
 import type { MembershipEvent, MessageResult, NodeResult, PeriodTotals, RunResult } from './results.js';
 
 const KEPT_LINES = 1000;
@@ -47,7 +46,7 @@ export class Tally implements Observer {
   private readonly nodes: NodeResult[] = [];
   private readonly messages: { sent: number; dropped: number; late: number; min: number; max: number; sum: number }[];
   private readonly maxDeliveryUs: (number | undefined)[] = [];
-  private readonly lost = new Map<Member, string>();
+  private readonly lost = new Map<number, string>();
   private bounds: (number | null)[] | undefined = undefined;
   private readonly periods = new PeriodSum();
   private readonly periodsByCause = new Map<string, PeriodSum>();
@@ -89,20 +88,19 @@ export class Tally implements Observer {
   }
 
   onCommit(commit: Commit): void {
-    for (const member of commit.members) {
-      const node = this.node(member);
-      if (member.peer !== undefined) node.pid = member.peer.pid;
-      if (member.drive === undefined) continue;
-      const { receipts } = member.drive;
-      for (let i = committedReceipts(member, commit) - Receipt.Size; i >= 0; i -= Receipt.Size) {
+    for (const snapshot of commit.nodes) {
+      const node = this.node(snapshot);
+      const { pid, receipts } = snapshot;
+      if (pid !== undefined) node.pid = pid;
+      for (let i = 0; i < receipts.length; i += Receipt.Size) {
         node.received += receipts[i] & Receipt.Received;
         node.delivered += (receipts[i] & Receipt.Delivered) >>> 1;
       }
     }
-    for (const event of commit.events) if (event.node >= 0) this.count(event, commit.members[event.node]);
+    for (const event of commit.events) if (event.node >= 0) this.count(event, commit.nodes[event.node]);
   }
 
-  node({ index, spec }: Member): NodeResult {
+  node({ index, spec }: Participant): NodeResult {
     // prettier-ignore
     return (this.nodes[index] ??= {
       pid: null, state: firstState(spec), tec: 0, rec: 0,
@@ -143,7 +141,7 @@ export class Tally implements Observer {
     return { ...this.periods.totals(this.time), byCause };
   }
 
-  private count(event: BusEvent, member: Member): void {
+  private count(event: BusEvent, member: Participant): void {
     const node = this.node(member);
     const message = 'message' in event && event.message >= 0 ? this.messages[event.message] : undefined;
     switch (event.type) {
@@ -186,10 +184,10 @@ export class Tally implements Observer {
       case 'join':
       case 'leave': {
         const { slot, tick, type, reason } = event;
-        if (type === 'join') this.lost.delete(member);
+        if (type === 'join') this.lost.delete(member.index);
         else if (!event.replayed && !member.guest)
           this.lost.set(
-            member,
+            member.index,
             `node "${member.spec.name}" left the bus at ${formatUs(this.time.toUs(tick))}: ${reason}`,
           );
         return keepLatest(this.membership, {

@@ -33,6 +33,11 @@ export function copyLine(source: Line, slotCount: number, reuse?: Line): Line {
   return line;
 }
 
+/** A copy with no room to grow. */
+export function cloneLine(source: Line, slotCount: number): Line {
+  return copyLine(source, slotCount, new Int32Array(wordsFor(slotCount) + 1));
+}
+
 export function levelAt(line: Line, slot: number): number {
   return (line[slot >>> 5] >>> (31 - (slot & 31))) & 1;
 }

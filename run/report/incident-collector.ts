@@ -1,8 +1,9 @@
+import type { Commit } from '../../busd/observe/commit.js';
 import type { BusEvent } from '../../busd/observe/events.js';
-import type { Commit, Observer } from '../../busd/observe/observer.js';
+import type { Observer } from '../../busd/observe/observer.js';
 import { encodeFrame } from '../../core/can/frame-encoder.js';
 import { CHARACTER_BITS } from '../../core/profibus/telegram.js';
-import { levelAt, type Line, RECESSIVE, recessiveLine, setLevel, slide } from '../../core/wire/line.js';
+import { levelAt, type Line, RECESSIVE, recessiveLine, slide } from '../../core/wire/line.js';
 
 /** Slots `from` to `to`. Its rows are the wire, and then what each node drove and saw. */
 export interface Capture {
@@ -27,6 +28,7 @@ const TOLD = new Set<BusEvent['type']>([...CAUSES, 'attempt', 'telegram', 'late'
 
 /** Keeps the levels round the first errors, and round those behind failed checks. */
 export class IncidentCollector implements Observer {
+  readonly needsLevels = true;
   count = 0;
   private readonly kept = new Set<Capture>();
   private readonly recent: Capture[] = [];
@@ -93,30 +95,21 @@ export class IncidentCollector implements Observer {
     if (this.recent.push(capture) > RECENT) this.recent.shift();
   }
 
-  private fill({ start, count, wire, members }: Commit): void {
-    const ending = (line: Line | undefined, last: number) => ({ line, last });
-    const rows = [
-      ending(wire, levelAt(wire, count - 1)),
-      ...members.flatMap((member) => [
-        ending(member.drive?.levels, member.drove(start, count - 1)),
-        ending(member.wasOn.levels, member.last),
-      ]),
-    ];
-    const next = rows.map(({ line, last }, row) => {
+  private fill({ start, count, wire, nodes }: Commit): void {
+    const rows = [wire, ...nodes.flatMap(({ drove, saw }) => [drove, saw])];
+    const next = rows.map((line, row) => {
       const past = this.history[row] ?? recessiveLine(HISTORY);
       for (const capture of this.filling) {
         const text = capture.rows[row] ?? '';
         const levels: number[] = [];
         for (let at = capture.from + text.length - start; at < Math.min(capture.to - start, count); at++) {
           if (at < 0) levels.push(at < -HISTORY ? RECESSIVE : levelAt(past, HISTORY + at));
-          else levels.push(at === count - 1 ? last : line ? levelAt(line, at) : RECESSIVE);
+          else levels.push(line ? levelAt(line, at) : RECESSIVE);
         }
         // A string that is added to a character at a time takes 32 bytes for each.
         capture.rows[row] = text + levels.join('');
       }
-      const moved = slide(past, HISTORY, line, count, this.spare[row]);
-      setLevel(moved, HISTORY - 1, last);
-      return moved;
+      return slide(past, HISTORY, line, count, this.spare[row]);
     });
     [this.spare, this.history] = [this.history, next];
   }

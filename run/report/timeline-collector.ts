@@ -1,4 +1,5 @@
-import type { Commit, Observer } from '../../busd/observe/observer.js';
+import type { Commit } from '../../busd/observe/commit.js';
+import type { Observer } from '../../busd/observe/observer.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { TimelineData } from './report-data.js';
@@ -53,10 +54,10 @@ export class TimelineCollector implements Observer {
     }
   }
 
-  onCommit({ events, members, timeline, count }: Commit): void {
+  onCommit({ events, nodes, timeline, count }: Commit): void {
     this.endTick = timeline.tickAt(count);
     for (const event of events) {
-      const name = members[event.node]?.spec.name;
+      const name = nodes[event.node]?.spec.name;
       if (event.type === 'counters' || (event.type === 'up' && this.counters.has(name))) {
         const bin = this.binOf(event.tick);
         const [tec, rec] = this.counters.get(name) ?? [new Counter(), new Counter()];

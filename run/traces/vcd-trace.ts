@@ -1,6 +1,6 @@
-import type { Commit } from '../../busd/observe/observer.js';
+import type { Commit } from '../../busd/observe/commit.js';
 import { LIMITS } from '../../core/limits.js';
-import { levelAt, type Line, RECESSIVE, wordsFor } from '../../core/wire/line.js';
+import { type Line, RECESSIVE, wordsFor } from '../../core/wire/line.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { OutputFile } from '../output/output-file.js';
 import type { Trace } from './trace.js';
@@ -28,9 +28,8 @@ const SLOT_BYTES = 32 + 4 * (LIMITS.nodes + 1);
 class Signal {
   /** Its level in the last slot written. */
   level = RECESSIVE;
-  /** Its levels in the window, of which the last may have been changed by a fault. */
+  /** Its levels in the window. */
   line: Line | undefined = undefined;
-  lastLevel = RECESSIVE;
   /** The slots of the word in hand in which it changes. */
   edges = 0;
 
@@ -41,13 +40,14 @@ class Signal {
     const left = count - 32 * index;
     let word = this.line === undefined ? -1 : this.line[index];
     // Past the window's end it stays at its last level.
-    if (left <= 32) word = this.lastLevel === RECESSIVE ? word | (-1 >>> (left - 1)) : word & ~(-1 >>> (left - 1));
+    if (left < 32) word = word << (left - 1) < 0 ? word | (-1 >>> left) : word & ~(-1 >>> left);
     return (this.edges = word ^ ((word >>> 1) | (this.level << 31)));
   }
 }
 
 /** A value change dump of the bus and of what each node of the scenario drove. A bus-hour is gigabytes of it. */
 export class VcdTrace implements Trace {
+  readonly needsLevels = true;
   private readonly unitNs: number;
   private readonly fractionDigits: number;
   private readonly signals: Signal[];
@@ -66,14 +66,11 @@ export class VcdTrace implements Trace {
     this.signals = Array.from({ length: nodeNames.length + 1 }, (_, signal) => new Signal(codeOf(signal)));
   }
 
-  onCommit({ start, count, wire, members, timeline }: Commit): void {
+  onCommit({ count, wire, nodes, timeline }: Commit): void {
     if (this.lastTick < 0) this.writeHeader();
     this.endTick = timeline.tickAt(count);
     if (count === 0) return;
-    this.signals.forEach((signal, i) => {
-      signal.line = i === 0 ? wire : members[i - 1].drive?.levels;
-      signal.lastLevel = i === 0 ? levelAt(wire, count - 1) : members[i - 1].drove(start, count - 1);
-    });
+    this.signals.forEach((signal, i) => (signal.line = i === 0 ? wire : nodes[i - 1].drove));
     const changing: Signal[] = [];
     for (let index = 0; index < wordsFor(count); index++) {
       let slots = 0;

@@ -1,13 +1,12 @@
 import { Daemon } from '../../busd/daemon.js';
-import { committedReceipts } from '../../busd/observe/receipts.js';
-import { admitInline } from '../../run/launch/inline.js';
 import { load } from '../../run/input/load.js';
+import { admitInline } from '../../run/launch/inline.js';
 import { lineText } from './rig.js';
 
 /** Runs a scenario inline, and shows `onCommit` every window. */
 export async function observe(document, window, onCommit) {
   const daemon = new Daemon(load(document).scenario, { window });
-  daemon.observers.push({ onCommit });
+  daemon.observers.push({ needsLevels: true, onCommit: (commit) => onCommit(commit, daemon) });
   admitInline(daemon, daemon.missing);
   await daemon.run();
   return daemon.result();
@@ -18,10 +17,10 @@ export async function transcript(document, window?) {
   const [events, drives, receipts] = [[], [], []];
   await observe(document, window, (commit) => {
     events.push(...commit.events);
-    commit.members.forEach((member, node) => {
-      drives[node] = (drives[node] ?? '') + lineText(member.drive.levels, 0, commit.count);
-      for (let i = 0; i < committedReceipts(member, commit); i += 3) {
-        const [slotAndFlags, age, crc] = member.drive.receipts.subarray(i);
+    commit.nodes.forEach(({ drove, receipts: own }, node) => {
+      drives[node] = (drives[node] ?? '') + lineText(drove, 0, commit.count);
+      for (let i = 0; i < own.length; i += 3) {
+        const [slotAndFlags, age, crc] = own.subarray(i);
         (receipts[node] ??= []).push(`${4 * commit.start + slotAndFlags} ${age} ${crc}`);
       }
     });

@@ -102,7 +102,7 @@ test('traffic far beyond what the bus carries draws a warning, keeps each answer
   const messages = Array.from({ length: 40 }, (_, id) => ({ name: `m${id}`, id, bytes: 8, period: '25us' }));
   const scenario = { bus: { bitrate: '1M' }, duration: '59990us', nodes: { a: { messages }, b: {} } };
   const most = { events: 0, offers: 0 };
-  const result = await observe(scenario, undefined, ({ members: [{ drive }] }) => {
+  const result = await observe(scenario, undefined, (_, { members: [{ drive }] }) => {
     most.events = Math.max(most.events, drive.events.length);
     most.offers = Math.max(most.offers, drive.offers.length);
   });
