@@ -1,6 +1,6 @@
 import { setImmediate as yieldToIo } from 'node:timers/promises';
 import { LIMITS } from '../core/limits.js';
-import type { GatewayCounts } from '../core/link/gateway-counts.js';
+import type { GatewayCounts } from '../core/link/socketcand-counts.js';
 import type { Peer } from '../core/link/messages.js';
 import { type NodePlan, planFor } from '../core/link/plan.js';
 import { nodeDefaults } from '../core/model/node-defaults.js';

@@ -2,7 +2,7 @@ import { softHoldTicks } from '../../core/model/broadcast-format.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Participant } from '../observe/commit.js';
-import type { Excuse, Findings } from './findings.js';
+import type { Excuse, Findings } from './verdicts.js';
 import { type Instance, Undelivered } from './instance.js';
 import type { Lives } from './lives.js';
 

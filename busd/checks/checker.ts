@@ -10,7 +10,7 @@ import type { Observer } from '../observe/observer.js';
 import type { CheckResult } from '../results/results.js';
 import { Agreement, type LastLook } from './agreement.js';
 import { Deadlines } from './deadlines.js';
-import { Findings } from './findings.js';
+import { Findings } from './verdicts.js';
 import { Instance, Undelivered } from './instance.js';
 import { Lives } from './lives.js';
 import { Order } from './order.js';

@@ -4,7 +4,7 @@ import { formatUs } from '../../core/units.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Participant } from '../observe/commit.js';
 import type { EventOf } from '../observe/events.js';
-import type { Findings } from './findings.js';
+import type { Findings } from './verdicts.js';
 
 /** The `deadlines` check. A node reports its own misses, so what it fails to send while down is counted here. */
 export class Deadlines {

@@ -1,4 +1,4 @@
-import type { Findings } from './findings.js';
+import type { Findings } from './verdicts.js';
 import type { Instance } from './instance.js';
 import type { Lives } from './lives.js';
 

@@ -3,7 +3,7 @@ import { Random, seedFor } from '../../core/random.js';
 import { describeFault } from '../../core/model/fault-text.js';
 import type { Fault, Scenario } from '../../core/model/scenario.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
-import type { Network } from './network.js';
+import type { Network } from './cable.js';
 import type { RunResult } from '../results/results.js';
 
 interface Trigger {

@@ -19,7 +19,7 @@ import { TimeBase } from '../../core/wire/time-base.js';
 import { Timeline } from '../../core/wire/timeline.js';
 import { CanForecast } from '../can/forecast.js';
 import { Injector } from '../faults/injector.js';
-import { Network } from '../faults/network.js';
+import { Network } from '../faults/cable.js';
 import type { Commit } from '../observe/commit.js';
 import { type BusEvent, stamp } from '../observe/events.js';
 import { ProfibusForecast } from '../profibus/forecast.js';

@@ -1,5 +1,5 @@
 import type { ConfinementState } from '../../core/can/fault-confinement.js';
-import type { GatewayCounts } from '../../core/link/gateway-counts.js';
+import type { GatewayCounts } from '../../core/link/socketcand-counts.js';
 import type { CheckName, Expectation, PropertyName } from '../../core/model/expectations.js';
 
 /** What `run --json` prints. Users' scripts rely on these keys: add to them, and never rename one. */

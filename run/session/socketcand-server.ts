@@ -1,7 +1,7 @@
 import { createServer, type Socket } from 'node:net';
 import { type Daemon, type GatewayHooks, Refusal } from '../../busd/daemon.js';
 import { listen } from '../../busd/server/listen.js';
-import type { GatewayCounts } from '../../core/link/gateway-counts.js';
+import type { GatewayCounts } from '../../core/link/socketcand-counts.js';
 import type { Peer } from '../../core/link/messages.js';
 import type { NodePlan } from '../../core/link/plan.js';
 import { ClientNode } from '../../node/apps/socketcand/client-node.js';

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { encodeFrame } from '../../../core/can/frame-encoder.js';
 import { arbitrationKey, type Frame } from '../../../core/can/frame.js';
-import type { GatewayCounts } from '../../../core/link/gateway-counts.js';
+import type { GatewayCounts } from '../../../core/link/socketcand-counts.js';
 import type { Offer } from '../../../core/link/messages.js';
 import type { Application, Notice } from '../application.js';
 import type { ApplicationPort } from '../application-port.js';
