@@ -1,14 +1,14 @@
 import { setImmediate as yieldToIo } from 'node:timers/promises';
 import { LIMITS } from '../core/limits.js';
-import type { GatewayCounts } from '../core/link/socketcand-counts.js';
 import type { Peer } from '../core/link/messages.js';
 import { type NodePlan, planFor } from '../core/link/plan.js';
+import type { GatewayCounts } from '../core/link/socketcand-counts.js';
 import { nodeDefaults } from '../core/model/node-defaults.js';
 import type { NodeSpec, Scenario } from '../core/model/scenario.js';
 import { CanMonitor } from './can/monitor.js';
 import { Checker } from './checks/checker.js';
 import { programsProperty } from './checks/programs.js';
-import { NetworkProperties } from './checks/properties.js';
+import { BusProperties } from './checks/properties.js';
 import { Bus } from './lockstep/bus.js';
 import type { Member } from './lockstep/member.js';
 import { Pacer } from './lockstep/pacer.js';
@@ -64,7 +64,7 @@ export class Daemon {
   pacer: Pacer | undefined = undefined;
   readonly ring: RingWatch | undefined;
   private readonly monitor: Monitor;
-  private readonly properties: NetworkProperties | undefined;
+  private readonly properties: BusProperties | undefined;
   private readonly observer = fanOut(this.observers);
   private readonly joining = new Map<string, { spec: NodeSpec; peer: Peer }>();
   private readonly awaited = new Set<Member>();
@@ -91,13 +91,13 @@ export class Daemon {
     if (this.ring) this.observers.push(this.ring);
     this.tally = new Tally(scenario, time);
     this.checker = new Checker(scenario, time, this.members, this.monitor, this.observer);
-    this.properties = scenario.limits && new NetworkProperties(scenario, scenario.limits, time);
+    this.properties = scenario.limits && new BusProperties(scenario, scenario.limits, time);
     this.observers.push(this.tally, this.checker);
     if (this.properties) this.observers.push(this.properties);
   }
 
   get members(): readonly Member[] {
-    return this.bus.network.members;
+    return this.bus.cable.members;
   }
 
   /** From the first slot to the last, or to now. */
@@ -215,7 +215,7 @@ export class Daemon {
     this.started = true;
     for (const member of this.members) {
       if (member.peer === undefined)
-        this.bus.network.setPresent(member, false, 'it had not connected when the bus started');
+        this.bus.cable.setPresent(member, false, 'it had not connected when the bus started');
     }
     return this.options.endless ? Infinity : this.bus.time.ceilTick(this.scenario.durationNs);
   }
@@ -259,16 +259,16 @@ export class Daemon {
 
   /** A joining node starts by reading the last committed slot, so that slot is where the record puts the join. */
   private join(): void {
-    const { network } = this.bus;
+    const { cable } = this.bus;
     if (this.bus.slot === 0) return;
     for (const [name, { spec, peer }] of this.joining) {
       let member = this.members.find((known) => known.spec.name === name);
-      if (member === undefined) (member = network.add(spec, true)).present = false;
+      if (member === undefined) (member = cable.add(spec, true)).present = false;
       // Its predecessor leaves in the coming round.
       if (member.peer !== undefined) continue;
       this.joining.delete(name);
       member.peer = peer;
-      network.setPresent(member, true, 'it connected');
+      cable.setPresent(member, true, 'it connected');
     }
   }
 

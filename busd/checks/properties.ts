@@ -1,5 +1,5 @@
 import type { PropertyName } from '../../core/model/expectations.js';
-import type { NetworkLimits, Scenario } from '../../core/model/scenario.js';
+import type { BusLimits, Scenario } from '../../core/model/scenario.js';
 import { formatUs, plural } from '../../core/units.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Commit } from '../observe/commit.js';
@@ -12,7 +12,7 @@ interface Worst {
 }
 
 /** Finds the worst interval of length T_rd for An1 and An3, and the longest transmission delay for An2. */
-export class NetworkProperties implements Observer {
+export class BusProperties implements Observer {
   private readonly intervalTicks: number;
   private readonly omissions: number[] = [];
   private readonly periods: Period[] = [];
@@ -24,7 +24,7 @@ export class NetworkProperties implements Observer {
 
   constructor(
     private readonly scenario: Scenario,
-    private readonly limits: NetworkLimits,
+    private readonly limits: BusLimits,
     private readonly time: TimeBase,
   ) {
     this.intervalTicks = time.ceilTick(limits.intervalNs ?? 0);

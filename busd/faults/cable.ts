@@ -6,8 +6,8 @@ import { Member } from '../lockstep/member.js';
 import { type Cut, rewire, Segment } from '../lockstep/wiring.js';
 import { type BusEvent, type DaemonEventBody, NO_NODE, stamp } from '../observe/events.js';
 
-/** The things that faults act on: the nodes and the cable. */
-export class Network {
+/** What faults act on: the cable of one bus, and the nodes on it. */
+export class Cable {
   readonly members: Member[] = [];
   segments: Segment<Member>[];
   /** What has happened here since the bus last collected it. */

@@ -1,10 +1,10 @@
-import type { Timeline } from '../../core/wire/timeline.js';
-import { Random, seedFor } from '../../core/random.js';
 import { describeFault } from '../../core/model/fault-text.js';
 import type { Fault, Scenario } from '../../core/model/scenario.js';
+import { Random, seedFor } from '../../core/random.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
-import type { Network } from './cable.js';
+import type { Timeline } from '../../core/wire/timeline.js';
 import type { RunResult } from '../results/results.js';
+import type { Cable } from './cable.js';
 
 interface Trigger {
   readonly when: number;
@@ -35,7 +35,7 @@ class Agenda {
   }
 }
 
-/** Knows when each fault of the scenario is due, and applies it to the network. */
+/** Knows when each fault of the scenario is due, and applies it to the cable. */
 export class Injector {
   /** How often each fault has taken effect; for noise, the bits it has flipped. */
   private readonly fired: number[];
@@ -50,7 +50,7 @@ export class Injector {
   constructor(
     private readonly scenario: Scenario,
     private readonly time: TimeBase,
-    private readonly network: Network,
+    private readonly cable: Cable,
   ) {
     this.faults = scenario.faults;
     this.fired = this.faults.map(() => 0);
@@ -76,9 +76,9 @@ export class Injector {
     return attempt > this.lastAttempt[fault];
   }
 
-  /** Applies all that is due in the network's present slot, which ends at `endTick`. */
+  /** Applies all that is due in the cable's present slot, which ends at `endTick`. */
   fire(endTick: number): void {
-    const due = [...this.byTick.takeBefore(endTick), ...this.bySlot.takeBefore(this.network.slot + 1)];
+    const due = [...this.byTick.takeBefore(endTick), ...this.bySlot.takeBefore(this.cable.slot + 1)];
     for (const trigger of due) if (trigger.action === 'end') this.end(trigger.fault);
     for (const trigger of due) {
       if (trigger.action === 'start') this.start(trigger.fault);
@@ -111,15 +111,15 @@ export class Injector {
     const fault = this.faults[index];
     const { placement, durationNs } = fault;
     this.running[index]++;
-    this.network.apply(index, fault, true);
+    this.cable.apply(index, fault, true);
     if (durationNs !== undefined) {
       const when =
         'atNs' in placement
           ? this.time.floorTick(placement.atNs + durationNs)
-          : this.network.tick + this.time.floorTick(durationNs);
+          : this.cable.tick + this.time.floorTick(durationNs);
       this.byTick.add({ when, fault: index, action: 'end' });
     }
-    if (fault.kind === 'noise') this.scheduleNoise(index, this.network.slot);
+    if (fault.kind === 'noise') this.scheduleNoise(index, this.cable.slot);
     else this.fired[index]++;
   }
 
@@ -127,14 +127,14 @@ export class Injector {
     if (--this.running[index] > 0) return;
     const noise = this.noise.get(index);
     if (noise !== undefined) noise.nextSlot = -1;
-    this.network.apply(index, this.faults[index], false);
+    this.cable.apply(index, this.faults[index], false);
   }
 
   private makeNoise(index: number): void {
     const fault = this.faults[index];
     this.fired[index]++;
-    this.network.flip('seenBy' in fault ? fault.seenBy : undefined);
-    this.scheduleNoise(index, this.network.slot + 1);
+    this.cable.flip('seenBy' in fault ? fault.seenBy : undefined);
+    this.scheduleNoise(index, this.cable.slot + 1);
   }
 
   /** Every slot flips independently, so the gap to the next flip is geometric. */
@@ -147,7 +147,7 @@ export class Injector {
     };
     this.noise.set(index, noise);
     noise.nextSlot = fromSlot + Math.floor(Math.log1p(-noise.random.fraction()) / Math.log1p(-fault.bitErrorRate));
-    if (noise.nextSlot === this.network.slot) this.makeNoise(index);
+    if (noise.nextSlot === this.cable.slot) this.makeNoise(index);
     else this.bySlot.add({ when: noise.nextSlot, fault: index, action: 'flip' });
   }
 }

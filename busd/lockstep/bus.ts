@@ -18,8 +18,8 @@ import {
 import { TimeBase } from '../../core/wire/time-base.js';
 import { Timeline } from '../../core/wire/timeline.js';
 import { CanForecast } from '../can/forecast.js';
+import { Cable } from '../faults/cable.js';
 import { Injector } from '../faults/injector.js';
-import { Network } from '../faults/cable.js';
 import type { Commit } from '../observe/commit.js';
 import { type BusEvent, stamp } from '../observe/events.js';
 import { ProfibusForecast } from '../profibus/forecast.js';
@@ -41,7 +41,7 @@ function precedence(event: BusEvent): number {
  */
 export class Bus {
   readonly time: TimeBase;
-  readonly network: Network;
+  readonly cable: Cable;
   readonly injector: Injector;
   /** The first slot not yet committed, and when it starts. */
   slot = 0;
@@ -65,8 +65,8 @@ export class Bus {
     private readonly mostSlots: number = LIMITS.windowSlots,
   ) {
     this.time = new TimeBase(scenario.bus);
-    this.network = new Network(scenario, scenario.bus.profibus ? new ProfibusForecast() : new CanForecast(this.time));
-    this.injector = new Injector(scenario, this.time, this.network);
+    this.cable = new Cable(scenario, scenario.bus.profibus ? new ProfibusForecast() : new CanForecast(this.time));
+    this.injector = new Injector(scenario, this.time, this.cable);
     this.policy = new WindowPolicy(mostSlots);
     this.twoRates = this.time.dataTicks !== this.time.nominalTicks;
     this.attempts = scenario.messages.map(() => 0);
@@ -78,15 +78,15 @@ export class Bus {
 
   /** Sets each member's `guess`, for slots that start before `untilTick`. With none left, it is the closing guess. */
   guess(untilTick: number): void {
-    const { slot: start, tick: startTick, network, time } = this;
+    const { slot: start, tick: startTick, cable, time } = this;
     let count = Math.max(0, Math.min(this.policy.size, Math.ceil((untilTick - startTick) / time.dataTicks)));
     // There are no hints yet, so the first window only covers what is certain to be idle.
     if (start === 0) count = Math.min(count, BUS_FREE_BITS);
     count = Math.min(count, this.injector.nextOffset(start, new Timeline(this.shortestSlots, startTick, count)) + 1);
     const rate = (this.guessedRate = this.twoRates ? recessiveLine(count, this.guessedRate) : undefined);
-    const { stuckLevel } = network;
+    const { stuckLevel } = cable;
     this.plannedFrames = 0;
-    for (const segment of network.segments) {
+    for (const segment of cable.segments) {
       const levels = (segment.guess = recessiveLine(count, segment.guess));
       if (stuckLevel === DOMINANT) fillDominant(levels, 0, count);
       // The last slot of a window is never read within it, so a window of one needs no forecast.
@@ -100,7 +100,7 @@ export class Bus {
     const hints = this.mostSlots > 1 && count > 0;
     const horizonTick = hints ? timeline.tickAt(count) + this.policy.nextSize * time.nominalTicks : 0;
     let shared: Guess | undefined;
-    for (const member of network.members) {
+    for (const member of cable.members) {
       member.guess = undefined;
       if (!member.up) continue;
       const { last, segment } = member;
@@ -124,16 +124,16 @@ export class Bus {
 
   /** Commits what the members' `drive`s make certain. `withLevels` keeps what each node drove and saw. */
   commit(withLevels: boolean): Commit {
-    const { slot: start, tick: startTick, network, injector } = this;
-    const { members, segments, stuckLevel } = network;
+    const { slot: start, tick: startTick, cable, injector } = this;
+    const { members, segments, stuckLevel } = cable;
     const split = segments.length > 1;
     let count = this.planned;
-    network.slot = start;
-    network.tick = startTick;
+    cable.slot = start;
+    cable.tick = startTick;
     for (const member of members) {
       member.wasOn = member.segment;
       if (member.peer?.closed !== undefined && member.drive === undefined) {
-        network.setPresent(member, false, member.peer.closed);
+        cable.setPresent(member, false, member.peer.closed);
         member.peer = undefined;
       }
       if (member.drive !== undefined) count = Math.min(count, member.drive.count);
@@ -150,14 +150,14 @@ export class Bus {
     const events = this.collectEvents(start + Math.max(count, 1), timeline);
     let truth = timeline;
     if (count > 0) {
-      network.slot = start + count - 1;
-      network.tick = timeline.tickAt(count - 1);
+      cable.slot = start + count - 1;
+      cable.tick = timeline.tickAt(count - 1);
       if (faulted) this.fire(events, timeline.tickAt(count));
       truth = this.settleLastSlot(count, segments, faulted) ?? timeline;
       this.rounds++;
     }
-    if (network.events.length > 0) {
-      events.push(...network.events.splice(0));
+    if (cable.events.length > 0) {
+      events.push(...cable.events.splice(0));
       events.sort((a, b) => a.slot - b.slot);
     }
 
@@ -176,7 +176,7 @@ export class Bus {
       events,
       split,
       stuck: stuckLevel !== undefined,
-      endsSplit: network.segments.length > 1,
+      endsSplit: cable.segments.length > 1,
     };
   }
 
@@ -213,7 +213,7 @@ export class Bus {
     // The commit's timeline keeps it.
     const rate = (this.rate = recessiveLine(count));
     const flagged = new Int32Array(wordsFor(count));
-    for (const { drive, downSlot } of this.network.members) {
+    for (const { drive, downSlot } of this.cable.members) {
       if (drive?.rate === undefined) continue;
       if (silentInSlot >= 0 && downSlot === silentInSlot) {
         setLevel(drive.rate, count - 1, 1);
@@ -233,7 +233,7 @@ export class Bus {
 
   private firstMark(): number {
     let first = Infinity;
-    for (const { drive } of this.network.members) {
+    for (const { drive } of this.cable.members) {
       if (drive !== undefined)
         for (const event of drive.events) if (event.slot < first && this.isTrigger(event)) first = event.slot;
     }
@@ -242,7 +242,7 @@ export class Bus {
 
   private collectEvents(untilSlot: number, timeline: Timeline): BusEvent[] {
     const events: BusEvent[] = [];
-    for (const member of this.network.members) {
+    for (const member of this.cable.members) {
       if (member.drive === undefined) continue;
       let finished: Set<number> | undefined;
       for (const event of member.drive.events) {
@@ -259,39 +259,39 @@ export class Bus {
   }
 
   private fire(events: readonly BusEvent[], endTick: number): void {
-    const { network, injector } = this;
+    const { cable, injector } = this;
     injector.fire(endTick);
     // A node that a timed fault has just crashed never reached its marks in this slot.
     const triggers = events.filter(
-      (event) => event.slot === network.slot && network.members[event.node].downSlot !== network.slot,
+      (event) => event.slot === cable.slot && cable.members[event.node].downSlot !== cable.slot,
     );
     for (const event of triggers) {
-      if (event.type === 'failed') network.fail(network.members[event.node]);
+      if (event.type === 'failed') cable.fail(cable.members[event.node]);
       else if (event.type === 'mark' && this.isTrigger(event)) injector.fireMark(event.fault, event.attempt);
     }
   }
 
   /** Writes the last slot's true levels and hashes the window. Returns its timeline if a fault may have changed that. */
   private settleLastSlot(count: number, segments: readonly Segment<Member>[], faulted: boolean): Timeline | undefined {
-    const { network, slot: start } = this;
-    network.resolveLastSlot(start, count - 1);
-    setLevel(segments[0].levels, count - 1, network.segments[0].last);
+    const { cable, slot: start } = this;
+    cable.resolveLastSlot(start, count - 1);
+    setLevel(segments[0].levels, count - 1, cable.segments[0].last);
     this.wireHash.add(segments[0].levels, start, count);
-    if (segments.length > 1 || network.segments.length > 1) {
+    if (segments.length > 1 || cable.segments.length > 1) {
       const beyond = recessiveLine(count);
       for (const { levels } of segments.slice(1)) andLine(beyond, levels, count);
-      setLevel(beyond, count - 1, Number(network.segments.slice(1).every(({ last }) => last !== DOMINANT)));
+      setLevel(beyond, count - 1, Number(cable.segments.slice(1).every(({ last }) => last !== DOMINANT)));
       this.beyondCutHash.add(beyond, start, count);
     }
     if (this.rate === undefined) return undefined;
     const wasLong = levelAt(this.rate, count - 1);
-    const rate = faulted ? this.resolveRate(count, network.slot) : this.rate;
+    const rate = faulted ? this.resolveRate(count, cable.slot) : this.rate;
     this.rateHash.add(rate, start, count);
     return levelAt(rate, count - 1) === wasLong ? undefined : new Timeline(this.time, this.tick, count, rate);
   }
 
   private learn(before: readonly Segment<Member>[], count: number, events: readonly BusEvent[]): void {
-    for (const { forecast, hears, last } of this.network.segments) {
+    for (const { forecast, hears, last } of this.cable.segments) {
       const { levels } = before.length === 1 ? before[0] : hears[0].wasOn;
       if (count > 0 && levels !== before[0].levels) setLevel(levels, count - 1, last);
       forecast.observe(levels, this.slot, count, events, hears);

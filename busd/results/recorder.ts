@@ -42,8 +42,8 @@ export class Recorder implements Observer {
 
   /** The run so far. */
   recording(): Recording {
-    const { network, slot, tick, fingerprint } = this.bus;
-    const outsiders = network.members.filter(({ spec }) => spec.external);
+    const { cable, slot, tick, fingerprint } = this.bus;
+    const outsiders = cable.members.filter(({ spec }) => spec.external);
     return {
       slots: slot,
       fingerprint,

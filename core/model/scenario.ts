@@ -4,11 +4,11 @@ import type { Frame } from '../can/frame.js';
 import type { StationRole } from '../profibus/fdl.js';
 import type { Request } from '../profibus/master.js';
 import type { RingParameters } from '../profibus/parameters.js';
+import type { ScenarioDocument } from '../scenario/schema/schema.js';
 import type { Address, Scheme } from './broadcast-format.js';
 import type { ControllerModel } from './controller-model.js';
 import type { ErrorModel } from './error-model.js';
 import type { Expectation } from './expectations.js';
-import type { ScenarioDocument } from '../scenario/schema/schema.js';
 
 /** A checked scenario with every default filled in. All input formats end up as one. */
 export interface Scenario {
@@ -24,7 +24,7 @@ export interface Scenario {
   readonly faults: readonly Fault[];
   /** Present if any message has a class. */
   readonly broadcast?: BroadcastSpec;
-  readonly limits?: NetworkLimits;
+  readonly limits?: BusLimits;
   readonly expect: readonly Expectation[];
   readonly warnings: readonly string[];
   /** The same scenario as it would be written, with imports and flags merged in. */
@@ -170,7 +170,7 @@ export type Fault = FaultEffect & {
 };
 
 /** Properties An1 to An3 of Rufino and Veríssimo's abstract network. */
-export interface NetworkLimits {
+export interface BusLimits {
   readonly intervalNs?: number;
   readonly omissions?: number;
   readonly periods?: number;

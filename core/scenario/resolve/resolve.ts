@@ -1,19 +1,19 @@
 import { flowsOf } from '../../analysis/solver/flows.js';
 import { solve } from '../../analysis/solver/holistic.js';
 import { LIMITS } from '../../limits.js';
-import { adviceFor } from './advice.js';
 import { HEADER_BYTES } from '../../model/broadcast-format.js';
 import type { Expectation } from '../../model/expectations.js';
-import type { BusSpec, Message, NetworkLimits, Scenario } from '../../model/scenario.js';
+import type { BusLimits, BusSpec, Message, Scenario } from '../../model/scenario.js';
 import { refuseOtherProtocol } from '../schema/protocol-keys.js';
+import { FORMAT_VERSION, parseDocument, type ParsedScenario } from '../schema/schema.js';
+import { errorAt, type Path, type Refuse, type Source } from '../source.js';
+import { adviceFor } from './advice.js';
 import { resolveBroadcast } from './resolve-broadcast.js';
 import { resolveFaults } from './resolve-fault.js';
 import { resolveMessage } from './resolve-message.js';
 import { resolveNode } from './resolve-node.js';
 import { resolveRequest, resolveRing, resolveRoles } from './resolve-profibus.js';
 import { resolveTasks } from './resolve-tasks.js';
-import { FORMAT_VERSION, type ParsedScenario, parseDocument } from '../schema/schema.js';
-import { errorAt, type Path, type Refuse, type Source } from '../source.js';
 
 const DEFAULT_DURATION_NS = 1e9;
 
@@ -135,7 +135,7 @@ function withInheritedJitter(scenario: Scenario): Scenario {
   return { ...scenario, nodes, messages, warnings };
 }
 
-function resolveLimits({ limits }: ParsedScenario, refuse: Refuse): NetworkLimits | undefined {
+function resolveLimits({ limits }: ParsedScenario, refuse: Refuse): BusLimits | undefined {
   if (limits === undefined) return undefined;
   const { interval, omissions, periods, inaccessibility, delay } = limits;
   if (
@@ -147,11 +147,7 @@ function resolveLimits({ limits }: ParsedScenario, refuse: Refuse): NetworkLimit
   return { intervalNs: interval, omissions, periods, inaccessibilityNs: inaccessibility, delayNs: delay };
 }
 
-function resolveExpectations(
-  { expect }: ParsedScenario,
-  limits: NetworkLimits | undefined,
-  refuse: Refuse,
-): Expectation[] {
+function resolveExpectations({ expect }: ParsedScenario, limits: BusLimits | undefined, refuse: Refuse): Expectation[] {
   const unstated: Partial<Record<Expectation, string | false>> = {
     'bounded-omissions': limits?.omissions === undefined && '"interval" and "omissions"',
     'bounded-delay': limits?.delayNs === undefined && '"delay"',
