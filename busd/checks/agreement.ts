@@ -2,9 +2,9 @@ import { softHoldTicks } from '../../core/model/broadcast-format.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Participant } from '../observe/commit.js';
-import type { Excuse, Findings } from './verdicts.js';
 import { type Instance, Undelivered } from './instance.js';
 import type { Lives } from './lives.js';
+import type { Excuse, Verdicts } from './verdicts.js';
 
 /** An instance that nobody holds is in flight for this many more bit times: a copy may be about to be queued. */
 const SETTLING_BITS = 32;
@@ -27,7 +27,7 @@ export class Agreement {
     private readonly time: TimeBase,
     private readonly members: readonly Participant[],
     private readonly lives: Lives,
-    private readonly findings: Findings,
+    private readonly verdicts: Verdicts,
   ) {
     this.settlingTicks = SETTLING_BITS * time.nominalTicks;
   }
@@ -124,7 +124,7 @@ export class Agreement {
     const excuse = this.excuseFor(node, instance, nowTick);
     const unfinished = cause === 'too-many' ? cause : instance.holders > 0 ? 'queued' : 'not-due';
     // A broadcast that no node has delivered yet is no disagreement.
-    if (instance.rank > 0 || instance.stream === 'plain') this.findings.excuse('agreement', node, excuse ?? unfinished);
+    if (instance.rank > 0 || instance.stream === 'plain') this.verdicts.excuse('agreement', node, excuse ?? unfinished);
     return excuse !== undefined;
   }
 
@@ -133,7 +133,7 @@ export class Agreement {
     return nodes.filter((node) => {
       instance.delivery[node] = Undelivered.Judged;
       const excuse = this.excuseFor(node, instance, tick) ?? otherwise;
-      if (excuse !== undefined) this.findings.excuse('agreement', node, excuse);
+      if (excuse !== undefined) this.verdicts.excuse('agreement', node, excuse);
       return excuse === undefined;
     });
   }
@@ -180,7 +180,7 @@ export class Agreement {
     if (nodes.length === 0) return;
     instance.blamed = true;
     const [others, verb] = receivers.length > 0 ? [receivers, 'delivered'] : [senders, 'sent'];
-    this.findings.blame(
+    this.verdicts.blame(
       'agreement',
       { nodes, others, instances: [instance], untilTick: this.quietTick(instance) },
       (lacking, having) => `${having} ${verb} ${instance.name}; ${lacking} ${fault}`,

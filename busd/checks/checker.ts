@@ -10,13 +10,13 @@ import type { Observer } from '../observe/observer.js';
 import type { CheckResult } from '../results/results.js';
 import { Agreement, type LastLook } from './agreement.js';
 import { Deadlines } from './deadlines.js';
-import { Findings } from './verdicts.js';
 import { Instance, Undelivered } from './instance.js';
 import { Lives } from './lives.js';
 import { Order } from './order.js';
 import { ReceiptQueue, type ReceiptReader } from './receipt-queue.js';
 import { Storyteller } from './story.js';
 import { Transmissions } from './transmissions.js';
+import { Verdicts } from './verdicts.js';
 
 /** Open instances are judged in the slots whose number this divides, wherever the windows end. */
 const SWEEP_SLOTS = 1024;
@@ -34,7 +34,7 @@ const changesLife = (event: BusEvent) => event.type === 'down' || event.type ===
  * It takes everything in order of slot, and acts at fixed slots, so no result can depend on the window.
  */
 export class Checker implements Observer, ReceiptReader {
-  readonly findings: Findings;
+  readonly verdicts: Verdicts;
   private readonly storyteller: Storyteller;
   private readonly lives = new Lives();
   private readonly deadlines: Deadlines;
@@ -61,10 +61,10 @@ export class Checker implements Observer, ReceiptReader {
     private readonly observer: Required<Observer>,
   ) {
     this.storyteller = new Storyteller(members);
-    this.findings = new Findings(members, this.storyteller, observer);
-    this.deadlines = new Deadlines(scenario.messages, time, members, this.findings);
-    this.agreement = new Agreement(scenario, time, members, this.lives, this.findings);
-    this.order = new Order(this.lives, this.findings, (instance) => this.agreement.quietTick(instance));
+    this.verdicts = new Verdicts(members, this.storyteller, observer);
+    this.deadlines = new Deadlines(scenario.messages, time, members, this.verdicts);
+    this.agreement = new Agreement(scenario, time, members, this.lives, this.verdicts);
+    this.order = new Order(this.lives, this.verdicts, (instance) => this.agreement.quietTick(instance));
   }
 
   onCommit(commit: Commit): void {
@@ -103,7 +103,7 @@ export class Checker implements Observer, ReceiptReader {
   /** Of the slots so far. */
   results(): Record<CheckName, CheckResult> {
     this.deadlines.catchUp(this.nowTick);
-    return this.findings.results();
+    return this.verdicts.results();
   }
 
   private follow(event: BusEvent): void {
@@ -199,7 +199,7 @@ export class Checker implements Observer, ReceiptReader {
   private judgePhantom(node: number, sof: number): void {
     if (this.lives.inSlot(node, sof) === undefined) return;
     const summary = (name: string) => `${name} delivered a frame from slot ${sof} that no node was known to be sending`;
-    this.findings.blameNode('agreement', node, sof, summary);
+    this.verdicts.blameNode('agreement', node, sof, summary);
   }
 
   /** The `no-duplicates` check. A node that has been down in between cannot know what it delivered before. */
@@ -208,8 +208,8 @@ export class Checker implements Observer, ReceiptReader {
     (instance.redelivery ??= new Map()).set(node, this.deliveries);
     const life = this.lives.current(node);
     if (life === undefined || before <= life.firstDelivery)
-      return this.findings.excuse('no-duplicates', node, 'other-life');
-    this.findings.blame(
+      return this.verdicts.excuse('no-duplicates', node, 'other-life');
+    this.verdicts.blame(
       'no-duplicates',
       { nodes: [node], others: [], instances: [instance], untilTick: tick },
       (name) => `${name} delivered ${instance.name} twice`,

@@ -4,7 +4,7 @@ import { formatUs } from '../../core/units.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Participant } from '../observe/commit.js';
 import type { EventOf } from '../observe/events.js';
-import type { Findings } from './verdicts.js';
+import type { Verdicts } from './verdicts.js';
 
 /** The `deadlines` check. A node reports its own misses, so what it fails to send while down is counted here. */
 export class Deadlines {
@@ -16,7 +16,7 @@ export class Deadlines {
     private readonly messages: readonly Message[],
     private readonly time: TimeBase,
     private readonly members: readonly Participant[],
-    private readonly findings: Findings,
+    private readonly verdicts: Verdicts,
   ) {
     this.accounted = messages.map(() => 0);
   }
@@ -29,7 +29,7 @@ export class Deadlines {
   noteLate({ message, releaseUs, slot, node }: EventOf<'late'>): void {
     const { name, deadlineNs = 0 } = this.messages[message];
     this.accounted[message]++;
-    this.findings.blameNode(
+    this.verdicts.blameNode(
       'deadlines',
       node,
       slot,
@@ -57,7 +57,7 @@ export class Deadlines {
       if (message.deadlineNs === undefined) continue;
       const lost = Math.max(0, releasesBefore(message, tick, this.time) - this.accounted[message.index]);
       this.accounted[message.index] += lost;
-      this.findings.excuse('deadlines', node, 'never-sent', lost);
+      this.verdicts.excuse('deadlines', node, 'never-sent', lost);
     }
   }
 }

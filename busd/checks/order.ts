@@ -1,6 +1,6 @@
-import type { Findings } from './verdicts.js';
 import type { Instance } from './instance.js';
 import type { Lives } from './lives.js';
+import type { Verdicts } from './verdicts.js';
 
 /** A delivery that goes against the ranks is compared with this many before it. */
 const RECENT_DELIVERIES = 256;
@@ -20,7 +20,7 @@ export class Order {
 
   constructor(
     private readonly lives: Lives,
-    private readonly findings: Findings,
+    private readonly verdicts: Verdicts,
     private readonly quietTick: (instance: Instance) => number,
   ) {}
 
@@ -67,11 +67,11 @@ export class Order {
     const others = bFirst.filter((y) => nodes.some((x) => atOdds(x, y)));
     if (nodes.length === 0) {
       const firstOut = both.reduce((x, y) => (upUntil(y) < upUntil(x) ? y : x));
-      if (complete) this.findings.excuse('order', firstOut, 'other-life');
+      if (complete) this.verdicts.excuse('order', firstOut, 'other-life');
       return complete;
     }
     const instances = a.first.sof < b.first.sof ? [a, b] : [b, a];
-    this.findings.blame(
+    this.verdicts.blame(
       'order',
       { nodes, others, instances, untilTick: Math.max(this.quietTick(a), this.quietTick(b)) },
       (some, rest) => `${some} delivered ${a.name} before ${b.name}; ${rest} after it`,

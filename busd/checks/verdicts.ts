@@ -22,7 +22,7 @@ const EXCUSES = {
 export type Excuse = keyof typeof EXCUSES;
 
 /** The earliest violation of each check, and a count of those that are not blamed. Nothing is ever taken back. */
-export class Findings {
+export class Verdicts {
   /** Off when only the verdict is wanted. */
   tellsStories = true;
   private readonly earliest = new Map<CheckName, CounterExample>();

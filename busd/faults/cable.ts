@@ -1,4 +1,4 @@
-import type { Order } from '../../core/link/messages.js';
+import type { Instruction } from '../../core/link/messages.js';
 import type { Fault, NodeSpec, Scenario } from '../../core/model/scenario.js';
 import { DOMINANT, RECESSIVE } from '../../core/wire/line.js';
 import type { Forecast } from '../lockstep/forecast.js';
@@ -94,15 +94,17 @@ export class Cable {
       case 'join':
         return this.setPresent(member, fault.kind === 'join', 'the scenario says so', true);
       case 'overload':
-        return void member.orders.push({ kind: 'overload', count: fault.count });
+        return void member.instructions.push({ kind: 'overload', count: fault.count });
       case 'recover':
-        return void member.orders.push({ kind: 'recover' });
+        return void member.instructions.push({ kind: 'recover' });
       default: {
-        const order: Order =
+        const instruction: Instruction =
           fault.kind === 'babble' ? { kind: 'babble', on, frame: fault.frame } : { kind: fault.kind, on };
-        setOrDelete(member.conditions, index, on ? order : undefined);
+        setOrDelete(member.conditions, index, on ? instruction : undefined);
         // Another fault of the same kind may still be in force.
-        member.orders.push([...member.conditions.values()].findLast(({ kind }) => kind === order.kind) ?? order);
+        member.instructions.push(
+          [...member.conditions.values()].findLast(({ kind }) => kind === instruction.kind) ?? instruction,
+        );
       }
     }
   }
@@ -129,7 +131,7 @@ export class Cable {
     this.emit({ type: wasUp ? 'down' : 'up' }, member.index);
     member.booting = true;
     member.offers = [];
-    member.orders = [];
+    member.instructions = [];
     if (wasUp) member.downSlot = this.slot;
   }
 

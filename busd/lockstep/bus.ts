@@ -115,10 +115,10 @@ export class Bus {
           rate,
           horizonTick,
           boot: undefined,
-          orders: undefined,
+          instructions: undefined,
         };
       }
-      member.guess = member.booting || member.orders.length > 0 ? this.personalise(shared, member) : shared;
+      member.guess = member.booting || member.instructions.length > 0 ? this.personalise(shared, member) : shared;
     }
   }
 
@@ -186,12 +186,12 @@ export class Bus {
   }
 
   private personalise(guess: Guess, member: Member): Guess {
-    const { booting, orders } = member;
+    const { booting, instructions } = member;
     member.booting = false;
-    member.orders = [];
-    if (!booting) return { ...guess, orders };
+    member.instructions = [];
+    if (!booting) return { ...guess, instructions };
     const attempts = member.spec.messages.map(({ index }) => this.attempts[index]);
-    return { ...guess, boot: { attempts }, orders: [...member.conditions.values(), ...orders] };
+    return { ...guess, boot: { attempts }, instructions: [...member.conditions.values(), ...instructions] };
   }
 
   /** ANDs the drives, and returns the first slot in which the outcome differs from the guess. */

@@ -1,4 +1,4 @@
-import type { Drive, Guess, Offer, Order, Peer } from '../../core/link/messages.js';
+import type { Drive, Guess, Instruction, Offer, Peer } from '../../core/link/messages.js';
 import type { NodeSpec } from '../../core/model/scenario.js';
 import { levelAt, RECESSIVE } from '../../core/wire/line.js';
 import type { Participant } from '../observe/commit.js';
@@ -16,9 +16,9 @@ export class Member implements Participant {
   guess: Guess | undefined = undefined;
   drive: Drive | undefined = undefined;
   offers: readonly Offer[] = [];
-  orders: Order[] = [];
+  instructions: Instruction[] = [];
   /** Faults that are in force inside the node, by fault. They survive a restart. */
-  readonly conditions = new Map<number, Order>();
+  readonly conditions = new Map<number, Instruction>();
   /** The level of the last committed slot, as this node saw it. */
   last = RECESSIVE;
   /** The part of the bus it was on in the last committed window, and the one it is on now. */

@@ -1,19 +1,19 @@
 import { parse } from 'node:path';
 import { programsProperty } from '../../busd/checks/programs.js';
 import { CHECKS } from '../../core/model/expectations.js';
+import { requireCan } from '../../core/model/require-can.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { mapNodes } from '../../core/scenario/document/map-document.js';
-import { requireCan } from '../../core/model/require-can.js';
 import type { FaultDocument, ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { durationText, plural } from '../../core/units.js';
 import { planSpace, search, type SearchOptions } from '../../run/explore/search.js';
 import type { Placement } from '../../run/explore/space.js';
-import { type Finding, FINDINGS, rateOf } from '../../run/explore/tally.js';
+import { type Failure, FAILURES, rateOf } from '../../run/explore/tally.js';
 import { load, type LoadOptions } from '../../run/input/load.js';
 import { Outputs } from '../../run/output/output-file.js';
+import { saveScenario } from '../../run/output/save-scenario.js';
 import { EXIT } from '../../run/run-error.js';
 import { runScenario } from '../../run/session/run-scenario.js';
-import { saveScenario } from '../../run/output/save-scenario.js';
 import { interruption, print, sendConsoleToStderr, warn } from '../terminal.js';
 import { storyLines } from '../text/run-summary.js';
 import { table } from '../text/table.js';
@@ -23,12 +23,12 @@ export interface ExploreFlags extends LoadOptions, SearchOptions {
   readonly out?: string;
 }
 
-const GRAVEST_FIRST: readonly Finding[] = ['agreement', 'order', 'deadlines', 'no-duplicates', 'programs'];
+const GRAVEST_FIRST: readonly Failure[] = ['agreement', 'order', 'deadlines', 'no-duplicates', 'programs'];
 
 function documentWith(
   { document, nodes }: Scenario,
   { target, flips, crashSlot, seed }: Placement,
-  check: Finding,
+  check: Failure,
 ): ScenarioDocument {
   const inline = mapNodes({ ...document, expect: [check] }, (node) => ({ ...node, external: undefined }));
   if (target === undefined) return { ...inline, seed };
@@ -53,8 +53,8 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
   sendConsoleToStderr();
   const options = { ...flags, signal: interruption() };
   const space = await planSpace(scenario, options);
-  const expected = FINDINGS.filter((check) => scenario.expect.includes(check));
-  const deciding: readonly Finding[] = expected.length > 0 ? expected : CHECKS;
+  const expected = FAILURES.filter((check) => scenario.expect.includes(check));
+  const deciding: readonly Failure[] = expected.length > 0 ? expected : CHECKS;
   const outputs = new Outputs(inputs);
   return outputs.closeAfter(async () => {
     const chosenFile = flags.out === undefined ? undefined : outputs.open(flags.out);
@@ -64,7 +64,7 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
     const wallMs = Math.round(performance.now() - startMs);
     const failed = GRAVEST_FIRST.filter((check) => found[check] > 0 && deciding.includes(check));
 
-    let counterExample: { check: Finding; file: string; story: string[] } | undefined;
+    let counterExample: { check: Failure; file: string; story: string[] } | undefined;
     const [check] = failed;
     if (check !== undefined) {
       const document = documentWith(scenario, smallest[check] as Placement, check);

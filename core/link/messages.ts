@@ -1,13 +1,13 @@
 import type { Frame } from '../can/frame.js';
-import type { NodeEvent } from './events.js';
 import type { Line } from '../wire/line.js';
+import type { NodeEvent } from './events.js';
 import type { NodePlan } from './plan.js';
 
 /** Daemon and nodes must agree on it. It changes whenever a message below does. */
-export const LINK_VERSION = 1;
+export const LINK_VERSION = 2;
 
 /** A fault inside a node, switched by the daemon. */
-export type Order =
+export type Instruction =
   | { readonly kind: 'transmitter-failure' | 'receiver-failure'; readonly on: boolean }
   | { readonly kind: 'babble'; readonly on: boolean; readonly frame: Frame }
   | { readonly kind: 'overload'; readonly count: number }
@@ -28,7 +28,7 @@ export interface Guess {
   readonly horizonTick: number;
   /** The node starts afresh. `attempts` holds its messages' attempts so far, for faults placed by attempt. */
   readonly boot?: { readonly attempts: readonly number[] };
-  readonly orders?: readonly Order[];
+  readonly instructions?: readonly Instruction[];
 }
 
 /** A hint: a frame that the node has queued or will queue. Only the forecast uses it. */

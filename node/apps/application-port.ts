@@ -1,8 +1,8 @@
 import type { Controller } from '../../core/can/controller.js';
 import type { Frame } from '../../core/can/frame.js';
 import { suggest } from '../../core/input-error.js';
-import type { Layer } from '../layers/layer.js';
 import type { Sender } from '../can/sender.js';
+import type { Layer } from '../layers/layer.js';
 import type { StationContext } from '../lockstep/station.js';
 
 /** What an application can do with its station, from within `react`. A wrong request throws a RangeError. */
@@ -53,20 +53,20 @@ export class ApplicationPort {
     if (!reserved && (message.periodNs !== undefined || message.releases.length > 0)) {
       throw new RangeError(`The scenario sends ${name}. For a program to do so, it must have no "period" or "at".`);
     }
-    this.confess('broadcast a message');
+    this.reportUnrecordable('broadcast a message');
     return this.layer?.broadcast?.(message, payload);
   }
 
   withdraw(serial: number): void {
-    if (this.sender.withdraw(serial)) this.confess('withdrew a frame');
+    if (this.sender.withdraw(serial)) this.reportUnrecordable('withdrew a frame');
   }
 
   requestRecovery(): void {
-    this.confess('asked for bus-off recovery');
+    this.reportUnrecordable('asked for bus-off recovery');
     this.controller.requestRecovery();
   }
 
-  private confess(text: string): void {
+  private reportUnrecordable(text: string): void {
     if (this.context.plan.node.external) this.context.outbox.emit({ type: 'unrecordable', text });
   }
 }

@@ -2,24 +2,24 @@ import { Controller } from '../../core/can/controller.js';
 import type { ControllerHost, ErrorReport } from '../../core/can/controller-host.js';
 import { confinementState } from '../../core/can/fault-confinement.js';
 import type { Place } from '../../core/can/fields.js';
-import type { FrameReader } from '../../core/can/frame-reader.js';
 import { EOF_BITS, INTERMISSION_BITS } from '../../core/can/frame.js';
 import type { EncodedFrame } from '../../core/can/frame-encoder.js';
+import type { FrameReader } from '../../core/can/frame-reader.js';
 import { checkpoint, type Restore, restoreAll } from '../../core/checkpoint.js';
 import { Receipt, type Transmission } from '../../core/link/events.js';
-import { DOMINANT, findLevel, levelAt, RECESSIVE } from '../../core/wire/line.js';
-import type { Offer, Order } from '../../core/link/messages.js';
+import type { Instruction, Offer } from '../../core/link/messages.js';
 import type { Message } from '../../core/model/scenario.js';
-import { ApplicationPort } from '../apps/application-port.js';
+import { DOMINANT, findLevel, levelAt, RECESSIVE } from '../../core/wire/line.js';
 import type { Application, ApplicationFactory } from '../apps/application.js';
-import { GoodFrames } from './good-frames.js';
-import type { Layer, LayerFactory, LayerPort } from '../layers/layer.js';
-import { ReceiveBuffer } from './receive-buffer.js';
+import { ApplicationPort } from '../apps/application-port.js';
 import { Notices } from '../apps/notices.js';
+import type { Layer, LayerFactory, LayerPort } from '../layers/layer.js';
+import { FAST, type LeapWindow, type Station, type StationContext } from '../lockstep/station.js';
+import { GoodFrames } from './good-frames.js';
 import type { Outgoing } from './outgoing.js';
 import { PositionMarks } from './position-marks.js';
+import { ReceiveBuffer } from './receive-buffer.js';
 import { Sender } from './sender.js';
-import { FAST, type LeapWindow, type Station, type StationContext } from '../lockstep/station.js';
 
 /** A CAN node: joins a controller to the node's traffic and application, and reports what the controller does. */
 export class CanStation implements Station, ControllerHost, LayerPort {
@@ -104,9 +104,9 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     return this.context.clock.tick >= application.dueTick || (application.prompt && notices.waiting.length > 0);
   }
 
-  settle(orders: readonly Order[]): Promise<void> | undefined {
+  settle(instructions: readonly Instruction[]): Promise<void> | undefined {
     this.sender.settle();
-    for (const order of orders) this.obey(order);
+    for (const instruction of instructions) this.obey(instruction);
     const acting = this.application?.react(() => this.notices?.take() ?? []);
     this.reschedule();
     return acting?.then(() => this.reschedule());
@@ -241,12 +241,12 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     this.notices?.post({ type: 'delivery', message, payload });
   }
 
-  private obey(order: Order): void {
-    if (order.kind === 'babble') this.sender.setBabble(order.on ? order.frame : undefined);
-    else if (order.kind === 'overload') this.controller.overloadsWanted = order.count;
-    else if (order.kind === 'recover') this.controller.requestRecovery();
-    else if (order.kind === 'transmitter-failure') this.sender.badCrc = order.on;
-    else this.controller.rejectsEveryCrc = order.on;
+  private obey(instruction: Instruction): void {
+    if (instruction.kind === 'babble') this.sender.setBabble(instruction.on ? instruction.frame : undefined);
+    else if (instruction.kind === 'overload') this.controller.overloadsWanted = instruction.count;
+    else if (instruction.kind === 'recover') this.controller.requestRecovery();
+    else if (instruction.kind === 'transmitter-failure') this.sender.badCrc = instruction.on;
+    else this.controller.rejectsEveryCrc = instruction.on;
   }
 
   private frameWasGood(bitsToGo: number): void {

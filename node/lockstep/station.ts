@@ -1,7 +1,7 @@
 import type { Restore } from '../../core/checkpoint.js';
-import type { Line } from '../../core/wire/line.js';
-import type { Guess, Offer, Order } from '../../core/link/messages.js';
+import type { Guess, Instruction, Offer } from '../../core/link/messages.js';
 import type { NodePlan } from '../../core/link/plan.js';
+import type { Line } from '../../core/wire/line.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Clock, Outbox } from './outbox.js';
 
@@ -51,7 +51,7 @@ export interface Station {
   /** The application must act before this step's drive, so the window ends here. */
   readonly urgent: boolean;
   /** Called in a window's first step, before `drive`. All that the station has read is committed, so it may act. */
-  settle(orders: readonly Order[]): Promise<void> | undefined;
+  settle(instructions: readonly Instruction[]): Promise<void> | undefined;
   offers(horizonTick: number): Offer[];
   /** The run is over. */
   finish(): void;

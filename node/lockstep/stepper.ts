@@ -1,9 +1,9 @@
 import type { Restore } from '../../core/checkpoint.js';
-import { copyLine, DOMINANT, levelAt, type Line, RECESSIVE, recessiveLine, setLevel } from '../../core/wire/line.js';
 import type { Drive, Guess } from '../../core/link/messages.js';
 import type { NodePlan } from '../../core/link/plan.js';
-import { Timeline } from '../../core/wire/timeline.js';
+import { copyLine, DOMINANT, levelAt, type Line, RECESSIVE, recessiveLine, setLevel } from '../../core/wire/line.js';
 import { TimeBase } from '../../core/wire/time-base.js';
+import { Timeline } from '../../core/wire/timeline.js';
 import { Clock, Outbox } from './outbox.js';
 import { FAST, type LeapWindow, type Station, type StationContext, type StationFactory } from './station.js';
 
@@ -57,7 +57,7 @@ export class Stepper implements LeapWindow {
     if (station === undefined) throw new Error('the daemon sent a guess before starting this node');
     if (guess.start > 0) station.sample(guess.last);
     if (guess.startTick >= station.dueTick) station.wake();
-    const acting = station.settle(guess.orders ?? []);
+    const acting = station.settle(guess.instructions ?? []);
     return acting ? acting.then(() => this.speculate(station, guess)) : this.speculate(station, guess);
   }
 

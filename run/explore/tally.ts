@@ -2,17 +2,17 @@ import { type CheckName, CHECKS } from '../../core/model/expectations.js';
 import { isSmaller, type Placement } from './space.js';
 
 /** What a run can be faulted for: the four checks, and a program that threw. */
-export const FINDINGS = [...CHECKS, 'programs'] as const;
-export type Finding = (typeof FINDINGS)[number];
+export const FAILURES = [...CHECKS, 'programs'] as const;
+export type Failure = (typeof FAILURES)[number];
 
 export interface ExploreTally {
   units: number;
   runs: number;
-  /** Runs with each finding. */
-  readonly violations: Record<Finding, number>;
+  /** Runs with each failure. */
+  readonly violations: Record<Failure, number>;
   /** Runs in which each check held, but excused a violation. */
   readonly excused: Record<CheckName, number>;
-  readonly smallest: Partial<Record<Finding, Placement>>;
+  readonly smallest: Partial<Record<Failure, Placement>>;
 }
 
 export function emptyTally(): ExploreTally {
@@ -22,7 +22,7 @@ export function emptyTally(): ExploreTally {
 
 export function countViolations(
   tally: ExploreTally,
-  check: Finding,
+  check: Failure,
   count: number,
   example: Placement | undefined,
 ): void {
@@ -35,7 +35,7 @@ export function sumOf(tallies: readonly ExploreTally[]): ExploreTally {
   for (const { units, runs, violations, excused, smallest } of tallies) {
     sum.units += units;
     sum.runs += runs;
-    for (const check of FINDINGS) countViolations(sum, check, violations[check], smallest[check]);
+    for (const check of FAILURES) countViolations(sum, check, violations[check], smallest[check]);
     for (const check of CHECKS) sum.excused[check] += excused[check];
   }
   return sum;

@@ -35,7 +35,7 @@ function scenarioWith({ target, flips, crashSlot, seed = scenario.seed }: Placem
 async function run(placement: Placement): Promise<number> {
   const { target } = placement;
   const daemon = new Daemon(scenarioWith(placement));
-  daemon.checker.findings.tellsStories = false;
+  daemon.checker.verdicts.tellsStories = false;
   const sent: { message: number; slot: number }[] = [];
   if (target !== undefined && placement.crashSlot === undefined) {
     daemon.observers.push({

@@ -80,10 +80,10 @@ async function provoke(
       : []),
     ...(losesToken ? [{ kind: 'crash', node: nameOf(ring[ring.length - 1]), at: time(slot), token: true }] : []),
   ];
-  const lastWords = losesToken ? { messages: [{ name: 'LastWords', priority: 'high', at: time(slot - 1) }] } : {};
+  const finalRequest = losesToken ? { messages: [{ name: 'FinalRequest', priority: 'high', at: time(slot - 1) }] } : {};
   const afterBits =
     joining.length > 0 ? 2 * settleBits : silenceBits + 4 * count * (POLL_BITS + slotBits) + 4 * visitBits;
-  const { document, periods, agreedSinceTick } = await runTrial(documentOf(faults, slot + afterBits, lastWords));
+  const { document, periods, agreedSinceTick } = await runTrial(documentOf(faults, slot + afterBits, finalRequest));
   const lost = periods.filter(({ startTick }) => startTick >= slot && startTick <= agreedSinceTick);
   return { document, lost };
 }
