@@ -90,7 +90,7 @@ export class ProfibusMonitor implements Monitor {
   /** No master with a token is silent for longer than the slot time. */
   private noteSilence(until: number): boolean {
     const since = this.previous?.end ?? 0;
-    if (until - since <= Math.ceil(this.ring.slotBits) + CHARACTER_BITS) return false;
+    if (until - since <= Math.ceil(this.ring.slotTimeBits) + CHARACTER_BITS) return false;
     this.periods.add(since, until, 'token-loss');
     return true;
   }

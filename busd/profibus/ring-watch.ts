@@ -57,7 +57,7 @@ export class RingWatch implements Observer {
   result(): RingResult {
     const { stations, tokenPasses, claims, agreedSinceTick } = this;
     // A token on the wire has no holder, and is there all the same.
-    const onItsWay = this.nowTick - this.lastTelegramTick <= 2 * this.ring.slotBits + TOKEN_BITS;
+    const onItsWay = this.nowTick - this.lastTelegramTick <= 2 * this.ring.slotTimeBits + TOKEN_BITS;
     const tokens = this.holders.size || Number(onItsWay);
     return {
       stations,

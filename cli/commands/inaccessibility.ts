@@ -19,19 +19,19 @@ import {
 import { QUOTED_LANS } from '../../core/analysis/inaccessibility/quoted-lans.js';
 import { FD_LENGTHS, frameText } from '../../core/can/frame.js';
 import { encodeFrame } from '../../core/can/frame-encoder.js';
-import { InputError } from '../../core/input-error.js';
-import { PAPER_LINE, paperSlotNs } from '../../core/profibus/parameters.js';
 import { writeYaml } from '../../core/formats/yaml/yaml-writer.js';
-import { TimeBase } from '../../core/wire/time-base.js';
+import { InputError } from '../../core/input-error.js';
+import { PAPER_LINE, paperSlotTimeNs } from '../../core/profibus/parameters.js';
 import { formatBitrate, formatUs } from '../../core/units.js';
+import { TimeBase } from '../../core/wire/time-base.js';
 import { measureCan } from '../../run/measure/can-measurement.js';
 import { findingsOf, findingsText } from '../../run/measure/findings.js';
 import { measureProfibus } from '../../run/measure/profibus-measurement.js';
 import type { Measurement } from '../../run/measure/trial.js';
 import { Outputs } from '../../run/output/output-file.js';
 import { EXIT, systemCause } from '../../run/run-error.js';
-import { print } from '../terminal.js';
 import { busText } from '../../run/wording/phrases.js';
+import { print } from '../terminal.js';
 import { type Cell, table } from '../text/table.js';
 
 interface CommonFlags {
@@ -164,7 +164,7 @@ export async function profibus(flags: ProfibusFlags): Promise<number> {
     return [key, { ...row, fairMaxUs: fair[key].maxUs, printedUs: misprint?.printedUs, note: misprint?.why }] as const;
   });
   const findings = measured && findingsOf(PROFIBUS_FINDINGS, fair, measured);
-  const slotUs = paperSlotNs(line) / 1000;
+  const slotUs = paperSlotTimeNs(line) / 1000;
   print(
     flags.json,
     { parameters: { ...line, stations, slotUs }, scenarios: Object.fromEntries(rows), findings, quoted: QUOTED_LANS },

@@ -1,7 +1,7 @@
 import type { TimeBase } from '../wire/time-base.js';
 
 export const CONTROLLERS = ['ideal', '82527', '82c200', 'fifo'] as const;
-export const SLOTS_OF_82527 = 15;
+export const MESSAGE_OBJECTS_OF_82527 = 15;
 export const DEFAULT_FIFO_DEPTH = 16;
 /** The shortest copy that outlasts the intermission, and so gives the bus away. Real hosts are slower. */
 const DEFAULT_COPY_BITS = 4;

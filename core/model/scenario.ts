@@ -81,8 +81,8 @@ export interface Message extends Omit<Frame, 'data' | 'esi'> {
   readonly task?: string;
   /** On PROFIBUS, where `id` is the priority: 0 for high and 1 for low. */
   readonly request?: Omit<Request, 'data'>;
-  /** Its slot in an 82527. */
-  readonly slot?: number;
+  /** Its message object in an 82527, from 1. A scenario gives it as `slot`. */
+  readonly messageObject?: number;
   /** Replaces the computed frame time in the analysis. */
   readonly frameTimeNs?: number;
   readonly deadlineNs?: number;
@@ -128,8 +128,8 @@ export interface BroadcastSpec {
 
 export interface Subject extends Address {
   readonly message: Message;
-  /** A hard message's slot in the calendar, counted from each release. */
-  readonly slot?: { readonly phaseNs: number; readonly lengthNs: number };
+  /** A hard message's time in the calendar, counted from each release. */
+  readonly reservation?: { readonly phaseNs: number; readonly lengthNs: number };
 }
 
 export interface FramePosition {

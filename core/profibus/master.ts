@@ -81,7 +81,7 @@ export class Master {
   /** `act` is due after this many idle bits. */
   get waitBits(): number {
     if (this.state === State.Holding) return this.ring.requestBits;
-    return Math.ceil(this.ring.slotBits * (this.state > State.Holding ? 1 : timeOutSlots(this.address)));
+    return Math.ceil(this.ring.slotTimeBits * (this.state > State.Holding ? 1 : timeOutSlots(this.address)));
   }
 
   /** Its answer to a status request. It is ready only for the station that would pass it the token. */

@@ -24,7 +24,7 @@ const PROPAGATION_NS_A_METRE = 3;
 const SYNC_BITS = 33;
 
 /** Equation 1. */
-export function paperSlotNs({ bitrate, stationDelayNs, cableMetres }: LineParameters): number {
+export function paperSlotTimeNs({ bitrate, stationDelayNs, cableMetres }: LineParameters): number {
   return 2 * PROPAGATION_NS_A_METRE * cableMetres + stationDelayNs + (CHARACTER_BITS * 1e9) / bitrate;
 }
 
@@ -33,7 +33,7 @@ export interface Timing {
   readonly replyBits: number;
   readonly requestBits: number;
   /** May have a fraction: the time-out is rounded up only after it has been multiplied. */
-  readonly slotBits: number;
+  readonly slotTimeBits: number;
 }
 
 export function timingOf(line: LineParameters): Timing {
@@ -43,7 +43,7 @@ export function timingOf(line: LineParameters): Timing {
   return {
     replyBits,
     requestBits,
-    slotBits: Math.max((paperSlotNs(line) * line.bitrate) / 1e9, requestBits + CHARACTER_BITS),
+    slotTimeBits: Math.max((paperSlotTimeNs(line) * line.bitrate) / 1e9, requestBits + CHARACTER_BITS),
   };
 }
 

@@ -34,7 +34,7 @@ export class ApplicationPort {
     return this.sender.enqueue(this.sender.release(frame));
   }
 
-  /** Returns no serial for a hard message, which waits for its slot. */
+  /** Returns no serial for a hard message, which waits for its reservation. */
   broadcast(name: string, payload: Uint8Array): number | undefined {
     const { node, broadcast } = this.context.plan;
     const own = node.messages.filter((message) => message.class !== undefined);

@@ -1,8 +1,8 @@
 import type { Place } from '../../core/can/fields.js';
 import { copyTicksOf } from '../../core/model/controller-model.js';
-import type { Outgoing } from './outgoing.js';
 import type { StationContext } from '../lockstep/station.js';
 import { Mailbox, type OnDrop } from '../transmit/mailbox.js';
+import type { Outgoing } from './outgoing.js';
 
 /** Frames leave in the order they came. */
 class FifoMailbox extends Mailbox {
@@ -22,17 +22,17 @@ class FifoMailbox extends Mailbox {
   }
 }
 
-/** Intel 82527: a slot for each message, sent in slot order. Frames of no message queue behind all slots. */
-class SlotMailbox extends Mailbox {
+/** Intel 82527: a message object for each message, sent in their order. Frames of no message queue behind all objects. */
+class MessageObjectMailbox extends Mailbox {
   constructor(
     onDrop: OnDrop,
-    private readonly slots: ReadonlyMap<number, number | undefined>,
+    private readonly objects: ReadonlyMap<number, number | undefined>,
   ) {
     super(onDrop);
   }
 
   override rank({ message }: Outgoing): number {
-    return this.slots.get(message) ?? Number.MAX_SAFE_INTEGER;
+    return this.objects.get(message) ?? Number.MAX_SAFE_INTEGER;
   }
 
   override add(outgoing: Outgoing): void {
@@ -48,7 +48,7 @@ class SlotMailbox extends Mailbox {
   }
 
   private overwrite(message: number): void {
-    if (!this.slots.has(message)) return;
+    if (!this.objects.has(message)) return;
     for (const stale of this.queue.filter((queued) => queued.message === message).slice(0, -1)) {
       if (stale === this.inFlight) continue;
       this.remove(stale);
@@ -111,6 +111,10 @@ class SingleBufferMailbox extends Mailbox {
 export function createRealMailbox(context: StationContext, onDrop: OnDrop): Mailbox | undefined {
   const { controller, depth, messages } = context.plan.node;
   if (controller === 'fifo') return new FifoMailbox(onDrop, depth);
-  if (controller === '82527') return new SlotMailbox(onDrop, new Map(messages.map(({ index, slot }) => [index, slot])));
+  if (controller === '82527')
+    return new MessageObjectMailbox(
+      onDrop,
+      new Map(messages.map(({ index, messageObject }) => [index, messageObject])),
+    );
   return controller === '82c200' ? new SingleBufferMailbox(onDrop, context) : undefined;
 }

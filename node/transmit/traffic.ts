@@ -1,14 +1,14 @@
-import { checkpoint, type Restore } from '../../core/checkpoint.js';
 import { dlcForBytes, type Frame } from '../../core/can/frame.js';
-import { mixWide, Random, seedFor } from '../../core/random.js';
-import type { Message } from '../../core/model/scenario.js';
+import { checkpoint, type Restore } from '../../core/checkpoint.js';
 import { releasesBefore } from '../../core/model/releases.js';
-import type { Layer } from '../layers/layer.js';
+import type { Message } from '../../core/model/scenario.js';
+import { mixWide, Random, seedFor } from '../../core/random.js';
 import { Outgoing } from '../can/outgoing.js';
+import type { Layer } from '../layers/layer.js';
 import type { StationContext } from '../lockstep/station.js';
 
 /** The instances of one message. Each is a function of its number and the seed alone, so hints can look ahead. */
-class Source {
+class Instances {
   private readonly seed: number;
   /** Instances from `cachedFrom` on, so that each is made and encoded once. */
   private cache: Outgoing[] = [];
@@ -73,19 +73,21 @@ const MOST_HINTS = 8192;
 export class Traffic {
   /** When the next instance is queued. */
   dueTick = Infinity;
-  private readonly sources: Source[];
+  private readonly messages: Instances[];
   private next: number[];
-  private dueSource = 0;
+  private dueMessage = 0;
 
   constructor(context: StationContext, layer: Layer | undefined) {
-    this.sources = context.plan.node.messages.map((message, position) => new Source(context, message, position, layer));
-    this.next = this.sources.map((source) => source.firstFrom(context.clock.tick));
+    this.messages = context.plan.node.messages.map(
+      (message, position) => new Instances(context, message, position, layer),
+    );
+    this.next = this.messages.map((instances) => instances.firstFrom(context.clock.tick));
     this.findDue();
   }
 
   /** The instance that is due at `dueTick`. Of several, the one released first, and then the one listed first. */
   take(): Outgoing {
-    const outgoing = this.sources[this.dueSource].instance(this.next[this.dueSource]++) as Outgoing;
+    const outgoing = this.messages[this.dueMessage].instance(this.next[this.dueMessage]++) as Outgoing;
     this.findDue();
     return outgoing;
   }
@@ -94,9 +96,9 @@ export class Traffic {
   upcoming(horizonTick: number): Outgoing[] {
     const found: Outgoing[] = [];
     if (this.dueTick >= horizonTick) return found;
-    for (let i = 0; i < this.sources.length; i++) {
+    for (let i = 0; i < this.messages.length; i++) {
       for (let number = this.next[i]; ; number++) {
-        const outgoing = this.sources[i].instance(number);
+        const outgoing = this.messages[i].instance(number);
         if (outgoing === undefined || outgoing.readyTick >= horizonTick) break;
         if (found.push(outgoing) > MOST_HINTS) return this.upcoming(Math.floor((this.dueTick + horizonTick) / 2));
       }
@@ -106,16 +108,16 @@ export class Traffic {
 
   /** The instances that jitter still holds back, though their deadline lies before `tick`. */
   *overdue(tick: number): Generator<Outgoing> {
-    for (const [i, source] of this.sources.entries()) {
-      for (let number = this.next[i]; (source.instance(number)?.deadlineTick ?? Infinity) < tick; number++) {
-        yield source.instance(number) as Outgoing;
+    for (const [i, instances] of this.messages.entries()) {
+      for (let number = this.next[i]; (instances.instance(number)?.deadlineTick ?? Infinity) < tick; number++) {
+        yield instances.instance(number) as Outgoing;
       }
     }
   }
 
   /** What has been released will not be rolled back. */
   settle(): void {
-    this.sources.forEach((source, i) => source.forgetBefore(this.next[i]));
+    this.messages.forEach((instances, i) => instances.forgetBefore(this.next[i]));
   }
 
   save(): Restore {
@@ -124,11 +126,11 @@ export class Traffic {
 
   private findDue(): void {
     let first: Outgoing | undefined;
-    for (let i = 0; i < this.sources.length; i++) {
-      const outgoing = this.sources[i].instance(this.next[i]);
+    for (let i = 0; i < this.messages.length; i++) {
+      const outgoing = this.messages[i].instance(this.next[i]);
       if (outgoing === undefined || (first !== undefined && !comesBefore(outgoing, first))) continue;
       first = outgoing;
-      this.dueSource = i;
+      this.dueMessage = i;
     }
     this.dueTick = first?.readyTick ?? Infinity;
   }

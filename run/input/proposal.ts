@@ -1,6 +1,6 @@
 import { analyze } from '../../core/analysis/analyze.js';
-import { defectsOf } from '../../core/analysis/solver/defects.js';
 import { findPriorityOrder, identifiersFor } from '../../core/analysis/priority-assignment.js';
+import { defectsOf } from '../../core/analysis/solver/defects.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { mapMessages } from '../../core/scenario/document/map-document.js';
 import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
@@ -29,15 +29,15 @@ export function proposeIdentifiers(scenario: Scenario): Proposal {
   const ids = identifiersFor(order);
   if (ids === undefined)
     return { found: false, reason: 'an order exists, but there are too few 11-bit identifiers for it' };
-  const slots = new Map<string, number>();
+  const messageObjects = new Map<string, number>();
   for (const { name: node, controller } of scenario.nodes) {
     if (controller === '82527')
-      order.filter(({ sender }) => sender === node).forEach(({ name }, i) => slots.set(name, i + 1));
+      order.filter(({ sender }) => sender === node).forEach(({ name }, i) => messageObjects.set(name, i + 1));
   }
   const document = mapMessages(scenario.document, (message) => ({
     ...message,
     id: ids.get(String(message.name)),
-    slot: slots.get(String(message.name)),
+    slot: messageObjects.get(String(message.name)),
   }));
   if (!analyze(load(document).scenario, { margins: false }).schedulable) {
     return {

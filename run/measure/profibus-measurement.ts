@@ -38,11 +38,11 @@ async function provoke(
   line: LineParameters,
   { ring, joining = [], failing = [], losesToken }: Provocation,
 ): Promise<{ document: ScenarioDocument; lost: Period[] }> {
-  const { slotBits, requestBits } = timingOf(line);
+  const { slotTimeBits, requestBits } = timingOf(line);
   const time = (bits: number) => durationText(Math.floor((bits * 1e9) / line.bitrate));
   const count = ring.length + joining.length;
-  const visitBits = count * (TOKEN_BITS + requestBits) + (line.retries + 3) * Math.ceil(POLL_BITS + slotBits);
-  const silenceBits = Math.ceil(timeOutSlots(line.highestAddress) * slotBits);
+  const visitBits = count * (TOKEN_BITS + requestBits) + (line.retries + 3) * Math.ceil(POLL_BITS + slotTimeBits);
+  const silenceBits = Math.ceil(timeOutSlots(line.highestAddress) * slotTimeBits);
   // Longer than any sweep. As the pause between sweeps, it keeps the polls out of the failure scenarios.
   const settleBits = silenceBits + (2 * line.highestAddress + 4 * count) * visitBits;
   const documentOf = (faults: FaultDocument[], bits: number, last: NodeDocument = {}): ScenarioDocument => ({
@@ -82,7 +82,7 @@ async function provoke(
   ];
   const finalRequest = losesToken ? { messages: [{ name: 'FinalRequest', priority: 'high', at: time(slot - 1) }] } : {};
   const afterBits =
-    joining.length > 0 ? 2 * settleBits : silenceBits + 4 * count * (POLL_BITS + slotBits) + 4 * visitBits;
+    joining.length > 0 ? 2 * settleBits : silenceBits + 4 * count * (POLL_BITS + slotTimeBits) + 4 * visitBits;
   const { document, periods, agreedSinceTick } = await runTrial(documentOf(faults, slot + afterBits, finalRequest));
   const lost = periods.filter(({ startTick }) => startTick >= slot && startTick <= agreedSinceTick);
   return { document, lost };

@@ -1,4 +1,4 @@
-import { type LineParameters, paperSlotNs, timeOutSlots, timingOf } from '../../profibus/parameters.js';
+import { type LineParameters, paperSlotTimeNs, timeOutSlots, timingOf } from '../../profibus/parameters.js';
 import { POLL_BITS, TOKEN_BITS } from '../../profibus/telegram.js';
 import type { Bound, Gap } from './can-inaccessibility.js';
 
@@ -42,17 +42,17 @@ export interface Durations {
 /** The paper's 204 and 160 us are parameters, and longer than the telegrams. They are scaled with the bit rate. */
 export function paperDurations(line: LineParameters): Durations {
   const bit = 1e9 / line.bitrate;
-  const slot = paperSlotNs(line);
+  const slot = paperSlotTimeNs(line);
   return { slot, timeOutSlot: slot, stationDelay: line.stationDelayNs, status: 102 * bit, token: 80 * bit };
 }
 
 /** What the emulated stations take: real telegrams, and waits in whole bits. */
 export function realDurations(line: LineParameters): Durations {
   const bit = 1e9 / line.bitrate;
-  const { slotBits, requestBits } = timingOf(line);
+  const { slotTimeBits, requestBits } = timingOf(line);
   return {
-    slot: Math.ceil(slotBits) * bit,
-    timeOutSlot: slotBits * bit,
+    slot: Math.ceil(slotTimeBits) * bit,
+    timeOutSlot: slotTimeBits * bit,
     stationDelay: requestBits * bit,
     status: POLL_BITS * bit,
     token: TOKEN_BITS * bit,

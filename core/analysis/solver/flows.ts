@@ -74,7 +74,7 @@ function setLevels(flows: readonly Flow[]): void {
     const ahead = inAnyOrder
       ? messages
       : controller === '82527'
-        ? messages.filter(({ slot = 0 }) => slot < (flow.message.slot ?? 0))
+        ? messages.filter(({ messageObject = 0 }) => messageObject < (flow.message.messageObject ?? 0))
         : [];
     flow.level = ahead.reduce((level, { index }) => Math.max(level, flows[index].key), flow.key);
   }
@@ -99,12 +99,12 @@ export function flowsOf({ bus, nodes, messages, broadcast, assume }: Scenario, m
     node.messages.map((message): Flow => {
       const subject = subjects.get(message.index);
       const key = subject
-        ? broadcastKey(subject, subject.slot ? HARD_PRIORITY : SOFT_BAND.highest)
+        ? broadcastKey(subject, subject.reservation ? HARD_PRIORITY : SOFT_BAND.highest)
         : arbitrationKey(message);
       const computed =
         method === '1994' && !message.fd ? paperBits(message) * bit : worstCaseTicks(message, time) * time.partsPerTick;
       const { periodNs, releases } = message;
-      const jitter = parts(subject?.slot?.phaseNs ?? message.ownJitterNs);
+      const jitter = parts(subject?.reservation?.phaseNs ?? message.ownJitterNs);
       // No spread here: it would give each flow a shape of its own, and the analysis reads them millions of times.
       // prettier-ignore
       return {

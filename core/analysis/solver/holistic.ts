@@ -41,8 +41,8 @@ export function solve(scenario: Scenario, set: FlowSet): Solution {
     for (const flow of flows) {
       const inheritedNs = tasks.get(flow.message.task ?? '')?.responseNs;
       if (inheritedNs === undefined) continue;
-      const slotNs = flow.subject?.slot?.phaseNs ?? 0;
-      flow.jitter = Math.max(slotNs, flow.message.ownJitterNs + inheritedNs) * time.partsPerNs;
+      const phaseNs = flow.subject?.reservation?.phaseNs ?? 0;
+      flow.jitter = Math.max(phaseNs, flow.message.ownJitterNs + inheritedNs) * time.partsPerNs;
     }
     const broadcast = set.defects.always === undefined && scenario.broadcast;
     const layer = broadcast ? new BroadcastResponses(broadcast, set) : undefined;

@@ -35,7 +35,7 @@ function collisionsOf(responses: readonly Response[], set: FlowSet): Collision[]
     const twins = [sent[i - 1], sent[i + 1]].filter((other) => other?.key === flow.key);
     if (twins.some((twin) => twin.node !== node))
       return [{ flow, reason: `two nodes share the identifier of ${message.name}` }];
-    if (!set.hasShare || !hasErrors(set) || (subject !== undefined && subject.slot === undefined)) return [];
+    if (!set.hasShare || !hasErrors(set) || (subject !== undefined && subject.reservation === undefined)) return [];
     // SHARE keeps a copy that the sender no longer has: because that gave it up, or because a second error hid from
     // SHARE that nobody needs it.
     const givesUp = node.singleShot || node.controller === '82527';

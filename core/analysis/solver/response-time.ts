@@ -33,7 +33,8 @@ interface Contention {
 /** How late after its release a flow may first be offered at `level` or better. */
 function jitterAt(level: number, other: Flow, sameNode: boolean): number {
   // A soft message has reached its best priority by its deadline.
-  if (other.subject !== undefined && other.subject.slot === undefined) return Math.max(other.jitter, other.deadline);
+  if (other.subject !== undefined && other.subject.reservation === undefined)
+    return Math.max(other.jitter, other.deadline);
   return other.level > level || (other.copy > 0 && !sameNode) ? other.latestStart : other.jitter;
 }
 
@@ -46,7 +47,7 @@ function surveyOf(flow: Flow, set: FlowSet, errors: boolean) {
     if (other.key <= level) {
       longest.ahead = Math.max(longest.ahead, cost);
       if (set.hasShare && other.node.controller !== 'ideal') longest.unmerged = Math.max(longest.unmerged, cost);
-      if (subject === undefined || subject.slot !== undefined) continue;
+      if (subject === undefined || subject.reservation !== undefined) continue;
       if (errors && level < broadcastKey(subject, SOFT_BAND.lowest)) {
         return noBound(`after an error, the soft message ${other.message.name} may come at any time`);
       }

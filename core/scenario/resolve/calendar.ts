@@ -7,7 +7,7 @@ export interface Reservation {
   readonly originNs: number;
   /** Absent for a single release. */
   readonly periodNs?: number;
-  /** The slot must lie between these two times after each release. */
+  /** The reservation must lie between these two times after each release. */
   readonly earliestNs: number;
   readonly deadlineNs: number;
   readonly lengthNs: number;
@@ -15,15 +15,15 @@ export interface Reservation {
 
 export interface Conflict {
   readonly reservation: Reservation;
-  /** Those whose slots are in the way; none if it does not fit even alone. */
+  /** Those whose reservations are in the way; none if it does not fit even alone. */
   readonly others: readonly Reservation[];
 }
 
 const MOST_SHIFTS = 100_000;
 
-/** How much later `a` must start to clear the slot of `b` that it overlaps; 0 if it overlaps none. */
+/** How much later `a` must start to clear the reservation of `b` that it overlaps; 0 if it overlaps none. */
 function clearance(a: Reservation, aStart: number, b: Reservation, bStart: number): number {
-  // Two periodic slots take every relative position that differs by a multiple of the periods' common divisor.
+  // Two periodic reservations take every relative position that differs by a multiple of the periods' common divisor.
   const cycle = gcd(a.periodNs ?? 0, b.periodNs ?? 0);
   if (cycle === 0)
     return aStart < bStart + b.lengthNs && bStart < aStart + a.lengthNs ? bStart + b.lengthNs - aStart : 0;
@@ -57,7 +57,7 @@ function place(order: readonly Reservation[]): Map<Reservation, number> | Confli
 }
 
 /**
- * Gives each reservation a fixed time after its releases, such that no two slots ever overlap. Each takes the earliest
+ * Gives each reservation a fixed time after its releases, such that no two reservations ever overlap. Each takes the earliest
  * place that is free, in a few orders; a set that only another arrangement would fit is refused too.
  */
 export function planCalendar(reservations: readonly Reservation[]): Map<Reservation, number> | Conflict {

@@ -1,8 +1,5 @@
-import { planCalendar } from './calendar.js';
 import { arbitrationKey } from '../../can/frame.js';
 import { ERROR_RECOVERY_BITS, worstCaseTicks } from '../../can/frame-time.js';
-import { TimeBase } from '../../wire/time-base.js';
-import { formatUs } from '../../units.js';
 import {
   addressBits,
   addressOf,
@@ -13,8 +10,11 @@ import {
   originNs,
 } from '../../model/broadcast-format.js';
 import type { BroadcastSpec, BusSpec, Message, Subject } from '../../model/scenario.js';
+import { formatUs } from '../../units.js';
+import { TimeBase } from '../../wire/time-base.js';
 import type { ParsedScenario } from '../schema/schema.js';
 import type { Refuse } from '../source.js';
+import { planCalendar } from './calendar.js';
 
 /** About the shortest extended frame: deadlines closer than that gain nothing from being told apart. */
 const LEAST_QUANTUM_BITS = 64;
@@ -60,17 +60,18 @@ export function resolveBroadcast(
   );
   const timeoutTicks =
     parsed.timeout === undefined ? DEFAULT_TIMEOUT_BITS * time.nominalTicks : time.ceilTick(parsed.timeout);
-  const slots = scheme === 'deadline' ? reserveSlots(subjects, messages, omissionDegree, time, refuseFor) : undefined;
+  const calendar =
+    scheme === 'deadline' ? reserveCalendar(subjects, messages, omissionDegree, time, refuseFor) : undefined;
   return {
     scheme,
     omissionDegree,
     quantumTicks,
     timeoutTicks,
-    subjects: subjects.map((s) => ({ ...s, slot: slots?.get(s) })),
+    subjects: subjects.map((s) => ({ ...s, reservation: calendar?.get(s) })),
   };
 }
 
-function reserveSlots(
+function reserveCalendar(
   subjects: readonly Subject[],
   messages: readonly Message[],
   k: number,
@@ -80,7 +81,7 @@ function reserveSlots(
   const hard = subjects.filter(({ message }) => message.class === 'hard');
   const longest = (some: readonly Message[]) =>
     some.reduce((most, message) => Math.max(most, worstCaseTicks(message, time)), 0);
-  // The slot starts on a slot boundary, and a frame that began just before has to end first.
+  // The reservation starts on a slot boundary, and a frame that began just before has to end first.
   const leadIn = time.nominalTicks + longest(messages.filter((message) => message.class !== 'hard'));
   const reservations = hard.map((subject) => {
     const { message } = subject;

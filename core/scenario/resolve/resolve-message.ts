@@ -106,7 +106,7 @@ function resolvePlain(parsed: ParsedMessage, sender: string, index: number, refu
     ownJitterNs: parsed.jitter ?? 0,
     criticalJitter: parsed.criticalJitter ?? false,
     task: parsed.task,
-    slot: parsed.slot,
+    messageObject: parsed.slot,
     frameTimeNs: parsed.frameTime,
     deadlineNs: parsed.deadline ?? period,
   };

@@ -1,6 +1,6 @@
-import { SLOTS_OF_82527 } from '../../model/controller-model.js';
-import type { BusSpec, Message, NodeSpec } from '../../model/scenario.js';
+import { MESSAGE_OBJECTS_OF_82527 } from '../../model/controller-model.js';
 import { nodeDefaults } from '../../model/node-defaults.js';
+import type { BusSpec, Message, NodeSpec } from '../../model/scenario.js';
 import type { ParsedNode } from '../schema/schema.js';
 import type { Refuse } from '../source.js';
 
@@ -11,19 +11,21 @@ const CONTROLLER_KEYS = {
   readTime: ['82527', '82c200'],
 } as const;
 
-/** Messages without a slot of their own take the free ones, in the order they are listed. */
-function assignSlots(messages: readonly Message[], refuse: Refuse): Message[] {
-  if (messages.length > SLOTS_OF_82527) {
+/** Messages without a message object of their own take the free ones, in the order they are listed. */
+function assignMessageObjects(messages: readonly Message[], refuse: Refuse): Message[] {
+  if (messages.length > MESSAGE_OBJECTS_OF_82527) {
     refuse(
       'controller',
-      `an 82527 has ${SLOTS_OF_82527} slots, for ${messages.length} messages`,
+      `an 82527 has ${MESSAGE_OBJECTS_OF_82527} slots, for ${messages.length} messages`,
       'Move some to another node.',
     );
   }
-  const taken = messages.flatMap(({ slot }) => slot ?? []);
+  const taken = messages.flatMap(({ messageObject }) => messageObject ?? []);
   if (new Set(taken).size < taken.length) refuse('messages', 'two messages have the same slot', 'Give each its own.');
-  const free = Array.from({ length: SLOTS_OF_82527 }, (_, i) => i + 1).filter((slot) => !taken.includes(slot));
-  return messages.map((message) => ({ ...message, slot: message.slot ?? free.shift() }));
+  const free = Array.from({ length: MESSAGE_OBJECTS_OF_82527 }, (_, i) => i + 1).filter(
+    (slot) => !taken.includes(slot),
+  );
+  return messages.map((message) => ({ ...message, messageObject: message.messageObject ?? free.shift() }));
 }
 
 export function resolveNode(
@@ -40,12 +42,12 @@ export function resolveNode(
       refuse(key, `the ${controller} controller has no "${key}"`, `Remove it, or set "controller: ${controllers[0]}".`);
     }
   }
-  if (controller !== '82527' && messages.some(({ slot }) => slot !== undefined)) {
+  if (controller !== '82527' && messages.some(({ messageObject }) => messageObject !== undefined)) {
     refuse('messages', 'only an 82527 has slots', 'Remove "slot", or set "controller: 82527".');
   }
   const node: NodeSpec = {
     name,
-    messages: controller === '82527' ? assignSlots(messages, refuse) : messages,
+    messages: controller === '82527' ? assignMessageObjects(messages, refuse) : messages,
     controller,
     depth: parsed.depth ?? defaults.depth,
     copyNs: parsed.copyTime,

@@ -1,10 +1,10 @@
 import { suggest } from '../../input-error.js';
+import type { Message, ProfibusRole } from '../../model/scenario.js';
 import { PAPER_LINE, type RingParameters, timingOf } from '../../profibus/parameters.js';
 import { BROADCAST, CHARACTER_BITS, MAX_ADDRESS, MAX_DATA_BYTES } from '../../profibus/telegram.js';
-import type { Message, ProfibusRole } from '../../model/scenario.js';
-import { payloadLength, resolveMessage } from './resolve-message.js';
 import type { ParsedMessage, ParsedNode, ParsedScenario } from '../schema/schema.js';
 import type { Refuse } from '../source.js';
+import { payloadLength, resolveMessage } from './resolve-message.js';
 
 export function resolveRoles(
   nodes: readonly (readonly [string, ParsedNode])[],
@@ -52,7 +52,7 @@ export function resolveRing(
   }
   const timing = timingOf(line);
   // By default, room for every station to have a few exchanges of middling length in each rotation.
-  const roomy = 4 * roles.length * Math.ceil(20 * CHARACTER_BITS + timing.slotBits);
+  const roomy = 4 * roles.length * Math.ceil(20 * CHARACTER_BITS + timing.slotTimeBits);
   const targetRotationBits = bus.targetRotation === undefined ? roomy : Math.ceil((bus.targetRotation * bitrate) / 1e9);
   return { ...line, ...timing, targetRotationBits, gapFactor: bus.gapFactor ?? 10 };
 }

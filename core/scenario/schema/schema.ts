@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { FAULT_FIELDS } from '../../can/fields.js';
 import { LIMITS } from '../../limits.js';
-import { MAX_ADDRESS, MAX_DATA_BYTES } from '../../profibus/telegram.js';
 import { SCHEMES } from '../../model/broadcast-format.js';
-import { CONTROLLERS, SLOTS_OF_82527 } from '../../model/controller-model.js';
+import { CONTROLLERS, MESSAGE_OBJECTS_OF_82527 } from '../../model/controller-model.js';
 import { ERROR_MODELS } from '../../model/error-model.js';
 import { CHECKS, PROPERTIES } from '../../model/expectations.js';
-import * as is from './schema-types.js';
+import { MAX_ADDRESS, MAX_DATA_BYTES } from '../../profibus/telegram.js';
 import { errorAt, type Source } from '../source.js';
+import * as is from './schema-types.js';
 
 export const FORMAT_VERSION = 1;
 
@@ -36,7 +36,7 @@ const message = is.section({
   to: is.name.optional(),
   service: is.choice('a PROFIBUS service', ['srd', 'sda', 'sdn']).optional(),
   priority: is.choice('a PROFIBUS priority', ['high', 'low']).optional(),
-  slot: is.integer(1, SLOTS_OF_82527).optional(),
+  slot: is.integer(1, MESSAGE_OBJECTS_OF_82527).optional(),
   frameTime: is.positiveDuration.optional(),
   deadline: is.positiveDuration.optional(),
   at: is.duration.optional(),

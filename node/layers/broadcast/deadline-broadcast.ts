@@ -3,9 +3,9 @@ import { arbitrationKey, EOF_BITS, type Frame } from '../../../core/can/frame.js
 import { type Restore, restoreAll } from '../../../core/checkpoint.js';
 import { deadlineId, HARD_PRIORITY, HEADER_BYTES, originNs, priorityOf } from '../../../core/model/broadcast-format.js';
 import type { BroadcastSpec, Message } from '../../../core/model/scenario.js';
-import type { Layer, LayerPort } from '../layer.js';
-import type { Mailbox, OnDrop } from '../../transmit/mailbox.js';
 import type { Outgoing } from '../../can/outgoing.js';
+import type { Mailbox, OnDrop } from '../../transmit/mailbox.js';
+import type { Layer, LayerPort } from '../layer.js';
 import type { Arrival } from './arrivals.js';
 import { Catalogue, frameOf, headerBytes, headerOf } from './catalogue.js';
 import { HardDelivery, INSTANCE_MODULUS } from './hard-delivery.js';
@@ -52,16 +52,16 @@ export class DeadlineBroadcast implements Layer {
   /** Instance numbers follow from bus time, so a sender that has restarted does not use one again. */
   wrap(outgoing: Outgoing, instance: number): Outgoing {
     const subject = this.catalogue.ofMessage(outgoing.message);
-    const { message, slot } = subject;
+    const { message, reservation } = subject;
     const { data } = outgoing.frame;
-    if (slot === undefined) {
+    if (reservation === undefined) {
       const header = headerBytes(this.stamps.header(outgoing, instance));
       const id = this.stamps.id(outgoing, outgoing.readyTick);
       return outgoing.with({ stream: 'soft', frame: frameOf(subject, id, header, data) });
     }
     return outgoing.with({
       stream: 'hard',
-      readyTick: this.port.context.time.ceilTick(originNs(message) + slot.phaseNs, instance, message.periodNs),
+      readyTick: this.port.context.time.ceilTick(originNs(message) + reservation.phaseNs, instance, message.periodNs),
       frame: frameOf(subject, deadlineId(HARD_PRIORITY, subject), headerBytes(instance % INSTANCE_MODULUS), data),
     });
   }
@@ -91,7 +91,7 @@ export class DeadlineBroadcast implements Layer {
     if (subject !== undefined) {
       const payload = frame.data.slice(HEADER_BYTES, HEADER_BYTES + subject.message.payloadBytes);
       const arrival = { subject, header: headerOf(frame), payload, transmission, sofTick, key };
-      if (subject.slot === undefined) this.soft.add(arrival);
+      if (subject.reservation === undefined) this.soft.add(arrival);
       else this.hard.add(arrival);
     }
     this.soft.observe(priorityOf(frame), key, sofTick);
