@@ -2,7 +2,7 @@ import { setImmediate as yieldToIo } from 'node:timers/promises';
 import { LIMITS } from '../core/limits.js';
 import type { Peer } from '../core/link/messages.js';
 import { type NodePlan, planFor } from '../core/link/plan.js';
-import type { GatewayCounts } from '../core/link/socketcand-counts.js';
+import type { SocketcandCounts } from '../core/link/socketcand-counts.js';
 import { nodeDefaults } from '../core/model/node-defaults.js';
 import type { NodeSpec, Scenario } from '../core/model/scenario.js';
 import { CanMonitor } from './can/monitor.js';
@@ -32,13 +32,6 @@ export interface DaemonOptions {
   readonly signal?: AbortSignal;
 }
 
-/** A gateway's clients do not wait for the bus, so it deals with them between rounds. */
-export interface GatewayHooks {
-  readonly counts: GatewayCounts;
-  beforeRound(): void;
-  afterRound(): void;
-}
-
 export const DEFAULT_NODE_TIMEOUT_MS = 5000;
 const WATCHDOG_MS = 50;
 /** An inline run gives signals, sockets and the progress bar a turn this often. */
@@ -60,7 +53,7 @@ export class Daemon {
   readonly checker: Checker;
   /** Add to these before the run. */
   readonly observers: Observer[] = [];
-  gateway: GatewayHooks | undefined = undefined;
+  socketcandCounts: SocketcandCounts | undefined = undefined;
   pacer: Pacer | undefined = undefined;
   readonly ring: RingWatch | undefined;
   private readonly monitor: Monitor;
@@ -146,7 +139,6 @@ export class Daemon {
       while (bus.tick < endTick && !options.signal?.aborted) {
         const untilTick = this.pacer ? Math.min(endTick, await this.pacer.allow(bus.tick)) : endTick;
         if (this.joining.size > 0) this.join();
-        this.gateway?.beforeRound();
         const waiting = this.round(untilTick);
         if (waiting) {
           await waiting;
@@ -156,7 +148,6 @@ export class Daemon {
           this.observe();
           this.pacer.committed(bus.tick);
         }
-        this.gateway?.afterRound();
         if (performance.now() - turnMs < TURN_MS) continue;
         this.observe();
         await yieldToIo();
@@ -206,7 +197,7 @@ export class Daemon {
       faults: bus.injector.results(),
       membership: tally.membership,
       ring: this.ring?.result(),
-      gateway: this.gateway?.counts,
+      gateway: this.socketcandCounts,
       warnings: [...scenario.warnings, ...bus.injector.warnings(), ...tally.warnings()],
     };
   }
@@ -247,6 +238,7 @@ export class Daemon {
 
   private commit(): void {
     this.unobserved = this.bus.commit(this.observer.needsLevels);
+    for (const { peer, drive } of this.members) if (drive && peer?.confirm?.(this.bus.slot)) this.pacer?.expectAnswer();
   }
 
   private observe(): void {

@@ -85,6 +85,10 @@ export class Bus {
     count = Math.min(count, this.injector.nextOffset(start, new Timeline(this.shortestSlots, startTick, count)) + 1);
     const rate = (this.guessedRate = this.twoRates ? recessiveLine(count, this.guessedRate) : undefined);
     const { stuckLevel } = cable;
+    for (const member of cable.members) {
+      if (member.peer?.lateOffers !== undefined)
+        member.offers = [...member.offers, ...member.peer.lateOffers(startTick)];
+    }
     this.plannedFrames = 0;
     for (const segment of cable.segments) {
       const levels = (segment.guess = recessiveLine(count, segment.guess));

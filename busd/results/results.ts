@@ -1,5 +1,5 @@
 import type { ConfinementState } from '../../core/can/fault-confinement.js';
-import type { GatewayCounts } from '../../core/link/socketcand-counts.js';
+import type { SocketcandCounts } from '../../core/link/socketcand-counts.js';
 import type { CheckName, Expectation, PropertyName } from '../../core/model/expectations.js';
 
 /** What `run --json` prints. Users' scripts rely on these keys: add to them, and never rename one. */
@@ -32,8 +32,8 @@ export interface RunResult {
   membership: MembershipEvent[];
   /** On PROFIBUS, where `frames` counts good telegrams and `errorFrames` garbled ones. */
   ring?: RingResult;
-  /** With a socketcand gateway. */
-  gateway?: GatewayCounts;
+  /** With --socketcand. */
+  gateway?: SocketcandCounts;
   warnings: string[];
 }
 

@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Status } from '../../busd/server/routes.js';
-import { GATEWAY_ARG, liveDaemonArgs, type PortName } from '../../run/cluster/compose-file.js';
+import { liveDaemonArgs, type PortName, SOCKETCAND_ARG } from '../../run/cluster/compose-file.js';
 import { DaemonClient } from '../../run/cluster/daemon-client.js';
 import { execute, requireEngine } from '../../run/cluster/docker.js';
 import { Project } from '../../run/cluster/project.js';
 import { load, type LoadOptions } from '../../run/input/load.js';
 import { Outputs } from '../../run/output/output-file.js';
-import { EXIT, RunError } from '../../run/run-error.js';
 import { saveRecording } from '../../run/output/save-scenario.js';
+import { EXIT, RunError } from '../../run/run-error.js';
 import { interruption, log, print, warn } from '../terminal.js';
 import { runSummary } from '../text/run-summary.js';
 import { table } from '../text/table.js';
@@ -76,7 +76,7 @@ export async function up(file: string, flags: UpFlags): Promise<number> {
   log('building the image and starting the containers');
   await project.up(
     loaded,
-    [...liveDaemonArgs(flags.nodeTimeout), ...(flags.socketcand === undefined ? [] : [GATEWAY_ARG])],
+    [...liveDaemonArgs(flags.nodeTimeout), ...(flags.socketcand === undefined ? [] : [SOCKETCAND_ARG])],
     ports,
   );
   try {

@@ -38,9 +38,9 @@ export function nodeCells(name: string, node: NodeResult): Cell[] {
   return [name, node.state, node.tec, node.rec, node.sent, node.received, node.delivered, nodeNotes(node)];
 }
 
-function gatewayLine({ gateway }: RunResult): string | undefined {
-  if (gateway === undefined) return undefined;
-  const { clients, fromClients, toClients, ...losses } = gateway;
+function socketcandLine({ gateway: counts }: RunResult): string | undefined {
+  if (counts === undefined) return undefined;
+  const { clients, fromClients, toClients, ...losses } = counts;
   const lost = Object.entries(losses).map(([cause, count]) => `${cause} ${count}`);
   return `socketcand: ${plural(clients, 'client')} sent ${plural(fromClients, 'frame')} and got ${toClients}; ${lost.join(', ')}`;
 }
@@ -153,7 +153,7 @@ export function runSummary(result: RunResult, scenario: Scenario): string {
     nodeTable(result),
     causeTable(result),
     programOutput(result),
-    gatewayLine(result),
+    socketcandLine(result),
     headline(result, scenario),
     verdicts(result, scenario),
   ];

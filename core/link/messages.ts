@@ -65,6 +65,10 @@ export interface Peer {
   post?(guess: Guess): void;
   /** Undefined if the node is gone. */
   exchange(guess: Guess): Drive | undefined | Promise<Drive | undefined>;
+  /** Hints at frames that an outside program has given the node since its last drive. */
+  lateOffers?(tick: number): readonly Offer[];
+  /** The slots before `slot` are committed. Returns whether the node told an outside program of a frame in them. */
+  confirm?(slot: number): boolean;
   /** Why the link closed, once it has. */
   readonly closed?: string;
   drop?(reason: string): void;

@@ -1,5 +1,5 @@
-/** What a socketcand gateway has carried, and what it has not. */
-export interface GatewayCounts {
+/** What the socketcand server has carried, and what it has not. */
+export interface SocketcandCounts {
   clients: number;
   fromClients: number;
   toClients: number;

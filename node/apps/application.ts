@@ -26,6 +26,10 @@ export interface Application {
   wants(frame: Frame): boolean;
   /** Called at the start of every window. `takeNotices` also gives those that the reaction itself causes. */
   react(takeNotices: () => readonly Notice[]): Promise<void> | undefined;
+  /** The frames that the next `react` will send, if it knows them. That saves a round for a wrong guess. */
+  readonly upcoming?: readonly Frame[];
+  /** Takes notices between windows, where it must send nothing. Returns whether it passed a frame on. */
+  publish?(notices: readonly Notice[]): boolean;
 }
 
 export type ApplicationFactory = (port: ApplicationPort) => Application;

@@ -116,6 +116,14 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     return this.controller.counters.busOff ? [] : this.sender.offers(horizonTick);
   }
 
+  lateOffers(tick: number): Offer[] {
+    return this.sender.offersBehindQueue(this.application?.upcoming ?? [], tick);
+  }
+
+  publish(): boolean {
+    return this.application?.publish?.(this.notices?.take() ?? []) ?? false;
+  }
+
   finish(): void {
     this.sender.finish();
   }

@@ -1,19 +1,21 @@
 import type { Place } from '../../core/can/fields.js';
-import type { Frame } from '../../core/can/frame.js';
+import { arbitrationKey, type Frame } from '../../core/can/frame.js';
 import { type EncodedFrame, encodeFrame } from '../../core/can/frame-encoder.js';
 import { checkpoint, type Restore, restoreAll } from '../../core/checkpoint.js';
 import type { DropReason, Transmission } from '../../core/link/events.js';
 import { type Offer, REPEATING } from '../../core/link/messages.js';
 import type { Message } from '../../core/model/scenario.js';
-import { DeadlineWatch } from '../transmit/deadline-watch.js';
 import type { Layer } from '../layers/layer.js';
-import { createRealMailbox } from './controllers.js';
-import { Mailbox, type OnDrop } from '../transmit/mailbox.js';
-import { Outgoing } from './outgoing.js';
 import type { StationContext } from '../lockstep/station.js';
+import { DeadlineWatch } from '../transmit/deadline-watch.js';
+import { Mailbox, type OnDrop } from '../transmit/mailbox.js';
 import { Traffic } from '../transmit/traffic.js';
+import { createRealMailbox } from './controllers.js';
+import { Outgoing } from './outgoing.js';
 
 const MOST_QUEUED_HINTS = 1024;
+/** Behind every frame that a mailbox ranks. */
+const LAST_RANK = 2 ** 52;
 
 /** The transmit side of a CAN station: releases traffic into the mailbox, and reports outcomes. */
 export class Sender {
@@ -165,6 +167,13 @@ export class Sender {
       offers.push(toOffer(next, readyTick));
     }
     return offers;
+  }
+
+  offersBehindQueue(frames: readonly Frame[], readyTick: number): Offer[] {
+    return frames.map((frame, i) => {
+      const { length, dataPhaseFrom, levels } = encodeFrame(frame);
+      return { serial: 0, readyTick, rank: LAST_RANK + i, key: arbitrationKey(frame), length, dataPhaseFrom, levels };
+    });
   }
 
   settle(): void {

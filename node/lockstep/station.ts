@@ -53,6 +53,10 @@ export interface Station {
   /** Called in a window's first step, before `drive`. All that the station has read is committed, so it may act. */
   settle(instructions: readonly Instruction[]): Promise<void> | undefined;
   offers(horizonTick: number): Offer[];
+  /** Hints at the frames that the next `settle` will queue. */
+  lateOffers?(tick: number): Offer[];
+  /** Called between windows, when all that the station has read is committed. Returns what its application does. */
+  publish?(): boolean;
   /** The run is over. */
   finish(): void;
   save(): Restore;

@@ -1,5 +1,5 @@
 import type { Restore } from '../../core/checkpoint.js';
-import type { Drive, Guess } from '../../core/link/messages.js';
+import type { Drive, Guess, Offer } from '../../core/link/messages.js';
 import type { NodePlan } from '../../core/link/plan.js';
 import { copyLine, DOMINANT, levelAt, type Line, RECESSIVE, recessiveLine, setLevel } from '../../core/wire/line.js';
 import { TimeBase } from '../../core/wire/time-base.js';
@@ -61,8 +61,18 @@ export class Stepper implements LeapWindow {
     return acting ? acting.then(() => this.speculate(station, guess)) : this.speculate(station, guess);
   }
 
+  /** For a node whose application should not wait for the next guess to hear of the slots before `slot`. */
+  confirm(slot: number): boolean {
+    this.rewindTo(slot);
+    return this.station?.publish?.() ?? false;
+  }
+
+  lateOffers(tick: number): Offer[] {
+    return this.station?.lateOffers?.(tick) ?? [];
+  }
+
   /** Takes back the steps from `slot` on. */
-  rewindTo(slot: number): void {
+  private rewindTo(slot: number): void {
     if (this.reached === slot || this.station === undefined) return;
     this.restore?.();
     this.step(this.station, slot - this.start, false);

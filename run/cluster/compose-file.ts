@@ -3,7 +3,7 @@ import type { NodeSpec } from '../../core/model/scenario.js';
 
 export const PORTS = { busd: 7420, prometheus: 9090, grafana: 3000, socketcand: 29536 } as const;
 export type PortName = keyof typeof PORTS;
-export const GATEWAY_ARG = `--socketcand=${PORTS.socketcand}`;
+export const SOCKETCAND_ARG = `--socketcand=${PORTS.socketcand}`;
 export const SCENARIO_IN_CONTAINER = '/scenario.yaml';
 
 export interface Mount {
@@ -20,7 +20,7 @@ export interface ComposeSpec {
   readonly nodes: readonly NodeSpec[];
   readonly programMounts?: readonly Mount[];
   readonly daemonArgs: readonly string[];
-  /** Host ports, 0 for any free one. Prometheus, Grafana and the gateway run only if they have one. */
+  /** Host ports, 0 for any free one. Prometheus, Grafana and socketcand run only if they have one. */
   readonly ports: Partial<Record<PortName, number>>;
   /** Without it, the daemon makes one up and shares it through a volume. */
   readonly token?: string;

@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs';
 import { extname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { RunResult } from '../../busd/results/results.js';
-import { GATEWAY_ARG } from '../cluster/compose-file.js';
+import { SOCKETCAND_ARG } from '../cluster/compose-file.js';
 import { docker, execute } from '../cluster/docker.js';
 import { Project } from '../cluster/project.js';
 import type { Loaded } from '../input/load.js';
@@ -33,7 +33,7 @@ export function runInContainers(
       '--json',
       ...(scenario.nodes.some(({ external }) => external) ? [] : ['--start-timeout=2min']),
       ...(window === undefined ? [] : [`--window=${window}`]),
-      ...(socketcand === undefined ? [] : [GATEWAY_ARG]),
+      ...(socketcand === undefined ? [] : [SOCKETCAND_ARG]),
       ...(realtime ? ['--realtime'] : []),
       ...(nodeTimeoutMs === undefined ? [] : [`--node-timeout=${nodeTimeoutMs}ms`]),
       ...files.map(({ flag, inside }) => `--${flag}=${inside}`),

@@ -1,22 +1,22 @@
 import { Recorder } from '../../busd/results/recorder.js';
 import type { RunResult } from '../../busd/results/results.js';
+import { showProgress } from '../../cli/text/progress.js';
 import { requireCan } from '../../core/model/require-can.js';
 import { formatUs } from '../../core/units.js';
-import { Gateway } from './socketcand-server.js';
 import type { Loaded } from '../input/load.js';
 import { Outputs } from '../output/output-file.js';
-import { collectReport } from '../report/run-report.js';
 import { saveRecording } from '../output/save-scenario.js';
-import { Session, type SessionOptions } from './session.js';
-import { showProgress } from '../../cli/text/progress.js';
+import { collectReport } from '../report/run-report.js';
 import { traceFormatOf } from '../traces/trace.js';
+import { Session, type SessionOptions } from './session.js';
+import { SocketcandServer } from './socketcand-server.js';
 
 export interface RunSettings extends Omit<SessionOptions, 'realtimeStepMs'> {
   readonly realtime?: boolean;
   readonly trace?: readonly string[];
   readonly record?: string;
   readonly report?: string;
-  /** The gateway's port. It implies real time, and a scenario that gives no duration then runs until stopped. */
+  /** The socketcand server's port. It implies real time, and a scenario that gives no duration then runs until stopped. */
   readonly socketcand?: number;
   readonly progress?: boolean;
   /** Gets the result even when an output could not be written, in which case the run then throws. */
@@ -25,7 +25,7 @@ export interface RunSettings extends Omit<SessionOptions, 'realtimeStepMs'> {
 
 export const REALTIME_STEP_MS = 10;
 /** A client's frame waits for a step to be sent. */
-const GATEWAY_STEP_MS = 1;
+const SOCKETCAND_STEP_MS = 1;
 
 /** Runs a scenario with everything that the settings ask to have attached to it. */
 export function runScenario({ scenario, inputs }: Loaded, settings: RunSettings): Promise<RunResult> {
@@ -34,9 +34,9 @@ export function runScenario({ scenario, inputs }: Loaded, settings: RunSettings)
     const traces = (settings.trace ?? []).map((path) => traceFormatOf(path, scenario)(outputs.open(path)));
     const recordFile = settings.record === undefined ? undefined : outputs.open(settings.record);
     const reportFile = settings.report === undefined ? undefined : outputs.open(settings.report);
-    const gated = settings.socketcand !== undefined;
-    if (gated) requireCan(scenario, '--socketcand');
-    const endless = settings.endless ?? (gated && scenario.document.duration === undefined);
+    const hasClients = settings.socketcand !== undefined;
+    if (hasClients) requireCan(scenario, '--socketcand');
+    const endless = settings.endless ?? (hasClients && scenario.document.duration === undefined);
     const stop = new AbortController();
     for (const signal of [settings.signal, outputs.signal]) {
       if (signal?.aborted) stop.abort();
@@ -46,7 +46,7 @@ export function runScenario({ scenario, inputs }: Loaded, settings: RunSettings)
       ...settings,
       signal: stop.signal,
       endless,
-      realtimeStepMs: gated ? GATEWAY_STEP_MS : settings.realtime ? REALTIME_STEP_MS : undefined,
+      realtimeStepMs: hasClients ? SOCKETCAND_STEP_MS : settings.realtime ? REALTIME_STEP_MS : undefined,
     });
     const { bus, observers } = session.daemon;
     const recorder = new Recorder(bus);
@@ -55,13 +55,13 @@ export function runScenario({ scenario, inputs }: Loaded, settings: RunSettings)
     if (session.isOpen)
       session.routes = (await import('../../busd/server/routes.js')).routesFor(session.daemon, recorder);
     const renderReport = reportFile && collectReport(session.daemon, inputs);
-    const gateway = gated ? new Gateway(session.daemon) : undefined;
+    const server = hasClients ? new SocketcandServer(session.daemon) : undefined;
     let hideProgress: (() => void) | undefined;
     try {
       await session.start();
       const { host = '127.0.0.1', socketcand = 0 } = settings;
-      const gatewayPort = await gateway?.start(host, socketcand);
-      if (gateway) settings.log?.(`socketcand at ${host}:${gatewayPort}`);
+      const clientPort = await server?.start(host, socketcand);
+      if (server) settings.log?.(`socketcand at ${host}:${clientPort}`);
       const total = bus.time.ceilTick(scenario.durationNs);
       const poll = () => ({
         done: bus.tick,
@@ -72,7 +72,7 @@ export function runScenario({ scenario, inputs }: Loaded, settings: RunSettings)
       await session.daemon.run();
     } finally {
       hideProgress?.();
-      gateway?.close();
+      server?.close();
       await session.close();
     }
     const result = session.daemon.result();

@@ -1,8 +1,6 @@
 import type { Socket } from 'node:net';
-import { encodeFrame } from '../../../core/can/frame-encoder.js';
-import { arbitrationKey, type Frame } from '../../../core/can/frame.js';
-import type { GatewayCounts } from '../../../core/link/socketcand-counts.js';
-import type { Offer } from '../../../core/link/messages.js';
+import type { Frame } from '../../../core/can/frame.js';
+import type { SocketcandCounts } from '../../../core/link/socketcand-counts.js';
 import type { Application, Notice } from '../application.js';
 import type { ApplicationPort } from '../application-port.js';
 import { type Command, CommandReader, frameMessage } from './socketcand.js';
@@ -14,7 +12,6 @@ const MOST_UNREAD_BYTES = 1 << 20;
 const HANDSHAKE_GRACE_MS = 100;
 /** How long a client that has gone keeps its node, for frames that the bus does not take. */
 const LINGER_MS = 2000;
-const AFTER_THE_QUEUE = 2 ** 52;
 
 /** One socketcand client, as the application of its own node. It never makes the bus wait. */
 export class ClientNode implements Application {
@@ -23,7 +20,6 @@ export class ClientNode implements Application {
   private readonly reader = new CommandReader();
   private port: ApplicationPort | undefined = undefined;
   private stage: 'greeted' | 'joining' | 'open' | 'raw' = 'greeted';
-  private takeNotices = (): readonly Notice[] => [];
   private toSend: Frame[] = [];
   /** Frames held back after the handshake. */
   private held: string | undefined = undefined;
@@ -32,7 +28,7 @@ export class ClientNode implements Application {
   /** `join` puts this on the bus, and returns false if there is no room. */
   constructor(
     private readonly socket: Socket,
-    private readonly counts: GatewayCounts,
+    private readonly counts: SocketcandCounts,
     private readonly join: (client: ClientNode) => boolean,
   ) {
     socket.setNoDelay(true).setEncoding('latin1').write('< hi >');
@@ -59,37 +55,22 @@ export class ClientNode implements Application {
     return true;
   }
 
-  /** Hints at the frames that the next `react` will queue, which saves a round for a wrong guess. */
-  freshOffers(readyTick: number): Offer[] {
-    const room = this.port ? this.port.context.plan.node.depth - this.port.queued : 0;
-    return this.toSend.slice(0, room).map((frame, i) => {
-      const { length, dataPhaseFrom, levels } = encodeFrame(frame);
-      return {
-        serial: 0,
-        readyTick,
-        rank: AFTER_THE_QUEUE + i,
-        key: arbitrationKey(frame),
-        length,
-        dataPhaseFrom,
-        levels,
-      };
-    });
+  get upcoming(): readonly Frame[] {
+    return this.toSend.slice(0, this.room);
   }
 
   react(takeNotices: () => readonly Notice[]): undefined {
     const port = this.port as ApplicationPort;
-    this.takeNotices = takeNotices;
-    this.flush();
-    for (const frame of this.toSend.splice(0, port.context.plan.node.depth - port.queued)) port.send(frame);
+    this.publish(takeNotices());
+    for (const frame of this.toSend.splice(0, this.room)) port.send(frame);
     if (this.toSend.length < MOST_QUEUED_FRAMES) this.socket.resume();
     return undefined;
   }
 
-  /** Tells the client what its node has seen, all of which must be committed. Returns whether that was any frame. */
-  flush(): boolean {
+  publish(notices: readonly Notice[]): boolean {
     const port = this.port as ApplicationPort;
     let text = '';
-    for (const notice of this.takeNotices()) {
+    for (const notice of notices) {
       if (notice.type === 'frame' && this.stage === 'raw')
         text += this.forward(notice.frame, port.context.time.split(notice.tick));
       else if (notice.type === 'done' && this.goneMs !== undefined) this.goneMs = performance.now();
@@ -98,6 +79,10 @@ export class ClientNode implements Application {
     if (this.held !== undefined) this.held += text;
     else if (text !== '') this.socket.write(text);
     return text !== '';
+  }
+
+  private get room(): number {
+    return this.port ? this.port.context.plan.node.depth - this.port.queued : 0;
   }
 
   private forward(frame: Frame, time: [number, number]): string {
