@@ -12,8 +12,8 @@ import {
   paperDurations,
   PROFIBUS_FINDINGS,
   PROFIBUS_SCENARIOS,
+  type ProfibusCase,
   profibusInaccessibility,
-  type ProfibusScenario,
   realDurations,
 } from '../../core/analysis/inaccessibility/profibus-inaccessibility.js';
 import { QUOTED_LANS } from '../../core/analysis/inaccessibility/quoted-lans.js';
@@ -159,7 +159,7 @@ export async function profibus(flags: ProfibusFlags): Promise<number> {
 
   const asInPaper = stations === PAPER_STATIONS && JSON.stringify(line) === JSON.stringify(PAPER_LINE);
   const rows = Object.entries(bounds).map(([key, bound]) => {
-    const misprint = asInPaper ? MISPRINTS[key as ProfibusScenario] : undefined;
+    const misprint = asInPaper ? MISPRINTS[key as ProfibusCase] : undefined;
     const row: Row = { ...(measured && withMeasurement(fair[key], measured.get(key))), ...bound };
     return [key, { ...row, fairMaxUs: fair[key].maxUs, printedUs: misprint?.printedUs, note: misprint?.why }] as const;
   });
@@ -171,7 +171,7 @@ export async function profibus(flags: ProfibusFlags): Promise<number> {
     () => {
       const cells = rows.map(([key, { maxUs, fairMaxUs, measuredMaxUs, withinBound, printedUs, note }]) => [
         ...[
-          PROFIBUS_SCENARIOS[key as ProfibusScenario],
+          PROFIBUS_SCENARIOS[key as ProfibusCase],
           maxUs / 1e3,
           fairMaxUs / 1e3,
           ...(measured ? [(measuredMaxUs ?? 0) / 1e3] : []),

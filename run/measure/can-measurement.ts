@@ -1,4 +1,4 @@
-import type { CanFinding, CanScenario } from '../../core/analysis/inaccessibility/can-inaccessibility.js';
+import type { CanCase, CanFinding } from '../../core/analysis/inaccessibility/can-inaccessibility.js';
 import type { BitLabel } from '../../core/can/fields.js';
 import {
   bytesToHex,
@@ -11,8 +11,8 @@ import {
 import { labelFrame } from '../../core/can/frame-encoder.js';
 import { findLongestFrame, findShortestFrame } from '../../core/can/frame-search.js';
 import type { FrameShape } from '../../core/can/frame-time.js';
-import { flagsOf } from '../../core/scenario/document/frame-document.js';
 import type { BusSpec } from '../../core/model/scenario.js';
+import { flagsOf } from '../../core/scenario/document/frame-document.js';
 import type { FaultDocument, ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { durationText } from '../../core/units.js';
 import { extremes, type Measurement, runTrials, type Trial } from './trial.js';
@@ -56,7 +56,7 @@ class Bench {
   }
 
   /** The paper's scenario for a single flip, by the first flag. */
-  classify(trial: Trial): CanScenario | undefined {
+  classify(trial: Trial): CanCase | undefined {
     const [first] = trial.signals;
     const oddity = this.oddity(trial);
     // To the paper, whatever the transmitter reads back wrongly is a bit error, and a misread frame a form error.
@@ -108,7 +108,7 @@ async function consecutiveErrors(
   return best;
 }
 
-async function overloads(bench: Bench): Promise<[CanScenario, Trial[]][]> {
+async function overloads(bench: Bench): Promise<[CanCase, Trial[]][]> {
   const { end } = bench;
   const everyone = ['sender', 'b', 'c'];
   const requests = [1, 2].flatMap((count) => [requested(count, ['b']), requested(count, ['b', 'c'])]);
@@ -136,7 +136,7 @@ async function overloads(bench: Bench): Promise<[CanScenario, Trial[]][]> {
   ];
 }
 
-async function provoke(bench: Bench, omissionDegree: number): Promise<[CanScenario | CanFinding, Trial[]][]> {
+async function provoke(bench: Bench, omissionDegree: number): Promise<[CanCase | CanFinding, Trial[]][]> {
   const single = await bench.run(flipsAt(range(SOF, bench.end)).map((flip) => [flip]));
   const destroying = single.filter(({ omissions }) => omissions === 1);
   const longest = (trials: Trial[]) => trials.reduce((a, b) => (b.longestUs > a.longestUs ? b : a));
@@ -155,7 +155,7 @@ async function provoke(bench: Bench, omissionDegree: number): Promise<[CanScenar
     ];
   });
   return [
-    ...(['bit', 'stuff', 'crc', 'form', 'ack'] as const).map((key): [CanScenario, Trial[]] => [
+    ...(['bit', 'stuff', 'crc', 'form', 'ack'] as const).map((key): [CanCase, Trial[]] => [
       key,
       destroying.filter((trial) => bench.classify(trial) === key),
     ]),

@@ -1,5 +1,5 @@
 import type { Period } from '../../busd/observe/observer.js';
-import type { ProfibusScenario } from '../../core/analysis/inaccessibility/profibus-inaccessibility.js';
+import type { ProfibusCase } from '../../core/analysis/inaccessibility/profibus-inaccessibility.js';
 import { type LineParameters, timeOutSlots, timingOf } from '../../core/profibus/parameters.js';
 import { POLL_BITS, TOKEN_BITS } from '../../core/profibus/telegram.js';
 import type { FaultDocument, NodeDocument, ScenarioDocument } from '../../core/scenario/schema/schema.js';
@@ -19,7 +19,7 @@ const from = (first: number, count: number) => Array.from({ length: count }, (_,
 const nameOf = (address: number) => `m${address}`;
 
 /** The paper's worst case of each scenario. */
-function provocations({ highestAddress }: LineParameters, stations: number): Record<ProfibusScenario, Provocation> {
+function provocations({ highestAddress }: LineParameters, stations: number): Record<ProfibusCase, Provocation> {
   const ring = from(0, stations);
   const groups = Math.floor(stations / 3);
   return {

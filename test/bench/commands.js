@@ -55,7 +55,11 @@ export const COMMANDS = {
 
   async 'socketcand round trip, 8 nodes at 500 kbit/s'() {
     const script = fileURLToPath(new URL('../run/session/socketcand-clients.py', import.meta.url));
-    const file = scratchFile('gateway.json', { ...loadedBus(8, 0.15), bus: { bitrate: '500k' }, duration: undefined });
+    const file = scratchFile('socketcand.json', {
+      ...loadedBus(8, 0.15),
+      bus: { bitrate: '500k' },
+      duration: undefined,
+    });
     const medians = [];
     for (const mode of ['processes', 'inline']) {
       let asked = false;

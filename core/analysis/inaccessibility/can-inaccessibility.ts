@@ -20,13 +20,13 @@ export const CAN_SCENARIOS = {
   'receiver-failure': 'Receiver failure',
 } as const;
 
-export type CanScenario = keyof typeof CAN_SCENARIOS;
+export type CanCase = keyof typeof CAN_SCENARIOS;
 
 /** Something that happens on the bus, and that one of a paper's scenarios leaves out. */
-export interface Gap<Scenario extends string> {
+export interface Gap<Case extends string> {
   readonly title: string;
   /** The scenario whose bound a reader would expect to cover it. */
-  readonly scenario: Scenario;
+  readonly scenario: Case;
   readonly note: string;
 }
 
@@ -46,7 +46,7 @@ export const CAN_FINDINGS = {
     scenario: 'consecutive',
     note: 'Equation 18 allows 20 bits for each further error. One that a node sees in the intermission costs 22.',
   },
-} as const satisfies Record<string, Gap<CanScenario>>;
+} as const satisfies Record<string, Gap<CanCase>>;
 
 export type CanFinding = keyof typeof CAN_FINDINGS;
 
@@ -71,7 +71,7 @@ export function canInaccessibility(
   longest: FrameShape,
   omissionDegree: number,
   time: TimeBase,
-): Record<CanScenario, Bound> {
+): Record<CanCase, Bound> {
   const bit = time.nominalTicks;
   const ifs = INTERMISSION_BITS * bit;
   const efs = TAIL_BITS * bit;

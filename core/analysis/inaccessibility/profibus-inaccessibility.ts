@@ -12,7 +12,7 @@ export const PROFIBUS_SCENARIOS = {
   'multiple-groups': 'Multiple group failures',
 } as const;
 
-export type ProfibusScenario = keyof typeof PROFIBUS_SCENARIOS;
+export type ProfibusCase = keyof typeof PROFIBUS_SCENARIOS;
 
 export const PROFIBUS_FINDINGS = {
   'token-loss-and-failure': {
@@ -20,10 +20,10 @@ export const PROFIBUS_FINDINGS = {
     scenario: 'token-loss',
     note: 'The master that lost the token is dead, and passing it by costs a station failure on top of the time-out.',
   },
-} as const satisfies Record<string, Gap<ProfibusScenario>>;
+} as const satisfies Record<string, Gap<ProfibusCase>>;
 
 /** Where the paper's Table 5 differs from its own equations. */
-export const MISPRINTS: Partial<Record<ProfibusScenario, { printedUs: number; why: string }>> = {
+export const MISPRINTS: Partial<Record<ProfibusCase, { printedUs: number; why: string }>> = {
   'token-loss': { printedUs: 15_890, why: 'that needs a slot time of 227 us, not 225' },
   'multiple-groups': { printedUs: 29_600, why: 'that needs 11 groups, and equation 25 has 10' },
 };
@@ -64,7 +64,7 @@ export function profibusInaccessibility(
   line: LineParameters,
   stations: number,
   t: Durations,
-): Record<ProfibusScenario, Bound> {
+): Record<ProfibusCase, Bound> {
   const exam = line.retries * (t.status + t.slot) + 2 * t.status + t.stationDelay; // 17
   const attempt = t.slot + t.token;
   const joins = (present: number, joining: number) =>

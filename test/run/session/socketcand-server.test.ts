@@ -7,7 +7,7 @@ import { CommandReader } from '../../../node/apps/socketcand/socketcand.js';
 import { emulate, launch, scratch, startBitslot, until } from '../../support/harness.js';
 import { needing, python } from '../../support/needs.js';
 
-async function gateway(document, ...flags) {
+async function startServer(document, ...flags) {
   const run = startBitslot([
     'run',
     scratch()('s.yaml', { bus: { bitrate: '500k' }, ...document }),
@@ -47,7 +47,7 @@ needing('python-can')(
       attempt: 1 + 5 * i,
       field: i % 2 ? 'data' : 'ack',
     }));
-    const { port, stop } = await gateway({ nodes, faults }, '--record', record);
+    const { port, stop } = await startServer({ nodes, faults }, '--record', record);
     const clients = await launch(python(), [
       join(import.meta.dirname, 'socketcand-clients.py'),
       port,
@@ -91,7 +91,7 @@ test('frames reach a client in the exact form, and CAN FD and remote frames are 
     periodic('long', 6, { fd: true }),
     periodic('ask', 7, { remote: true }),
   ];
-  const { port, stop } = await gateway({ nodes: { a: { messages }, b: {} } }, '--mode', 'inline');
+  const { port, stop } = await startServer({ nodes: { a: { messages }, b: {} } }, '--mode', 'inline');
   const client = await rawClient(port);
   await until(() => client.text.length > 200);
   expect(client.text).toMatch(/^( < frame 005 \d+\.\d{6} {2}>)+$/);
@@ -102,7 +102,7 @@ test('frames reach a client in the exact form, and CAN FD and remote frames are 
 });
 
 test('a client that sends and leaves at once loses nothing, and one that never reads stalls nobody', async () => {
-  const { port, stop } = await gateway({ nodes: { a: {} } }, '--mode', 'inline');
+  const { port, stop } = await startServer({ nodes: { a: {} } }, '--mode', 'inline');
   const [deaf, reader, writer] = [await rawClient(port), await rawClient(port), await rawClient(port)];
   deaf.socket.pause();
   writer.socket.end('< send 1 8 1 2 3 4 5 6 7 8 >'.repeat(5000));
