@@ -18,8 +18,6 @@ export class BroadcastResponses {
   private readonly blocking: number;
   private readonly overloaded: boolean;
   private readonly reservationsSuffice: boolean;
-  /** No task finishes after its message's reservation has begun. */
-  private readonly punctual: boolean;
 
   constructor(
     private readonly spec: BroadcastSpec,
@@ -37,9 +35,7 @@ export class BroadcastResponses {
     }
     this.blocking = blocking;
     this.overloaded = all.saturatedWith(errorCost(set, { ahead: set.longest, unmerged: 0 }), set.errors.interval);
-    const reservations = [...this.reservations.values()];
-    this.punctual = reservations.every(({ flow, phase }) => flow.jitter === phase);
-    this.reservationsSuffice = this.punctual && reservations.every((reservation) => this.suffices(reservation));
+    this.reservationsSuffice = [...this.reservations.values()].every((reservation) => this.suffices(reservation));
   }
 
   /** Undefined for a plain message that the ordinary analysis covers. */
@@ -74,7 +70,7 @@ export class BroadcastResponses {
     if (set.errors.inaccessibility > 0 || this.errorsIn(reservation) > this.spec.omissionDegree) {
       return noBound("the assumed errors exceed the calendar's omission degree");
     }
-    const ordinary = !this.punctual || (!this.reservationsSuffice && set.errors.interval < Infinity);
+    const ordinary = !this.reservationsSuffice && set.errors.interval < Infinity;
     const doubtful =
       this.errorsIn(reservation) > mostErrors(set) || (hasErrors(set) && set.defects.afterError !== undefined);
     const { time, ...rest } = ordinary || doubtful ? responseOf(reservation.flow, set) : this.inCalendar(reservation);

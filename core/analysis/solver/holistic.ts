@@ -40,9 +40,7 @@ export function solve(scenario: Scenario, set: FlowSet): Solution {
     });
     for (const flow of flows) {
       const inheritedNs = tasks.get(flow.message.task ?? '')?.responseNs;
-      if (inheritedNs === undefined) continue;
-      const phaseNs = flow.subject?.reservation?.phaseNs ?? 0;
-      flow.jitter = Math.max(phaseNs, flow.message.ownJitterNs + inheritedNs) * time.partsPerNs;
+      if (inheritedNs !== undefined) flow.jitter = (flow.message.ownJitterNs + inheritedNs) * time.partsPerNs;
     }
     const broadcast = set.defects.always === undefined && scenario.broadcast;
     const layer = broadcast ? new BroadcastResponses(broadcast, set) : undefined;
