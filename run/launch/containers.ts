@@ -10,7 +10,7 @@ import type { Loaded } from '../input/load.js';
 import { Outputs } from '../output/output-file.js';
 import { RunError } from '../run-error.js';
 import type { RunSettings } from '../session/run-scenario.js';
-import { traceFormatOf } from '../traces/trace.js';
+import { traceFormatOf } from '../traces/formats.js';
 
 const POLL_MS = 2000;
 

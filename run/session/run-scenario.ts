@@ -7,7 +7,7 @@ import type { Loaded } from '../input/load.js';
 import { Outputs } from '../output/output-file.js';
 import { saveRecording } from '../output/save-scenario.js';
 import { collectReport } from '../report/run-report.js';
-import { traceFormatOf } from '../traces/trace.js';
+import { traceFormatOf } from '../traces/formats.js';
 import { Session, type SessionOptions } from './session.js';
 import { SocketcandServer } from './socketcand-server.js';
 
