@@ -5,7 +5,6 @@ import { type NodePlan, planFor } from '../core/link/plan.js';
 import type { SocketcandCounts } from '../core/link/socketcand-counts.js';
 import { nodeDefaults } from '../core/model/node-defaults.js';
 import type { NodeSpec, Scenario } from '../core/model/scenario.js';
-import { CanMonitor } from './can/monitor.js';
 import { Checker } from './checks/checker.js';
 import { programsProperty } from './checks/programs.js';
 import { BusProperties } from './checks/properties.js';
@@ -15,8 +14,8 @@ import { Pacer } from './lockstep/pacer.js';
 import type { Commit } from './observe/commit.js';
 import type { Monitor } from './observe/monitor.js';
 import { fanOut, type Observer } from './observe/observer.js';
-import { ProfibusMonitor } from './profibus/monitor.js';
-import { RingWatch } from './profibus/ring-watch.js';
+import type { Protocol, ProtocolWatch } from './protocol.js';
+import { protocolOf } from './protocols.js';
 import type { RunResult } from './results/results.js';
 import { Tally } from './results/tally.js';
 
@@ -55,8 +54,9 @@ export class Daemon {
   readonly observers: Observer[] = [];
   socketcandCounts: SocketcandCounts | undefined = undefined;
   pacer: Pacer | undefined = undefined;
-  readonly ring: RingWatch | undefined;
-  private readonly monitor: Monitor;
+  readonly protocol: Protocol;
+  readonly watch: ProtocolWatch | undefined;
+  readonly monitor: Monitor;
   private readonly properties: BusProperties | undefined;
   private readonly observer = fanOut(this.observers);
   private readonly joining = new Map<string, { spec: NodeSpec; peer: Peer }>();
@@ -76,13 +76,13 @@ export class Daemon {
     readonly scenario: Scenario,
     private readonly options: DaemonOptions = {},
   ) {
-    this.bus = new Bus(scenario, options.window);
+    this.protocol = protocolOf(scenario);
+    this.bus = new Bus(scenario, this.protocol.createForecast(), options.window);
     const { time } = this.bus;
-    const { profibus } = scenario.bus;
-    this.monitor = profibus ? new ProfibusMonitor(profibus, this.observer) : new CanMonitor(time, this.observer);
-    this.ring = profibus && new RingWatch(profibus, time, this.members);
-    if (this.ring) this.observers.push(this.ring);
-    this.tally = new Tally(scenario, time);
+    this.monitor = this.protocol.createMonitor(this.observer);
+    this.watch = this.protocol.createWatch?.(this.members);
+    if (this.watch) this.observers.push(this.watch);
+    this.tally = new Tally(scenario, this.protocol, time);
     this.checker = new Checker(scenario, time, this.members, this.monitor, this.observer);
     this.properties = scenario.limits && new BusProperties(scenario, scenario.limits, time);
     this.observers.push(this.tally, this.checker);
@@ -120,8 +120,7 @@ export class Daemon {
     if (member === undefined && this.members.length + this.joining.size >= LIMITS.nodes) {
       throw new Refusal(`The bus has its limit of ${LIMITS.nodes} nodes. Use the name of one that has left.`, false);
     }
-    if (member === undefined && this.ring)
-      throw new Refusal('A PROFIBUS station needs an address, so list it in the scenario.', false);
+    if (member === undefined && this.protocol.guestRefusal) throw new Refusal(this.protocol.guestRefusal, false);
     const spec = member?.spec ?? { ...nodeDefaults(name, this.scenario.bus), external: true, ...guestSpec };
     const peer = createPeer(planFor(this.scenario, spec));
     if (member !== undefined && !this.started) member.peer = peer;
@@ -134,7 +133,7 @@ export class Daemon {
     const endTick = this.begin();
     let turnMs = (this.startMs = performance.now());
     if (options.realtimeStepMs !== undefined) this.pacer = new Pacer(bus.time, options.realtimeStepMs);
-    const watchdog = setInterval(() => this.watch(), WATCHDOG_MS);
+    const watchdog = setInterval(() => this.countSilence(), WATCHDOG_MS);
     try {
       while (bus.tick < endTick && !options.signal?.aborted) {
         const untilTick = this.pacer ? Math.min(endTick, await this.pacer.allow(bus.tick)) : endTick;
@@ -165,11 +164,12 @@ export class Daemon {
 
   result(): RunResult {
     const { bus, tally, scenario, pacer } = this;
+    const own = this.watch?.results();
     const checks = this.checker.results();
     const nodes = Object.fromEntries(this.members.map((member) => [member.spec.name, tally.node(member)]));
     const properties = {
       ...this.properties?.results(),
-      ...(this.ring && { ring: this.ring.property() }),
+      ...own?.properties,
       ...(scenario.expect.includes('programs') && { programs: programsProperty(nodes) }),
     };
     const verdicts = { ...checks, ...properties };
@@ -186,9 +186,7 @@ export class Daemon {
       lag: pacer && { maxMs: Math.round(pacer.maxLagMs * 10) / 10, finalMs: Math.round(pacer.lagMs * 10) / 10 },
       fingerprint: bus.fingerprint,
       load: bus.tick === 0 ? 0 : tally.busyTicks / bus.tick,
-      frames: tally.frames,
-      errorFrames: tally.errorFrames,
-      overloadFrames: tally.overloadFrames,
+      ...this.monitor.counts,
       nodes,
       messages: tally.messageResults(),
       inaccessibility: tally.inaccessibility(),
@@ -196,7 +194,7 @@ export class Daemon {
       properties,
       faults: bus.injector.results(),
       membership: tally.membership,
-      ring: this.ring?.result(),
+      ring: own?.ring,
       gateway: this.socketcandCounts,
       warnings: [...scenario.warnings, ...bus.injector.warnings(), ...tally.warnings()],
     };
@@ -265,7 +263,7 @@ export class Daemon {
   }
 
   /** Counts its own beats rather than reading the clock, so that a daemon that was itself stalled evicts nobody. */
-  private watch(): void {
+  private countSilence(): void {
     const timeoutMs = this.options.nodeTimeoutMs ?? DEFAULT_NODE_TIMEOUT_MS;
     this.silentMs = this.awaited.size === 0 ? 0 : this.silentMs + WATCHDOG_MS;
     if (this.silentMs <= timeoutMs) return;

@@ -4,12 +4,13 @@ import { type Analysis, type AnalysisOptions, analyze as analyzeScenario } from 
 import { InputError, suggest } from '../core/input-error.js';
 import type { Overrides } from '../core/scenario/document/overrides.js';
 import type { ScenarioDocument } from '../core/scenario/schema/schema.js';
-import { serveNode } from '../node/link/client.js';
 import type { Program } from '../node/apps/program/api.js';
+import { serveNode } from '../node/link/client.js';
+import { NODE_PROTOCOLS } from '../node/protocols.js';
 import { checkOptions } from './api-options.js';
+import { load } from './input/load.js';
 import { runInContainers } from './launch/containers.js';
 import { stationFor } from './launch/stations.js';
-import { load } from './input/load.js';
 import { RunError } from './run-error.js';
 import { runScenario } from './session/run-scenario.js';
 import { readToken } from './session/token.js';
@@ -56,9 +57,10 @@ export async function run(input: string | Scenario, options: RunOptions = {}): P
   const loaded = load(input, options);
   const { mode = 'inline' } = options;
   const programs = new Map(Object.entries(options.programs ?? {}));
-  const hosts = loaded.scenario.bus.profibus
-    ? []
-    : loaded.scenario.nodes.filter(({ share }) => !share).map(({ name }) => name);
+  const { bus, nodes } = loaded.scenario;
+  const hosts = nodes
+    .filter(({ share }) => !share && NODE_PROTOCOLS[bus.protocol].hostsApplications)
+    .map(({ name }) => name);
   for (const name of programs.keys()) {
     if (!hosts.includes(name)) throw new InputError('programs', `there is no CAN node "${name}"`, suggest(name, hosts));
     if (mode === 'docker')

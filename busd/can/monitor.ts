@@ -37,6 +37,7 @@ const LATEST_ATTEMPT_BITS = 64;
  * last EOF bit looks like an overload flag), which error came first, and where a passive error frame ends.
  */
 export class CanMonitor implements Monitor {
+  readonly counts = { frames: 0, errorFrames: 0, overloadFrames: 0 };
   idleTick = 0;
   private readonly periods: Periods;
   private burst: Burst | undefined = undefined;
@@ -154,6 +155,7 @@ export class CanMonitor implements Monitor {
   private countFrame(attempt: EventOf<'attempt'> | undefined, tick: number): void {
     if (attempt === undefined || (attempt.sof === this.lastSent?.sof && attempt.crc === this.lastSent.crc)) return;
     this.lastSent = attempt;
+    this.counts.frames++;
     this.observer.onFrame(attempt.frame, tick);
   }
 
@@ -161,6 +163,7 @@ export class CanMonitor implements Monitor {
     const isError = event.type === 'error';
     if (event.slot > this.signalUntil || (isError && !this.signalIsError)) {
       this.signalIsError = isError;
+      this.counts[isError ? 'errorFrames' : 'overloadFrames']++;
       this.observer.onSignal(event);
     }
     this.signalUntil = event.slot + FLAG_BITS;

@@ -17,13 +17,12 @@ import {
 } from '../../core/wire/line.js';
 import { TimeBase } from '../../core/wire/time-base.js';
 import { Timeline } from '../../core/wire/timeline.js';
-import { CanForecast } from '../can/forecast.js';
 import { Cable } from '../faults/cable.js';
 import { Injector } from '../faults/injector.js';
 import type { Commit } from '../observe/commit.js';
 import { type BusEvent, stamp } from '../observe/events.js';
-import { ProfibusForecast } from '../profibus/forecast.js';
 import { fingerprintOf, LineHash } from './fingerprint.js';
+import type { Forecast } from './forecast.js';
 import type { Member } from './member.js';
 import { snapshotsOf } from './snapshot.js';
 import { WindowPolicy } from './window-policy.js';
@@ -62,10 +61,11 @@ export class Bus {
 
   constructor(
     scenario: Scenario,
+    forecast: Forecast,
     private readonly mostSlots: number = LIMITS.windowSlots,
   ) {
     this.time = new TimeBase(scenario.bus);
-    this.cable = new Cable(scenario, scenario.bus.profibus ? new ProfibusForecast() : new CanForecast(this.time));
+    this.cable = new Cable(scenario, forecast);
     this.injector = new Injector(scenario, this.time, this.cable);
     this.policy = new WindowPolicy(mostSlots);
     this.twoRates = this.time.dataTicks !== this.time.nominalTicks;

@@ -7,16 +7,6 @@ import type { Monitor } from '../observe/monitor.js';
 import type { Observer } from '../observe/observer.js';
 import { Periods } from '../observe/periods.js';
 
-export const PROFIBUS_CAUSES = [
-  'token-loss',
-  'station-failure',
-  'join',
-  'gap-poll',
-  'no-reply',
-  'garbled',
-  'partition',
-];
-
 /** There is one bit rate, so ticks are slots. */
 interface Heard {
   readonly telegram: Telegram | 'garbled';
@@ -28,6 +18,7 @@ const wasPoll = (telegram: Heard['telegram']) => telegram !== 'garbled' && isReq
 
 /** Reads the wire as a station would. Whether a telegram was of use shows when the next one comes. */
 export class ProfibusMonitor implements Monitor {
+  readonly counts = { frames: 0, errorFrames: 0, overloadFrames: 0 };
   readonly idleTick = 0;
   private readonly receiver = new Receiver();
   private readonly periods: Periods;
@@ -77,6 +68,7 @@ export class ProfibusMonitor implements Monitor {
     observer.onBusy(start, end);
     if (telegram === 'garbled') observer.onOmission(start);
     const claim = this.noteSilence(start);
+    this.counts[telegram === 'garbled' ? 'errorFrames' : 'frames']++;
     observer.onTelegram(telegram, end, claim);
     const repeatsPass = previous && !claim && this.followPassing(previous, telegram);
     if (!repeatsPass) this.endPassing();

@@ -4,17 +4,17 @@ import { type Telegram, TOKEN_BITS } from '../../core/profibus/telegram.js';
 import { formatUs, plural } from '../../core/units.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Commit, Participant } from '../observe/commit.js';
-import type { Observer } from '../observe/observer.js';
-import type { PropertyResult, RingResult } from '../results/results.js';
+import type { ProtocolWatch } from '../protocol.js';
+import type { PropertyResult, RingResult, RunResult } from '../results/results.js';
 
 /** Whether the masters that are up have one token among them, and all list exactly each other. */
-export class RingWatch implements Observer {
-  tokenPasses = 0;
-  claims = 0;
+export class RingWatch implements ProtocolWatch {
+  private tokenPasses = 0;
+  private claims = 0;
   private readonly lists = new Map<number, StationList>();
   private readonly holders = new Set<number>();
   private readonly down = new Set<number>();
-  agreedSinceTick: number | undefined = undefined;
+  private agreedSinceTick: number | undefined = undefined;
   private lastTelegramTick = -Infinity;
   private nowTick = 0;
 
@@ -26,7 +26,7 @@ export class RingWatch implements Observer {
 
   /** The addresses of the masters that are up. */
   get stations(): number[] {
-    return this.masters.map(({ spec }) => spec.profibus?.address ?? 0).sort((a, b) => a - b);
+    return this.masters.map(({ spec }) => spec.role?.address ?? 0).sort((a, b) => a - b);
   }
 
   onTelegram(telegram: Telegram | 'garbled', tick: number, afterSilence: boolean): void {
@@ -54,7 +54,11 @@ export class RingWatch implements Observer {
     }
   }
 
-  result(): RingResult {
+  results(): Pick<RunResult, 'ring' | 'properties'> {
+    return { ring: this.result(), properties: { ring: this.property() } };
+  }
+
+  private result(): RingResult {
     const { stations, tokenPasses, claims, agreedSinceTick } = this;
     // A token on the wire has no holder, and is there all the same.
     const onItsWay = this.nowTick - this.lastTelegramTick <= 2 * this.ring.slotTimeBits + TOKEN_BITS;
@@ -68,7 +72,7 @@ export class RingWatch implements Observer {
     };
   }
 
-  property(): PropertyResult {
+  private property(): PropertyResult {
     const { stations, tokens, agreedSinceUs } = this.result();
     const lists =
       agreedSinceUs === null
@@ -82,6 +86,6 @@ export class RingWatch implements Observer {
   }
 
   private get masters(): Participant[] {
-    return this.members.filter(({ spec, index }) => spec.profibus?.master && !this.down.has(index));
+    return this.members.filter(({ spec, index }) => spec.role?.master && !this.down.has(index));
   }
 }

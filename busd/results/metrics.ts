@@ -1,17 +1,13 @@
 import { setImmediate as yieldToBus } from 'node:timers/promises';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import { boundsOfBus } from '../../core/analysis/inaccessibility/bus-bounds.js';
-import { ERROR_KINDS } from '../../core/can/fields.js';
 import type { CheckName } from '../../core/model/expectations.js';
 import type { Daemon } from '../daemon.js';
 import type { Commit } from '../observe/commit.js';
 import type { Observer, Period } from '../observe/observer.js';
-import { PROFIBUS_CAUSES } from '../profibus/monitor.js';
 import type { MessageResult, NodeResult } from './results.js';
 
 const BUCKETS_US = [25, 50, 100, 150, 250, 400, 630, 1e3, 1600, 2500, 4e3, 6300, 1e4, 25e3, 1e5, 1e6];
 const buckets = BUCKETS_US.map((us) => us / 1e6);
-const CAN_CAUSES = [...ERROR_KINDS, 'overload', 'stuck', 'partition'];
 const STATES = ['error-active', 'error-passive', 'bus-off', 'crashed', 'in-ring', 'listening', 'slave'];
 /** Messages beyond these get no series of their own, so that a huge DBC cannot swamp Prometheus. */
 const MOST_LABELLED_MESSAGES = 1000;
@@ -32,7 +28,7 @@ export class Metrics implements Observer {
   private messages: [string, MessageResult][] = [];
 
   constructor(private readonly daemon: Daemon) {
-    const { bus, tally, scenario } = daemon;
+    const { bus, tally, scenario, protocol, monitor } = daemon;
     const seconds = (ticks: number) => ticks / bus.time.ticksPerSecond;
     const single = (value: () => number) => (): Sample[] => [[{}, value()]];
     this.counter(
@@ -81,33 +77,33 @@ export class Metrics implements Observer {
       'frames_total',
       'Successful transmissions',
       [],
-      single(() => tally.frames),
+      single(() => monitor.counts.frames),
     );
     this.counter(
       'error_frames_total',
       'Error frames',
       [],
-      single(() => tally.errorFrames),
+      single(() => monitor.counts.errorFrames),
     );
     this.counter(
       'overload_frames_total',
       'Overload frames',
       [],
-      single(() => tally.overloadFrames),
+      single(() => monitor.counts.overloadFrames),
     );
 
-    const { ring } = daemon;
+    const ring = () => daemon.watch?.results().ring;
     this.counter(
       'token_passes_total',
       'PROFIBUS token telegrams',
       [],
-      single(() => ring?.tokenPasses ?? 0),
+      single(() => ring()?.tokenPasses ?? 0),
     );
     this.counter(
       'token_claims_total',
       'PROFIBUS tokens claimed after a time-out',
       [],
-      single(() => ring?.claims ?? 0),
+      single(() => ring()?.claims ?? 0),
     );
     this.gauge(
       'ring_stations',
@@ -211,13 +207,13 @@ export class Metrics implements Observer {
       for (const message of names.slice(from, from + MESSAGES_A_PIECE)) this.responses.push(piece.labels({ message }));
     }
 
-    const causes = scenario.bus.profibus ? PROFIBUS_CAUSES : CAN_CAUSES;
+    const { causes } = protocol;
     this.periods = this.histogram('inaccessibility_duration_seconds', 'Inaccessibility periods', 'cause', causes);
     this.gauge('inaccessibility_max_seconds', 'Longest period so far', ['cause'], () => {
       const { byCause } = tally.inaccessibility();
       return causes.map((cause) => [{ cause }, inSeconds(byCause[cause]?.maxUs ?? 0)]);
     });
-    const bounds = [...boundsOfBus(scenario)].map(([name, us]): Sample => [{ scenario: name }, us / 1e6]);
+    const bounds = [...protocol.inaccessibilityBounds()].map(([name, us]): Sample => [{ scenario: name }, us / 1e6]);
     this.gauge('inaccessibility_bound_seconds', "The papers' worst case for this bus", ['scenario'], () => bounds);
   }
 

@@ -1,13 +1,12 @@
-import { boundsForRun } from '../../core/analysis/analyze.js';
 import { confinementState } from '../../core/can/fault-confinement.js';
 import { Receipt } from '../../core/link/events.js';
-import type { NodeSpec, Scenario } from '../../core/model/scenario.js';
-import type { Telegram } from '../../core/profibus/telegram.js';
+import type { Scenario } from '../../core/model/scenario.js';
 import { formatUs } from '../../core/units.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Commit, Participant } from '../observe/commit.js';
-import type { BusEvent, EventOf } from '../observe/events.js';
+import type { BusEvent } from '../observe/events.js';
 import type { Observer, Period } from '../observe/observer.js';
+import type { Protocol } from '../protocol.js';
 import type { MembershipEvent, MessageResult, NodeResult, PeriodTotals, RunResult } from './results.js';
 
 const KEPT_LINES = 1000;
@@ -28,19 +27,12 @@ class PeriodSum {
   }
 }
 
-function firstState({ profibus }: NodeSpec): NodeResult['state'] {
-  return profibus === undefined ? 'error-active' : profibus.master ? 'listening' : 'slave';
-}
-
 function keepLatest<T>(items: T[], item: T): void {
   if (items.push(item) > KEPT_LINES) items.shift();
 }
 
 /** The counts of a run. Its memory does not grow with the run's length. */
 export class Tally implements Observer {
-  frames = 0;
-  errorFrames = 0;
-  overloadFrames = 0;
   busyTicks = 0;
   readonly membership: MembershipEvent[] = [];
   private readonly nodes: NodeResult[] = [];
@@ -53,23 +45,10 @@ export class Tally implements Observer {
 
   constructor(
     private readonly scenario: Scenario,
+    private readonly protocol: Protocol,
     private readonly time: TimeBase,
   ) {
     this.messages = scenario.messages.map(() => ({ sent: 0, dropped: 0, late: 0, min: Infinity, max: 0, sum: 0 }));
-  }
-
-  onFrame(): void {
-    this.frames++;
-  }
-
-  onSignal({ type }: EventOf<'error' | 'overload'>): void {
-    if (type === 'error') this.errorFrames++;
-    else this.overloadFrames++;
-  }
-
-  onTelegram(telegram: Telegram | 'garbled'): void {
-    if (telegram === 'garbled') this.errorFrames++;
-    else this.frames++;
   }
 
   onBusy(startTick: number, endTick: number): void {
@@ -103,14 +82,15 @@ export class Tally implements Observer {
   node({ index, spec }: Participant): NodeResult {
     // prettier-ignore
     return (this.nodes[index] ??= {
-      pid: null, state: firstState(spec), tec: 0, rec: 0,
+      pid: null, state: this.protocol.firstState(spec), tec: 0, rec: 0,
       received: 0, delivered: 0, sent: 0, dropped: {}, overruns: 0, busOffs: 0, restarts: 0,
     });
   }
 
   messageResults(): Record<string, MessageResult> {
-    const bounds = (this.bounds ??= boundsForRun(this.scenario));
-    const entries = this.scenario.messages.map(({ name, sender, id, extended, deadlineNs, index }) => {
+    const bounds = (this.bounds ??= this.protocol.responseBounds());
+    const entries = this.scenario.messages.map(({ name, sender, deadlineNs, index }) => {
+      const { id, extended } = this.protocol.identify(index);
       const { sent, dropped, late, min, max, sum } = this.messages[index];
       const result: MessageResult = {
         sender,
@@ -172,7 +152,7 @@ export class Tally implements Observer {
         return;
       case 'up':
         if (node.state === 'crashed') node.restarts++;
-        return void Object.assign(node, { tec: 0, rec: 0, state: firstState(member.spec) });
+        return void Object.assign(node, { tec: 0, rec: 0, state: this.protocol.firstState(member.spec) });
       case 'ring':
         node.state = event.inRing ? 'in-ring' : 'listening';
         return;

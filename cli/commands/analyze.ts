@@ -2,13 +2,14 @@ import { basename } from 'node:path';
 import { type Analysis, type AnalysisOptions, analyze as analyzeScenario } from '../../core/analysis/analyze.js';
 import { idToHex } from '../../core/can/frame.js';
 import { writeCsv } from '../../core/formats/csv/csv-writer.js';
-import type { Scenario } from '../../core/model/scenario.js';
+import { requireCan } from '../../core/model/require-can.js';
+import type { CanScenario } from '../../core/model/scenario.js';
 import { load, type LoadOptions } from '../../run/input/load.js';
-import { Outputs } from '../../run/output/output-file.js';
 import { proposeIdentifiers } from '../../run/input/proposal.js';
+import { Outputs } from '../../run/output/output-file.js';
+import { saveScenario } from '../../run/output/save-scenario.js';
 import { analysisReport } from '../../run/report/analysis-report.js';
 import { EXIT } from '../../run/run-error.js';
-import { saveScenario } from '../../run/output/save-scenario.js';
 import { print, warn } from '../terminal.js';
 import { analysisSummary } from '../text/analysis-summary.js';
 
@@ -21,7 +22,7 @@ export interface AnalyzeFlags extends LoadOptions, AnalysisOptions {
 }
 
 /** A message set that reads back in, with the results beside it. */
-function csvOf(analysis: Analysis, { messages }: Scenario): string {
+function csvOf(analysis: Analysis, { messages }: CanScenario): string {
   const headings = [
     'Name',
     'ID',
@@ -60,7 +61,8 @@ function csvOf(analysis: Analysis, { messages }: Scenario): string {
 }
 
 export function analyze(file: string, flags: AnalyzeFlags): Promise<number> {
-  const { scenario, inputs } = load(file, { ...flags, purpose: 'analysis' });
+  const { scenario: loaded, inputs } = load(file, { ...flags, purpose: 'analysis' });
+  const scenario = requireCan(loaded, 'analyze');
   const outputs = new Outputs(inputs);
   return outputs.closeAfter(() => {
     const [csvFile, assignFile, reportFile] = [flags.csv, flags.assign, flags.report].map((path) =>

@@ -1,8 +1,8 @@
 import { InputError } from '../../core/input-error.js';
 import { type Scheme, SCHEMES } from '../../core/model/broadcast-format.js';
 import { CHECKS } from '../../core/model/expectations.js';
-import type { Scenario } from '../../core/model/scenario.js';
 import { requireCan } from '../../core/model/require-can.js';
+import type { WrittenScenario } from '../../core/scenario/resolve/resolve.js';
 import { planSpace, search } from '../../run/explore/search.js';
 import { load, type LoadOptions } from '../../run/input/load.js';
 import { EXIT } from '../../run/run-error.js';
@@ -11,7 +11,7 @@ import { print, sendConsoleToStderr, warn } from '../terminal.js';
 import { table } from '../text/table.js';
 
 /** The deadline scheme needs a SHARE, and the baselines are meant to do without. */
-function under(scheme: Scheme, { document, nodes }: Scenario) {
+function under(scheme: Scheme, { document, nodes }: WrittenScenario) {
   const kept = Object.entries(document.nodes ?? {}).filter(([, node]) => scheme === 'deadline' || !node?.share);
   if (scheme === 'deadline' && !nodes.some(({ share }) => share)) kept.push(['added SHARE', { share: true }]);
   return load({
@@ -22,9 +22,9 @@ function under(scheme: Scheme, { document, nodes }: Scenario) {
   });
 }
 
-async function measure(scheme: Scheme, base: Scenario) {
+async function measure(scheme: Scheme, base: WrittenScenario) {
   const loaded = under(scheme, base);
-  const { scenario } = loaded;
+  const scenario = requireCan(loaded.scenario, 'compare');
   const result = await runScenario(loaded, { nodes: 'inline' });
   const ordered = scenario.messages.filter((message) => message.class !== undefined);
   const all = Object.values(result.messages);

@@ -2,8 +2,8 @@ import { parse } from 'node:path';
 import { programsProperty } from '../../busd/checks/programs.js';
 import { CHECKS } from '../../core/model/expectations.js';
 import { requireCan } from '../../core/model/require-can.js';
-import type { Scenario } from '../../core/model/scenario.js';
 import { mapNodes } from '../../core/scenario/document/map-document.js';
+import type { WrittenScenario } from '../../core/scenario/resolve/resolve.js';
 import type { FaultDocument, ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { durationText, plural } from '../../core/units.js';
 import { planSpace, search, type SearchOptions } from '../../run/explore/search.js';
@@ -26,7 +26,7 @@ export interface ExploreFlags extends LoadOptions, SearchOptions {
 const GRAVEST_FIRST: readonly Failure[] = ['agreement', 'order', 'deadlines', 'no-duplicates', 'programs'];
 
 function documentWith(
-  { document, nodes }: Scenario,
+  { document, nodes }: WrittenScenario,
   { target, flips, crashSlot, seed }: Placement,
   check: Failure,
 ): ScenarioDocument {

@@ -7,7 +7,7 @@ import {
 } from '../../core/analysis/analyze.js';
 import { bitrateLimitText, HIGHEST_BITRATE } from '../../core/analysis/left-out.js';
 import { arbitrationKey, idToHex } from '../../core/can/frame.js';
-import type { Scenario } from '../../core/model/scenario.js';
+import type { CanScenario } from '../../core/model/scenario.js';
 import { formatBitrate, formatUs, listNames, plural } from '../../core/units.js';
 import type { Proposal } from '../../run/input/proposal.js';
 import { assumptionText, busText, percent } from '../../run/wording/phrases.js';
@@ -44,14 +44,14 @@ export function explainMiss({
 }
 
 /** The messages that decide against the set. A soft one without a bound is merely unchecked. */
-export function missesOf(analysis: Analysis, { messages }: Scenario): [string, MessageAnalysis][] {
+export function missesOf(analysis: Analysis, { messages }: CanScenario): [string, MessageAnalysis][] {
   const unchecked = new Set(analysis.unchecked);
   const excused = new Set(messages.filter((m) => m.class === 'soft' && unchecked.has(m.name)).map(({ name }) => name));
   return byPriority(analysis).filter(([name, { schedulable }]) => !schedulable && !excused.has(name));
 }
 
 /** Why a schedulable set says nothing, if that is so. */
-export function nothingChecked({ schedulable, unchecked }: Analysis, scenario: Scenario): string | undefined {
+export function nothingChecked({ schedulable, unchecked }: Analysis, scenario: CanScenario): string | undefined {
   if (!hasDeadlines(scenario)) return 'no message has a period or a deadline';
   const none = schedulable && scenario.tasks.length === 0 && unchecked.length === scenario.messages.length;
   return none ? 'no message has both a known rate and a guarantee' : undefined;
@@ -68,7 +68,7 @@ export function coverageText({ unchecked, messages }: Analysis): string {
 
 export const isBeyondCan = ({ lowestBitrate }: Analysis) => (lowestBitrate ?? 0) > HIGHEST_BITRATE;
 
-function verdictLine(analysis: Analysis, scenario: Scenario): string {
+function verdictLine(analysis: Analysis, scenario: CanScenario): string {
   const { schedulable, safe, method } = analysis;
   const nothing = nothingChecked(analysis, scenario);
   if (nothing)
@@ -77,7 +77,7 @@ function verdictLine(analysis: Analysis, scenario: Scenario): string {
   return `${verdict} at ${busText(scenario.bus)}, assuming ${assumptionText(scenario)}${safe ? '' : `, by the UNSAFE ${method} method`}`;
 }
 
-function bitrateLine(analysis: Analysis, lowestBitrate: number | null, scenario: Scenario): string {
+function bitrateLine(analysis: Analysis, lowestBitrate: number | null, scenario: CanScenario): string {
   if (lowestBitrate === null) return 'No bit rate is enough';
   return isBeyondCan(analysis)
     ? `No real bit rate is enough: it takes ${formatBitrate(lowestBitrate)}, and ${bitrateLimitText(scenario)}`
@@ -113,7 +113,7 @@ function proposalText(proposal: Proposal, analysis: Analysis): string {
   return `These identifiers make the set schedulable:\n\n${table(['Message', 'Now', 'Proposed'], rows)}`;
 }
 
-export function analysisSummary(analysis: Analysis, scenario: Scenario, proposal?: Proposal): string {
+export function analysisSummary(analysis: Analysis, scenario: CanScenario, proposal?: Proposal): string {
   const { utilisation, lowestBitrate, leftOut } = analysis;
   const unchecked = new Set(analysis.unchecked);
   const rows = byPriority(analysis).map(([name, m]) => [

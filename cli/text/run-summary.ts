@@ -1,24 +1,23 @@
 import { threwText } from '../../busd/checks/programs.js';
+import { protocolOf } from '../../busd/protocols.js';
 import type { CheckResult, NodeResult, RunResult } from '../../busd/results/results.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { formatUs, plural } from '../../core/units.js';
-import { assumptionText, busText, idText, percent } from '../../run/wording/phrases.js';
+import { assumptionText, busText, percent } from '../../run/wording/phrases.js';
 import { type Cell, numberText, table } from './table.js';
 
 function indent(text: string): string {
   return text.replace(/^/gm, '  ');
 }
 
-function headline(result: RunResult, { bus }: Scenario): string {
+function headline(result: RunResult, scenario: Scenario): string {
   const { busTimeUs, wallMs, lag, inaccessibility: lost } = result;
   const speed = lag
     ? `in real time, at most ${lag.maxMs} ms behind`
     : `${(busTimeUs / 1000 / (wallMs || Infinity)).toFixed(1)}x real time`;
   return [
-    `${formatUs(busTimeUs)} at ${busText(bus)}${result.interrupted ? ', interrupted' : ''} (${speed}), fingerprint ${result.fingerprint}`,
-    result.ring
-      ? `Load ${percent(result.load)}: ${plural(result.frames, 'telegram')}, ${result.errorFrames} garbled, ${plural(result.ring.claims, 'token claim')}`
-      : `Load ${percent(result.load)}: ${plural(result.frames, 'frame')}, ${plural(result.errorFrames, 'error frame')}, ${plural(result.overloadFrames, 'overload frame')}`,
+    `${formatUs(busTimeUs)} at ${busText(scenario.bus)}${result.interrupted ? ', interrupted' : ''} (${speed}), fingerprint ${result.fingerprint}`,
+    `Load ${percent(result.load)}: ${protocolOf(scenario).trafficText(result)}`,
     lost.count === 0
       ? 'The bus was never inaccessible'
       : `Inaccessible ${plural(lost.count, 'time')}, ${formatUs(lost.totalUs)} in all, ${formatUs(lost.maxUs)} at most`,
@@ -51,9 +50,10 @@ function nodeTable({ nodes }: RunResult): string {
 }
 
 function messageTable({ messages }: RunResult, scenario: Scenario): string | undefined {
+  const ids = idTexts(scenario);
   const rows = Object.entries(messages).map(([name, message]) => [
     name,
-    idText(message, scenario),
+    ids.get(name),
     message.sender,
     message.sent,
     message.minResponseUs,
@@ -99,9 +99,14 @@ function programOutput({ nodes }: RunResult): string | undefined {
   return lines.join('\n') || undefined;
 }
 
-/** The three checks on deliveries are about CAN's broadcast, and have nothing to look at on PROFIBUS. */
-export function applicableChecks({ checks, ring }: RunResult): [string, CheckResult][] {
-  return Object.entries(checks).filter(([name]) => ring === undefined || name === 'deadlines');
+export function applicableChecks({ checks }: RunResult, scenario: Scenario): [string, CheckResult][] {
+  return protocolOf(scenario).checks.map((name) => [name, checks[name]]);
+}
+
+/** By message name: a CAN identifier, or what stands for it on another bus. */
+export function idTexts(scenario: Scenario): Map<string, string> {
+  const protocol = protocolOf(scenario);
+  return new Map(scenario.messages.map(({ name, index }) => [name, protocol.identify(index).text]));
 }
 
 export function storyLines({ counterExample }: CheckResult): string[] {
@@ -138,7 +143,7 @@ function verdictLine(result: RunResult, { expect }: Scenario): string | undefine
 function verdicts(result: RunResult, scenario: Scenario): string {
   const head = (name: string, ok: boolean) =>
     `${name}: ${ok ? 'holds' : 'FAILS'}${!ok && !scenario.expect.some((expected) => expected === name) ? ' (not under "expect")' : ''}`;
-  const checks = applicableChecks(result).map(([name, check]) =>
+  const checks = applicableChecks(result, scenario).map(([name, check]) =>
     [head(name, check.ok), ...[...storyLines(check), ...excuseLines(check)].map(indent)].join('\n'),
   );
   const properties = Object.entries(result.properties).map(

@@ -1,13 +1,13 @@
 import { LIMITS } from '../limits.js';
-import { UNSENT_ADVICE } from '../scenario/resolve/advice.js';
 import type { ErrorModel } from '../model/error-model.js';
-import type { Scenario } from '../model/scenario.js';
 import { requireCan } from '../model/require-can.js';
+import type { CanScenario, Scenario } from '../model/scenario.js';
+import { UNSENT_ADVICE } from '../scenario/resolve/advice.js';
 import { formatBitrate } from '../units.js';
+import { bitrateLimitText, HIGHEST_BITRATE, leftOutOf, uncheckedOf, untimedText } from './left-out.js';
 import { mostErrors } from './solver/errors.js';
 import { type Flow, type FlowSet, flowsOf, type Method } from './solver/flows.js';
 import { type Solution, solve } from './solver/holistic.js';
-import { bitrateLimitText, HIGHEST_BITRATE, leftOutOf, uncheckedOf, untimedText } from './left-out.js';
 import { meetsDeadline, type Response } from './solver/response-time.js';
 
 /** What `analyze --json` prints. Users' scripts rely on these keys: add to them, and never rename one. */
@@ -83,7 +83,7 @@ function misses({ flows }: FlowSet, { responses }: Solution): Flow[] {
   return flows.filter((flow, i) => !holds(flow, responses[i]) && !responses[i].excused);
 }
 
-function allHold(scenario: Scenario, set: FlowSet, solution: Solution): boolean {
+function allHold(scenario: CanScenario, set: FlowSet, solution: Solution): boolean {
   const { tasks } = solution;
   const tasksHold = scenario.tasks.every(({ name, deadlineNs }) => (tasks.get(name)?.responseNs ?? 0) <= deadlineNs);
   return tasksHold && misses(set, solution).length === 0;
@@ -120,7 +120,7 @@ function errorsAbsorbed(
   );
 }
 
-function solverWithErrors(scenario: Scenario, method: Method): (errors: number) => Solution {
+function solverWithErrors(scenario: CanScenario, method: Method): (errors: number) => Solution {
   const known = new Map<number, Solution>();
   return (errors) => {
     const worse = {
@@ -132,7 +132,7 @@ function solverWithErrors(scenario: Scenario, method: Method): (errors: number) 
   };
 }
 
-function lowestBitrate(scenario: Scenario, method: Method): number | null {
+function lowestBitrate(scenario: CanScenario, method: Method): number | null {
   const works = (kbits: number) => {
     const bitrate = 1000 * kbits;
     const { dataBitrate } = scenario.bus;
@@ -148,12 +148,12 @@ function lowestBitrate(scenario: Scenario, method: Method): number | null {
 }
 
 /** Without any, a set is schedulable, and that says nothing. */
-export function hasDeadlines({ messages, tasks }: Scenario): boolean {
+export function hasDeadlines({ messages, tasks }: CanScenario): boolean {
   return tasks.length > 0 || messages.some(({ deadlineNs }) => deadlineNs !== undefined);
 }
 
-export function analyze(scenario: Scenario, options: AnalysisOptions = {}): Analysis {
-  requireCan(scenario, 'analyze');
+export function analyze(given: Scenario, options: AnalysisOptions = {}): Analysis {
+  const scenario = requireCan(given, 'analyze');
   const { method = 'revised', margins = scenario.messages.length <= MOST_MESSAGES_WITH_MARGINS } = options;
   const set = flowsOf(scenario, method);
   const solution = solve(scenario, set);
@@ -223,8 +223,7 @@ export function analyze(scenario: Scenario, options: AnalysisOptions = {}): Anal
 }
 
 /** The bounds to hold a run against, in microseconds by message index. */
-export function boundsForRun(scenario: Scenario): (number | null)[] {
-  if (scenario.bus.profibus) return scenario.messages.map(() => null);
+export function boundsForRun(scenario: CanScenario): (number | null)[] {
   const set = flowsOf(scenario, 'revised');
   return solve(scenario, set).responses.map(({ time = Infinity }) =>
     finite(Math.ceil(time / set.time.partsPerNs) / 1000),

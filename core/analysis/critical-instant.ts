@@ -2,9 +2,9 @@ import { bytesToHex } from '../can/frame.js';
 import { withLongestPayload } from '../can/frame-search.js';
 import { InputError, suggest } from '../input-error.js';
 import { copyTicksOf } from '../model/controller-model.js';
-import type { Scenario } from '../model/scenario.js';
-import { mapMessages } from '../scenario/document/map-document.js';
 import { requireCan } from '../model/require-can.js';
+import { mapMessages } from '../scenario/document/map-document.js';
+import type { WrittenScenario } from '../scenario/resolve/resolve.js';
 import type { MessageDocument, ScenarioDocument } from '../scenario/schema/schema.js';
 import { durationText } from '../units.js';
 import { type Flow, flowsOf } from './solver/flows.js';
@@ -16,9 +16,8 @@ const INTEGRATION_BITS = 20;
  * later all others are queued, the first instances with their full jitter and the next with none. Random payloads
  * become ones with many stuff bits.
  */
-export function atCriticalInstant(scenario: Scenario, name: string): ScenarioDocument {
-  requireCan(scenario, '--critical');
-  const { flows, time } = flowsOf(scenario, 'revised');
+export function atCriticalInstant(scenario: WrittenScenario, name: string): ScenarioDocument {
+  const { flows, time } = flowsOf(requireCan(scenario, '--critical'), 'revised');
   const plain = new Map(flows.filter(({ subject }) => subject === undefined).map((flow) => [flow.message.name, flow]));
   const target = plain.get(name);
   if (target === undefined)

@@ -1,5 +1,5 @@
 import { ERROR_STEP } from '../can/fault-confinement.js';
-import type { Scenario } from '../model/scenario.js';
+import type { CanScenario } from '../model/scenario.js';
 import { formatBitrate, listNames, plural } from '../units.js';
 import { hasErrors } from './solver/errors.js';
 import { type Flow, type FlowSet, flowsOf } from './solver/flows.js';
@@ -8,7 +8,7 @@ import type { Solution } from './solver/holistic.js';
 /** ISO 11898-1, for classical CAN and for the arbitration phase of CAN FD. */
 export const HIGHEST_BITRATE = 1_000_000;
 
-export function bitrateLimitText({ messages }: Scenario): string {
+export function bitrateLimitText({ messages }: CanScenario): string {
   const what = messages.some(({ fd }) => fd) ? 'the arbitration phase of CAN FD' : 'classical CAN';
   return `${what} ends at ${formatBitrate(HIGHEST_BITRATE)}`;
 }
@@ -33,7 +33,7 @@ export function untimedText({ flows }: FlowSet): string | undefined {
 }
 
 /** The flows that hold only as long as the messages that nothing sends come one at a time. */
-function atRisk(scenario: Scenario, set: FlowSet, misses: (set: FlowSet) => readonly Flow[]): Flow[] {
+function atRisk(scenario: CanScenario, set: FlowSet, misses: (set: FlowSet) => readonly Flow[]): Flow[] {
   if (set.flows.filter(({ unsent }) => unsent).length < 2) return [];
   const allAtOnce = flowsOf(scenario, set.method);
   for (const flow of allAtOnce.flows) flow.unsent = false;
@@ -42,7 +42,7 @@ function atRisk(scenario: Scenario, set: FlowSet, misses: (set: FlowSet) => read
 }
 
 /** A counter rises by 8 for an error, and falls by 1 for a good frame. */
-function wearText({ nodes }: Scenario, set: FlowSet): string | undefined {
+function wearText({ nodes }: CanScenario, set: FlowSet): string | undefined {
   if (!hasErrors(set)) return undefined;
   const worn = nodes.filter(({ messages }) => {
     const rate = messages.reduce((sum, { index }) => sum + 1 / set.flows[index].period, 0);
@@ -57,7 +57,7 @@ function wearText({ nodes }: Scenario, set: FlowSet): string | undefined {
 
 /** What a verdict says nothing about, a phrase each. `misses` solves a set, and gives the flows that may miss. */
 export function leftOutOf(
-  scenario: Scenario,
+  scenario: CanScenario,
   set: FlowSet,
   solution: Solution,
   misses: (set: FlowSet) => readonly Flow[],

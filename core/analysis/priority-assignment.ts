@@ -1,5 +1,5 @@
 import { MAX_BASE_ID } from '../can/frame.js';
-import type { Message, Scenario } from '../model/scenario.js';
+import type { CanMessage, CanScenario } from '../model/scenario.js';
 import { flowsOf } from './solver/flows.js';
 import { solve } from './solver/holistic.js';
 import { meetsDeadline } from './solver/response-time.js';
@@ -9,14 +9,14 @@ import { meetsDeadline } from './solver/response-time.js';
  * are left. It tries the one with the lowest priority so far first, so an order that works stays as it is. The result
  * is highest first, and is undefined if no order works for ideal controllers.
  */
-export function findPriorityOrder(scenario: Scenario): Message[] | undefined {
+export function findPriorityOrder(scenario: CanScenario): CanMessage[] | undefined {
   const ideal = { ...scenario, nodes: scenario.nodes.map((node) => ({ ...node, controller: 'ideal' as const })) };
   const set = flowsOf(ideal, 'revised');
   // This leaves inherited jitter in the flows.
   if (scenario.tasks.length > 0) solve(ideal, set);
   const left = set.flows.toSorted((a, b) => b.key - a.key);
   for (const flow of left) flow.key = flow.level = 0;
-  const order: Message[] = [];
+  const order: CanMessage[] = [];
   while (left.length > 0) {
     const at = left.findIndex((flow) => flow.deadline === Infinity || meetsDeadline(flow, set));
     if (at < 0) return undefined;
@@ -28,7 +28,7 @@ export function findPriorityOrder(scenario: Scenario): Message[] | undefined {
 }
 
 /** Identifiers that give this order and keep each message's format: the present ones if they can, else new ones. */
-export function identifiersFor(order: readonly Message[]): Map<string, number> | undefined {
+export function identifiersFor(order: readonly CanMessage[]): Map<string, number> | undefined {
   const topBits = (id: number, extended: boolean) => (extended ? id / 2 ** 18 + 2 ** -19 : id);
   const pools = [false, true].map((extended) =>
     order

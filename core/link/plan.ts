@@ -1,4 +1,4 @@
-import type { BroadcastSpec, BusSpec, FramePosition, NodeSpec, Scenario } from '../model/scenario.js';
+import type { BroadcastSpec, BusSpec, FramePosition, Message, NodeSpec, Scenario } from '../model/scenario.js';
 import { TimeBase } from '../wire/time-base.js';
 
 /** A fault that waits for a position in one of this node's frames. Only the transmitter knows when that comes. */
@@ -14,10 +14,10 @@ export interface TokenMark {
 }
 
 /** All that a node is told of the scenario. */
-export interface NodePlan {
+export interface NodePlan<M extends Message = Message> {
   readonly bus: BusSpec;
   readonly seed: number;
-  readonly node: NodeSpec;
+  readonly node: NodeSpec<M>;
   readonly marks: readonly Mark[];
   readonly tokenMarks: readonly TokenMark[];
   readonly broadcast?: BroadcastSpec;

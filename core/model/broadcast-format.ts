@@ -1,6 +1,5 @@
 import { arbitrationKey, type Frame } from '../can/frame.js';
 import type { TimeBase } from '../wire/time-base.js';
-import type { Message } from './scenario.js';
 
 export const SCHEMES = ['deadline', 'edcan', 'relcan', 'totcan'] as const;
 export type Scheme = (typeof SCHEMES)[number];
@@ -43,11 +42,6 @@ export function deadlineId(priority: number, address: Address): number {
 
 export function broadcastKey(address: Address, priority: number): number {
   return arbitrationKey({ id: deadlineId(priority, address), extended: true, remote: false });
-}
-
-/** The first release, from which sender, receivers and calendar all count a hard message's instances. */
-export function originNs({ releases, offsetNs }: Message): number {
-  return releases[0]?.atNs ?? offsetNs;
 }
 
 /** The eight bits that any frame, broadcast or not, enters arbitration with. */

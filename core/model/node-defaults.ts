@@ -2,7 +2,7 @@ import { DEFAULT_FIFO_DEPTH } from './controller-model.js';
 import type { BusSpec, NodeSpec } from './scenario.js';
 
 /** A node with no messages and no options. */
-export function nodeDefaults(name: string, bus: BusSpec): NodeSpec {
+export function nodeDefaults(name: string, bus: BusSpec): NodeSpec<never> {
   return {
     name,
     messages: [],

@@ -12,3 +12,8 @@ export function releasesBefore({ periodNs, offsetNs, releases }: Message, tick: 
   }
   return count;
 }
+
+/** The first release, from which sender, receivers and calendar all count a hard message's instances. */
+export function originNs({ releases, offsetNs }: Message): number {
+  return releases[0]?.atNs ?? offsetNs;
+}

@@ -4,20 +4,20 @@ import type { Frame } from '../can/frame.js';
 import type { StationRole } from '../profibus/fdl.js';
 import type { Request } from '../profibus/master.js';
 import type { RingParameters } from '../profibus/parameters.js';
-import type { ScenarioDocument } from '../scenario/schema/schema.js';
 import type { Address, Scheme } from './broadcast-format.js';
 import type { ControllerModel } from './controller-model.js';
 import type { ErrorModel } from './error-model.js';
 import type { Expectation } from './expectations.js';
+import type { ProtocolName } from './protocol-names.js';
 
 /** A checked scenario with every default filled in. All input formats end up as one. */
-export interface Scenario {
+export interface Scenario<M extends Message = Message> {
   readonly bus: BusSpec;
   readonly durationNs: number;
   readonly seed: number;
-  readonly nodes: readonly NodeSpec[];
+  readonly nodes: readonly NodeSpec<M>[];
   /** The messages of all nodes, by `index`. */
-  readonly messages: readonly Message[];
+  readonly messages: readonly M[];
   /** Within a node, in order of priority. */
   readonly tasks: readonly Task[];
   readonly assume: ErrorAssumption;
@@ -27,27 +27,30 @@ export interface Scenario {
   readonly limits?: BusLimits;
   readonly expect: readonly Expectation[];
   readonly warnings: readonly string[];
-  /** The same scenario as it would be written, with imports and flags merged in. */
-  readonly document: ScenarioDocument;
 }
 
+export type CanScenario = Scenario<CanMessage>;
+export type ProfibusScenario = Scenario<ProfibusMessage>;
+
 export interface BusSpec {
+  readonly protocol: ProtocolName;
   readonly bitrate: number;
   readonly dataBitrate?: number;
   /** Whether controllers read CAN FD unless they say otherwise. */
   readonly fd: boolean;
   readonly media: number;
-  /** Absent for CAN. */
-  readonly profibus?: RingParameters;
+  /** On PROFIBUS. */
+  readonly ring?: RingParameters;
 }
 
-export interface NodeSpec extends ControllerOptions, ControllerModel {
+export interface NodeSpec<M extends Message = Message> extends ControllerOptions, ControllerModel {
   readonly name: string;
-  readonly profibus?: ProfibusRole;
+  /** On PROFIBUS. */
+  readonly role?: ProfibusRole;
   readonly singleShot: boolean;
   /** The node is a SHARE, which resends on a dominant EOF bit 6 or 7, or as in the paper on bit 7 only. */
   readonly share?: 'full' | 'paper';
-  readonly messages: readonly Message[];
+  readonly messages: readonly M[];
   /** The module that holds the node's application. */
   readonly program?: string;
   /** Somebody else starts this node's process. */
@@ -59,16 +62,13 @@ export interface ProfibusRole extends StationRole {
   readonly replyBytes: number;
 }
 
-export interface Message extends Omit<Frame, 'data' | 'esi'> {
+/** What a message is on any bus: a payload, and when it is released. */
+export interface Message {
   readonly index: number;
   readonly name: string;
   readonly sender: string;
-  /** Length of the data field on the wire. */
-  readonly bytes: number;
-  /** What is left of it for the application. */
+  /** The bytes that the application gives. */
   readonly payloadBytes: number;
-  /** For ordered broadcast. `id` is then a subject number. */
-  readonly class?: 'hard' | 'soft';
   /** Absent for seeded random payloads. */
   readonly data?: Uint8Array;
   readonly periodNs?: number;
@@ -79,15 +79,24 @@ export interface Message extends Omit<Frame, 'data' | 'esi'> {
   /** The first instance has the full jitter and the rest have none, instead of a random amount. */
   readonly criticalJitter: boolean;
   readonly task?: string;
-  /** On PROFIBUS, where `id` is the priority: 0 for high and 1 for low. */
-  readonly request?: Omit<Request, 'data'>;
+  readonly deadlineNs?: number;
+  /** The releases of a message without a period, in order. */
+  readonly releases: readonly Release[];
+}
+
+export interface CanMessage extends Message, Omit<Frame, 'data' | 'esi'> {
+  /** Length of the data field on the wire. */
+  readonly bytes: number;
+  /** For ordered broadcast. `id` is then a subject number. */
+  readonly class?: 'hard' | 'soft';
   /** Its message object in an 82527, from 1. A scenario gives it as `slot`. */
   readonly messageObject?: number;
   /** Replaces the computed frame time in the analysis. */
   readonly frameTimeNs?: number;
-  readonly deadlineNs?: number;
-  /** The releases of a message without a period, in order. */
-  readonly releases: readonly Release[];
+}
+
+export interface ProfibusMessage extends Message {
+  readonly request: Omit<Request, 'data'>;
 }
 
 export interface Task {
@@ -127,7 +136,7 @@ export interface BroadcastSpec {
 }
 
 export interface Subject extends Address {
-  readonly message: Message;
+  readonly message: CanMessage;
   /** A hard message's time in the calendar, counted from each release. */
   readonly reservation?: { readonly phaseNs: number; readonly lengthNs: number };
 }

@@ -1,6 +1,7 @@
 import type { Controller } from '../../core/can/controller.js';
 import type { Frame } from '../../core/can/frame.js';
 import { suggest } from '../../core/input-error.js';
+import type { CanMessage } from '../../core/model/scenario.js';
 import type { Sender } from '../can/sender.js';
 import type { Layer } from '../layers/layer.js';
 import type { StationContext } from '../lockstep/station.js';
@@ -8,7 +9,7 @@ import type { StationContext } from '../lockstep/station.js';
 /** What an application can do with its station, from within `react`. A wrong request throws a RangeError. */
 export class ApplicationPort {
   constructor(
-    readonly context: StationContext,
+    readonly context: StationContext<CanMessage>,
     private readonly controller: Controller,
     private readonly sender: Sender,
     private readonly layer: Layer | undefined,

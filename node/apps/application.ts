@@ -1,12 +1,12 @@
 import type { ConfinementState } from '../../core/can/fault-confinement.js';
 import type { Frame } from '../../core/can/frame.js';
 import type { DropReason } from '../../core/link/events.js';
-import type { Message } from '../../core/model/scenario.js';
+import type { CanMessage } from '../../core/model/scenario.js';
 import type { ApplicationPort } from './application-port.js';
 
 export type NoticeBody =
   | { readonly type: 'frame'; readonly frame: Frame }
-  | { readonly type: 'delivery'; readonly message: Message; readonly payload: Uint8Array }
+  | { readonly type: 'delivery'; readonly message: CanMessage; readonly payload: Uint8Array }
   | { readonly type: 'done'; readonly serial: number; readonly outcome: 'sent' | DropReason }
   | { readonly type: 'integrated' }
   | { readonly type: 'state'; readonly state: ConfinementState }

@@ -8,7 +8,7 @@ import type { FrameReader } from '../../core/can/frame-reader.js';
 import { checkpoint, type Restore, restoreAll } from '../../core/checkpoint.js';
 import { Receipt, type Transmission } from '../../core/link/events.js';
 import type { Instruction, Offer } from '../../core/link/messages.js';
-import type { Message } from '../../core/model/scenario.js';
+import type { CanMessage } from '../../core/model/scenario.js';
 import { DOMINANT, findLevel, levelAt, RECESSIVE } from '../../core/wire/line.js';
 import type { Application, ApplicationFactory } from '../apps/application.js';
 import { ApplicationPort } from '../apps/application-port.js';
@@ -41,7 +41,7 @@ export class CanStation implements Station, ControllerHost, LayerPort {
   private sampling = false;
 
   constructor(
-    readonly context: StationContext,
+    readonly context: StationContext<CanMessage>,
     attemptsBefore: readonly number[],
     createLayer?: LayerFactory,
     createApplication?: ApplicationFactory,
@@ -244,7 +244,7 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     return { sof: this.sof, crc: this.reader.crc };
   }
 
-  deliver(message: Message, payload: Uint8Array, { sof, crc }: Transmission): void {
+  deliver(message: CanMessage, payload: Uint8Array, { sof, crc }: Transmission): void {
     this.context.outbox.receipt(Receipt.Delivered, sof, crc);
     this.notices?.post({ type: 'delivery', message, payload });
   }

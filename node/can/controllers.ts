@@ -1,13 +1,14 @@
 import type { Place } from '../../core/can/fields.js';
 import { copyTicksOf } from '../../core/model/controller-model.js';
+import type { CanMessage } from '../../core/model/scenario.js';
 import type { StationContext } from '../lockstep/station.js';
 import { Mailbox, type OnDrop } from '../transmit/mailbox.js';
 import type { Outgoing } from './outgoing.js';
 
 /** Frames leave in the order they came. */
-class FifoMailbox extends Mailbox {
+class FifoMailbox extends Mailbox<Outgoing> {
   constructor(
-    onDrop: OnDrop,
+    onDrop: OnDrop<Outgoing>,
     private readonly depth: number,
   ) {
     super(onDrop);
@@ -23,9 +24,9 @@ class FifoMailbox extends Mailbox {
 }
 
 /** Intel 82527: a message object for each message, sent in their order. Frames of no message queue behind all objects. */
-class MessageObjectMailbox extends Mailbox {
+class MessageObjectMailbox extends Mailbox<Outgoing> {
   constructor(
-    onDrop: OnDrop,
+    onDrop: OnDrop<Outgoing>,
     private readonly objects: ReadonlyMap<number, number | undefined>,
   ) {
     super(onDrop);
@@ -58,13 +59,13 @@ class MessageObjectMailbox extends Mailbox {
 }
 
 /** Philips 82C200: one transmit buffer. While the driver copies a frame into it, the node offers nothing. */
-class SingleBufferMailbox extends Mailbox {
+class SingleBufferMailbox extends Mailbox<Outgoing> {
   private buffer: Outgoing | undefined = undefined;
   private readonly copyTicks: number;
 
   constructor(
-    onDrop: OnDrop,
-    private readonly context: StationContext,
+    onDrop: OnDrop<Outgoing>,
+    private readonly context: StationContext<CanMessage>,
   ) {
     super(onDrop);
     this.copyTicks = copyTicksOf(context.plan.node, context.time);
@@ -108,7 +109,10 @@ class SingleBufferMailbox extends Mailbox {
 }
 
 /** Undefined for the ideal controller. */
-export function createRealMailbox(context: StationContext, onDrop: OnDrop): Mailbox | undefined {
+export function createRealMailbox(
+  context: StationContext<CanMessage>,
+  onDrop: OnDrop<Outgoing>,
+): Mailbox<Outgoing> | undefined {
   const { controller, depth, messages } = context.plan.node;
   if (controller === 'fifo') return new FifoMailbox(onDrop, depth);
   if (controller === '82527')

@@ -2,22 +2,17 @@ import { arbitrationKey, type Frame } from '../../core/can/frame.js';
 import { type EncodedFrame, encodeFrame } from '../../core/can/frame-encoder.js';
 import { NO_MESSAGE, type Stream } from '../../core/link/events.js';
 import type { Instant } from '../../core/wire/time-base.js';
+import type { Queued } from '../transmit/queued.js';
 
-export interface OutgoingInit {
+export interface OutgoingInit extends Partial<Omit<Queued, 'key'>> {
   readonly serial: number;
   readonly frame: Frame;
-  /** When it is queued: later than `release` by the jitter. */
   readonly readyTick: number;
-  /** Response times count from here. */
-  readonly release?: Instant;
-  readonly message?: number;
-  /** The last tick at which the frame may end. */
-  readonly deadlineTick?: number;
   readonly stream?: Stream;
 }
 
-/** One frame on its way to the bus. It never changes, so a rolled-back station can keep using it. */
-export class Outgoing implements Required<OutgoingInit> {
+/** One CAN frame on its way to the bus. */
+export class Outgoing implements Queued {
   readonly serial: number;
   readonly frame: Frame;
   readonly readyTick: number;

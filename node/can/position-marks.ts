@@ -2,6 +2,7 @@ import { offsetOf } from '../../core/can/fields.js';
 import type { Frame } from '../../core/can/frame.js';
 import { labelFrame } from '../../core/can/frame-encoder.js';
 import { checkpoint, type Restore } from '../../core/checkpoint.js';
+import type { CanMessage } from '../../core/model/scenario.js';
 import type { StationContext } from '../lockstep/station.js';
 
 interface Armed {
@@ -20,7 +21,7 @@ export class PositionMarks {
   private attempts: ReadonlyMap<number, number>;
 
   constructor(
-    private readonly context: StationContext,
+    private readonly context: StationContext<CanMessage>,
     attemptsBefore: readonly number[],
   ) {
     this.attempts = new Map(context.plan.node.messages.map(({ index }, i) => [index, attemptsBefore[i]]));

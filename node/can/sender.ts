@@ -1,15 +1,13 @@
 import type { Place } from '../../core/can/fields.js';
-import { arbitrationKey, type Frame } from '../../core/can/frame.js';
+import { arbitrationKey, dlcForBytes, type Frame } from '../../core/can/frame.js';
 import { type EncodedFrame, encodeFrame } from '../../core/can/frame-encoder.js';
-import { checkpoint, type Restore, restoreAll } from '../../core/checkpoint.js';
 import type { DropReason, Transmission } from '../../core/link/events.js';
 import { type Offer, REPEATING } from '../../core/link/messages.js';
-import type { Message } from '../../core/model/scenario.js';
-import type { Layer } from '../layers/layer.js';
+import type { CanMessage } from '../../core/model/scenario.js';
 import type { StationContext } from '../lockstep/station.js';
-import { DeadlineWatch } from '../transmit/deadline-watch.js';
 import { Mailbox, type OnDrop } from '../transmit/mailbox.js';
-import { Traffic } from '../transmit/traffic.js';
+import type { Released } from '../transmit/queued.js';
+import { Transmitter } from '../transmit/transmitter.js';
 import { createRealMailbox } from './controllers.js';
 import { Outgoing } from './outgoing.js';
 
@@ -17,13 +15,29 @@ const MOST_QUEUED_HINTS = 1024;
 /** Behind every frame that a mailbox ranks. */
 const LAST_RANK = 2 ** 52;
 
-/** The transmit side of a CAN station: releases traffic into the mailbox, and reports outcomes. */
-export class Sender {
-  readonly mailbox: Mailbox;
+/** What a layer above the controller may do with the frames that a node sends. */
+export interface FrameShaper {
+  createMailbox?(onDrop: OnDrop<Outgoing>): Mailbox<Outgoing>;
+  /** Turns an instance of a broadcast message into its frame. It must be pure, since hints call it ahead of time. */
+  wrap?(outgoing: Outgoing, instance: number): Outgoing;
+  /** The last word on a frame before it is queued. */
+  finishFrame?(outgoing: Outgoing): Outgoing;
+}
+
+function toOutgoing(message: CanMessage, released: Released, layer: FrameShaper | undefined): Outgoing {
+  const { serial, number, data, release, readyTick, deadlineTick } = released;
+  const { index, id, extended, remote, fd, brs } = message;
+  const listed = message.releases.at(number);
+  const dlc = listed?.dlc ?? (listed?.data ? dlcForBytes(data.length) : message.dlc);
+  const frame: Frame = { id, extended, remote, fd, brs, esi: false, dlc, data };
+  const outgoing = new Outgoing({ serial, frame, release, readyTick, message: index, deadlineTick });
+  return (message.class && layer?.wrap?.(outgoing, number)) ?? outgoing;
+}
+
+/** The transmit side of a CAN station: the scenario's traffic, and frames from its application, its layer and faults. */
+export class Sender extends Transmitter<CanMessage, Outgoing> {
   /** A failed CRC generator. */
   badCrc = false;
-  private readonly traffic: Traffic;
-  private readonly deadlines: DeadlineWatch;
   /** By message. Like the application that sends them, they are never rolled back. */
   private readonly broadcasts = new Map<number, number>();
   private babble: Outgoing | undefined = undefined;
@@ -32,28 +46,15 @@ export class Sender {
   private encodedInFlight: EncodedFrame | undefined = undefined;
 
   constructor(
-    private readonly context: StationContext,
-    private readonly layer: Layer | undefined,
-    private readonly onDone: (outgoing: Outgoing, outcome: 'sent' | DropReason) => void,
+    context: StationContext<CanMessage>,
+    private readonly layer: FrameShaper | undefined,
+    private readonly tellOutcome: (outgoing: Outgoing, outcome: 'sent' | DropReason) => void,
   ) {
-    this.traffic = new Traffic(context, layer);
-    this.deadlines = new DeadlineWatch(context);
-    const onDrop: OnDrop = (outgoing, reason) => this.reportDrop(outgoing, reason);
-    this.mailbox = createRealMailbox(context, onDrop) ?? layer?.createMailbox?.(onDrop) ?? new Mailbox(onDrop);
-  }
-
-  get dueTick(): number {
-    return Math.min(this.traffic.dueTick, this.deadlines.dueTick, this.mailbox.dueTick);
-  }
-
-  wake(): void {
-    const { tick } = this.context.clock;
-    this.deadlines.wake();
-    if (tick >= this.mailbox.dueTick) this.mailbox.wake();
-    while (tick >= this.traffic.dueTick) {
-      const outgoing = this.traffic.take();
-      this.enqueue(this.layer?.finishFrame?.(outgoing) ?? outgoing);
-    }
+    super(
+      context,
+      (message, released) => toOutgoing(message, released, layer),
+      (onDrop) => createRealMailbox(context, onDrop) ?? layer?.createMailbox?.(onDrop) ?? new Mailbox(onDrop),
+    );
   }
 
   /** A frame released now. If the node has a plain message with this identifier, it counts as an instance of that. */
@@ -69,15 +70,8 @@ export class Sender {
     });
   }
 
-  /** Returns the serial, as do the next three. */
-  enqueue(outgoing: Outgoing): number {
-    this.deadlines.add(outgoing);
-    this.mailbox.add(outgoing);
-    return outgoing.serial;
-  }
-
-  /** The next instance of a message that the application broadcasts. */
-  queueBroadcast(message: Message, data: Uint8Array): number {
+  /** The next instance of a message that the application broadcasts. This and the next two return the serial. */
+  queueBroadcast(message: CanMessage, data: Uint8Array): number {
     const { index, id, extended, remote, fd, brs, dlc } = message;
     const instance = this.broadcasts.get(index) ?? 0;
     this.broadcasts.set(index, instance + 1);
@@ -129,26 +123,6 @@ export class Sender {
     else this.mailbox.interrupt(field);
   }
 
-  giveUp(reason: DropReason): void {
-    this.drop(this.mailbox.inFlight as Outgoing, reason);
-  }
-
-  sent(): void {
-    const { clock, outbox, time } = this.context;
-    const outgoing = this.mailbox.inFlight as Outgoing;
-    this.deadlines.sent(outgoing);
-    this.mailbox.remove(outgoing);
-    outbox.emit({
-      type: 'sent',
-      serial: outgoing.serial,
-      message: outgoing.message,
-      responseUs: time.usSince(outgoing.release, clock.tick),
-      delayUs: time.toUs(clock.tick - outgoing.readyTick),
-    });
-    this.onDone(outgoing, 'sent');
-    if (outgoing === this.babble) this.setBabble(outgoing.frame);
-  }
-
   offers(horizonTick: number): Offer[] {
     const { mailbox } = this;
     const toOffer = (outgoing: Outgoing, readyTick: number): Offer => {
@@ -176,36 +150,17 @@ export class Sender {
     });
   }
 
-  settle(): void {
-    this.traffic.settle();
+  protected override finishInstance(outgoing: Outgoing): Outgoing {
+    return this.layer?.finishFrame?.(outgoing) ?? outgoing;
   }
 
-  finish(): void {
-    const { clock, outbox, time } = this.context;
-    for (const outgoing of this.traffic.overdue(clock.tick)) this.deadlines.add(outgoing);
-    if (this.mailbox.queue.length === 0) return;
-    const oldest = this.mailbox.queue.reduce((a, b) => (b.readyTick < a.readyTick ? b : a));
-    outbox.emit({ type: 'waiting', message: oldest.message, delayUs: time.toUs(clock.tick - oldest.readyTick) });
+  protected override onDone(outgoing: Outgoing, outcome: 'sent' | DropReason): void {
+    this.tellOutcome(outgoing, outcome);
+    if (outcome === 'sent' && outgoing === this.babble) this.setBabble(outgoing.frame);
   }
 
-  save(): Restore {
-    return restoreAll(checkpoint(this), this.traffic.save(), this.deadlines.save(), this.mailbox.save());
-  }
-
-  private plainMessageFor({ id, extended, remote }: Frame): Message | undefined {
+  private plainMessageFor({ id, extended, remote }: Frame): CanMessage | undefined {
     const { messages } = this.context.plan.node;
     return messages.find((m) => m.id === id && m.extended === extended && m.remote === remote && m.class === undefined);
-  }
-
-  private drop(outgoing: Outgoing, reason: DropReason): void {
-    this.mailbox.remove(outgoing);
-    this.reportDrop(outgoing, reason);
-  }
-
-  private reportDrop(outgoing: Outgoing, reason: DropReason): void {
-    const { serial, message } = outgoing;
-    this.deadlines.dropped(outgoing);
-    this.context.outbox.emit({ type: 'dropped', serial, message, reason });
-    this.onDone(outgoing, reason);
   }
 }

@@ -3,40 +3,34 @@ import type { Frame } from '../../core/can/frame.js';
 import type { FrameReader } from '../../core/can/frame-reader.js';
 import type { Restore } from '../../core/checkpoint.js';
 import type { Transmission } from '../../core/link/events.js';
-import type { Message } from '../../core/model/scenario.js';
-import type { Mailbox, OnDrop } from '../transmit/mailbox.js';
+import type { CanMessage } from '../../core/model/scenario.js';
 import type { Outgoing } from '../can/outgoing.js';
-import type { Sender } from '../can/sender.js';
+import type { FrameShaper, Sender } from '../can/sender.js';
 import type { StationContext } from '../lockstep/station.js';
 
 /** What a layer has of its station. `sender` is there only once the layer's constructor has returned. */
 export interface LayerPort {
-  readonly context: StationContext;
+  readonly context: StationContext<CanMessage>;
   readonly sender: Sender;
   readonly reader: FrameReader;
   /** The frame that is on the bus, or was last. */
   readonly transmission: Transmission;
   readonly sofTick: number;
-  deliver(message: Message, payload: Uint8Array, carriedBy: Transmission): void;
+  deliver(message: CanMessage, payload: Uint8Array, carriedBy: Transmission): void;
 }
 
 /**
  * A protocol between the controller and the application. Unlike an application it is stepped on guesses and rolled
  * back with its station, so it never has to end a window.
  */
-export interface Layer {
+export interface Layer extends FrameShaper {
   /** `wake` is called in the first slot that starts at or after this tick. */
   readonly dueTick: number;
   wake?(): void;
   /** It has no use for `onFrameStart`, `onFrame` or `onIdle`, and no frame is delivered. */
   readonly ignoresGoodFrames?: boolean;
-  createMailbox?(onDrop: OnDrop): Mailbox;
-  /** Turns an instance of a broadcast message into its frame. It must be pure, since hints call it ahead of time. */
-  wrap?(outgoing: Outgoing, instance: number): Outgoing;
-  /** The last word on a frame before it is queued. */
-  finishFrame?(outgoing: Outgoing): Outgoing;
   /** From the application. Returns the serial, if a frame was queued. */
-  broadcast?(message: Message, payload: Uint8Array): number | undefined;
+  broadcast?(message: CanMessage, payload: Uint8Array): number | undefined;
   onFrameStart?(): void;
   /** A frame was accepted, or `own` was sent. Returns true if it is the layer's, and no plain frame to deliver. */
   onFrame(frame: Frame, own: Outgoing | undefined): boolean;

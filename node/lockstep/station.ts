@@ -1,12 +1,13 @@
 import type { Restore } from '../../core/checkpoint.js';
 import type { Guess, Instruction, Offer } from '../../core/link/messages.js';
 import type { NodePlan } from '../../core/link/plan.js';
+import type { Message } from '../../core/model/scenario.js';
 import type { Line } from '../../core/wire/line.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Clock, Outbox } from './outbox.js';
 
-export interface StationContext {
-  readonly plan: NodePlan;
+export interface StationContext<M extends Message = Message> {
+  readonly plan: NodePlan<M>;
   readonly time: TimeBase;
   readonly clock: Clock;
   readonly outbox: Outbox;
@@ -62,4 +63,6 @@ export interface Station {
   save(): Restore;
 }
 
-export type StationFactory = (context: StationContext, boot: NonNullable<Guess['boot']>) => Station;
+export type Boot = NonNullable<Guess['boot']>;
+
+export type StationFactory = (context: StationContext, boot: Boot) => Station;

@@ -2,31 +2,40 @@ import { checkpoint, type Restore, restoreAll } from '../../core/checkpoint.js';
 import { Receipt } from '../../core/link/events.js';
 import type { Offer } from '../../core/link/messages.js';
 import type { TokenMark } from '../../core/link/plan.js';
+import type { ProfibusMessage, ProfibusRole } from '../../core/model/scenario.js';
 import { Fdl, type FdlHost } from '../../core/profibus/fdl.js';
 import type { Request } from '../../core/profibus/master.js';
 import type { RingParameters } from '../../core/profibus/parameters.js';
 import type { StationList } from '../../core/profibus/station-list.js';
 import { CHARACTER_BITS } from '../../core/profibus/telegram.js';
 import { mixWide, Random, seedFor } from '../../core/random.js';
-import type { ProfibusRole } from '../../core/model/scenario.js';
-import { Sender } from '../can/sender.js';
 import type { LeapWindow, Station, StationContext } from '../lockstep/station.js';
+import type { Queued, Released } from '../transmit/queued.js';
+import { Transmitter } from '../transmit/transmitter.js';
+
+interface QueuedRequest extends Queued {
+  readonly request: Request;
+}
+
+function toRequest({ request }: ProfibusMessage, released: Released): QueuedRequest {
+  return { ...released, key: request.high ? 0 : 1, request: { ...request, data: released.data } };
+}
 
 /** A PROFIBUS node: joins the data link layer to the node's traffic, and reports what it does. */
 export class ProfibusStation implements Station, FdlHost {
   readonly urgent = false;
   private readonly fdl: Fdl;
-  private readonly sender: Sender;
+  private readonly transmitter: Transmitter<ProfibusMessage, QueuedRequest>;
   private marks: readonly TokenMark[];
   private reported: { stations?: StationList; inRing?: boolean; holding?: boolean } = {};
 
   constructor(
-    private readonly context: StationContext,
+    private readonly context: StationContext<ProfibusMessage>,
     private readonly role: ProfibusRole,
     ring: RingParameters,
   ) {
     this.fdl = new Fdl(role, ring, this);
-    this.sender = new Sender(context, undefined, () => {});
+    this.transmitter = new Transmitter(context, toRequest);
     this.marks = context.plan.tokenMarks
       .filter(({ fromTick }) => fromTick >= context.clock.tick)
       .sort((a, b) => a.fromTick - b.fromTick);
@@ -34,7 +43,9 @@ export class ProfibusStation implements Station, FdlHost {
 
   get dueTick(): number {
     // A mark is looked for in every step from its time on.
-    return this.marks.length === 0 ? this.sender.dueTick : Math.min(this.sender.dueTick, this.marks[0].fromTick);
+    return this.marks.length === 0
+      ? this.transmitter.dueTick
+      : Math.min(this.transmitter.dueTick, this.marks[0].fromTick);
   }
 
   sample(level: number): void {
@@ -42,7 +53,7 @@ export class ProfibusStation implements Station, FdlHost {
   }
 
   wake(): void {
-    this.sender.wake();
+    this.transmitter.wake();
   }
 
   drive(): number {
@@ -65,7 +76,7 @@ export class ProfibusStation implements Station, FdlHost {
   }
 
   settle(): undefined {
-    this.sender.settle();
+    this.transmitter.settle();
     return undefined;
   }
 
@@ -75,11 +86,11 @@ export class ProfibusStation implements Station, FdlHost {
   }
 
   finish(): void {
-    this.sender.finish();
+    this.transmitter.finish();
   }
 
   save(): Restore {
-    return restoreAll(checkpoint(this), this.fdl.save(), this.sender.save());
+    return restoreAll(checkpoint(this), this.fdl.save(), this.transmitter.save());
   }
 
   // FdlHost
@@ -89,18 +100,17 @@ export class ProfibusStation implements Station, FdlHost {
   }
 
   takeRequest(low: boolean): Request | undefined {
-    const { mailbox } = this.sender;
-    const [first] = mailbox.queue;
-    const request = this.context.plan.node.messages.find(({ index }) => index === first?.message)?.request;
+    const { mailbox } = this.transmitter;
+    const request = mailbox.queue.at(0)?.request;
     if (request === undefined || !(low || request.high)) return undefined;
     mailbox.start();
-    return { ...request, data: first.frame.data };
+    return request;
   }
 
   onOutcome(outcome: 'done' | 'no-reply' | 'interrupted'): void {
-    if (outcome === 'done') this.sender.sent();
-    else if (outcome === 'no-reply') this.sender.giveUp('no-reply');
-    else this.sender.interrupt();
+    if (outcome === 'done') this.transmitter.sent();
+    else if (outcome === 'no-reply') this.transmitter.giveUp('no-reply');
+    else this.transmitter.mailbox.interrupt();
   }
 
   onRequest(repeated: boolean): void {

@@ -1,14 +1,14 @@
 import { checkpoint, type Restore } from '../../core/checkpoint.js';
 import { placeAfter } from '../../core/sorted.js';
-import type { Outgoing } from '../can/outgoing.js';
 import type { StationContext } from '../lockstep/station.js';
+import type { Queued } from './queued.js';
 
-const deadlineOf = ({ deadlineTick }: Outgoing) => deadlineTick;
+const deadlineOf = ({ deadlineTick }: Queued) => deadlineTick;
 
-/** Reports each frame that passes its deadline unsent, or is dropped before it, and reports it once. */
+/** Reports each instance that passes its deadline unsent, or is dropped before it, and reports it once. */
 export class DeadlineWatch {
-  /** Queued frames whose deadline is still ahead, the earliest first. */
-  private watched: Outgoing[] = [];
+  /** Queued instances whose deadline is still ahead, the earliest first. */
+  private watched: Queued[] = [];
 
   constructor(private readonly context: StationContext) {}
 
@@ -16,24 +16,24 @@ export class DeadlineWatch {
     return this.watched.length === 0 ? Infinity : this.watched[0].deadlineTick + 1;
   }
 
-  add(outgoing: Outgoing): void {
-    const { deadlineTick } = outgoing;
+  add(queued: Queued): void {
+    const { deadlineTick } = queued;
     if (deadlineTick === Infinity) return;
-    if (deadlineTick < this.context.clock.tick) return this.reportLate(outgoing);
-    this.watched.splice(placeAfter(this.watched, deadlineTick, deadlineOf), 0, outgoing);
+    if (deadlineTick < this.context.clock.tick) return this.reportLate(queued);
+    this.watched.splice(placeAfter(this.watched, deadlineTick, deadlineOf), 0, queued);
   }
 
   wake(): void {
-    while (this.context.clock.tick >= this.dueTick) this.reportLate(this.watched.shift() as Outgoing);
+    while (this.context.clock.tick >= this.dueTick) this.reportLate(this.watched.shift() as Queued);
   }
 
-  sent(outgoing: Outgoing): void {
+  sent(queued: Queued): void {
     this.wake();
-    this.forget(outgoing);
+    this.forget(queued);
   }
 
-  dropped(outgoing: Outgoing): void {
-    if (this.forget(outgoing)) this.reportLate(outgoing);
+  dropped(queued: Queued): void {
+    if (this.forget(queued)) this.reportLate(queued);
   }
 
   save(): Restore {
@@ -41,7 +41,7 @@ export class DeadlineWatch {
   }
 
   /** By serial, since a mailbox may have replaced the frame with one of another priority. */
-  private forget({ serial, deadlineTick }: Outgoing): boolean {
+  private forget({ serial, deadlineTick }: Queued): boolean {
     const { watched } = this;
     let at = placeAfter(watched, deadlineTick, deadlineOf);
     while (--at >= 0 && watched[at].deadlineTick === deadlineTick) {
@@ -52,7 +52,7 @@ export class DeadlineWatch {
     return false;
   }
 
-  private reportLate({ message, release }: Outgoing): void {
+  private reportLate({ message, release }: Queued): void {
     const { outbox, time } = this.context;
     outbox.emit({ type: 'late', message, releaseUs: -time.usSince(release, 0) || 0 });
   }

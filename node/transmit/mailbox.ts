@@ -3,41 +3,41 @@ import { checkpoint, type Restore } from '../../core/checkpoint.js';
 import { LIMITS } from '../../core/limits.js';
 import type { DropReason } from '../../core/link/events.js';
 import { placeAfter } from '../../core/sorted.js';
-import type { Outgoing } from '../can/outgoing.js';
+import type { Queued } from './queued.js';
 
-export type OnDrop = (outgoing: Outgoing, reason: DropReason) => void;
+export type OnDrop<T> = (queued: T, reason: DropReason) => void;
 
 /** The frames that wait in a node. This one is ideal: it always offers the frame with the highest priority. */
-export class Mailbox {
+export class Mailbox<T extends Queued> {
   /** In order of rank, and within a rank in order of arrival. */
-  queue: Outgoing[] = [];
+  queue: T[] = [];
   /** The frame that the controller is sending. */
-  inFlight: Outgoing | undefined = undefined;
+  inFlight: T | undefined = undefined;
   /** When `start` may give a frame that it does not give now. */
   dueTick = Infinity;
   /** Queued frames by message. Kept only once the queue has been long enough for one message to reach its limit. */
   private counts: Map<number, number> | undefined = undefined;
-  private readonly rankOf = (outgoing: Outgoing) => this.rank(outgoing);
+  private readonly rankOf = (queued: T) => this.rank(queued);
 
-  constructor(protected readonly onDrop: OnDrop) {}
+  constructor(protected readonly onDrop: OnDrop<T>) {}
 
-  rank(outgoing: Outgoing): number {
-    return outgoing.key;
+  rank(queued: T): number {
+    return queued.key;
   }
 
   /** What the forecast should go by. */
-  hintRank(outgoing: Outgoing): number {
-    return this.rank(outgoing);
+  hintRank(queued: T): number {
+    return this.rank(queued);
   }
 
-  hintReadyTick(outgoing: Outgoing): number {
-    return outgoing.readyTick;
+  hintReadyTick(queued: T): number {
+    return queued.readyTick;
   }
 
-  add(outgoing: Outgoing): void {
-    if (!this.hasRoomFor(outgoing)) return this.onDrop(outgoing, 'queue-full');
-    this.queue.splice(placeAfter(this.queue, this.rank(outgoing), this.rankOf), 0, outgoing);
-    this.count(outgoing, 1);
+  add(queued: T): void {
+    if (!this.hasRoomFor(queued)) return this.onDrop(queued, 'queue-full');
+    this.queue.splice(placeAfter(this.queue, this.rank(queued), this.rankOf), 0, queued);
+    this.count(queued, 1);
   }
 
   /** Whether the controller would get a frame now. */
@@ -46,7 +46,7 @@ export class Mailbox {
   }
 
   /** The controller starts on a frame. */
-  start(): Outgoing | undefined {
+  start(): T | undefined {
     return (this.inFlight = this.ready ? this.queue[0] : undefined);
   }
 
@@ -55,10 +55,10 @@ export class Mailbox {
     this.inFlight = undefined;
   }
 
-  remove(outgoing: Outgoing): void {
-    if (this.inFlight === outgoing) this.inFlight = undefined;
-    this.queue.splice(this.queue.indexOf(outgoing), 1);
-    this.count(outgoing, -1);
+  remove(queued: T): void {
+    if (this.inFlight === queued) this.inFlight = undefined;
+    this.queue.splice(this.queue.indexOf(queued), 1);
+    this.count(queued, -1);
   }
 
   /** `dueTick` has come. */
@@ -70,7 +70,7 @@ export class Mailbox {
     return checkpoint(this, { queue: this.queue.slice(), counts: undefined });
   }
 
-  protected hasRoomFor({ message }: Outgoing): boolean {
+  protected hasRoomFor({ message }: T): boolean {
     if (this.queue.length < LIMITS.queuedInstances) return true;
     if (this.counts === undefined) {
       this.counts = new Map();
@@ -79,7 +79,7 @@ export class Mailbox {
     return (this.counts.get(message) ?? 0) < LIMITS.queuedInstances;
   }
 
-  private count({ message }: Outgoing, change: number): void {
+  private count({ message }: T, change: number): void {
     this.counts?.set(message, (this.counts.get(message) ?? 0) + change);
   }
 }

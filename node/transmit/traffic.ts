@@ -1,24 +1,25 @@
-import { dlcForBytes, type Frame } from '../../core/can/frame.js';
 import { checkpoint, type Restore } from '../../core/checkpoint.js';
 import { releasesBefore } from '../../core/model/releases.js';
 import type { Message } from '../../core/model/scenario.js';
 import { mixWide, Random, seedFor } from '../../core/random.js';
-import { Outgoing } from '../can/outgoing.js';
-import type { Layer } from '../layers/layer.js';
 import type { StationContext } from '../lockstep/station.js';
+import type { Queued, Released } from './queued.js';
+
+/** Gives an instance its protocol's form. It must be pure, since hints call it ahead of time. */
+export type Shape<M, T> = (message: M, released: Released) => T;
 
 /** The instances of one message. Each is a function of its number and the seed alone, so hints can look ahead. */
-class Instances {
+class Instances<M extends Message, T> {
   private readonly seed: number;
   /** Instances from `cachedFrom` on, so that each is made and encoded once. */
-  private cache: Outgoing[] = [];
+  private cache: T[] = [];
   private cachedFrom = 0;
 
   constructor(
     private readonly context: StationContext,
-    private readonly message: Message,
+    private readonly message: M,
     private readonly position: number,
-    private readonly layer: Layer | undefined,
+    private readonly shape: Shape<M, T>,
   ) {
     this.seed = seedFor(context.plan.seed, message.name);
   }
@@ -28,7 +29,7 @@ class Instances {
     return (this.cachedFrom = releasesBefore(this.message, tick, this.context.time));
   }
 
-  instance(number: number): Outgoing | undefined {
+  instance(number: number): T | undefined {
     if (this.message.periodNs === undefined && number >= this.message.releases.length) return undefined;
     return (this.cache[number - this.cachedFrom] ??= this.make(number));
   }
@@ -39,7 +40,7 @@ class Instances {
     this.cachedFrom = number;
   }
 
-  private make(number: number): Outgoing {
+  private make(number: number): T {
     const { message } = this;
     const { time, plan } = this.context;
     const random = new Random(mixWide(this.seed, number));
@@ -47,22 +48,19 @@ class Instances {
     const baseNs = listed?.atNs ?? message.offsetNs;
     const periodNs = message.periodNs ?? 0;
     const data = listed?.data ?? message.data ?? random.bytes(message.payloadBytes);
-    const dlc = listed?.dlc ?? (listed?.data ? dlcForBytes(data.length) : message.dlc);
-    const { id, extended, remote, fd, brs } = message;
-    const frame: Frame = { id, extended, remote, fd, brs, esi: false, dlc, data };
     const jitterNs = message.criticalJitter
       ? message.jitterNs * Number(number === 0)
       : random.below(message.jitterNs + 1);
-    const outgoing = new Outgoing({
+    return this.shape(message, {
       serial: number * plan.node.messages.length + this.position,
-      frame,
+      number,
+      data,
       release: time.instant(baseNs, number, periodNs),
       readyTick: time.ceilTick(baseNs + jitterNs, number, periodNs),
       message: message.index,
       deadlineTick:
         message.deadlineNs === undefined ? Infinity : time.floorTick(baseNs + message.deadlineNs, number, periodNs),
     });
-    return (message.class && this.layer?.wrap?.(outgoing, number)) ?? outgoing;
   }
 }
 
@@ -70,47 +68,47 @@ class Instances {
 const MOST_HINTS = 8192;
 
 /** Releases the scenario's messages of one node. */
-export class Traffic {
+export class Traffic<M extends Message, T extends Queued> {
   /** When the next instance is queued. */
   dueTick = Infinity;
-  private readonly messages: Instances[];
+  private readonly messages: Instances<M, T>[];
   private next: number[];
   private dueMessage = 0;
 
-  constructor(context: StationContext, layer: Layer | undefined) {
+  constructor(context: StationContext<M>, shape: Shape<M, T>) {
     this.messages = context.plan.node.messages.map(
-      (message, position) => new Instances(context, message, position, layer),
+      (message, position) => new Instances(context, message, position, shape),
     );
     this.next = this.messages.map((instances) => instances.firstFrom(context.clock.tick));
     this.findDue();
   }
 
   /** The instance that is due at `dueTick`. Of several, the one released first, and then the one listed first. */
-  take(): Outgoing {
-    const outgoing = this.messages[this.dueMessage].instance(this.next[this.dueMessage]++) as Outgoing;
+  take(): T {
+    const queued = this.messages[this.dueMessage].instance(this.next[this.dueMessage]++) as T;
     this.findDue();
-    return outgoing;
+    return queued;
   }
 
   /** The instances to come, message by message, before `horizonTick` or, if those are too many, an earlier tick. */
-  upcoming(horizonTick: number): Outgoing[] {
-    const found: Outgoing[] = [];
+  upcoming(horizonTick: number): T[] {
+    const found: T[] = [];
     if (this.dueTick >= horizonTick) return found;
     for (let i = 0; i < this.messages.length; i++) {
       for (let number = this.next[i]; ; number++) {
-        const outgoing = this.messages[i].instance(number);
-        if (outgoing === undefined || outgoing.readyTick >= horizonTick) break;
-        if (found.push(outgoing) > MOST_HINTS) return this.upcoming(Math.floor((this.dueTick + horizonTick) / 2));
+        const queued = this.messages[i].instance(number);
+        if (queued === undefined || queued.readyTick >= horizonTick) break;
+        if (found.push(queued) > MOST_HINTS) return this.upcoming(Math.floor((this.dueTick + horizonTick) / 2));
       }
     }
     return found;
   }
 
   /** The instances that jitter still holds back, though their deadline lies before `tick`. */
-  *overdue(tick: number): Generator<Outgoing> {
+  *overdue(tick: number): Generator<T> {
     for (const [i, instances] of this.messages.entries()) {
       for (let number = this.next[i]; (instances.instance(number)?.deadlineTick ?? Infinity) < tick; number++) {
-        yield instances.instance(number) as Outgoing;
+        yield instances.instance(number) as T;
       }
     }
   }
@@ -125,17 +123,17 @@ export class Traffic {
   }
 
   private findDue(): void {
-    let first: Outgoing | undefined;
+    let first: T | undefined;
     for (let i = 0; i < this.messages.length; i++) {
-      const outgoing = this.messages[i].instance(this.next[i]);
-      if (outgoing === undefined || (first !== undefined && !comesBefore(outgoing, first))) continue;
-      first = outgoing;
+      const queued = this.messages[i].instance(this.next[i]);
+      if (queued === undefined || (first !== undefined && !comesBefore(queued, first))) continue;
+      first = queued;
       this.dueMessage = i;
     }
     this.dueTick = first?.readyTick ?? Infinity;
   }
 }
 
-function comesBefore(a: Outgoing, b: Outgoing): boolean {
+function comesBefore(a: Queued, b: Queued): boolean {
   return (a.readyTick - b.readyTick || a.release.tick - b.release.tick || a.release.rest - b.release.rest) < 0;
 }

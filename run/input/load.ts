@@ -1,21 +1,22 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
 import { atCriticalInstant } from '../../core/analysis/critical-instant.js';
-import { InputError } from '../../core/input-error.js';
-import { LIMITS } from '../../core/limits.js';
+import { withInheritedJitter } from '../../core/analysis/inherited-jitter.js';
+import { readLog } from '../../core/formats/candump/log-reader.js';
 import { readCsv } from '../../core/formats/csv/csv-reader.js';
 import { readDbc } from '../../core/formats/dbc/dbc-reader.js';
-import { refuseFlood } from '../../core/scenario/resolve/flood.js';
-import { readLog } from '../../core/formats/candump/log-reader.js';
-import { mapNodes } from '../../core/scenario/document/map-document.js';
-import { mergeImport } from '../../core/scenario/document/merge.js';
-import type { Scenario } from '../../core/model/scenario.js';
-import { applyOverrides, type Overrides } from '../../core/scenario/document/overrides.js';
-import { resolveScenario } from '../../core/scenario/resolve/resolve.js';
-import { parseDocument, type ScenarioDocument } from '../../core/scenario/schema/schema.js';
-import { errorAt, type Source, sourceOf } from '../../core/scenario/source.js';
 import { decodeText } from '../../core/formats/text.js';
 import { readYaml } from '../../core/formats/yaml/yaml-reader.js';
+import { InputError } from '../../core/input-error.js';
+import { LIMITS } from '../../core/limits.js';
+import { mapNodes } from '../../core/scenario/document/map-document.js';
+import { mergeImport } from '../../core/scenario/document/merge.js';
+import { applyOverrides, type Overrides } from '../../core/scenario/document/overrides.js';
+import { parseDocument } from '../../core/scenario/parse.js';
+import { refuseFlood } from '../../core/scenario/resolve/flood.js';
+import { resolveScenario, type WrittenScenario } from '../../core/scenario/resolve/resolve.js';
+import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
+import { errorAt, type Source, sourceOf } from '../../core/scenario/source.js';
 import { systemCause } from '../run-error.js';
 
 export interface LoadOptions extends Overrides {
@@ -26,7 +27,7 @@ export interface LoadOptions extends Overrides {
 }
 
 export interface Loaded {
-  readonly scenario: Scenario;
+  readonly scenario: WrittenScenario;
   /** Every file that was read, which no output may replace. */
   readonly inputs: readonly string[];
 }
@@ -141,8 +142,9 @@ export function load(input: string | ScenarioDocument, options: LoadOptions = {}
     inputs.push(program);
     return { ...node, program };
   });
-  const scenario = resolveScenario({ ...source, document });
+  const complete = (whole: ScenarioDocument) => withInheritedJitter(resolveScenario({ ...source, document: whole }));
+  const scenario = complete(document);
   if (options.purpose !== 'analysis') refuseFlood(scenario, source);
   if (options.critical === undefined) return { scenario, inputs };
-  return { scenario: resolveScenario({ ...source, document: atCriticalInstant(scenario, options.critical) }), inputs };
+  return { scenario: complete(atCriticalInstant(scenario, options.critical)), inputs };
 }

@@ -1,8 +1,9 @@
 import { analyze } from '../../core/analysis/analyze.js';
 import { findPriorityOrder, identifiersFor } from '../../core/analysis/priority-assignment.js';
 import { defectsOf } from '../../core/analysis/solver/defects.js';
-import type { Scenario } from '../../core/model/scenario.js';
+import type { CanScenario } from '../../core/model/scenario.js';
 import { mapMessages } from '../../core/scenario/document/map-document.js';
+import type { WrittenScenario } from '../../core/scenario/resolve/resolve.js';
 import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { load } from './load.js';
 
@@ -12,7 +13,7 @@ export type Proposal =
   | { readonly found: false; readonly reason: string };
 
 /** Identifiers that make the set schedulable, checked by the full analysis. */
-export function proposeIdentifiers(scenario: Scenario): Proposal {
+export function proposeIdentifiers(scenario: CanScenario & WrittenScenario): Proposal {
   if (scenario.broadcast) return { found: false, reason: 'the broadcast layer sets priorities itself' };
   const defect = defectsOf(scenario).always;
   if (defect !== undefined) return { found: false, reason: defect };

@@ -4,6 +4,7 @@ import { type LineParameters, timeOutSlots, timingOf } from '../../core/profibus
 import { POLL_BITS, TOKEN_BITS } from '../../core/profibus/telegram.js';
 import type { FaultDocument, NodeDocument, ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { durationText } from '../../core/units.js';
+import { TimeBase } from '../../core/wire/time-base.js';
 import { type Measurement, runTrial } from './trial.js';
 
 interface Provocation {
@@ -83,8 +84,9 @@ async function provoke(
   const finalRequest = losesToken ? { messages: [{ name: 'FinalRequest', priority: 'high', at: time(slot - 1) }] } : {};
   const afterBits =
     joining.length > 0 ? 2 * settleBits : silenceBits + 4 * count * (POLL_BITS + slotTimeBits) + 4 * visitBits;
-  const { document, periods, agreedSinceTick } = await runTrial(documentOf(faults, slot + afterBits, finalRequest));
-  const lost = periods.filter(({ startTick }) => startTick >= slot && startTick <= agreedSinceTick);
+  const { document, periods, agreedSinceUs } = await runTrial(documentOf(faults, slot + afterBits, finalRequest));
+  const base = new TimeBase(line);
+  const lost = periods.filter(({ startTick }) => startTick >= slot && base.toUs(startTick) <= agreedSinceUs);
   return { document, lost };
 }
 

@@ -17,7 +17,7 @@ export interface Trial {
   readonly lastDominant: number;
   readonly longestUs: number;
   /** When a PROFIBUS ring last came to agree, if it did. */
-  readonly agreedSinceTick: number;
+  readonly agreedSinceUs: number;
 }
 
 export interface Measurement {
@@ -45,9 +45,9 @@ export async function runTrial(document: ScenarioDocument, observer: Observer = 
   });
   admitInline(daemon, daemon.missing);
   await daemon.run();
-  const agreedSinceTick = daemon.ring?.agreedSinceTick ?? Infinity;
+  const agreedSinceUs = daemon.watch?.results().ring?.agreedSinceUs ?? Infinity;
   const { maxUs } = daemon.tally.inaccessibility();
-  return { document, periods, signals, omissions, lastDominant, longestUs: maxUs, agreedSinceTick };
+  return { document, periods, signals, omissions, lastDominant, longestUs: maxUs, agreedSinceUs };
 }
 
 export async function runTrials(documents: readonly ScenarioDocument[]): Promise<Trial[]> {

@@ -1,9 +1,3 @@
-import type { Analysis } from '../../core/analysis/analyze.js';
-import { bitrateLimitText } from '../../core/analysis/left-out.js';
-import { idToHex } from '../../core/can/frame.js';
-import type { Scenario } from '../../core/model/scenario.js';
-import { formatBitrate, plural } from '../../core/units.js';
-import type { Proposal } from '../input/proposal.js';
 import {
   byPriority,
   coverageText,
@@ -14,12 +8,18 @@ import {
   proposalRows,
   taskCells,
 } from '../../cli/text/analysis-summary.js';
+import type { Analysis } from '../../core/analysis/analyze.js';
+import { bitrateLimitText } from '../../core/analysis/left-out.js';
+import { idToHex } from '../../core/can/frame.js';
+import type { CanScenario } from '../../core/model/scenario.js';
+import { formatBitrate, plural } from '../../core/units.js';
+import type { Proposal } from '../input/proposal.js';
 import { assumptionText, busText, percent } from '../wording/phrases.js';
 import { gauge, legend, markup, page, section, table, verdict, warningList } from './html.js';
 
 const MOST_EXPLAINED = 8;
 
-export function analysisReport(title: string, analysis: Analysis, scenario: Scenario, proposal?: Proposal): string {
+export function analysisReport(title: string, analysis: Analysis, scenario: CanScenario, proposal?: Proposal): string {
   const { schedulable, safe, method, lowestBitrate } = analysis;
   const misses = missesOf(analysis, scenario);
   const nothing = nothingChecked(analysis, scenario);

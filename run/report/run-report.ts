@@ -1,21 +1,29 @@
 import { basename } from 'node:path';
 import { threwText } from '../../busd/checks/programs.js';
 import type { Daemon } from '../../busd/daemon.js';
+import { protocolOf } from '../../busd/protocols.js';
 import type { RunResult } from '../../busd/results/results.js';
-import { boundsOfBus } from '../../core/analysis/inaccessibility/bus-bounds.js';
+import {
+  applicableChecks,
+  excusedText,
+  excuseLines,
+  idTexts,
+  nodeCells,
+  storyLines,
+} from '../../cli/text/run-summary.js';
+import { numberText } from '../../cli/text/table.js';
 import { CHECKS } from '../../core/model/expectations.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { formatUs, plural } from '../../core/units.js';
-import { assumptionText, busText, idText, percent } from '../wording/phrases.js';
-import { applicableChecks, excusedText, excuseLines, nodeCells, storyLines } from '../../cli/text/run-summary.js';
-import { numberText } from '../../cli/text/table.js';
+import { assumptionText, busText, percent } from '../wording/phrases.js';
 import { type Content, gauge, legend, markup, page, section, table, verdict, warningList } from './html.js';
 import { toIncident } from './incident.js';
 import { type Capture, IncidentCollector } from './incident-collector.js';
 import { TimelineCollector } from './timeline-collector.js';
 
 function verdictOf(result: RunResult, scenario: Scenario, captures: readonly Capture[]): Content {
-  const verdicts = [...applicableChecks(result), ...Object.entries(result.properties)];
+  const verdicts = [...applicableChecks(result, scenario), ...Object.entries(result.properties)];
+  const { nouns } = protocolOf(scenario);
   const failing = verdicts.filter(([, { ok }]) => !ok).map(([name]) => name);
   const unexpected = `${scenario.expect.length > 0 ? 'Expectations hold, but these' : 'These'} checks fail: ${failing.join(', ')}`;
   const threw = threwText(result.nodes);
@@ -52,8 +60,8 @@ function verdictOf(result: RunResult, scenario: Scenario, captures: readonly Cap
     {
       [`at ${busText(scenario.bus)}${result.interrupted ? ', interrupted' : ''}`]: formatUs(result.busTimeUs),
       load: percent(result.load),
-      [result.ring ? 'telegrams' : 'frames']: numberText(result.frames),
-      [result.ring ? 'garbled telegrams' : 'error frames']: numberText(result.errorFrames),
+      [nouns.frames]: numberText(result.frames),
+      [nouns.errorFrames]: numberText(result.errorFrames),
       [`inaccessible, in ${plural(result.inaccessibility.count, 'period')}`]: formatUs(result.inaccessibility.totalUs),
       fingerprint: result.fingerprint,
     },
@@ -61,6 +69,7 @@ function verdictOf(result: RunResult, scenario: Scenario, captures: readonly Cap
 }
 
 function responses({ messages }: RunResult, scenario: Scenario): Content {
+  const ids = idTexts(scenario);
   const share = ({ maxResponseUs, deadlineUs }: RunResult['messages'][string]) =>
     (maxResponseUs ?? 0) / (deadlineUs ?? Infinity);
   const rows = Object.entries(messages)
@@ -69,7 +78,7 @@ function responses({ messages }: RunResult, scenario: Scenario): Content {
       bad: m.deadlineMisses > 0,
       cells: [
         name,
-        idText(m, scenario),
+        ids.get(name),
         m.sender,
         m.sent,
         m.maxResponseUs,
@@ -93,7 +102,7 @@ const LONGER: Record<string, string[]> = {
 };
 
 function inaccessibility({ inaccessibility: { byCause } }: RunResult, scenario: Scenario): Content {
-  const bounds = boundsOfBus(scenario);
+  const bounds = protocolOf(scenario).inaccessibilityBounds();
   const rows = Object.entries(byCause).map(([cause, { count, totalUs, maxUs }]) => {
     // A period is named by its first error, so one of several errors is held against the next bound that fits.
     const candidates = bounds.has(cause)

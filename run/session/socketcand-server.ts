@@ -7,7 +7,7 @@ import type { SocketcandCounts } from '../../core/link/socketcand-counts.js';
 import { ClientNode } from '../../node/apps/socketcand/client-node.js';
 import { ClientPeer } from '../../node/apps/socketcand/client-peer.js';
 import { Stepper } from '../../node/lockstep/stepper.js';
-import { canStationFor } from '../launch/stations.js';
+import { stationWith } from '../launch/stations.js';
 
 const MOST_CLIENTS = 64;
 /** A socket's frames keep their order, as they do through Linux's queue. */
@@ -59,7 +59,7 @@ export class SocketcandServer {
   private peerFor(client: ClientNode, plan: NodePlan): Peer {
     const stepper = new Stepper(
       plan,
-      canStationFor(plan, (port) => client.attach(port)),
+      stationWith(plan, (port) => client.attach(port)),
     );
     const peer = new ClientPeer(client, stepper, (unsent) => {
       this.counts.unsent += unsent;

@@ -1,4 +1,3 @@
-import { idToHex } from '../../core/can/frame.js';
 import type { BusSpec, Scenario } from '../../core/model/scenario.js';
 import { formatBitrate, formatUs, plural } from '../../core/units.js';
 
@@ -17,9 +16,4 @@ export function assumptionText({ assume: { omissionDegree, errorIntervalNs, inac
     ...(inaccessibilityNs > 0 ? [`${formatUs(inaccessibilityNs / 1000)} of inaccessibility`] : []),
   ];
   return parts.join(' and ') || 'no errors';
-}
-
-/** A CAN identifier, or the priority of a PROFIBUS request. */
-export function idText(message: { id: number; extended: boolean }, { bus }: Scenario): string {
-  return bus.profibus ? ['high', 'low'][message.id] : `0x${idToHex(message)}`;
 }

@@ -1,4 +1,4 @@
-import type { Message, NodeSpec, Scenario } from '../../model/scenario.js';
+import type { CanMessage, CanScenario, NodeSpec } from '../../model/scenario.js';
 
 /** Why a network cannot work, whatever its timing. */
 export interface Defects {
@@ -6,11 +6,11 @@ export interface Defects {
   readonly afterError?: string;
 }
 
-const acknowledges = (node: NodeSpec, { sender, fd }: Message) =>
+const acknowledges = (node: NodeSpec<CanMessage>, { sender, fd }: CanMessage) =>
   node.name !== sender && !node.listenOnly && (!fd || node.fdSupport === 'full');
 
 /** Each of these repeats a frame without end, or drives nodes error-passive. No message then has a bound. */
-export function defectsOf({ nodes, messages }: Pick<Scenario, 'nodes' | 'messages'>): Defects {
+export function defectsOf({ nodes, messages }: Pick<CanScenario, 'nodes' | 'messages'>): Defects {
   const fd = messages.find((message) => message.fd);
   const classical = fd && nodes.find(({ fdSupport, listenOnly }) => fdSupport === 'none' && !listenOnly);
   if (classical) return { always: `node ${classical.name} cannot read CAN FD, and destroys frames such as ${fd.name}` };

@@ -3,7 +3,7 @@ import { ERROR_RECOVERY_BITS, worstCaseTicks } from '../../can/frame-time.js';
 import { broadcastKey, HARD_PRIORITY, SOFT_BAND } from '../../model/broadcast-format.js';
 import { copyTicksOf } from '../../model/controller-model.js';
 import type { ErrorModel } from '../../model/error-model.js';
-import type { Message, NodeSpec, Scenario, Subject } from '../../model/scenario.js';
+import type { CanMessage, CanScenario, NodeSpec, Subject } from '../../model/scenario.js';
 import { TimeBase } from '../../wire/time-base.js';
 import { type Defects, defectsOf } from './defects.js';
 import { HORIZON } from './demand.js';
@@ -14,8 +14,8 @@ export type Method = (typeof METHODS)[number];
 
 /** A message as the analysis sees it. Times are whole numbers of the time base's parts. */
 export interface Flow {
-  readonly message: Message;
-  readonly node: NodeSpec;
+  readonly message: CanMessage;
+  readonly node: NodeSpec<CanMessage>;
   readonly subject?: Subject;
   /** The best arbitration key that it can have. */
   key: number;
@@ -62,7 +62,7 @@ export interface FlowSet {
 }
 
 /** Equation 6 of the 1994 paper, with the floor that its own figures need. It has too few stuff bits. */
-function paperBits({ extended, remote, bytes }: Message): number {
+function paperBits({ extended, remote, bytes }: CanMessage): number {
   const stuffed = (extended ? 54 : 34) + (remote ? 0 : 8 * bytes);
   return stuffed + Math.floor(stuffed / 5) + 13;
 }
@@ -81,15 +81,16 @@ function setLevels(flows: readonly Flow[]): void {
 }
 
 /** After a frame that it sits out, a node needs 11 recessive bits, and one flip on the wire can deny it those. */
-const maySitOut = ({ fdSupport, protocolException }: NodeSpec) => fdSupport === 'tolerant' || protocolException;
+const maySitOut = ({ fdSupport, protocolException }: NodeSpec<CanMessage>) =>
+  fdSupport === 'tolerant' || protocolException;
 
-function shortestGapNs({ releases }: Message): number | undefined {
+function shortestGapNs({ releases }: CanMessage): number | undefined {
   let least = Infinity;
   for (let i = 1; i < releases.length; i++) least = Math.min(least, releases[i].atNs - releases[i - 1].atNs);
   return least < Infinity ? least : undefined;
 }
 
-export function flowsOf({ bus, nodes, messages, broadcast, assume }: Scenario, method: Method): FlowSet {
+export function flowsOf({ bus, nodes, messages, broadcast, assume }: CanScenario, method: Method): FlowSet {
   const time = new TimeBase(bus);
   const bit = time.nominalTicks * time.partsPerTick;
   // A shorter period is the safe side.

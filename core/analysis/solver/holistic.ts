@@ -1,4 +1,4 @@
-import type { Scenario, Task } from '../../model/scenario.js';
+import type { CanScenario, Task } from '../../model/scenario.js';
 import { BroadcastResponses } from './broadcast-response.js';
 import type { FlowSet } from './flows.js';
 import { withLosses } from './losses.js';
@@ -20,7 +20,7 @@ const MOST_PERIODS = 1000;
  * Responses feed back as jitter: from a task to its message, from a message to the task that it starts, and from a
  * message that its controller holds back to those below it. All only grow, so this iterates until nothing changes.
  */
-export function solve(scenario: Scenario, set: FlowSet): Solution {
+export function solve(scenario: CanScenario, set: FlowSet): Solution {
   const { flows, time } = set;
   const byName = new Map(flows.map((flow) => [flow.message.name, flow]));
   const tasks = new Map(scenario.tasks.map(({ name, jitterNs }) => [name, { jitterNs, responseNs: 0 }]));

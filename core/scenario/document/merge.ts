@@ -1,5 +1,6 @@
 import { nearMiss, suggest } from '../../input-error.js';
-import { type MessageDocument, type NodeDocument, parseDocument } from '../schema/schema.js';
+import { parseDocument } from '../parse.js';
+import type { MessageDocument, NodeDocument } from '../schema/schema.js';
 import { errorAt, type Source } from '../source.js';
 
 const LENGTH_KEYS = ['data', 'bytes', 'dlc'] as const;

@@ -1,18 +1,19 @@
-import { worstCaseTicks } from '../../can/frame-time.js';
 import { arbitrationKey, idToHex } from '../../can/frame.js';
-import { TimeBase } from '../../wire/time-base.js';
+import { worstCaseTicks } from '../../can/frame-time.js';
+import type { BusSpec, CanMessage, NodeSpec } from '../../model/scenario.js';
 import { formatBitrate, plural } from '../../units.js';
-import type { Message, Scenario } from '../../model/scenario.js';
+import { TimeBase } from '../../wire/time-base.js';
 
 export const UNSENT_ADVICE = 'a run does not send them unless --event-period gives them one';
 
 const ABSURD_LOAD = 5;
 
-/** Warnings about what is allowed, but probably not what the user meant. */
-export function adviceFor({ bus, nodes, messages }: Pick<Scenario, 'bus' | 'nodes' | 'messages'>): string[] {
+// Warnings about what is allowed, but probably not what the user meant.
+
+export function identifierAdvice(messages: readonly CanMessage[]): string[] {
   const advice: string[] = [];
-  const owners = new Map<number, Message>();
-  for (const message of messages.filter((plain) => plain.class === undefined && plain.request === undefined)) {
+  const owners = new Map<number, CanMessage>();
+  for (const message of messages.filter((plain) => plain.class === undefined)) {
     const owner = owners.get(arbitrationKey(message));
     if (owner === undefined) owners.set(arbitrationKey(message), message);
     else if (owner.sender !== message.sender) {
@@ -22,7 +23,12 @@ export function adviceFor({ bus, nodes, messages }: Pick<Scenario, 'bus' | 'node
       );
     }
   }
+  return advice;
+}
 
+export function nodeAdvice(nodes: readonly NodeSpec[]): string[] {
+  const advice: string[] = [];
+  const messages = nodes.flatMap((node) => node.messages);
   const spellings = new Map<string, string>();
   for (const { name } of nodes) {
     const plain = name
@@ -45,7 +51,11 @@ export function adviceFor({ bus, nodes, messages }: Pick<Scenario, 'bus' | 'node
         : `${plural(silent.length, 'message')} without a period`;
     advice.push(`${which}: ${UNSENT_ADVICE}`);
   }
+  return advice;
+}
 
+export function rateAdvice(bus: BusSpec, messages: readonly CanMessage[]): string[] {
+  const advice: string[] = [];
   if (bus.dataBitrate === undefined && messages.some(({ fd }) => fd)) {
     advice.push(
       `no data bit rate is given, so CAN FD frames run at the nominal rate, ${formatBitrate(bus.bitrate)}; set --data-bitrate`,
@@ -54,7 +64,7 @@ export function adviceFor({ bus, nodes, messages }: Pick<Scenario, 'bus' | 'node
     advice.push('no message has "brs: true", so none uses the data bit rate');
   }
   const time = new TimeBase(bus);
-  const load = (bus.profibus ? [] : messages).reduce(
+  const load = messages.reduce(
     (sum, message) => sum + (1000 * time.toUs(worstCaseTicks(message, time))) / (message.periodNs ?? Infinity),
     0,
   );

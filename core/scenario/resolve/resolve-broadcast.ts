@@ -7,9 +7,9 @@ import {
   DEADLINE_MODULUS,
   HARD_PRIORITY,
   MAX_SENDERS,
-  originNs,
 } from '../../model/broadcast-format.js';
-import type { BroadcastSpec, BusSpec, Message, Subject } from '../../model/scenario.js';
+import { originNs } from '../../model/releases.js';
+import type { BroadcastSpec, BusSpec, CanMessage, Subject } from '../../model/scenario.js';
 import { formatUs } from '../../units.js';
 import { TimeBase } from '../../wire/time-base.js';
 import type { ParsedScenario } from '../schema/schema.js';
@@ -20,12 +20,12 @@ import { planCalendar } from './calendar.js';
 const LEAST_QUANTUM_BITS = 64;
 const DEFAULT_TIMEOUT_BITS = 1000;
 
-type RefuseFor = (message: Message) => Refuse;
+type RefuseFor = (message: CanMessage) => Refuse;
 
 export function resolveBroadcast(
   parsed: ParsedScenario['broadcast'] = {},
   bus: BusSpec,
-  messages: readonly Message[],
+  messages: readonly CanMessage[],
   refuseFor: RefuseFor,
 ): BroadcastSpec | undefined {
   const ordered = messages.filter((message) => message.class !== undefined);
@@ -33,7 +33,7 @@ export function resolveBroadcast(
   const time = new TimeBase(bus);
   const { scheme = 'deadline', omissionDegree = 1 } = parsed;
   const senders = [...new Set(ordered.map(({ sender }) => sender))];
-  const byAddress = new Map<number, Message>();
+  const byAddress = new Map<number, CanMessage>();
   const subjects = ordered.map((message): Subject => {
     const subject = { message, senderNumber: senders.indexOf(message.sender), subject: message.id };
     const twin = byAddress.get(addressBits(subject));
@@ -73,13 +73,13 @@ export function resolveBroadcast(
 
 function reserveCalendar(
   subjects: readonly Subject[],
-  messages: readonly Message[],
+  messages: readonly CanMessage[],
   k: number,
   time: TimeBase,
   refuseFor: RefuseFor,
 ) {
   const hard = subjects.filter(({ message }) => message.class === 'hard');
-  const longest = (some: readonly Message[]) =>
+  const longest = (some: readonly CanMessage[]) =>
     some.reduce((most, message) => Math.max(most, worstCaseTicks(message, time)), 0);
   // The reservation starts on a slot boundary, and a frame that began just before has to end first.
   const leadIn = time.nominalTicks + longest(messages.filter((message) => message.class !== 'hard'));

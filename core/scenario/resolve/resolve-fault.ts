@@ -1,7 +1,7 @@
 import { makeFrame } from '../../can/frame.js';
 import { messageOf, suggest } from '../../input-error.js';
-import { DOMINANT, RECESSIVE } from '../../wire/line.js';
 import type { Fault, FaultEffect, Placement, Scenario } from '../../model/scenario.js';
+import { DOMINANT, RECESSIVE } from '../../wire/line.js';
 import type { ParsedFault } from '../schema/schema.js';
 import type { Refuse } from '../source.js';
 
@@ -110,7 +110,7 @@ function resolveEffect(parsed: ParsedFault, { bus, nodes }: Setting, refuse: Ref
       return { kind, partitions, medium };
     }
     default:
-      if (parsed.token !== undefined && !nodes[node()].profibus?.master)
+      if (parsed.token !== undefined && !nodes[node()].role?.master)
         refuse('token', 'a slave never has the token', 'Remove "token".');
       return { kind, node: node() };
   }

@@ -1,8 +1,9 @@
-import { bytesForDlc, dlcForBytes, FD_LENGTHS, type Frame, frameProblem } from '../../can/frame.js';
+import { dlcForBytes, FD_LENGTHS, type Frame, frameProblem } from '../../can/frame.js';
 import { MAX_SUBJECT } from '../../model/broadcast-format.js';
-import type { Message, Release } from '../../model/scenario.js';
+import type { CanMessage } from '../../model/scenario.js';
 import type { ParsedMessage } from '../schema/schema.js';
 import type { Refuse } from '../source.js';
+import { payloadLength, resolveTiming } from './resolve-timing.js';
 
 /** `headerBytes` is what the broadcast scheme takes of a message with a class. */
 export function resolveMessage(
@@ -11,7 +12,7 @@ export function resolveMessage(
   index: number,
   headerBytes: number,
   refuse: Refuse,
-): Message {
+): CanMessage {
   if (parsed.class === undefined) return resolvePlain(parsed, sender, index, refuse);
   const { id = 0, fd, data, period, at } = parsed;
   const stray = (['remote', 'dlc', 'releases'] as const).find(
@@ -42,15 +43,8 @@ export function resolveMessage(
   return { ...framed, class: parsed.class, payloadBytes, data };
 }
 
-export function payloadLength({ data, bytes, dlc = 0, fd = false }: ParsedMessage, refuse: Refuse): number {
-  if (data !== undefined && bytes !== undefined && bytes !== data.length) {
-    refuse('bytes', `"bytes" says ${bytes}, and "data" has ${data.length}`, 'Remove "bytes", or make them agree.');
-  }
-  return data?.length ?? bytes ?? bytesForDlc(dlc, fd);
-}
-
-function resolvePlain(parsed: ParsedMessage, sender: string, index: number, refuse: Refuse): Message {
-  const { name, id, extended = false, remote = false, fd = false, brs = false, data, period } = parsed;
+function resolvePlain(parsed: ParsedMessage, sender: string, index: number, refuse: Refuse): CanMessage {
+  const { id, extended = false, remote = false, fd = false, brs = false, data } = parsed;
   if (id === undefined) return refuse('id', 'it has no identifier', 'Add one, such as "id: 0x123".');
   const length = payloadLength(parsed, refuse);
   const bytes = remote ? (data?.length ?? 0) : length;
@@ -65,15 +59,8 @@ function resolvePlain(parsed: ParsedMessage, sender: string, index: number, refu
   const frame = { id, extended, remote, fd, brs, esi: false, dlc, data: new Uint8Array(bytes) };
   check(frame, data ? 'data' : 'bytes');
 
-  const timings = (['period', 'at', 'releases'] as const).filter((key) => parsed[key] !== undefined);
-  if (timings.length > 1)
-    refuse(timings[1], `it has both "${timings[0]}" and "${timings[1]}"`, 'Keep one. Use "offset" to delay a period.');
-  if (parsed.offset !== undefined && timings.length > 0 && period === undefined) {
-    refuse('offset', 'an offset needs a period', 'Remove "offset".');
-  }
-  const releases: Release[] = (parsed.releases ?? (parsed.at === undefined ? [] : [{ at: parsed.at }]))
-    .map((release) => ({ atNs: release.at, data: release.data, dlc: release.dlc }))
-    .sort((a, b) => a.atNs - b.atNs);
+  const timing = resolveTiming(parsed, sender, index, refuse);
+  const { releases } = timing;
   let longest = parsed.releases?.every((release) => release.data) && !data && parsed.bytes === undefined ? 0 : bytes;
   for (const release of releases) {
     const payload = release.data ?? frame.data;
@@ -87,27 +74,11 @@ function resolvePlain(parsed: ParsedMessage, sender: string, index: number, refu
     refuse('releases', 'some releases have data longer than the message', 'Give every release its data.');
   }
   return {
-    index,
-    name,
-    sender,
-    id,
-    extended,
-    remote,
-    fd,
-    brs,
-    dlc,
+    ...timing,
+    ...{ id, extended, remote, fd, brs, dlc, data },
     bytes: longest,
     payloadBytes: longest,
-    data,
-    releases,
-    periodNs: period,
-    offsetNs: parsed.offset ?? 0,
-    jitterNs: parsed.jitter ?? 0,
-    ownJitterNs: parsed.jitter ?? 0,
-    criticalJitter: parsed.criticalJitter ?? false,
-    task: parsed.task,
     messageObject: parsed.slot,
     frameTimeNs: parsed.frameTime,
-    deadlineNs: parsed.deadline ?? period,
   };
 }

@@ -1,6 +1,6 @@
 import { MESSAGE_OBJECTS_OF_82527 } from '../../model/controller-model.js';
 import { nodeDefaults } from '../../model/node-defaults.js';
-import type { BusSpec, Message, NodeSpec } from '../../model/scenario.js';
+import type { BusSpec, CanMessage, NodeSpec } from '../../model/scenario.js';
 import type { ParsedNode } from '../schema/schema.js';
 import type { Refuse } from '../source.js';
 
@@ -12,7 +12,7 @@ const CONTROLLER_KEYS = {
 } as const;
 
 /** Messages without a message object of their own take the free ones, in the order they are listed. */
-function assignMessageObjects(messages: readonly Message[], refuse: Refuse): Message[] {
+function assignMessageObjects(messages: readonly CanMessage[], refuse: Refuse): CanMessage[] {
   if (messages.length > MESSAGE_OBJECTS_OF_82527) {
     refuse(
       'controller',
@@ -31,10 +31,10 @@ function assignMessageObjects(messages: readonly Message[], refuse: Refuse): Mes
 export function resolveNode(
   name: string,
   parsed: ParsedNode,
-  messages: readonly Message[],
+  messages: readonly CanMessage[],
   bus: BusSpec,
   refuse: Refuse,
-): NodeSpec {
+): NodeSpec<CanMessage> {
   const defaults = nodeDefaults(name, bus);
   const { fd = bus.fd, controller = defaults.controller } = parsed;
   for (const [key, controllers] of Object.entries(CONTROLLER_KEYS)) {
@@ -45,7 +45,7 @@ export function resolveNode(
   if (controller !== '82527' && messages.some(({ messageObject }) => messageObject !== undefined)) {
     refuse('messages', 'only an 82527 has slots', 'Remove "slot", or set "controller: 82527".');
   }
-  const node: NodeSpec = {
+  const node: NodeSpec<CanMessage> = {
     name,
     messages: controller === '82527' ? assignMessageObjects(messages, refuse) : messages,
     controller,

@@ -1,12 +1,31 @@
 import { suggest } from '../../input-error.js';
-import type { Message, ProfibusRole } from '../../model/scenario.js';
+import { nodeDefaults } from '../../model/node-defaults.js';
+import type { BusSpec, ProfibusMessage, ProfibusRole } from '../../model/scenario.js';
 import { PAPER_LINE, type RingParameters, timingOf } from '../../profibus/parameters.js';
 import { BROADCAST, CHARACTER_BITS, MAX_ADDRESS, MAX_DATA_BYTES } from '../../profibus/telegram.js';
 import type { ParsedMessage, ParsedNode, ParsedScenario } from '../schema/schema.js';
 import type { Refuse } from '../source.js';
-import { payloadLength, resolveMessage } from './resolve-message.js';
+import { nodeAdvice } from './advice.js';
+import type { ProtocolPart, Resolution } from './resolution.js';
+import { payloadLength, resolveTiming } from './resolve-timing.js';
 
-export function resolveRoles(
+export function resolveProfibus(resolution: Resolution, line: BusSpec): ProtocolPart<ProfibusMessage> {
+  const roles = resolveRoles(resolution.nodes, (name) => resolution.withinNode(name));
+  const ring = resolveRing(resolution.parsed, line.bitrate, [...roles.values()], resolution.within(['bus']));
+  const bus = { ...line, ring };
+  const nodes = resolution.resolveNodes(
+    (message, sender, index, refuse) => resolveRequest(message, sender, index, roles, refuse),
+    (name, { external = false }, messages) => ({
+      ...nodeDefaults(name, bus),
+      messages,
+      external,
+      role: roles.get(name),
+    }),
+  );
+  return { bus, nodes, tasks: [], warnings: nodeAdvice(nodes) };
+}
+
+function resolveRoles(
   nodes: readonly (readonly [string, ParsedNode])[],
   within: (node: string) => Refuse,
 ): Map<string, ProfibusRole> {
@@ -28,7 +47,7 @@ export function resolveRoles(
   return roles;
 }
 
-export function resolveRing(
+function resolveRing(
   { bus = {} }: ParsedScenario,
   bitrate: number,
   roles: readonly ProfibusRole[],
@@ -57,14 +76,13 @@ export function resolveRing(
   return { ...line, ...timing, targetRotationBits, gapFactor: bus.gapFactor ?? 10 };
 }
 
-/** A request is queued like a CAN message whose identifier is its priority. */
-export function resolveRequest(
+function resolveRequest(
   parsed: ParsedMessage,
   sender: string,
   index: number,
   roles: ReadonlyMap<string, ProfibusRole>,
   refuse: Refuse,
-): Message {
+): ProfibusMessage {
   const { to, service = to === undefined ? 'sdn' : 'srd', priority = 'low', data } = parsed;
   const others = [...roles.keys()].filter((name) => name !== sender);
   if (to !== undefined && !others.includes(to)) refuse('to', `there is no other node "${to}"`, suggest(to, others));
@@ -72,17 +90,9 @@ export function resolveRequest(
   const bytes = payloadLength(parsed, refuse);
   if (bytes > MAX_DATA_BYTES)
     refuse(data ? 'data' : 'bytes', `${bytes} bytes do not fit a telegram`, `Use at most ${MAX_DATA_BYTES}.`);
-  const timed = resolveMessage(
-    { ...parsed, id: Number(priority === 'low'), data: undefined, bytes: 0 },
-    sender,
-    index,
-    0,
-    refuse,
-  );
   return {
-    ...timed,
+    ...resolveTiming(parsed, sender, index, refuse),
     data,
-    bytes,
     payloadBytes: bytes,
     request: { to: roles.get(to ?? '')?.address ?? BROADCAST, service, high: priority === 'high' },
   };

@@ -1,3 +1,4 @@
+import type { ProtocolName } from '../../model/protocol-names.js';
 import type { Refuse } from '../source.js';
 
 /** Keys that only PROFIBUS has, and keys that both protocols have. All others are CAN's. */
@@ -41,7 +42,13 @@ const CAN_ONLY = new Set([
   'no-duplicates',
 ]);
 
-export function refuseOtherProtocol(part: keyof typeof KEYS, parsed: object, profibus: boolean, refuse: Refuse): void {
+export function refuseOtherProtocol(
+  part: keyof typeof KEYS,
+  parsed: object,
+  protocol: ProtocolName,
+  refuse: Refuse,
+): void {
+  const profibus = protocol === 'profibus';
   const { own, shared }: { own: string[]; shared: string[] } = KEYS[part];
   for (const [key, value] of Object.entries(parsed)) {
     if (value === undefined) continue;

@@ -5,8 +5,8 @@ import { SCHEMES } from '../../model/broadcast-format.js';
 import { CONTROLLERS, MESSAGE_OBJECTS_OF_82527 } from '../../model/controller-model.js';
 import { ERROR_MODELS } from '../../model/error-model.js';
 import { CHECKS, PROPERTIES } from '../../model/expectations.js';
+import { PROTOCOL_NAMES } from '../../model/protocol-names.js';
 import { MAX_ADDRESS, MAX_DATA_BYTES } from '../../profibus/telegram.js';
-import { errorAt, type Source } from '../source.js';
 import * as is from './schema-types.js';
 
 export const FORMAT_VERSION = 1;
@@ -126,7 +126,7 @@ export const scenarioSchema = is.section({
       dataBitrate: is.bitrate.optional(),
       fd: is.flag.optional(),
       media: is.integer(1, 2).optional(),
-      protocol: is.choice('a protocol', ['can', 'profibus']).optional(),
+      protocol: is.choice('a protocol', PROTOCOL_NAMES).optional(),
       stationDelay: is.duration.optional(),
       cableLength: is.integer(0, 100_000).optional(),
       highestAddress: is.integer(0, MAX_ADDRESS).optional(),
@@ -185,28 +185,3 @@ export type ParsedScenario = z.output<typeof scenarioSchema>;
 export type ParsedNode = z.output<typeof node>;
 export type ParsedMessage = z.output<typeof message>;
 export type ParsedFault = z.output<typeof fault>;
-
-export function parseDocument(source: Source): ParsedScenario {
-  const result = scenarioSchema.safeParse(source.document, { reportInput: true });
-  if (result.success) {
-    // zod passes over this key in silence.
-    if (!Object.hasOwn(source.document.nodes ?? {}, '__proto__')) return result.data;
-    throw errorAt(source, ['nodes', '__proto__'], '"__proto__" is not a name', 'Rename the node.');
-  }
-  const { issues } = result.error;
-  // A newer version explains unknown keys, and a misspelt key explains a missing one.
-  const issue =
-    issues.find(({ path }) => path[0] === 'version') ??
-    issues.find(({ code }) => code === 'unrecognized_keys') ??
-    issues[0];
-  const path = [...issue.path, ...(issue.code === 'unrecognized_keys' ? [issue.keys[0]] : [])] as (string | number)[];
-  const [problem, remedy = 'See docs/scenarios.md.'] = is.causeAndRemedy(issue.message);
-  const key = path.findLast((step) => typeof step === 'string');
-  if (issue.input === undefined && key !== undefined) throw errorAt(source, path, `"${key}" is missing`, remedy);
-  throw errorAt(
-    source,
-    path,
-    key === undefined || issue.code === 'unrecognized_keys' ? problem : `${key}: ${problem}`,
-    remedy,
-  );
-}

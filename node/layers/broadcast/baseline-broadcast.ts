@@ -3,9 +3,9 @@ import { type Frame, makeFrame } from '../../../core/can/frame.js';
 import { checkpoint, type Restore } from '../../../core/checkpoint.js';
 import type { Transmission } from '../../../core/link/events.js';
 import { BASELINE_DATA, BASELINE_SEQUENCE_MODULUS, baselineId } from '../../../core/model/broadcast-format.js';
-import type { BroadcastSpec, Message, Subject } from '../../../core/model/scenario.js';
-import type { Layer, LayerPort } from '../layer.js';
+import type { BroadcastSpec, CanMessage, Subject } from '../../../core/model/scenario.js';
 import type { Outgoing } from '../../can/outgoing.js';
+import type { Layer, LayerPort } from '../layer.js';
 import { Catalogue, frameOf } from './catalogue.js';
 
 /** The copies seen of one frame, data or control. */
@@ -64,7 +64,7 @@ export class BaselineBroadcast implements Layer {
     return outgoing.with({ stream: subject.message.class, frame: frameOf(subject, id, [], outgoing.frame.data) });
   }
 
-  broadcast(message: Message, payload: Uint8Array): number {
+  broadcast(message: CanMessage, payload: Uint8Array): number {
     return this.port.sender.queueBroadcast(message, payload);
   }
 

@@ -1,8 +1,9 @@
 import type { Place } from '../../../core/can/fields.js';
 import { arbitrationKey, EOF_BITS, type Frame } from '../../../core/can/frame.js';
 import { type Restore, restoreAll } from '../../../core/checkpoint.js';
-import { deadlineId, HARD_PRIORITY, HEADER_BYTES, originNs, priorityOf } from '../../../core/model/broadcast-format.js';
-import type { BroadcastSpec, Message } from '../../../core/model/scenario.js';
+import { deadlineId, HARD_PRIORITY, HEADER_BYTES, priorityOf } from '../../../core/model/broadcast-format.js';
+import { originNs } from '../../../core/model/releases.js';
+import type { BroadcastSpec, CanMessage } from '../../../core/model/scenario.js';
 import type { Outgoing } from '../../can/outgoing.js';
 import type { Mailbox, OnDrop } from '../../transmit/mailbox.js';
 import type { Layer, LayerPort } from '../layer.js';
@@ -45,7 +46,7 @@ export class DeadlineBroadcast implements Layer {
     this.soft.wake(this.port.context.clock.tick);
   }
 
-  createMailbox(onDrop: OnDrop): Mailbox {
+  createMailbox(onDrop: OnDrop<Outgoing>): Mailbox<Outgoing> {
     return new LaxityMailbox(onDrop, this.stamps);
   }
 
@@ -75,7 +76,7 @@ export class DeadlineBroadcast implements Layer {
     });
   }
 
-  broadcast(message: Message, payload: Uint8Array): number | undefined {
+  broadcast(message: CanMessage, payload: Uint8Array): number | undefined {
     if (message.class === 'hard') return void this.hardPayloads.set(message.index, payload);
     return this.port.sender.queueBroadcast(message, payload);
   }

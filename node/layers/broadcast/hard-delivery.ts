@@ -1,5 +1,5 @@
 import { checkpoint, type Restore, restoreAll } from '../../../core/checkpoint.js';
-import { originNs } from '../../../core/model/broadcast-format.js';
+import { originNs } from '../../../core/model/releases.js';
 import type { TimeBase } from '../../../core/wire/time-base.js';
 import { type Arrival, SeenInstances, unwrap } from './arrivals.js';
 

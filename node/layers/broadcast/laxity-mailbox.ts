@@ -1,19 +1,19 @@
 import type { Place } from '../../../core/can/fields.js';
 import { arbitrationKey } from '../../../core/can/frame.js';
-import { Mailbox, type OnDrop } from '../../transmit/mailbox.js';
 import type { Outgoing } from '../../can/outgoing.js';
+import { Mailbox, type OnDrop } from '../../transmit/mailbox.js';
 import type { SoftStamps } from './soft-stamps.js';
 
 /** After an error here, some node may have the frame: a receiver, or a SHARE that will repeat it bit for bit. */
 const AFTER_CRC: readonly Place[] = ['crc-delimiter', 'ack', 'ack-delimiter', 'eof'];
 
 /** An ideal mailbox in which a soft message's identifier is set anew for each arbitration. */
-export class LaxityMailbox extends Mailbox {
+export class LaxityMailbox extends Mailbox<Outgoing> {
   /** The serials of frames that must be repeated as they were. */
   private fixed: readonly number[] = [];
 
   constructor(
-    onDrop: OnDrop,
+    onDrop: OnDrop<Outgoing>,
     private readonly stamps: SoftStamps,
   ) {
     super(onDrop);

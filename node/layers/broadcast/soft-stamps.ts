@@ -1,5 +1,6 @@
 import { worstCaseTicks } from '../../../core/can/frame-time.js';
 import { DEADLINE_MODULUS, deadlineId, SEQUENCE_MODULUS, SOFT_BAND } from '../../../core/model/broadcast-format.js';
+import type { CanMessage } from '../../../core/model/scenario.js';
 import type { Outgoing } from '../../can/outgoing.js';
 import type { StationContext } from '../../lockstep/station.js';
 import { type Catalogue, headerOf, withHeader } from './catalogue.js';
@@ -12,7 +13,7 @@ export class SoftStamps {
   private readonly bootTick: number;
 
   constructor(
-    private readonly context: StationContext,
+    private readonly context: StationContext<CanMessage>,
     private readonly catalogue: Catalogue,
     private readonly quantumTicks: number,
   ) {

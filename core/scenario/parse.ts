@@ -1,0 +1,28 @@
+import { type ParsedScenario, scenarioSchema } from './schema/schema.js';
+import * as is from './schema/schema-types.js';
+import { errorAt, type Source } from './source.js';
+
+export function parseDocument(source: Source): ParsedScenario {
+  const result = scenarioSchema.safeParse(source.document, { reportInput: true });
+  if (result.success) {
+    // zod passes over this key in silence.
+    if (!Object.hasOwn(source.document.nodes ?? {}, '__proto__')) return result.data;
+    throw errorAt(source, ['nodes', '__proto__'], '"__proto__" is not a name', 'Rename the node.');
+  }
+  const { issues } = result.error;
+  // A newer version explains unknown keys, and a misspelt key explains a missing one.
+  const issue =
+    issues.find(({ path }) => path[0] === 'version') ??
+    issues.find(({ code }) => code === 'unrecognized_keys') ??
+    issues[0];
+  const path = [...issue.path, ...(issue.code === 'unrecognized_keys' ? [issue.keys[0]] : [])] as (string | number)[];
+  const [problem, remedy = 'See docs/scenarios.md.'] = is.causeAndRemedy(issue.message);
+  const key = path.findLast((step) => typeof step === 'string');
+  if (issue.input === undefined && key !== undefined) throw errorAt(source, path, `"${key}" is missing`, remedy);
+  throw errorAt(
+    source,
+    path,
+    key === undefined || issue.code === 'unrecognized_keys' ? problem : `${key}: ${problem}`,
+    remedy,
+  );
+}

@@ -1,0 +1,28 @@
+import { HEADER_BYTES } from '../../model/broadcast-format.js';
+import type { BusSpec, CanMessage } from '../../model/scenario.js';
+import { identifierAdvice, nodeAdvice, rateAdvice } from './advice.js';
+import type { ProtocolPart, Resolution } from './resolution.js';
+import { resolveBroadcast } from './resolve-broadcast.js';
+import { resolveMessage } from './resolve-message.js';
+import { resolveNode } from './resolve-node.js';
+import { resolveTasks } from './resolve-tasks.js';
+
+export function resolveCan(resolution: Resolution, bus: BusSpec): ProtocolPart<CanMessage> {
+  const { broadcast: parsed } = resolution.parsed;
+  const { tasks, periodOf } = resolveTasks(resolution.nodes, (...place) => resolution.withinList(...place));
+  const headerBytes = (parsed?.scheme ?? 'deadline') === 'deadline' ? HEADER_BYTES : 0;
+  const nodes = resolution.resolveNodes(
+    (message, sender, index, refuse) =>
+      resolveMessage({ ...message, period: periodOf(message) }, sender, index, headerBytes, refuse),
+    (name, node, messages) => resolveNode(name, node, messages, bus, resolution.withinNode(name)),
+  );
+  const messages = nodes.flatMap((node) => node.messages);
+  const refuseFor = ({ sender, name }: CanMessage) => resolution.withinList(sender, 'messages', name);
+  return {
+    bus,
+    nodes,
+    tasks,
+    broadcast: resolveBroadcast(parsed, bus, messages, refuseFor),
+    warnings: [...identifierAdvice(messages), ...nodeAdvice(nodes), ...rateAdvice(bus, messages)],
+  };
+}
