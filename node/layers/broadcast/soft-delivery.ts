@@ -108,12 +108,17 @@ export class SoftDelivery {
   add(arrival: Arrival): void {
     const { subject, header } = arrival;
     const deadline = this.deadlineOf(arrival);
-    const isSame = (copy: Copy) => copy.subject === subject && copy.header === header;
+    const isSame = (copy: Copy) => copy.key === arrival.key && copy.header === header;
     const earlier = this.setAside.find(isSame);
     const unseen = this.seen.add(subject, deadline * SEQUENCE_MODULUS + (header % SEQUENCE_MODULUS));
     this.latest = { ...arrival, deadlineTick: deadline * this.quantumTicks };
+    const repeated = this.repeatable.some(isSame);
+    // The sender has moved on within one deadline, so the headers that it has used will soon come round again.
+    const { deadlineTick } = this.latest;
+    const isPast = (copy: Copy) => copy.subject === subject && copy.deadlineTick === deadlineTick;
+    if (this.repeatable.some(isPast)) this.repeatable = this.repeatable.filter((copy) => !isPast(copy));
     if (earlier !== undefined) this.setAside = this.setAside.filter((copy) => copy !== earlier);
-    else if (!unseen || this.repeatable.some(isSame)) return;
+    else if (!unseen || repeated) return;
     this.latestPlaced = this.place(this.latest, arrival.sofTick);
   }
 
@@ -143,7 +148,7 @@ export class SoftDelivery {
 
   /** Property P1. A copy that was set aside and is not repeated, since its sender died, is delivered after all. */
   private noRepeatUpTo(key: number, tick: number): void {
-    if (this.repeatable.length === 0) return;
+    if (this.repeatable.length + this.setAside.length === 0) return;
     for (const copy of this.setAside) if (copy.key <= key) this.place(copy, tick);
     this.setAside = this.setAside.filter((copy) => copy.key > key);
     this.repeatable = this.repeatable.filter((copy) => copy.key > key);

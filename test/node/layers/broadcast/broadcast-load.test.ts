@@ -103,3 +103,26 @@ test('a sender that drops 15 instances in 16 is not taken for one that repeats i
   expect(sent.m.dropped).toBeGreaterThan(10 * sent.m.sent);
   expect(got.y.delivered).toBe(got.y.received);
 });
+
+test.each([
+  ['5ms', { field: 'intermission', bit: 1 }],
+  ['5ms', { field: 'eof', bit: 7, seenBy: ['y'] }],
+  ['10s', { field: 'intermission', bit: 1 }],
+])(
+  'a burst with a deadline of %s loses nothing when its sequence numbers come round after a flag (%#)',
+  async (deadline, flip) => {
+    const got = [];
+    const burst = (node) => node.after('1ms', () => Array.from({ length: 40 }, (_, i) => node.broadcast('m', [i])));
+    const programs = new Map([
+      ['a', burst],
+      ['y', (node) => node.onDeliver(({ data }) => got.push(data[0]))],
+    ]);
+    const nodes = {
+      a: { messages: [{ name: 'm', class: 'soft', id: 1, bytes: 1, deadline }] },
+      y: {},
+      s: { share: true },
+    };
+    await emulate({ nodes, duration: '11s', faults: [{ kind: 'flip', message: 'm', ...flip }] }, { programs });
+    expect(got).toEqual(Array.from({ length: 40 }, (_, i) => i));
+  },
+);
