@@ -1,8 +1,8 @@
 import type { Place } from '../core/can/fields.js';
 import { DELIMITER_BITS, EOF_BITS, FLAG_BITS } from '../core/can/frame.js';
 import { checkpoint, type Restore } from '../core/checkpoint.js';
-import type { Layer, LayerPort } from '../node/layers/layer.js';
 import type { Outgoing } from '../node/can/outgoing.js';
+import type { Layer, LayerPort } from '../node/layers/layer.js';
 
 /**
  * Kaiser and Livani's SHARE. When a frame fails so late that some receivers may have it and others not, SHARE queues
@@ -16,7 +16,15 @@ export class ShadowRetransmitter implements Layer {
   /** A copy that no receiver needs. */
   private needless: number | undefined = undefined;
 
-  constructor(private readonly port: LayerPort) {}
+  /**
+   * Ordered broadcast queues instances of one identifier back to back, so there SHARE also doubts its own copies, and
+   * decides before a flip in the delimiter can mislead it. Elsewhere that would change the runs that users have stored.
+   */
+  private readonly watchesFlags: boolean;
+
+  constructor(private readonly port: LayerPort) {
+    this.watchesFlags = port.context.plan.broadcast !== undefined;
+  }
 
   /** SHARE has no application. */
   onFrame(): boolean {
@@ -32,10 +40,15 @@ export class ShadowRetransmitter implements Layer {
     // The paper waits for bit 7. If SHARE itself reads bit 6 dominant, it never gets there.
     const firstBit = context.plan.node.share === 'paper' ? EOF_BITS : EOF_BITS - 1;
     this.latest = undefined;
+    if (field !== 'eof' || bit < firstBit) return;
     // The controller repeats SHARE's own failed copy anyway.
-    if (field !== 'eof' || bit < firstBit || transmitter) return;
-    const serial = sender.queueCopy(reader.frame(), transmission);
-    if (bit === EOF_BITS) this.latest = { serial, slot: context.clock.slot };
+    const own = this.watchesFlags ? sender.mailbox.inFlight?.serial : undefined;
+    const serial = transmitter ? own : sender.queueCopy(reader.frame(), transmission);
+    if (serial !== undefined && bit === EOF_BITS) this.latest = { serial, slot: context.clock.slot };
+  }
+
+  onFlagsEnd(outlasted: boolean): void {
+    if (this.watchesFlags && outlasted && this.latest) this.needless = this.latest.serial;
   }
 
   /** If others flagged only in answer to SHARE, a bit later, they did not see bit 7 dominant: all have the frame. */

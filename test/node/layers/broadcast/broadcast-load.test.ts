@@ -126,3 +126,27 @@ test.each([
     expect(got).toEqual(Array.from({ length: 40 }, (_, i) => i));
   },
 );
+
+test.each([
+  ['the merged repeat', [{ attempt: 1 }, { attempt: 2, seenBy: ['s'] }]],
+  ['a frame, and then its delimiter', [{ seenBy: ['s'] }, { late: true }]],
+])("SHARE's copy does not fight the next instance for long if SHARE alone misreads the end of %s", async (_, flips) => {
+  const backlog = numbered('m', 5000, { jitter: '2ms', criticalJitter: true, deadline: '150us' });
+  const document = { duration: '8ms', nodes: { a: { messages: [backlog] }, y: {}, s: { share: true } } };
+  const { maxResponseUs } = (await emulate({ ...document, duration: '2170us' })).messages.m;
+  const inDelimiter = { field: 'frame', bit: maxResponseUs - 2000 + 10 };
+  const faults = flips.map(({ late, ...flip }) => ({
+    kind: 'flip',
+    message: 'm',
+    field: 'eof',
+    bit: 7,
+    ...flip,
+    ...(late && inDelimiter),
+  }));
+  const result = await emulate({ ...document, faults });
+  expect([result.faults.map(({ fired }) => fired), result.errorFrames <= 3, result.nodes.s.dropped]).toEqual([
+    [1, 1],
+    true,
+    { withdrawn: 1 },
+  ]);
+});
