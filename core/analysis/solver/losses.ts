@@ -1,7 +1,8 @@
 import { LIMITS } from '../../limits.js';
+import { broadcastKey, MAX_SENDERS, MAX_SUBJECT, SOFT_BAND } from '../../model/broadcast-format.js';
 import { hasErrors } from './errors.js';
 import type { Flow, FlowSet } from './flows.js';
-import { noBound, type Response } from './response-time.js';
+import { noBound, type Response, responseOf } from './response-time.js';
 
 /** Two frames with one identifier and different data destroy each other until their nodes are error-passive. */
 interface Collision {
@@ -10,21 +11,32 @@ interface Collision {
 }
 
 /** The most instances that can be in the node at once. */
-function waiting({ gap, count, message }: Flow, responses: readonly Response[]): number {
+function waiting({ gap, count }: Flow, { time = Infinity }: Response): number {
   if (gap === Infinity || gap === 0) return count;
-  return Math.min(count, Math.ceil((responses[message.index].time ?? Infinity) / gap));
+  return Math.min(count, Math.ceil(time / gap));
 }
 
 function lossOf(flow: Flow, responses: readonly Response[], { flows }: FlowSet): string | undefined {
   const { controller, depth, singleShot, messages } = flow.node;
   if (singleShot) return 'a single-shot node may give it up';
-  if (controller === '82527' && waiting(flow, responses) > 1) return 'its next instance may overwrite it';
+  if (controller === '82527' && waiting(flow, responses[flow.message.index]) > 1)
+    return 'its next instance may overwrite it';
   if (controller !== 'fifo')
-    return waiting(flow, responses) > LIMITS.queuedInstances ? 'its queue may overflow' : undefined;
+    return waiting(flow, responses[flow.message.index]) > LIMITS.queuedInstances ? 'its queue may overflow' : undefined;
   // As everywhere, one of the messages that nothing sends is allowed for.
   const own = messages.map(({ index }) => flows[index]);
-  const queued = own.reduce((sum, other) => sum + (other.unsent ? 0 : waiting(other, responses)), 0);
+  const queued = own.reduce(
+    (sum, other) => sum + (other.unsent ? 0 : waiting(other, responses[other.message.index])),
+    0,
+  );
   return queued + Number(own.some(({ unsent }) => unsent)) > depth ? 'its FIFO may overflow' : undefined;
+}
+
+/** A soft message is promised nothing, but takes no longer than it would at the bottom of its band. */
+function worstOf(flow: Flow, responses: readonly Response[], set: FlowSet): Response {
+  if (flow.message.class !== 'soft') return responses[flow.message.index];
+  const level = broadcastKey({ senderNumber: MAX_SENDERS - 1, subject: MAX_SUBJECT }, SOFT_BAND.lowest);
+  return responseOf({ ...flow, level }, set);
 }
 
 function collisionsOf(responses: readonly Response[], set: FlowSet): Collision[] {
@@ -35,7 +47,7 @@ function collisionsOf(responses: readonly Response[], set: FlowSet): Collision[]
     const twins = [sent[i - 1], sent[i + 1]].filter((other) => other?.key === flow.key);
     if (twins.some((twin) => twin.node !== node))
       return [{ flow, reason: `two nodes share the identifier of ${message.name}` }];
-    if (!set.hasShare || !hasErrors(set) || (subject !== undefined && subject.reservation === undefined)) return [];
+    if (!set.hasShare || !hasErrors(set)) return [];
     // SHARE keeps a copy that the sender no longer has: because that gave it up, or because a second error hid from
     // SHARE that nobody needs it.
     const givesUp = node.singleShot || node.controller === '82527';
@@ -43,7 +55,7 @@ function collisionsOf(responses: readonly Response[], set: FlowSet): Collision[]
       set.errors.model === 'any' && (burst > 1 || inaccessibility > 0 || (burst > 0 && interval < Infinity));
     const varies =
       !message.remote && (message.data === undefined || message.releases.length > 0 || subject !== undefined);
-    return (givesUp || misled) && (twins.length > 0 || (varies && waiting(flow, responses) > 1))
+    return (givesUp || misled) && (twins.length > 0 || (varies && waiting(flow, worstOf(flow, responses, set)) > 1))
       ? [{ flow, reason: `SHARE's copy of ${message.name} may collide with its next instance` }]
       : [];
   });

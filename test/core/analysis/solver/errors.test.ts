@@ -124,3 +124,17 @@ test("a hard message's bound goes past its slot if a misread bit can let a longe
     false,
   ]);
 });
+
+test('two errors leave no bound below a soft message whose instances can queue up behind each other', () => {
+  const network = (jitter) => ({
+    nodes: {
+      a: { messages: [{ name: 'soft', class: 'soft', id: 1, bytes: 6, period: '20ms', jitter, deadline: '33ms' }] },
+      b: { messages: [full('m', 0x700, '50ms')] },
+      s: { share: true },
+    },
+  });
+  expect(analysed(network('20ms'), { omissionDegree: 2 }).messages.m.reason).toMatch(/copy of soft may collide/);
+  expect([boundOf(network('20ms'), { omissionDegree: 1 }), boundOf(network('0'), { omissionDegree: 2 })]).not.toContain(
+    null,
+  );
+});
