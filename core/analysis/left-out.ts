@@ -1,9 +1,12 @@
 import { ERROR_STEP } from '../can/fault-confinement.js';
+import { BUS_FREE_BITS } from '../can/frame.js';
+import { originNs } from '../model/releases.js';
 import type { CanScenario } from '../model/scenario.js';
 import { formatBitrate, listNames, plural } from '../units.js';
 import { hasErrors } from './solver/errors.js';
 import { type Flow, type FlowSet, flowsOf } from './solver/flows.js';
 import type { Solution } from './solver/holistic.js';
+import { meetsDeadline } from './solver/response-time.js';
 
 /** ISO 11898-1, for classical CAN and for the arbitration phase of CAN FD. */
 export const HIGHEST_BITRATE = 1_000_000;
@@ -39,6 +42,20 @@ function atRisk(scenario: CanScenario, set: FlowSet, misses: (set: FlowSet) => r
   for (const flow of allAtOnce.flows) flow.unsent = false;
   const known = new Set(misses(set).map(({ message }) => message));
   return misses(allAtOnce).filter(({ message }) => !known.has(message));
+}
+
+/** Integration holds up the first frames of a run. A bound covers that if it allows for a lower frame, which is longer. */
+function lateAtStart(set: FlowSet, { responses }: Solution): Flow[] {
+  const leastBlocking = BUS_FREE_BITS * set.bit;
+  const isEarly = (flow: Flow) => !isUntimed(flow) && originNs(flow.message) * set.time.partsPerNs < leastBlocking;
+  if (!set.flows.some(isEarly)) return [];
+  const onlyHard = set.flows.every(({ message }) => message.class === 'hard');
+  return set.flows.filter((flow) => {
+    const response = responses[flow.message.index];
+    if (response.time === undefined || response.blocking > 0 || !(response.time <= flow.deadline)) return false;
+    if (flow.subject !== undefined) return onlyHard && response.time + leastBlocking > flow.deadline;
+    return !meetsDeadline(flow, { ...set, leastBlocking });
+  });
 }
 
 /** A counter rises by 8 for an error, and falls by 1 for a good frame. */
@@ -87,9 +104,15 @@ export function leftOutOf(
     scenario.warnings.some((warning) => warning.includes('left out')) && 'parts of the input, as the warnings say',
     coded.length > 0 &&
       `what the programs of ${listNames(coded.map(({ name }) => name))} send beyond the listed traffic`,
-    faults > 0 && `the scenario's ${plural(faults, 'fault')}, beyond what "assume" states`,
+    faults > 0 && `the scenario's ${plural(faults, 'fault')}, if that goes beyond what "assume" states`,
     hasErrors(set) && set.errors.model === 'wire' && 'errors that only some nodes see',
     wearText(scenario, set),
+    set.errors.inaccessibility > 0 &&
+      'that the assumed inaccessibility may itself leave nodes error-passive or bus-off',
+    some(
+      lateAtStart(set, solution),
+      `that may miss at the start of a run, as nodes integrate for ${BUS_FREE_BITS} bits`,
+    ),
     scenario.bus.bitrate > HIGHEST_BITRATE && `that ${bitrateLimitText(scenario)}`,
   ];
   return phrases.filter((phrase) => typeof phrase === 'string');

@@ -57,6 +57,8 @@ export interface FlowSet {
   };
   /** The longest frame on the bus. */
   readonly longest: number;
+  /** What a message waits for even if there is no lower frame. */
+  readonly leastBlocking: number;
   readonly hasShare: boolean;
   readonly defects: Defects;
 }
@@ -133,6 +135,7 @@ export function flowsOf({ bus, nodes, messages, broadcast, assume }: CanScenario
   return {
     ...{ time, method, bit, errorRecovery: ERROR_RECOVERY_BITS * bit, flows, errors },
     longest: flows.reduce((most, { cost }) => Math.max(most, cost), 0),
+    leastBlocking: 0,
     hasShare: nodes.some(({ share }) => share !== undefined),
     defects: defectsOf({ nodes, messages }),
   };

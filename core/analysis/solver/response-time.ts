@@ -41,7 +41,7 @@ function jitterAt(level: number, other: Flow, sameNode: boolean): number {
 /** The longest frames that matter to a message. */
 function surveyOf(flow: Flow, set: FlowSet, errors: boolean) {
   const { level, node } = flow;
-  const longest = { blocking: 0, slippingIn: 0, ahead: flow.cost, unmerged: 0 };
+  const longest = { blocking: set.leastBlocking, slippingIn: 0, ahead: flow.cost, unmerged: 0 };
   for (const other of set.flows) {
     const { cost, subject } = other;
     if (other.key <= level) {

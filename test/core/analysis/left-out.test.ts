@@ -112,6 +112,17 @@ test.each([
   expect(textOf(network)).toContain(`\n  Left out: ${analysed(network).leftOut[0]}\n`);
 });
 
+test('the verdict names a message that only the start of a run makes late, and what an outage may leave behind', async () => {
+  const tight = (offset) =>
+    each({ name: 'm', id: 0, data: '01E1E1E1E1E1E1E1', period: '1ms', deadline: '135us', offset });
+  expect(analysed(tight('0'))).toMatchObject({
+    schedulable: true,
+    leftOut: [expect.stringMatching(/start of a run.*: m$/)],
+  });
+  expect([(await emulate(tight('0'))).checks.deadlines.ok, analysed(tight('11us')).leftOut]).toEqual([false, []]);
+  expect(analysed(each(M), { inaccessibility: '400us' }).leftOut).toContainEqual(expect.stringMatching(/or bus-off$/));
+});
+
 test('a message that the reader left out is mentioned in the verdict', () => {
   const dbc = 'BU_: A B\nBO_ 1 One: 8 A\nBO_ 2 Long: 200 A\nBA_ "GenMsgCycleTime" BO_ 1 10;\n';
   expect(analysed(scratch()('a.dbc', dbc), { bitrate: '1M' }).leftOut).toEqual([
