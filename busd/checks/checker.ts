@@ -49,6 +49,8 @@ export class Checker implements Observer, ReceiptReader {
   /** By node: the slot in which its host last lost a frame. */
   private readonly overrunSlot: number[] = [];
   private lastAttemptWasFd = false;
+  /** The SOF of the latest transmission, while no node is known to send it but as a copy. */
+  private onlyCopiesInSlot = -1;
   private deliveries = 0;
   private sweepSlot = SWEEP_SLOTS;
   private nowTick = 0;
@@ -155,15 +157,16 @@ export class Checker implements Observer, ReceiptReader {
     this.lastAttemptWasFd = event.frame.fd;
     if (event.stream === 'control') return;
     const { node, serial, sof, crc } = event;
+    const held = this.held[node]?.get(serial);
+    const isCopy = held !== undefined && held.first.node !== node;
     const twin = this.transmissions.find(sof, crc);
-    let instance = this.held[node]?.get(serial);
-    if (instance === undefined) {
-      // Identical frames that start together are one frame to every receiver.
-      instance = twin ?? this.openInstance(event);
-      this.hold(node, serial, instance);
-    }
+    // Identical frames that start together are one frame to every receiver. If one is a copy, they get the other.
+    const leads = twin === undefined || (this.onlyCopiesInSlot === sof && !isCopy && held !== twin);
+    const instance = held ?? (leads ? this.openInstance(event) : twin);
+    if (held === undefined) this.hold(node, serial, instance);
     instance.noteAttempt(event);
-    if (twin === undefined) this.transmissions.add(sof, crc, instance);
+    if (leads) this.transmissions.add(sof, crc, instance);
+    if (leads || !isCopy) this.onlyCopiesInSlot = isCopy ? sof : -1;
   }
 
   private openInstance(first: EventOf<'attempt'>): Instance {

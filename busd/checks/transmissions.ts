@@ -3,7 +3,7 @@ import type { Instance } from './instance.js';
 interface Entry {
   readonly sof: number;
   readonly crc: number;
-  readonly instance: Instance;
+  instance: Instance;
   /** Another frame with the same SOF: one that differs only after arbitration, or lies beyond a cut. */
   readonly sharing: Entry | undefined;
   /** The transmission after this one, which is usually what a node delivers next. */
@@ -16,11 +16,13 @@ export class Transmissions {
   private newest: Entry | undefined = undefined;
   private lastFound: Entry | undefined = undefined;
 
+  /** A transmission that is known already now carries this instance instead. */
   add(sof: number, crc: number, instance: Instance): void {
+    instance.sofs.push(sof);
+    if (this.newest?.sof === sof && this.newest.crc === crc) return void (this.newest.instance = instance);
     const entry = { sof, crc, instance, sharing: this.bySof.get(sof), next: undefined };
     if (this.newest !== undefined) this.newest.next = entry;
     this.bySof.set(sof, (this.newest = entry));
-    instance.sofs.push(sof);
   }
 
   find(sof: number, crc: number): Instance | undefined {

@@ -1,7 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { load } from '../../../run/input/load.js';
 import { runSummary } from '../../../cli/text/run-summary.js';
 import { SoftDelivery } from '../../../node/layers/broadcast/soft-delivery.js';
+import { load } from '../../../run/input/load.js';
 import { bitslot, emulate, example, outcome, scratch } from '../../support/harness.js';
 
 // The frame takes slots 100 to 208.
@@ -134,6 +134,16 @@ test.each(['6ms', '12ms', '30ms'])(
     const nodes = network(SOFT, { b: { messages: [{ name: 'own', id: 0x100, at: '300us' }] } });
     const faults = [{ kind: 'cut', partitions: [['b']], at: '280us', duration }];
     expect((await checksOf({ nodes, faults, duration: '40ms' })).agreement).toEqual({ ok: true, excused: 0 });
+  },
+);
+
+test.each(['first', 'last'])(
+  "SHARE's copy that merges with the next instance is no duplicate, with SHARE listed %s",
+  async (place) => {
+    const twice = network({ ...M, at: undefined, releases: [{ at: '100us' }, { at: '100us' }] });
+    const nodes = place === 'first' ? { s: { share: true }, ...twice } : { ...twice, s: { share: true } };
+    const checks = await checksOf({ nodes, faults: [{ kind: 'flip', ...inEof(7), seenBy: ['s'] }] });
+    expect(Object.values(checks)).toEqual(Array(4).fill({ ok: true, excused: 0 }));
   },
 );
 
