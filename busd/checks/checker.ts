@@ -84,7 +84,7 @@ export class Checker implements Observer, ReceiptReader {
     }
     this.nowTick = timeline.tickAt(count);
     if (count > 0) this.sweepThrough(start + count - 1, commit);
-    else this.sweep(this.nowTick, { cause: 'end', idleTick: this.monitor.idleTick });
+    else this.finish();
   }
 
   onReceipt(node: number, flags: number, sof: number, crc: number, slot: number, tick: number): void {
@@ -150,6 +150,10 @@ export class Checker implements Observer, ReceiptReader {
     this.lives.end(node, slot, tick, this.deliveries);
     if (type !== 'down') return;
     this.deadlines.noteDown(node);
+    this.releaseAll(node, tick);
+  }
+
+  private releaseAll(node: number, tick: number): void {
     for (const serial of [...(this.held[node]?.keys() ?? [])]) this.release(node, serial, tick);
   }
 
@@ -194,7 +198,7 @@ export class Checker implements Observer, ReceiptReader {
     if (instance === undefined) return undefined;
     this.held[node].delete(serial);
     instance.holders--;
-    instance.releasedTick = tick;
+    instance.releasedTick = Math.max(instance.releasedTick, tick);
     return instance;
   }
 
@@ -217,6 +221,15 @@ export class Checker implements Observer, ReceiptReader {
       { nodes: [node], others: [], instances: [instance], untilTick: tick },
       (name) => `${name} delivered ${instance.name} twice`,
     );
+  }
+
+  /** A node that waits in bus-off for a request that never came will repeat nothing, any more than a crashed one. */
+  private finish(): void {
+    for (const { index, spec } of this.members) {
+      const endTick = this.lives.latest(index)?.endTick ?? Infinity;
+      if (spec.busOffRecovery === 'manual' && endTick < Infinity) this.releaseAll(index, endTick);
+    }
+    this.sweep(this.nowTick, { cause: 'end', idleTick: this.monitor.idleTick });
   }
 
   private sweepThrough(slot: number, { start, timeline }: Commit): void {

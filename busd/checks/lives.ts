@@ -30,8 +30,12 @@ export class Lives {
     if (life !== undefined) Object.assign(life, { endSlot: slot, endTick: tick, lastDelivery: deliveries });
   }
 
+  latest(node: number): Life | undefined {
+    return this.byNode[node]?.at(-1);
+  }
+
   current(node: number): Life | undefined {
-    const life = this.byNode[node]?.at(-1);
+    const life = this.latest(node);
     return life?.endSlot === Infinity ? life : undefined;
   }
 

@@ -147,6 +147,15 @@ test.each(['first', 'last'])(
   },
 );
 
+test('a repeat that waits in a node which stays bus-off excuses nobody', async () => {
+  const nodes = { ...network(), a: { busOffRecovery: 'manual', messages: [M] } };
+  const faults = [DAMAGE, { kind: 'flip', message: 'm', attempt: '2-32', field: 'data', seenBy: ['a'] }];
+  const { agreement } = await checksOf({ nodes, faults, duration: '6ms' });
+  expect(agreement.counterExample.summary).toBe('c delivered m; b never delivered it');
+  const recovered = [...faults, { kind: 'recover', node: 'a', at: '3ms' }];
+  expect((await checksOf({ nodes, faults: recovered, duration: '6ms' })).agreement).toEqual({ ok: true, excused: 0 });
+});
+
 test('on PROFIBUS the checks on deliveries have nothing to blame', async () => {
   const { checks, nodes } = await emulate(example('profibus.yaml'));
   expect(Object.values(nodes).some(({ delivered }) => delivered > 0)).toBe(true);
