@@ -123,8 +123,7 @@ export class Agreement {
   private excuseUnfinished(node: number, instance: Instance, nowTick: number, { cause }: LastLook): boolean {
     const excuse = this.excuseFor(node, instance, nowTick);
     const unfinished = cause === 'too-many' ? cause : instance.holders > 0 ? 'queued' : 'not-due';
-    // A broadcast that no node has delivered yet is no disagreement.
-    if (instance.rank > 0 || instance.stream === 'plain') this.verdicts.excuse('agreement', node, excuse ?? unfinished);
+    this.verdicts.excuse('agreement', node, excuse ?? unfinished);
     return excuse !== undefined;
   }
 

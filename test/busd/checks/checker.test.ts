@@ -156,6 +156,14 @@ test('a repeat that waits in a node which stays bus-off excuses nobody', async (
   expect((await checksOf({ nodes, faults: recovered, duration: '6ms' })).agreement).toEqual({ ok: true, excused: 0 });
 });
 
+test('a broadcast that was sent, and that no node had to deliver yet, is excused at each node', async () => {
+  const { agreement } = await checksOf({ nodes: network({ ...SOFT, deadline: '2s' }) });
+  expect([agreement.ok, reasons(agreement)]).toEqual([
+    true,
+    Array(3).fill(expect.stringMatching(/^1 . still had time/)),
+  ]);
+});
+
 test('on PROFIBUS the checks on deliveries have nothing to blame', async () => {
   const { checks, nodes } = await emulate(example('profibus.yaml'));
   expect(Object.values(nodes).some(({ delivered }) => delivered > 0)).toBe(true);
