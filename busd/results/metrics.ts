@@ -28,7 +28,8 @@ export class Metrics implements Observer {
   private messages: [string, MessageResult][] = [];
 
   constructor(private readonly daemon: Daemon) {
-    const { bus, tally, scenario, protocol, monitor } = daemon;
+    const { bus, scenario, protocol } = daemon;
+    const { tally, monitor } = daemon.keeper;
     const seconds = (ticks: number) => ticks / bus.time.ticksPerSecond;
     const single = (value: () => number) => (): Sample[] => [[{}, value()]];
     this.counter(
@@ -53,13 +54,13 @@ export class Metrics implements Observer {
       'speed_ratio',
       'Bus time over wall time so far',
       [],
-      single(() => (1000 * seconds(bus.tick)) / (daemon.wallMs || Infinity)),
+      single(() => (1000 * seconds(bus.tick)) / (daemon.rounds.wallMs || Infinity)),
     );
     this.gauge(
       'lag_seconds',
       'How far a paced bus is behind the wall clock',
       [],
-      single(() => (daemon.pacer?.lagMs ?? 0) / 1000),
+      single(() => (daemon.rounds.pacer?.lagMs ?? 0) / 1000),
     );
     this.counter(
       'rounds_total',
@@ -92,7 +93,7 @@ export class Metrics implements Observer {
       single(() => monitor.counts.overloadFrames),
     );
 
-    const ring = () => daemon.watch?.results().ring;
+    const ring = () => daemon.keeper.watch?.results().ring;
     this.counter(
       'token_passes_total',
       'PROFIBUS token telegrams',
@@ -233,7 +234,7 @@ export class Metrics implements Observer {
 
   /** The exposition text, rendered a piece at a time so that rounds go on in between. */
   async scrape(): Promise<string> {
-    this.messages = Object.entries(this.daemon.tally.messageResults()).slice(0, MOST_LABELLED_MESSAGES);
+    this.messages = Object.entries(this.daemon.keeper.tally.messageResults()).slice(0, MOST_LABELLED_MESSAGES);
     let text = '';
     let previousHead = '';
     for (const registry of this.registries) {

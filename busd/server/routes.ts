@@ -23,7 +23,7 @@ export function routesFor(daemon: Daemon, recorder: Recorder): Map<string, Route
   const metrics = new Metrics(daemon);
   daemon.observers.push(metrics);
   const health = (node: string | null): Reply => {
-    const ok = node === null || daemon.isTaken(node);
+    const ok = node === null || daemon.membership.isTaken(node);
     return { status: ok ? 200 : 503, type: 'text/plain', body: ok ? 'ok\n' : 'not connected\n' };
   };
   return new Map<string, Route>([

@@ -7,7 +7,8 @@ import { LIMITS } from '../../core/limits.js';
 import { encodeForNode } from '../../core/link/codec.js';
 import { LINK_VERSION } from '../../core/link/messages.js';
 import type { NodePlan } from '../../core/link/plan.js';
-import { type Daemon, Refusal } from '../daemon.js';
+import type { Daemon } from '../daemon.js';
+import { Refusal } from '../lockstep/membership.js';
 import { isLoopback, listen } from './listen.js';
 import { readHello } from './peer-messages.js';
 import { RemotePeer } from './remote-peer.js';
@@ -132,7 +133,7 @@ export class BusServer {
             false,
           );
         };
-        this.daemon.admit(name, createPeer, { share: share ? 'full' : undefined });
+        this.daemon.membership.admit(name, createPeer, { share: share ? 'full' : undefined });
       } catch (error) {
         const { message, retry } =
           error instanceof Refusal ? error : new Refusal(`Bad hello: ${messageOf(error)}`, false);

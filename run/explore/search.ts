@@ -68,7 +68,7 @@ async function findTargets(scenario: Scenario, options: SearchOptions): Promise<
       }
     },
   });
-  admitInline(daemon, daemon.missing, await loadPrograms(scenario));
+  admitInline(daemon, daemon.membership.missing, await loadPrograms(scenario));
   await daemon.run();
 
   const { time } = daemon.bus;

@@ -35,7 +35,7 @@ function scenarioWith({ target, flips, crashSlot, seed = scenario.seed }: Placem
 async function run(placement: Placement): Promise<number> {
   const { target } = placement;
   const daemon = new Daemon(scenarioWith(placement));
-  daemon.checker.verdicts.tellsStories = false;
+  daemon.keeper.checker.verdicts.tellsStories = false;
   const sent: { message: number; slot: number }[] = [];
   if (target !== undefined && placement.crashSlot === undefined) {
     daemon.observers.push({
@@ -47,12 +47,12 @@ async function run(placement: Placement): Promise<number> {
   admitInline(daemon, names, programs);
   await daemon.run();
   tally.runs++;
-  const checks = daemon.checker.results();
+  const checks = daemon.keeper.checker.results();
   for (const check of CHECKS) {
     if (!checks[check].ok) countViolations(tally, check, 1, placement);
     else if (checks[check].excused > 0) tally.excused[check]++;
   }
-  if (daemon.members.some((member) => daemon.tally.node(member).error !== undefined))
+  if (daemon.members.some((member) => daemon.keeper.tally.node(member).error !== undefined))
     countViolations(tally, 'programs', 1, placement);
 
   const at = sent.findIndex(({ message }) => message === target?.message);

@@ -24,5 +24,6 @@ export async function loadPrograms({ nodes }: Scenario): Promise<Map<string, Pro
 }
 
 export function admitInline(daemon: Daemon, names: readonly string[], programs: Programs = new Map()): void {
-  for (const name of names) daemon.admit(name, (plan) => inlinePeer(plan, stationFor(plan, programs.get(name))));
+  for (const name of names)
+    daemon.membership.admit(name, (plan) => inlinePeer(plan, stationFor(plan, programs.get(name))));
 }

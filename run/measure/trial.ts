@@ -43,10 +43,10 @@ export async function runTrial(document: ScenarioDocument, observer: Observer = 
         if (type === 'error' || type === 'overload') lastDominant = slot + FLAG_BITS - 1;
     },
   });
-  admitInline(daemon, daemon.missing);
+  admitInline(daemon, daemon.membership.missing);
   await daemon.run();
-  const agreedSinceUs = daemon.watch?.results().ring?.agreedSinceUs ?? Infinity;
-  const { maxUs } = daemon.tally.inaccessibility();
+  const agreedSinceUs = daemon.keeper.watch?.results().ring?.agreedSinceUs ?? Infinity;
+  const { maxUs } = daemon.keeper.tally.inaccessibility();
   return { document, periods, signals, omissions, lastDominant, longestUs: maxUs, agreedSinceUs };
 }
 

@@ -74,7 +74,7 @@ export class Session {
     if (open) options.log?.(`bus at ${server.url}`);
     this.processes = new NodeProcesses(server.url, token);
     for (const node of spawned) this.processes.start(node);
-    const awaited = daemon.missing.filter((name) => !spawned.some((node) => node.name === name));
+    const awaited = daemon.membership.missing.filter((name) => !spawned.some((node) => node.name === name));
     if (awaited.length > 0) options.log?.(`waiting for ${awaited.join(', ')}`);
     await this.gather(server, this.processes, awaited.length > 0);
   }
@@ -88,7 +88,7 @@ export class Session {
     const { daemon, options } = this;
     let timer: NodeJS.Timeout | undefined;
     return new Promise<void>((resolve, reject) => {
-      server.onAdmitted = () => daemon.missing.length === 0 && resolve();
+      server.onAdmitted = () => daemon.membership.missing.length === 0 && resolve();
       server.onAdmitted();
       processes.onLost = (name, how, badInput) =>
         reject(
@@ -100,7 +100,7 @@ export class Session {
       options.signal?.addEventListener('abort', () => resolve(), { once: true });
       if (!awaitsOthers) {
         timer = setTimeout(
-          () => reject(new RunError(`${daemon.missing.join(', ')} did not connect`)),
+          () => reject(new RunError(`${daemon.membership.missing.join(', ')} did not connect`)),
           SPAWN_TIMEOUT_MS,
         );
       } else if (options.startTimeoutMs !== undefined) {

@@ -1,5 +1,6 @@
 import { createServer, type Socket } from 'node:net';
-import { type Daemon, Refusal } from '../../busd/daemon.js';
+import type { Daemon } from '../../busd/daemon.js';
+import { Refusal } from '../../busd/lockstep/membership.js';
 import { listen } from '../../busd/server/listen.js';
 import type { Peer } from '../../core/link/messages.js';
 import type { NodePlan } from '../../core/link/plan.js';
@@ -28,7 +29,7 @@ export class SocketcandServer {
 
   constructor(private readonly daemon: Daemon) {
     this.server.maxConnections = MOST_CLIENTS;
-    daemon.socketcandCounts = this.counts;
+    daemon.keeper.socketcandCounts = this.counts;
   }
 
   start(host: string, port: number): Promise<number> {
@@ -43,11 +44,12 @@ export class SocketcandServer {
 
   private join(client: ClientNode): boolean {
     const { daemon } = this;
-    const isFree = (name: string) => !daemon.isTaken(name) && !daemon.scenario.nodes.some((node) => node.name === name);
+    const isFree = (name: string) =>
+      !daemon.membership.isTaken(name) && !daemon.scenario.nodes.some((node) => node.name === name);
     let number = 1;
     while (!isFree(`client-${number}`)) number++;
     try {
-      daemon.admit(`client-${number}`, (plan) => this.peerFor(client, plan), CONTROLLER);
+      daemon.membership.admit(`client-${number}`, (plan) => this.peerFor(client, plan), CONTROLLER);
     } catch (error) {
       if (error instanceof Refusal) return false;
       throw error;

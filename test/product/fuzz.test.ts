@@ -2,13 +2,13 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Daemon } from '../../busd/daemon.js';
 import { readDrive, readHello } from '../../busd/server/peer-messages.js';
-import { stationFor } from '../../run/launch/stations.js';
-import { load } from '../../run/input/load.js';
 import { InputError } from '../../core/input-error.js';
 import { encodeDrive, encodeHello } from '../../core/link/codec.js';
 import { Random } from '../../core/random.js';
 import { CommandReader } from '../../node/apps/socketcand/socketcand.js';
 import { Stepper } from '../../node/lockstep/stepper.js';
+import { load } from '../../run/input/load.js';
+import { stationFor } from '../../run/launch/stations.js';
 import { example, scratch } from '../support/harness.js';
 
 const RUNS = 20 * Number(process.env.BITSLOT_TEST_SEEDS ?? 40);
@@ -140,7 +140,7 @@ test.each(['broadcast.yaml', 'can-fd.yaml', 'profibus.yaml'])(
     for (let run = 0; run < RUNS / 2; run++) {
       const daemon = new Daemon(scenario);
       for (const { name: node } of scenario.nodes) {
-        daemon.admit(node, (plan) => {
+        daemon.membership.admit(node, (plan) => {
           const stepper = new Stepper(plan, stationFor(plan));
           const exchange = (guess) => {
             const bytes = Buffer.from(encodeDrive(stepper.exchange(guess)));

@@ -1,10 +1,10 @@
 import { Daemon } from '../../busd/daemon.js';
-import { admitInline } from '../../run/launch/inline.js';
-import { load } from '../../run/input/load.js';
 import { bytesToHex, makeFrame } from '../../core/can/frame.js';
 import { encodeFrame } from '../../core/can/frame-encoder.js';
 import { withLongestPayload } from '../../core/can/frame-search.js';
 import { Random } from '../../core/random.js';
+import { load } from '../../run/input/load.js';
+import { admitInline } from '../../run/launch/inline.js';
 
 const longest = (format, bytes) =>
   bytesToHex(withLongestPayload(makeFrame({ ...format, data: new Uint8Array(bytes) })).data);
@@ -77,7 +77,7 @@ async function runWith(scenario, flips) {
       }
     },
   });
-  admitInline(daemon, daemon.missing);
+  admitInline(daemon, daemon.membership.missing);
   await daemon.run();
   return { flips, attempts, worstUs, daemon };
 }

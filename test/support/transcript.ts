@@ -7,7 +7,7 @@ import { lineText } from './rig.js';
 export async function observe(document, window, onCommit) {
   const daemon = new Daemon(load(document).scenario, { window });
   daemon.observers.push({ needsLevels: true, onCommit: (commit) => onCommit(commit, daemon) });
-  admitInline(daemon, daemon.missing);
+  admitInline(daemon, daemon.membership.missing);
   await daemon.run();
   return daemon.result();
 }
