@@ -1,17 +1,12 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { atCriticalInstant } from '../../core/analysis/critical-instant.js';
 import { withInheritedJitter } from '../../core/analysis/inherited-jitter.js';
-import { readLog } from '../../core/formats/candump/log-reader.js';
-import { readCsv } from '../../core/formats/csv/csv-reader.js';
-import { readDbc } from '../../core/formats/dbc/dbc-reader.js';
-import { decodeText } from '../../core/formats/text.js';
-import { readYaml } from '../../core/formats/yaml/yaml-reader.js';
+import { isScenarioFile, mostBytesOf, readFormat, type ReadOptions } from '../../core/formats/readers.js';
 import { InputError } from '../../core/input-error.js';
-import { LIMITS } from '../../core/limits.js';
 import { mapNodes } from '../../core/scenario/document/map-document.js';
 import { mergeImport } from '../../core/scenario/document/merge.js';
-import { applyOverrides, type Overrides } from '../../core/scenario/document/overrides.js';
+import { applyOverrides } from '../../core/scenario/document/overrides.js';
 import { parseDocument } from '../../core/scenario/parse.js';
 import { refuseFlood } from '../../core/scenario/resolve/flood.js';
 import { resolveScenario, type WrittenScenario } from '../../core/scenario/resolve/resolve.js';
@@ -19,9 +14,7 @@ import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { errorAt, type Source, sourceOf } from '../../core/scenario/source.js';
 import { systemCause } from '../run-error.js';
 
-export interface LoadOptions extends Overrides {
-  /** A log is replayed in a run, and turned into a message set for an analysis. */
-  readonly purpose?: 'run' | 'analysis';
+export interface LoadOptions extends ReadOptions {
   /** Start at this message's critical instant. */
   readonly critical?: string;
 }
@@ -31,33 +24,6 @@ export interface Loaded {
   /** Every file that was read, which no output may replace. */
   readonly inputs: readonly string[];
 }
-
-type Reader = (text: string, file: string, options: LoadOptions) => Source;
-
-const READERS = new Map<string, Reader>([
-  ['.yaml', readYaml],
-  ['.yml', readYaml],
-  ['.json', readYaml],
-  ['.dbc', readDbc],
-  ['.csv', readCsv],
-  ['.tsv', readCsv],
-  ['.log', readLog],
-  ['.candump', readLog],
-  // Excel's "Unicode text" ends like this, and so does much captured screen output.
-  [
-    '.txt',
-    (text, file, options) =>
-      (/^\s*(\(.*\)\s*)?\S+\s+(\S+#|.*\[\d\d?\])/m.test(text.slice(0, 8192)) ? readLog : readCsv)(text, file, options),
-  ],
-]);
-
-const FOREIGN_FORMATS: [ending: RegExp, remedy: string][] = [
-  [/\.(xls[xmb]?|ods|numbers)$/i, 'Save the sheet as "CSV UTF-8".'],
-  [/\.(asc|blf|trc|mf4)$/i, 'Convert it to a candump log, as with "python3 -m can.logconvert IN OUT.log".'],
-  [/\.(arxml|kcd|sym)$/i, 'Convert it to a DBC file, as with "canconvert IN OUT.dbc".'],
-];
-
-const isScenarioFile = (file: string) => READERS.get(extname(file).toLowerCase()) === readYaml;
 
 /** Reads in pieces, since a pipe or a device has no size to check first. */
 function readBytes(file: string, mostBytes: number): Uint8Array | undefined {
@@ -79,30 +45,13 @@ function readBytes(file: string, mostBytes: number): Uint8Array | undefined {
 }
 
 function readSource(file: string, options: LoadOptions, unreadable: (problem: string) => InputError): Source {
-  const reader = READERS.get(extname(file).toLowerCase());
-  const mostBytes = isScenarioFile(file) ? LIMITS.scenarioBytes : LIMITS.fileBytes;
   let bytes: Uint8Array | undefined;
   try {
-    bytes = readBytes(file, mostBytes);
+    bytes = readBytes(file, mostBytesOf(file));
   } catch (error) {
     throw unreadable(systemCause(error));
   }
-  if (reader === undefined) {
-    throw new InputError(
-      file,
-      'the format of this file is not known',
-      FOREIGN_FORMATS.find(([ending]) => ending.test(file))?.[1] ??
-        `Give it one of these endings: ${[...READERS.keys()].join(', ')}.`,
-    );
-  }
-  if (bytes === undefined)
-    throw new InputError(file, `the file is larger than ${mostBytes / 2 ** 20} MiB`, 'Split it, or cut it short.');
-  const { text, guessedCodePage } = decodeText(bytes, file);
-  const source = reader(text, file, options);
-  // A DBC's names are ASCII, and the comments that are not have no bearing on a result.
-  if (!guessedCodePage || reader === readDbc) return source;
-  const warning = `${file}: this is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8`;
-  return { ...source, warnings: [warning, ...source.warnings] };
+  return readFormat(bytes, file, options);
 }
 
 /** Reads a scenario, DBC, CSV or candump file, or takes a scenario given as an object. Throws an InputError. */
