@@ -64,3 +64,7 @@ export function plural(count: number, noun: string): string {
 export function listNames(names: readonly string[]): string {
   return names.length > 5 ? `${names.slice(0, 4).join(', ')} and ${names.length - 4} others` : names.join(', ');
 }
+
+export function numberText(value: number): string {
+  return value.toLocaleString('en-US', { maximumFractionDigits: 3 });
+}

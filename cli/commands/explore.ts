@@ -14,8 +14,8 @@ import { Outputs } from '../../run/output/output-file.js';
 import { saveScenario } from '../../run/output/save-scenario.js';
 import { EXIT } from '../../run/run-error.js';
 import { runScenario } from '../../run/session/run-scenario.js';
+import { storyLines } from '../../run/wording/run-wording.js';
 import { interruption, print, sendConsoleToStderr, warn } from '../terminal.js';
-import { storyLines } from '../text/run-summary.js';
 import { table } from '../text/table.js';
 
 export interface ExploreFlags extends LoadOptions, SearchOptions {

@@ -30,9 +30,9 @@ import { measureProfibus } from '../../run/measure/profibus-measurement.js';
 import type { Measurement } from '../../run/measure/trial.js';
 import { Outputs } from '../../run/output/output-file.js';
 import { EXIT, systemCause } from '../../run/run-error.js';
-import { busText } from '../../run/wording/phrases.js';
+import { busText, type Cell } from '../../run/wording/phrases.js';
 import { print } from '../terminal.js';
-import { type Cell, table } from '../text/table.js';
+import { table } from '../text/table.js';
 
 interface CommonFlags {
   readonly json?: boolean;

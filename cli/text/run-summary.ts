@@ -1,10 +1,18 @@
 import { threwText } from '../../busd/checks/programs.js';
 import { protocolOf } from '../../busd/protocols.js';
-import type { CheckResult, NodeResult, RunResult } from '../../busd/results/results.js';
+import type { RunResult } from '../../busd/results/results.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { formatUs, plural } from '../../core/units.js';
 import { assumptionText, busText, percent } from '../../run/wording/phrases.js';
-import { type Cell, numberText, table } from './table.js';
+import {
+  applicableChecks,
+  excusedText,
+  excuseLines,
+  idTexts,
+  nodeCells,
+  storyLines,
+} from '../../run/wording/run-wording.js';
+import { table } from './table.js';
 
 function indent(text: string): string {
   return text.replace(/^/gm, '  ');
@@ -22,19 +30,6 @@ function headline(result: RunResult, scenario: Scenario): string {
       ? 'The bus was never inaccessible'
       : `Inaccessible ${plural(lost.count, 'time')}, ${formatUs(lost.totalUs)} in all, ${formatUs(lost.maxUs)} at most`,
   ].join('\n');
-}
-
-function nodeNotes({ dropped, overruns, busOffs, restarts }: NodeResult): string {
-  return [
-    ...Object.entries(dropped).map(([reason, count]) => `${count} dropped (${reason})`),
-    ...(overruns > 0 ? [plural(overruns, 'overrun')] : []),
-    ...(busOffs > 0 ? [`bus-off ${plural(busOffs, 'time')}`] : []),
-    ...(restarts > 0 ? [plural(restarts, 'restart')] : []),
-  ].join(', ');
-}
-
-export function nodeCells(name: string, node: NodeResult): Cell[] {
-  return [name, node.state, node.tec, node.rec, node.sent, node.received, node.delivered, nodeNotes(node)];
 }
 
 function socketcandLine({ gateway: counts }: RunResult): string | undefined {
@@ -97,38 +92,6 @@ function programOutput({ nodes }: RunResult): string | undefined {
     ...(error === undefined ? [] : [`${name} crashed, because its program threw:\n${indent(error)}`]),
   ]);
   return lines.join('\n') || undefined;
-}
-
-export function applicableChecks({ checks }: RunResult, scenario: Scenario): [string, CheckResult][] {
-  return protocolOf(scenario).checks.map((name) => [name, checks[name]]);
-}
-
-/** By message name: a CAN identifier, or what stands for it on another bus. */
-export function idTexts(scenario: Scenario): Map<string, string> {
-  const protocol = protocolOf(scenario);
-  return new Map(scenario.messages.map(({ name, index }) => [name, protocol.identify(index).text]));
-}
-
-export function storyLines({ counterExample }: CheckResult): string[] {
-  const excuse = counterExample?.outsideAssumptions;
-  return [...(counterExample?.story ?? []), ...(excuse ? [`This is outside the assumptions: ${excuse}.`] : [])];
-}
-
-const SHOWN_EXCUSES = 8;
-
-export function excuseLines({ excuses = [] }: CheckResult): string[] {
-  const lines = excuses.slice(0, SHOWN_EXCUSES).map(({ count, reason }) => `${numberText(count)} excused: ${reason}`);
-  const rest = excuses.length - SHOWN_EXCUSES;
-  return rest > 0 ? [...lines, `(--json has ${plural(rest, 'more reason')})`] : lines;
-}
-
-/** Such as ", with 3 violations excused", for the checks with these names. */
-export function excusedText({ checks }: RunResult, names: readonly string[]): string {
-  const count = Object.entries(checks).reduce(
-    (sum, [name, { excused }]) => sum + (names.includes(name) ? excused : 0),
-    0,
-  );
-  return count === 0 ? '' : `, with ${plural(count, 'violation')} excused`;
 }
 
 /** The last line of a run's text. There is none if nothing was expected, and nothing went wrong. */

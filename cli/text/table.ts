@@ -1,6 +1,6 @@
 import Table from 'cli-table3';
-
-export type Cell = string | number | null | undefined;
+import { numberText } from '../../core/units.js';
+import type { Cell } from '../../run/wording/phrases.js';
 
 // prettier-ignore
 const NO_BORDERS = {
@@ -10,10 +10,6 @@ const NO_BORDERS = {
 
 /** cli-table3 takes time quadratic in the rows, so long tables are laid out in pieces of the same widths. */
 const ROWS_A_PIECE = 100;
-
-export function numberText(value: number): string {
-  return value.toLocaleString('en-US', { maximumFractionDigits: 3 });
-}
 
 /** Columns whose heading starts with ">" are aligned right. An empty cell shows as a dash. */
 export function table(headings: readonly string[], rows: readonly (readonly Cell[])[]): string {

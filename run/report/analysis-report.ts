@@ -1,3 +1,9 @@
+import type { Analysis } from '../../core/analysis/analyze.js';
+import { bitrateLimitText } from '../../core/analysis/left-out.js';
+import { idToHex } from '../../core/can/frame.js';
+import type { CanScenario } from '../../core/model/scenario.js';
+import { formatBitrate, plural } from '../../core/units.js';
+import type { Proposal } from '../input/proposal.js';
 import {
   byPriority,
   coverageText,
@@ -7,13 +13,7 @@ import {
   nothingChecked,
   proposalRows,
   taskCells,
-} from '../../cli/text/analysis-summary.js';
-import type { Analysis } from '../../core/analysis/analyze.js';
-import { bitrateLimitText } from '../../core/analysis/left-out.js';
-import { idToHex } from '../../core/can/frame.js';
-import type { CanScenario } from '../../core/model/scenario.js';
-import { formatBitrate, plural } from '../../core/units.js';
-import type { Proposal } from '../input/proposal.js';
+} from '../wording/analysis-wording.js';
 import { assumptionText, busText, percent } from '../wording/phrases.js';
 import { gauge, legend, markup, page, section, table, verdict, warningList } from './html.js';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { numberText } from '../../core/units.js';
 import { BUNDLE, packageVersion } from '../package-root.js';
-import { numberText } from '../../cli/text/table.js';
 import type { ReportData } from './report-data.js';
 
 export class Html {

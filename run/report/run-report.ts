@@ -3,19 +3,11 @@ import { threwText } from '../../busd/checks/programs.js';
 import type { Daemon } from '../../busd/daemon.js';
 import { protocolOf } from '../../busd/protocols.js';
 import type { RunResult } from '../../busd/results/results.js';
-import {
-  applicableChecks,
-  excusedText,
-  excuseLines,
-  idTexts,
-  nodeCells,
-  storyLines,
-} from '../../cli/text/run-summary.js';
-import { numberText } from '../../cli/text/table.js';
 import { CHECKS } from '../../core/model/expectations.js';
 import type { Scenario } from '../../core/model/scenario.js';
-import { formatUs, plural } from '../../core/units.js';
+import { formatUs, numberText, plural } from '../../core/units.js';
 import { assumptionText, busText, percent } from '../wording/phrases.js';
+import { applicableChecks, excusedText, excuseLines, idTexts, nodeCells, storyLines } from '../wording/run-wording.js';
 import { type Content, gauge, legend, markup, page, section, table, verdict, warningList } from './html.js';
 import { toIncident } from './incident.js';
 import { type Capture, IncidentCollector } from './incident-collector.js';

@@ -17,3 +17,6 @@ export function assumptionText({ assume: { omissionDegree, errorIntervalNs, inac
   ];
   return parts.join(' and ') || 'no errors';
 }
+
+/** Of a table, in the terminal or in a report. */
+export type Cell = string | number | null | undefined;
