@@ -9,14 +9,15 @@ import { type ChaosOutcome, chaosSchedule, type ChaosTarget, runChaos } from '..
 import { DaemonClient } from '../../run/cluster/daemon-client.js';
 import { docker, pause, requireEngine } from '../../run/cluster/docker.js';
 import { Project } from '../../run/cluster/project.js';
-import type { NodeProcesses } from '../../run/launch/processes.js';
 import { load, type Loaded, type LoadOptions } from '../../run/input/load.js';
+import type { NodeProcesses } from '../../run/launch/processes.js';
 import { Outputs } from '../../run/output/output-file.js';
+import { saveRecording } from '../../run/output/save-scenario.js';
 import { EXIT } from '../../run/run-error.js';
 import { REALTIME_STEP_MS, runScenario } from '../../run/session/run-scenario.js';
-import { saveRecording } from '../../run/output/save-scenario.js';
 import { Session } from '../../run/session/session.js';
 import { interruption, log, print, sendConsoleToStderr, warn } from '../terminal.js';
+import { showProgress } from '../text/progress.js';
 import { runSummary } from '../text/run-summary.js';
 import { table } from '../text/table.js';
 import type { ClusterFlags } from './cluster.js';
@@ -125,7 +126,7 @@ export async function chaos(file: string | undefined, flags: ChaosFlags): Promis
     warn([`the record is incomplete, so it is not replayed: ${recording.incomplete}`]);
   const replayed =
     flags.replay && recording.incomplete === undefined && !signal.aborted
-      ? await runScenario(load(replayOf(scenario.document, recording)), { nodes: 'inline', signal, progress: true })
+      ? await runScenario(load(replayOf(scenario.document, recording)), { nodes: 'inline', signal, showProgress })
       : undefined;
   const replay =
     replayed?.interrupted === false

@@ -16,6 +16,7 @@ import { EXIT } from '../../run/run-error.js';
 import { runScenario } from '../../run/session/run-scenario.js';
 import { storyLines } from '../../run/wording/run-wording.js';
 import { interruption, print, sendConsoleToStderr, warn } from '../terminal.js';
+import { showProgress } from '../text/progress.js';
 import { table } from '../text/table.js';
 
 export interface ExploreFlags extends LoadOptions, SearchOptions {
@@ -51,7 +52,7 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
   ];
   warn(warnings);
   sendConsoleToStderr();
-  const options = { ...flags, signal: interruption() };
+  const options = { ...flags, signal: interruption(), showProgress };
   const space = await planSpace(scenario, options);
   const expected = FAILURES.filter((check) => scenario.expect.includes(check));
   const deciding: readonly Failure[] = expected.length > 0 ? expected : CHECKS;

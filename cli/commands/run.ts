@@ -1,11 +1,12 @@
 import type { RunResult } from '../../busd/results/results.js';
-import { runInContainers } from '../../run/launch/containers.js';
 import { load, type Loaded, type LoadOptions } from '../../run/input/load.js';
+import { runInContainers } from '../../run/launch/containers.js';
 import { EXIT } from '../../run/run-error.js';
 import { runScenario, type RunSettings } from '../../run/session/run-scenario.js';
-import { interruption, log, print, sendConsoleToStderr, warn } from '../terminal.js';
-import { runSummary } from '../text/run-summary.js';
 import { readToken } from '../../run/session/token.js';
+import { interruption, log, print, sendConsoleToStderr, warn } from '../terminal.js';
+import { showProgress } from '../text/progress.js';
+import { runSummary } from '../text/run-summary.js';
 
 export interface DaemonFlags
   extends
@@ -32,7 +33,7 @@ export function settingsFrom(flags: DaemonFlags, { scenario }: Loaded): Omit<Run
     nodeTimeoutMs: flags.nodeTimeout,
     token: readToken(),
     signal: interruption(),
-    progress: true,
+    showProgress,
     log,
     onResult(result) {
       warn(result.warnings.slice(scenario.warnings.length));

@@ -1,8 +1,10 @@
+import type { Progress } from '../../run/progress.js';
+
 const WIDTH = 30;
 const REFRESH_MS = 200;
 
 /** Shows a bar on stderr, if that is a terminal, until the returned function is called. */
-export function showProgress(poll: () => { done: number; total: number; note: string }): () => void {
+export function showProgress(poll: () => Progress): () => void {
   const { stderr } = process;
   if (!stderr.isTTY) return () => {};
   const timer = setInterval(() => {

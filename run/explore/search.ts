@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { Daemon } from '../../busd/daemon.js';
 import type { EventOf } from '../../busd/observe/events.js';
-import { showProgress } from '../../cli/text/progress.js';
 import { FRAME_FIELDS } from '../../core/can/fields.js';
 import { INTERMISSION_BITS } from '../../core/can/frame.js';
 import { labelFrame } from '../../core/can/frame-encoder.js';
@@ -11,6 +10,7 @@ import { InputError, suggest } from '../../core/input-error.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { admitInline, loadPrograms } from '../launch/inline.js';
 import { BUNDLE } from '../package-root.js';
+import type { ShowProgress } from '../progress.js';
 import { type Space, type Target, unitCount } from './space.js';
 import { emptyTally, type ExploreTally, sumOf } from './tally.js';
 import type { WorkerJob } from './worker.js';
@@ -26,6 +26,7 @@ export interface SearchOptions {
   readonly shard?: readonly [index: number, count: number];
   readonly jobs?: number;
   readonly signal?: AbortSignal;
+  readonly showProgress?: ShowProgress;
 }
 
 /** Days of work for one machine. */
@@ -121,7 +122,7 @@ export async function search(scenario: Scenario, space: Space, options: SearchOp
     worker.stdout.resume();
     return worker;
   });
-  const hideProgress = showProgress(() => {
+  const hideProgress = options.showProgress?.(() => {
     const sum = sumOf(tallies);
     return {
       done: sum.units,
@@ -144,7 +145,7 @@ export async function search(scenario: Scenario, space: Space, options: SearchOp
     );
     await Promise.race([Promise.all(finishes), aborted]);
   } finally {
-    hideProgress();
+    hideProgress?.();
     await Promise.all(workers.map((worker) => worker.terminate()));
   }
   return sumOf(tallies);

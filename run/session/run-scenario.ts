@@ -1,11 +1,11 @@
 import { Recorder } from '../../busd/results/recorder.js';
 import type { RunResult } from '../../busd/results/results.js';
-import { showProgress } from '../../cli/text/progress.js';
 import { requireCan } from '../../core/model/require-can.js';
 import { formatUs } from '../../core/units.js';
 import type { Loaded } from '../input/load.js';
 import { Outputs } from '../output/output-file.js';
 import { saveRecording } from '../output/save-scenario.js';
+import type { ShowProgress } from '../progress.js';
 import { collectReport } from '../report/run-report.js';
 import { traceFormatOf } from '../traces/formats.js';
 import { Session, type SessionOptions } from './session.js';
@@ -18,7 +18,7 @@ export interface RunSettings extends Omit<SessionOptions, 'realtimeStepMs'> {
   readonly report?: string;
   /** The socketcand server's port. It implies real time, and a scenario that gives no duration then runs until stopped. */
   readonly socketcand?: number;
-  readonly progress?: boolean;
+  readonly showProgress?: ShowProgress;
   /** Gets the result even when an output could not be written, in which case the run then throws. */
   readonly onResult?: (result: RunResult) => void;
 }
@@ -68,7 +68,7 @@ export function runScenario({ scenario, inputs }: Loaded, settings: RunSettings)
         total,
         note: `${formatUs(Math.round(bus.time.toUs(bus.tick) / 1e3) * 1e3)} of bus time`,
       });
-      if (settings.progress && !endless) hideProgress = showProgress(poll);
+      if (!endless) hideProgress = settings.showProgress?.(poll);
       await session.daemon.run();
     } finally {
       hideProgress?.();
