@@ -1,21 +1,16 @@
 import { threwText } from '../../busd/checks/programs.js';
-import { Recorder } from '../../busd/results/recorder.js';
-import { type Status, statusOf } from '../../busd/server/routes.js';
 import { InputError } from '../../core/input-error.js';
-import type { NodeSpec, Scenario } from '../../core/model/scenario.js';
-import { type Recording, replayOf } from '../../core/scenario/document/recording.js';
+import { replayOf } from '../../core/scenario/document/recording.js';
 import { plural } from '../../core/units.js';
-import { type ChaosOutcome, chaosSchedule, type ChaosTarget, runChaos } from '../../run/cluster/chaos.js';
-import { DaemonClient } from '../../run/cluster/daemon-client.js';
-import { docker, pause, requireEngine } from '../../run/cluster/docker.js';
+import { type ChaosOutcome, chaosSchedule, runChaos } from '../../run/cluster/chaos.js';
+import { type Strike, strikeInCluster, strikeInProcesses } from '../../run/cluster/chaos-targets.js';
+import { docker, pause } from '../../run/cluster/docker.js';
 import { Project } from '../../run/cluster/project.js';
 import { load, type Loaded, type LoadOptions } from '../../run/input/load.js';
-import type { NodeProcesses } from '../../run/launch/processes.js';
 import { Outputs } from '../../run/output/output-file.js';
 import { saveRecording } from '../../run/output/save-scenario.js';
 import { EXIT } from '../../run/run-error.js';
-import { REALTIME_STEP_MS, runScenario } from '../../run/session/run-scenario.js';
-import { Session } from '../../run/session/session.js';
+import { runScenario } from '../../run/session/run-scenario.js';
 import { interruption, log, print, sendConsoleToStderr, warn } from '../terminal.js';
 import { showProgress } from '../text/progress.js';
 import { runSummary } from '../text/run-summary.js';
@@ -27,59 +22,6 @@ export interface ChaosFlags extends ClusterFlags, LoadOptions {
   readonly events: number;
   readonly replay: boolean;
   readonly nodeTimeout: number;
-}
-
-interface Aftermath {
-  readonly events: ChaosOutcome[];
-  readonly status: Status;
-  readonly recording: Recording;
-}
-
-type Strike = (target: ChaosTarget) => Promise<ChaosOutcome[]>;
-
-async function inCluster(project: Project, strike: Strike): Promise<Aftermath> {
-  await requireEngine();
-  const client = await DaemonClient.of(project);
-  const containerOf = (node: string) => project.container(project.state.services[node]);
-  const events = await strike({
-    kill: (node) => docker('kill', containerOf(node)),
-    start: (node) => docker('start', containerOf(node)),
-    pause: (node) => pause(containerOf(node)),
-    resume: (node) => docker('unpause', containerOf(node)),
-    status: () => client.status(),
-  });
-  return { events, status: await client.status(), recording: await client.recording() };
-}
-
-async function inProcesses(scenario: Scenario, nodeTimeoutMs: number, strike: Strike): Promise<Aftermath> {
-  const stop = new AbortController();
-  const session = new Session(scenario, {
-    nodes: 'processes',
-    endless: true,
-    realtimeStepMs: REALTIME_STEP_MS,
-    nodeTimeoutMs,
-    signal: stop.signal,
-    log,
-  });
-  const { daemon } = session;
-  const recorder = new Recorder(daemon.bus);
-  daemon.observers.push(recorder);
-  try {
-    await session.start();
-    const processes = session.processes as NodeProcesses;
-    const striking = strike({
-      kill: (node) => processes.kill(node),
-      start: async (node) => processes.start(scenario.nodes.find(({ name }) => name === node) as NodeSpec),
-      pause: async (node) => processes.signal(node, 'SIGSTOP'),
-      resume: async (node) => processes.signal(node, 'SIGCONT'),
-      status: async () => statusOf(daemon),
-    });
-    const [events] = await Promise.all([striking.finally(() => stop.abort()), daemon.run()]);
-    return { events, status: statusOf(daemon), recording: recorder.recording() };
-  } finally {
-    stop.abort();
-    await session.close();
-  }
 }
 
 function loadSubject(file: string | undefined, flags: ChaosFlags, project: Project): Loaded {
@@ -117,8 +59,8 @@ export async function chaos(file: string | undefined, flags: ChaosFlags): Promis
   const { events, status, recording } = await outputs.closeAfter(async () => {
     const recordFile = flags.record === undefined ? undefined : outputs.open(flags.record);
     const aftermath = await (file === undefined
-      ? inCluster(project, strike)
-      : inProcesses(scenario, flags.nodeTimeout, strike));
+      ? strikeInCluster(project, strike)
+      : strikeInProcesses(scenario, strike, { nodeTimeoutMs: flags.nodeTimeout, log }));
     if (recordFile) saveRecording(recordFile, scenario.document, aftermath.recording);
     return aftermath;
   });

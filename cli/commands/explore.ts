@@ -1,11 +1,8 @@
 import { parse } from 'node:path';
-import { programsProperty } from '../../busd/checks/programs.js';
 import { CHECKS } from '../../core/model/expectations.js';
 import { requireCan } from '../../core/model/require-can.js';
-import { mapNodes } from '../../core/scenario/document/map-document.js';
-import type { WrittenScenario } from '../../core/scenario/resolve/resolve.js';
-import type { FaultDocument, ScenarioDocument } from '../../core/scenario/schema/schema.js';
-import { durationText, plural } from '../../core/units.js';
+import { plural } from '../../core/units.js';
+import { documentWith, storyOf } from '../../run/explore/counter-example.js';
 import { planSpace, search, type SearchOptions } from '../../run/explore/search.js';
 import type { Placement } from '../../run/explore/space.js';
 import { type Failure, FAILURES, rateOf } from '../../run/explore/tally.js';
@@ -13,8 +10,6 @@ import { load, type LoadOptions } from '../../run/input/load.js';
 import { Outputs } from '../../run/output/output-file.js';
 import { saveScenario } from '../../run/output/save-scenario.js';
 import { EXIT } from '../../run/run-error.js';
-import { runScenario } from '../../run/session/run-scenario.js';
-import { storyLines } from '../../run/wording/run-wording.js';
 import { interruption, print, sendConsoleToStderr, warn } from '../terminal.js';
 import { showProgress } from '../text/progress.js';
 import { table } from '../text/table.js';
@@ -25,22 +20,6 @@ export interface ExploreFlags extends LoadOptions, SearchOptions {
 }
 
 const GRAVEST_FIRST: readonly Failure[] = ['agreement', 'order', 'deadlines', 'no-duplicates', 'programs'];
-
-function documentWith(
-  { document, nodes }: WrittenScenario,
-  { target, flips, crashSlot, seed }: Placement,
-  check: Failure,
-): ScenarioDocument {
-  const inline = mapNodes({ ...document, expect: [check] }, (node) => ({ ...node, external: undefined }));
-  if (target === undefined) return { ...inline, seed };
-  const faults: FaultDocument[] = flips.map(({ slot, seenBy }) => ({
-    kind: 'flip',
-    slot,
-    seenBy: seenBy.map((node) => nodes[node].name),
-  }));
-  if (crashSlot !== undefined) faults.push({ kind: 'crash', slot: crashSlot, node: nodes[target.sender].name });
-  return { ...inline, duration: durationText(target.untilNs), faults };
-}
 
 export async function explore(file: string, flags: ExploreFlags): Promise<number> {
   const { scenario, inputs } = load(file, flags);
@@ -69,8 +48,7 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
     const [check] = failed;
     if (check !== undefined) {
       const document = documentWith(scenario, smallest[check] as Placement, check);
-      const { checks, nodes } = await runScenario(load(document), { nodes: 'inline' });
-      const story = check === 'programs' ? [programsProperty(nodes).summary] : storyLines(checks[check]);
+      const story = await storyOf(document, check);
       counterExample = { check, file: flags.out ?? `${parse(file).name}.counter-example.yaml`, story };
     }
     const sampled = (flags.random ?? flags.seeds) !== undefined;

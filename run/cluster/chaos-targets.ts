@@ -1,0 +1,67 @@
+import { Recorder } from '../../busd/results/recorder.js';
+import { type Status, statusOf } from '../../busd/server/routes.js';
+import type { NodeSpec, Scenario } from '../../core/model/scenario.js';
+import type { Recording } from '../../core/scenario/document/recording.js';
+import type { NodeProcesses } from '../launch/processes.js';
+import { REALTIME_STEP_MS } from '../session/run-scenario.js';
+import { Session, type SessionOptions } from '../session/session.js';
+import type { ChaosOutcome, ChaosTarget } from './chaos.js';
+import { DaemonClient } from './daemon-client.js';
+import { docker, pause, requireEngine } from './docker.js';
+import type { Project } from './project.js';
+
+export interface Aftermath {
+  readonly events: ChaosOutcome[];
+  readonly status: Status;
+  readonly recording: Recording;
+}
+
+export type Strike = (target: ChaosTarget) => Promise<ChaosOutcome[]>;
+
+export async function strikeInCluster(project: Project, strike: Strike): Promise<Aftermath> {
+  await requireEngine();
+  const client = await DaemonClient.of(project);
+  const containerOf = (node: string) => project.container(project.state.services[node]);
+  const events = await strike({
+    kill: (node) => docker('kill', containerOf(node)),
+    start: (node) => docker('start', containerOf(node)),
+    pause: (node) => pause(containerOf(node)),
+    resume: (node) => docker('unpause', containerOf(node)),
+    status: () => client.status(),
+  });
+  return { events, status: await client.status(), recording: await client.recording() };
+}
+
+export async function strikeInProcesses(
+  scenario: Scenario,
+  strike: Strike,
+  options: Pick<SessionOptions, 'nodeTimeoutMs' | 'log'>,
+): Promise<Aftermath> {
+  const stop = new AbortController();
+  const session = new Session(scenario, {
+    nodes: 'processes',
+    endless: true,
+    realtimeStepMs: REALTIME_STEP_MS,
+    signal: stop.signal,
+    ...options,
+  });
+  const { daemon } = session;
+  const recorder = new Recorder(daemon.bus);
+  daemon.observers.push(recorder);
+  try {
+    await session.start();
+    const processes = session.processes as NodeProcesses;
+    const striking = strike({
+      kill: (node) => processes.kill(node),
+      start: async (node) => processes.start(scenario.nodes.find(({ name }) => name === node) as NodeSpec),
+      pause: async (node) => processes.signal(node, 'SIGSTOP'),
+      resume: async (node) => processes.signal(node, 'SIGCONT'),
+      status: async () => statusOf(daemon),
+    });
+    const [events] = await Promise.all([striking.finally(() => stop.abort()), daemon.run()]);
+    return { events, status: statusOf(daemon), recording: recorder.recording() };
+  } finally {
+    stop.abort();
+    await session.close();
+  }
+}
