@@ -1,9 +1,9 @@
 #!/usr/bin/env node
 import { Command, CommanderError, Option } from 'commander';
 import { InputError } from '../core/input-error.js';
-import * as is from './options.js';
 import { packageVersion } from '../run/package-root.js';
 import { EXIT, RunError, systemCause } from '../run/run-error.js';
+import * as is from './options.js';
 
 const DEFAULT_PORT = 7420;
 const LIVE_NODE_TIMEOUT_MS = 1000;
@@ -72,7 +72,6 @@ is.withInput(bitslot.command('compare'))
 const inaccessibility = bitslot
   .command('inaccessibility')
   .description("the papers' bounds on how long a bus is unusable");
-const inaccessibilityCommands = () => import('./commands/inaccessibility.js');
 
 is.withMeasurement(inaccessibility.command('can'))
   .description("Rufino and Veríssimo's 13 scenarios")
@@ -82,7 +81,7 @@ is.withMeasurement(inaccessibility.command('can'))
   .option('--bytes <n>', 'longest payload (default: 8, or 64 for CAN FD)', is.wholeNumber(0))
   .option('--extended', '29-bit identifiers')
   .option('--fd', 'CAN FD frames')
-  .action(action(async () => (await inaccessibilityCommands()).can));
+  .action(action(async () => (await import('./commands/inaccessibility-can.js')).can));
 
 is.withMeasurement(inaccessibility.command('profibus'))
   .description("Veríssimo, Rufino and Ming's 7 scenarios")
@@ -92,7 +91,7 @@ is.withMeasurement(inaccessibility.command('profibus'))
   .option('--highest-address <n>', 'highest station address (default: 64)', is.wholeNumber(3, 126))
   .option('--stations <n>', 'masters in the ring (default: 32)', is.wholeNumber(3, 126))
   .option('--retries <n>', 'retry limit (default: 1)', is.wholeNumber(0, 8))
-  .action(action(async () => (await inaccessibilityCommands()).profibus));
+  .action(action(async () => (await import('./commands/inaccessibility-profibus.js')).profibus));
 
 const cluster = bitslot.command('cluster').description('a live Docker Compose cluster with Prometheus and Grafana');
 const clusterCommands = () => import('./commands/cluster.js');

@@ -87,3 +87,10 @@ export function withMeasurement(command: Command): Command {
     .option('--save-worst <folder>', 'measure, and write the worst case of each as a scenario')
     .option('--json', 'print one JSON object');
 }
+
+/** Those that `withMeasurement` adds. */
+export interface MeasurementFlags {
+  readonly json?: boolean;
+  readonly measure?: boolean;
+  readonly saveWorst?: string;
+}

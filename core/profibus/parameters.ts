@@ -57,3 +57,6 @@ export interface RingParameters extends LineParameters, Timing {
   /** After a sweep of its GAP, a master pauses for this many target rotation times. */
   readonly gapFactor: number;
 }
+
+/** The masters in the paper's ring. */
+export const PAPER_STATIONS = 32;

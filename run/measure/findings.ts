@@ -1,7 +1,5 @@
 import type { Bound, Gap } from '../../core/analysis/inaccessibility/can-inaccessibility.js';
 import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
-import { formatUs } from '../../core/units.js';
-import { table } from '../../cli/text/table.js';
 import type { Measurement } from './trial.js';
 
 /** A measurement that a paper's scenarios leave out, beside the bound that should cover it. */
@@ -28,17 +26,4 @@ export function findingsOf(
     return [[key, { ...gap, maxUs, measuredMaxUs, withinBound: measuredMaxUs <= maxUs, runs, replay }]];
   });
   return Object.fromEntries(entries);
-}
-
-export function findingsText(findings: Readonly<Record<string, Finding>>): string {
-  const all = Object.entries(findings);
-  const rows = all.map(([key, { title, maxUs, measuredMaxUs, withinBound }]) => [
-    ...[title, maxUs, measuredMaxUs, `${key}.yaml`],
-    withinBound ? '' : `ABOVE the bound, by ${formatUs(measuredMaxUs - maxUs)}`,
-  ]);
-  return [
-    'What the paper\'s scenarios leave out. --save-worst FOLDER writes the files, for "bitslot run".',
-    table(['Finding', '>Bound us', '>Measured us', 'Replay', ''], rows),
-    all.map(([, { title, note }]) => `${title}: ${note}`).join('\n'),
-  ].join('\n\n');
 }
