@@ -103,7 +103,7 @@ test('a program that hangs, or throws, does not go unmentioned beside a verdict 
   const scenario = file('s.yaml', { bus: { bitrate: '1M' }, duration: '2ms', nodes, expect: ['deadlines'] });
   const { stdout, stderr } = await bitslot('run', scenario);
   expect(stderr).toMatch(/warning: node "a" left the bus at 1000 us: it did not answer within 5000 ms/);
-  expect(stdout).toMatch(/Every expectation holds, but the program of b threw\.\n$/);
+  expect(stdout).toMatch(/INCOMPLETE: the program of b threw.*\n$/);
 });
 
 test.each([
