@@ -4,7 +4,6 @@ import { replayOf } from '../../core/scenario/document/recording.js';
 import { plural } from '../../core/units.js';
 import { type ChaosOutcome, chaosSchedule, runChaos } from '../../run/cluster/chaos.js';
 import { type Strike, strikeInCluster, strikeInProcesses } from '../../run/cluster/chaos-targets.js';
-import { docker, pause } from '../../run/cluster/docker.js';
 import { Project } from '../../run/cluster/project.js';
 import { load, type Loaded, type LoadOptions } from '../../run/input/load.js';
 import { Outputs } from '../../run/output/output-file.js';

@@ -1,5 +1,5 @@
 import { InputError } from '../../core/input-error.js';
-import { type Scheme, SCHEMES } from '../../core/model/broadcast-format.js';
+import { SCHEMES } from '../../core/model/broadcast-format.js';
 import { requireCan } from '../../core/model/require-can.js';
 import { type SchemeResult, trySchemeOn } from '../../run/explore/compare.js';
 import { load, type LoadOptions } from '../../run/input/load.js';
