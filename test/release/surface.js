@@ -115,7 +115,9 @@ export class Build {
         for (let tries = 0; tries < 10_000 && (await (await get('/status')).json()).busTimeUs < 200_000;) tries++;
         for (const route of ['/healthz', '/healthz?node=nobody'])
           lines.push(`${route} gives ${(await get(route)).status}`);
-        for (const route of ['/status', '/record']) lines.push(...keysOf(route, await (await get(route)).json()));
+        // Which values are null depends on the moment, so these go without their types.
+        for (const route of ['/status', '/record'])
+          lines.push(...keysOf(route, await (await get(route)).json()).filter((line) => !line.includes(' is a ')));
         for (const line of (await (await get('/metrics')).text()).split('\n')) {
           if (line.startsWith('# TYPE')) lines.push(`/metrics: ${line.slice(7)}`);
           else if (/^\w/.test(line))
