@@ -2,6 +2,7 @@ import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { load } from '../../run/input/load.js';
+import { longTest } from '../support/effort.js';
 import { emulate, example, ROOT, scratch, startBitslot } from '../support/harness.js';
 
 /** A change here is a change to what users' scenarios do. */
@@ -56,7 +57,7 @@ test('no command in the docs escapes being run by standing in another kind of bl
   expect([shown.length > 0, inTables.length > 0, COMMANDS.length > 10]).toEqual([true, true, true]);
 });
 
-test.each(COMMANDS)('bitslot %s works as the docs say', async (command) => {
+longTest.each(COMMANDS)('bitslot %s works as the docs say', async (command) => {
   const file = scratch();
   cpSync(example(''), file('examples'), { recursive: true });
   const { status, stdout, stderr } = await startBitslot(command.split(/ +/), { cwd: file() }).done;

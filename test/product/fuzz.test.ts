@@ -9,9 +9,10 @@ import { CommandReader } from '../../node/apps/socketcand/socketcand.js';
 import { Stepper } from '../../node/lockstep/stepper.js';
 import { load } from '../../run/input/load.js';
 import { stationFor } from '../../run/launch/stations.js';
+import { seedCount } from '../support/effort.js';
 import { example, scratch } from '../support/harness.js';
 
-const RUNS = 20 * Number(process.env.BITSLOT_TEST_SEEDS ?? 40);
+const RUNS = 20 * seedCount(10, 40);
 const SPLINTERS = [
   '"',
   '\\',

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { longTest } from '../support/effort.js';
 import { emulate, ROOT } from '../support/harness.js';
 import { CORRECTIONS } from './corrections.js';
 import { Build } from './surface.js';
@@ -13,14 +14,14 @@ const without = (lines, others) => {
   return lines.filter((line) => !known.has(line));
 };
 
-test.each([
-  ['flag, choice and default', 'flags'],
-  ['route, metric and label', 'routes'],
-  ['JSON key of the other commands', 'keys'],
-])('every %s of the release is still there', async (_, part) => {
+async function expectKept(part) {
   expect(pinned(part).length).toBeGreaterThan(200);
   expect(without(pinned(part), await build[part]())).toEqual([]);
-});
+}
+
+test('every flag, choice and default of the release is still there', () => expectKept('flags'));
+test('every route, metric and label of the release is still there', () => expectKept('routes'));
+longTest('every JSON key of the commands other than run and analyze is still there', () => expectKept('keys'));
 
 test('every export of the release is still there with its types, and no input needs more than it did', async () => {
   const [before, now] = [pinned('exports'), await build.exports()];

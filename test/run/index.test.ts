@@ -1,5 +1,6 @@
 import { analyze, InputError, join, run, RunError } from 'bitslot';
 import { expect, test } from 'vitest';
+import { longTest } from '../support/effort.js';
 import { bitslot, emulate, example, outcome, scratch, startBitslot, until } from '../support/harness.js';
 
 const pair = (a, b, rest = {}) =>
@@ -95,7 +96,7 @@ test.each([
     });
 });
 
-test('a program that hangs, or throws, does not go unmentioned beside a verdict that holds', async () => {
+longTest('a program that hangs, or throws, does not go unmentioned beside a verdict that holds', async () => {
   const file = scratch();
   file('hang.mjs', "export default (node) => node.after('1ms', () => { for (;;); });");
   file('throw.mjs', 'export default () => { throw new Error(); };');

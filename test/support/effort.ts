@@ -4,7 +4,7 @@ import { test } from 'vitest';
 const LONG = Boolean(process.env.BITSLOT_TEST_LONG);
 
 /** How many seeds a search tries under `npm test`, and under `npm run test:long`. BITSLOT_TEST_SEEDS overrides both. */
-export function seedCount(quick, long) {
+export function seedCount(quick, long = quick) {
   return Number(process.env.BITSLOT_TEST_SEEDS ?? (LONG ? long : quick));
 }
 

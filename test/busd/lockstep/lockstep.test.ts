@@ -1,10 +1,11 @@
 import { expect, test } from 'vitest';
 import { scenarioSchema } from '../../../core/scenario/schema/schema.js';
+import { seedCount } from '../../support/effort.js';
 import { emulate, outcome } from '../../support/harness.js';
 import { ALL_FAULTS, layeredScenario, mixedScenario, randomScenario } from '../../support/random-scenario.js';
 import { observe } from '../../support/transcript.js';
 
-const SEEDS = Number(process.env.BITSLOT_TEST_SEEDS ?? 60);
+const SEEDS = seedCount(10, 60);
 
 // A window of one slot is plain lockstep: no forecast, no rollback, and never more than one step at a time.
 test.each([
@@ -24,7 +25,7 @@ test.each([
     errorFrames += reference.errorFrames;
     for (const { kind, fired } of reference.faults) firings.set(kind, (firings.get(kind) ?? 0) + fired);
     const variants = [{}, { window: 2 + (seed % 7) }, { window: 97 }];
-    if (seed <= 3) variants.push({ nodes: 'processes', window: [undefined, 33, 1][seed - 1] });
+    if (seed <= (SEEDS < 60 ? 1 : 3)) variants.push({ nodes: 'processes', window: [undefined, 33, 1][seed - 1] });
     for (const settings of variants) {
       const result = await emulate(scenario, settings);
       expect(outcome(result), `seed ${seed}, ${JSON.stringify(settings)}`).toEqual(outcome(reference));
@@ -32,7 +33,8 @@ test.each([
     }
   }
   expect(errorFrames).toBeGreaterThan(SEEDS);
-  expect([...firings].filter(([, count]) => count === 0)).toEqual([]);
+  // A few seeds may place a kind of fault only where it never fires.
+  expect([...firings].filter(([, count]) => count === 0).length).toBeLessThan(SEEDS < 60 ? 4 : 1);
 });
 
 test('the scenarios with every option of a node do have them all', () => {

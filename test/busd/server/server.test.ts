@@ -5,6 +5,7 @@ import { pack, unpack } from 'msgpackr';
 import { expect, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { LINK_VERSION } from '../../../core/link/messages.js';
+import { longTest } from '../../support/effort.js';
 import { bitslot, emulate, example, scratch, startBitslot, until } from '../../support/harness.js';
 import { needing } from '../../support/needs.js';
 
@@ -157,28 +158,31 @@ needing('promtool')('promtool accepts the metrics, and they count what the resul
   expect([value('node_up{node="c"}'), value('deadline_seconds{message="n"}')]).toEqual([1, 0.002]);
 });
 
-test('chaos on processes: every node comes back, and the record replays inline to the same fingerprint', async () => {
-  const file = scratch();
-  const scenario = file('s.yaml', { ...NETWORK, faults: [{ kind: 'noise', bitErrorRate: 1e-5 }] });
-  const run = await bitslot(
-    'cluster',
-    'chaos',
-    scenario,
-    '--mode',
-    'processes',
-    '--events',
-    '9',
-    '--record',
-    file('r.yaml'),
-    '--json',
-  );
-  const { survived, events, replay, run: result } = run.json();
-  expect([run.status, survived, replay.matches]).toEqual([0, true, true]);
-  expect(result.membership.map(({ reason }) => reason)).toContain('it did not answer within 1000 ms');
-  expect(events.filter(({ rejoinedSlot }) => Number.isInteger(rejoinedSlot)).length).toBeGreaterThan(6);
-  expect(await emulate(file('r.yaml'))).toMatchObject({
-    fingerprint: result.fingerprint,
-    frames: result.frames,
-    errorFrames: result.errorFrames,
-  });
-});
+longTest(
+  'chaos on processes: every node comes back, and the record replays inline to the same fingerprint',
+  async () => {
+    const file = scratch();
+    const scenario = file('s.yaml', { ...NETWORK, faults: [{ kind: 'noise', bitErrorRate: 1e-5 }] });
+    const run = await bitslot(
+      'cluster',
+      'chaos',
+      scenario,
+      '--mode',
+      'processes',
+      '--events',
+      '9',
+      '--record',
+      file('r.yaml'),
+      '--json',
+    );
+    const { survived, events, replay, run: result } = run.json();
+    expect([run.status, survived, replay.matches]).toEqual([0, true, true]);
+    expect(result.membership.map(({ reason }) => reason)).toContain('it did not answer within 1000 ms');
+    expect(events.filter(({ rejoinedSlot }) => Number.isInteger(rejoinedSlot)).length).toBeGreaterThan(6);
+    expect(await emulate(file('r.yaml'))).toMatchObject({
+      fingerprint: result.fingerprint,
+      frames: result.frames,
+      errorFrames: result.errorFrames,
+    });
+  },
+);

@@ -6,6 +6,7 @@ import { withLongestPayload } from '../../../core/can/frame-search.js';
 import { Random } from '../../../core/random.js';
 import { mapNodes } from '../../../core/scenario/document/map-document.js';
 import { analysed, each, full, responses, scenarioOf } from '../../support/analysis.js';
+import { seedCount } from '../../support/effort.js';
 import { bitslot, emulate, example, outcome, scratch } from '../../support/harness.js';
 import { needing, shared } from '../../support/needs.js';
 
@@ -269,9 +270,11 @@ function randomSet(seed) {
   };
 }
 
+const SEEDS = seedCount(20, 80);
+
 test('over random sets, controllers and bounded errors, no response exceeds its bound', async () => {
   const shares = [];
-  for (let seed = 1; seed <= Number(process.env.BITSLOT_TEST_SEEDS ?? 80); seed++) {
+  for (let seed = 1; seed <= SEEDS; seed++) {
     const document = randomSet(seed);
     const { messages: bounds } = analysed(document, { margins: false });
     for (const critical of [undefined, 'b0']) {
@@ -289,6 +292,6 @@ test('over random sets, controllers and bounded errors, no response exceeds its 
     if (seed % 4 === 1)
       expect(outcome(await emulate(short, { window: 1 })), `seed ${seed}`).toEqual(outcome(await emulate(short)));
   }
-  expect(shares.length).toBeGreaterThan(500);
-  expect(shares.filter((share) => share > 0.9).length).toBeGreaterThan(50);
+  expect(shares.length).toBeGreaterThan(6.25 * SEEDS);
+  expect(shares.filter((share) => share > 0.9).length).toBeGreaterThan(0.625 * SEEDS);
 });

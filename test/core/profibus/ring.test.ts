@@ -7,6 +7,7 @@ import { levelAt } from '../../../core/wire/line.js';
 import { Receiver } from '../../../core/profibus/receiver.js';
 import { encodeCharacters, telegramBytes } from '../../../core/profibus/telegram.js';
 import { Random } from '../../../core/random.js';
+import { longTest, seedCount } from '../../support/effort.js';
 import { bitslot, emulate, example, outcome, scratch } from '../../support/harness.js';
 import { needing } from '../../support/needs.js';
 
@@ -144,7 +145,7 @@ function troubledRing(seed, count) {
 }
 
 test('under seeded crashes, joins, flips and cuts, a ring returns to one token and one list, in any window', async () => {
-  for (let seed = 1; seed <= Number(process.env.BITSLOT_TEST_SEEDS ?? 40); seed++) {
+  for (let seed = 1; seed <= seedCount(10, 40); seed++) {
     const document = troubledRing(seed, 5);
     const result = await emulate(document);
     expect(result.properties.ring, `seed ${seed}`).toMatchObject({ ok: true });
@@ -156,14 +157,18 @@ test('under seeded crashes, joins, flips and cuts, a ring returns to one token a
   }
 });
 
-test('32 masters form a ring from cold and mend it, inline and in processes alike', async () => {
-  for (const seed of [1, 2, 3]) {
-    const result = await emulate(troubledRing(seed, 32));
-    expect([result.ok, result.ring.stations.length > 20], `seed ${seed}`).toEqual([true, true]);
-    if (seed === 1)
-      expect(outcome(await emulate(troubledRing(seed, 32), { nodes: 'processes' }))).toEqual(outcome(result));
-  }
-}, 600_000);
+longTest(
+  '32 masters form a ring from cold and mend it, inline and in processes alike',
+  async () => {
+    for (const seed of [1, 2, 3]) {
+      const result = await emulate(troubledRing(seed, 32));
+      expect([result.ok, result.ring.stations.length > 20], `seed ${seed}`).toEqual([true, true]);
+      if (seed === 1)
+        expect(outcome(await emulate(troubledRing(seed, 32), { nodes: 'processes' }))).toEqual(outcome(result));
+    }
+  },
+  600_000,
+);
 
 needing('sigrok-cli')("sigrok's UART decoder reads the telegrams in the VCD", async () => {
   const vcd = scratch()('t.vcd');
@@ -184,22 +189,25 @@ needing('sigrok-cli')("sigrok's UART decoder reads the telegrams in the VCD", as
   expect([decoded.slice(0, sent.length), sent.length > 1000]).toEqual([sent, true]);
 });
 
-test("the defaults give the paper's figures, and each measurement lies within the bound for real telegrams", async () => {
-  const { scenarios, findings } = (await bitslot('inaccessibility', 'profibus', '--measure', '--json')).json();
-  const rows = Object.values(scenarios);
-  expect(rows.map(({ maxUs }) => maxUs)).toEqual([32_532, 74_807, 15_750, 1540, 24_640, 18_865, 26_950]);
-  expect(rows.map(({ printedUs }) => printedUs).filter(Boolean)).toEqual([15_890, 29_600]);
-  // A failure has only one course, so there the measurement is the bound.
-  for (const { measuredMaxUs, fairMaxUs } of rows.slice(2)) expect(measuredMaxUs).toBe(fairMaxUs);
-  for (const { measuredMaxUs, fairMaxUs } of rows.slice(0, 2))
-    expect([measuredMaxUs > fairMaxUs / 3, measuredMaxUs < fairMaxUs]).toEqual([true, true]);
+longTest(
+  "the defaults give the paper's figures, and each measurement lies within the bound for real telegrams",
+  async () => {
+    const { scenarios, findings } = (await bitslot('inaccessibility', 'profibus', '--measure', '--json')).json();
+    const rows = Object.values(scenarios);
+    expect(rows.map(({ maxUs }) => maxUs)).toEqual([32_532, 74_807, 15_750, 1540, 24_640, 18_865, 26_950]);
+    expect(rows.map(({ printedUs }) => printedUs).filter(Boolean)).toEqual([15_890, 29_600]);
+    // A failure has only one course, so there the measurement is the bound.
+    for (const { measuredMaxUs, fairMaxUs } of rows.slice(2)) expect(measuredMaxUs).toBe(fairMaxUs);
+    for (const { measuredMaxUs, fairMaxUs } of rows.slice(0, 2))
+      expect([measuredMaxUs > fairMaxUs / 3, measuredMaxUs < fairMaxUs]).toEqual([true, true]);
 
-  // The master that lost the token has failed, too.
-  const { replay, ...whole } = findings['token-loss-and-failure'];
-  expect(whole).toMatchObject({ maxUs: 15_750, measuredMaxUs: 15_750 + 1168, withinBound: false });
-  const { byCause } = (await emulate(replay)).inaccessibility;
-  expect([byCause['token-loss'].maxUs, byCause['station-failure'].totalUs]).toEqual([15_750, 1168]);
-});
+    // The master that lost the token has failed, too.
+    const { replay, ...whole } = findings['token-loss-and-failure'];
+    expect(whole).toMatchObject({ maxUs: 15_750, measuredMaxUs: 15_750 + 1168, withinBound: false });
+    const { byCause } = (await emulate(replay)).inaccessibility;
+    expect([byCause['token-loss'].maxUs, byCause['station-failure'].totalUs]).toEqual([15_750, 1168]);
+  },
+);
 
 test.each([
   [{ nodes: { a: { controller: 'fifo' } } }, /"controller" is for CAN only/],

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { TimeBase } from '../../../core/wire/time-base.js';
 import { durationText, parseBitrate, parseDuration } from '../../../core/units.js';
+import { longTest } from '../../support/effort.js';
 import { emulate } from '../../support/harness.js';
 
 test.each([
@@ -50,7 +51,7 @@ test('releases are exact after a year, far past 2^53 ns', () => {
   expect(time.split(83_333 * 31_536_000 + 1)).toEqual([31_536_000, 12_000]);
 });
 
-test('a run is exact past 2^32 slots', async () => {
+longTest('a run is exact past 2^32 slots', async () => {
   const messages = [{ name: 'm', id: 0x123, data: '1122334455667788', period: '1000s', offset: '100us' }];
   const faults = [{ kind: 'flip', at: '5000.000207s', seenBy: ['b'] }];
   expect(await emulate({ duration: '5001s', nodes: { a: { messages }, b: {}, c: {} }, faults })).toMatchObject({

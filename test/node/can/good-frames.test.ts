@@ -2,8 +2,9 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { Controller } from '../../../core/can/controller.js';
 import { Random } from '../../../core/random.js';
 import { transcript } from '../../support/transcript.js';
+import { seedCount } from '../../support/effort.js';
 
-const SEEDS = Number(process.env.BITSLOT_TEST_SEEDS ?? 40);
+const SEEDS = seedCount(10, 40);
 
 /** Few faults and much contention: close identifiers, tight deadlines, and every kind of mailbox. */
 function crowdedBus(seed) {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { rateOf } from '../../../run/explore/tally.js';
+import { longTest } from '../../support/effort.js';
 import { bitslot, example, scratch, startBitslot } from '../../support/harness.js';
 
 const M = { name: 'm', id: 0x123, data: '11', at: '100us' };
@@ -24,29 +25,33 @@ test('it finds the omission without SHARE, and writes the smallest case for run 
   expect([replay.status, replay.json().failed]).toEqual([1, ['agreement']]);
 });
 
-test("it finds the gap in the paper's trigger, and none in the wider one", async () => {
+longTest("it finds the gap in the paper's trigger, and none in the wider one", async () => {
   const paper = await explore({ s: { share: 'paper' } }, ['--field', 'eof'], { expect: ['agreement'] });
   expect([paper.status, paper.counterExample.story[1]]).toEqual([1, expect.stringMatching(/eof bit 6\): b, s saw/)]);
   const full = await explore({ s: { share: true } }, ['--field', 'eof'], { expect: ['agreement'] });
   expect([full.status, full.violations.agreement, full.runs]).toEqual([0, 0, paper.runs]);
 });
 
-test('with SHARE and the broadcast layer, no flip of any bit with any sender crash breaks a check', async () => {
-  const soft = (name, at) => ({ messages: [{ name, id: 1, class: 'soft', at, deadline: '600us' }] });
-  const { status, runs, violations } = await explore(
-    { a: soft('m', '100us'), b: soft('n', '120us'), s: { share: true } },
-    ['--message', 'm'],
-  );
-  expect([status, Object.values(violations)]).toEqual([0, [0, 0, 0, 0]]);
-  expect(runs).toBeGreaterThan(150_000);
-}, 900_000);
+longTest(
+  'with SHARE and the broadcast layer, no flip of any bit with any sender crash breaks a check',
+  async () => {
+    const soft = (name, at) => ({ messages: [{ name, id: 1, class: 'soft', at, deadline: '600us' }] });
+    const { status, runs, violations } = await explore(
+      { a: soft('m', '100us'), b: soft('n', '120us'), s: { share: true } },
+      ['--message', 'm'],
+    );
+    expect([status, Object.values(violations)]).toEqual([0, [0, 0, 0, 0]]);
+    expect(runs).toBeGreaterThan(150_000);
+  },
+  900_000,
+);
 
-test('two flips defeat SHARE', async () => {
+longTest('two flips defeat SHARE', async () => {
   const { runs, violations } = await explore({ s: { share: true } }, ['--field', 'eof', '--flips', '2', '--no-crash']);
   expect([runs, violations.agreement > 0]).toEqual([21 * 15 * 15, true]);
 });
 
-test('shards add up to the whole, on any number of threads', async () => {
+longTest('shards add up to the whole, on any number of threads', async () => {
   const whole = await explore({}, ['--no-crash', '--jobs', '1']);
   const shards = await Promise.all(['1/3', '2/3', '3/3'].map((shard) => explore({}, ['--no-crash', '--shard', shard])));
   const sum = (pick) => shards.reduce((total, shard) => total + pick(shard), 0);
@@ -58,7 +63,7 @@ test('shards add up to the whole, on any number of threads', async () => {
   expect(whole.violations['no-duplicates']).toBeGreaterThan(0);
 });
 
-test("a random campaign is seeded, and its interval holds the exhaustive search's rate", async () => {
+longTest("a random campaign is seeded, and its interval holds the exhaustive search's rate", async () => {
   const whole = await explore({}, ['--no-crash']);
   const [first, again] = await Promise.all(
     ['1', '2'].map((jobs) => explore({}, ['--no-crash', '--random', '3000', '--jobs', jobs])),

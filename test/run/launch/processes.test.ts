@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { longTest } from '../../support/effort.js';
 import { bitslot, example, isAlive, launch, scratch, startBitslot, until } from '../../support/harness.js';
 import { needing } from '../../support/needs.js';
 
@@ -55,7 +56,7 @@ test('the nodes exit when the command is killed', async () => {
   await expect(until(() => !Object.values(pids).some(isRunning))).resolves.toBe(true);
 });
 
-test('a node killed mid-run shows as crashed, and the bus goes on', async () => {
+longTest('a node killed mid-run shows as crashed, and the bus goes on', async () => {
   const { done, pids } = await underWay('4s');
   process.kill(pids.battery, 'SIGKILL');
   const result = (await done).json();

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { longTest } from '../../../support/effort.js';
 import { bitslot, emulate, scratch } from '../../../support/harness.js';
 
 // Table 3 of Rufino and Veríssimo.
@@ -51,7 +52,7 @@ test('every measurement lies within its bound, and each worst case replays', asy
   expect(measured.bit.measuredMaxUs).toBe(148);
 });
 
-test("what exceeds the paper's bounds has rows of its own, each with a scenario that replays it", async () => {
+longTest("what exceeds the paper's bounds has rows of its own, each with a scenario that replays it", async () => {
   const folder = scratch();
   const command = ['inaccessibility', 'can', '--omission-degree', '12', '--save-worst', folder()];
   const [text, json] = await Promise.all([bitslot(...command), bitslot(...command.slice(0, 4), '--measure', '--json')]);
@@ -71,7 +72,7 @@ test("what exceeds the paper's bounds has rows of its own, each with a scenario 
   expect(text.stdout).toMatch(/^Consecutive errors, into the intermission +375 +390 .*ABOVE/m);
 });
 
-test('no CAN FD measurement exceeds its worst case', async () => {
+longTest('no CAN FD measurement exceeds its worst case', async () => {
   const measured = await scenarios('--measure', '--bitrate', '500k', '--data-bitrate', '2M', '--bytes', '20');
   expect(Object.keys(measured)).toEqual(Object.keys(TABLE_3));
   for (const [key, { maxUs, measuredMaxUs }] of Object.entries(measured))

@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
+import { seedCount } from '../../../support/effort.js';
 import { emulate, outcome } from '../../../support/harness.js';
 import { loadedBroadcast } from '../../../support/loaded-broadcast.js';
 
-const SEEDS = Number(process.env.BITSLOT_TEST_SEEDS ?? 30);
+const SEEDS = seedCount(9, 30);
 /** At 1 Mbit/s: 256 quanta of 64 bits, and 1,024 bits. */
 const HOLD_US = 17_408;
 

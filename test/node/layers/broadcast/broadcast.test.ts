@@ -2,9 +2,10 @@ import { expect, test } from 'vitest';
 import { Random } from '../../../../core/random.js';
 import { planCalendar } from '../../../../core/scenario/resolve/calendar.js';
 import { load } from '../../../../run/input/load.js';
+import { longTest, seedCount } from '../../../support/effort.js';
 import { bitslot, emulate, example, outcome } from '../../../support/harness.js';
 
-const SEEDS = Number(process.env.BITSLOT_TEST_SEEDS ?? 60);
+const SEEDS = seedCount(15, 60);
 const soft = (name, id, at, deadline, rest = {}) => ({ name, id, class: 'soft', data: '01', at, deadline, ...rest });
 const hard = (name, id, rest) => ({ name, id, class: 'hard', bytes: 4, period: '2ms', ...rest });
 
@@ -228,7 +229,7 @@ test('with flips, crashes, equal deadlines and overload, surviving nodes get the
   expect(Math.min(compared.soft, compared.hard)).toBeGreaterThan(SEEDS);
 });
 
-test('under seeded noise the four checks hold', async () => {
+longTest('under seeded noise the four checks hold', async () => {
   const messages = (node) => [
     soft(`${node}s`, 1, undefined, '1ms', { period: '1ms' }),
     hard(`${node}h`, 2, { period: '4ms' }),
@@ -282,7 +283,7 @@ test.each(['edcan', 'relcan', 'totcan'])('%s keeps agreement without a SHARE, in
   }
 });
 
-test('compare sets the four schemes side by side', async () => {
+longTest('compare sets the four schemes side by side', async () => {
   const { schemes } = (await bitslot('compare', example('broadcast.yaml'), '--json')).json();
   const row = ({ framesPerMessage, violations }) => [
     framesPerMessage,
