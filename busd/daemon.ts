@@ -3,7 +3,7 @@ import { Bus } from './lockstep/bus.js';
 import type { Member } from './lockstep/member.js';
 import { Membership } from './lockstep/membership.js';
 import { type RoundOptions, Rounds } from './lockstep/rounds.js';
-import { fanOut, type Observer } from './observe/observer.js';
+import { FanOut, type Observer } from './observe/observer.js';
 import type { Protocol } from './protocol.js';
 import { protocolOf } from './protocols.js';
 import { ResultKeeper } from './results/result-keeper.js';
@@ -31,7 +31,7 @@ export class Daemon {
     readonly scenario: Scenario,
     private readonly options: DaemonOptions = {},
   ) {
-    const audience = fanOut(this.observers);
+    const audience = new FanOut(this.observers);
     this.protocol = protocolOf(scenario);
     this.bus = new Bus(scenario, this.protocol.createForecast(), options.window);
     this.membership = new Membership(scenario, this.bus.cable, this.protocol.guestRefusal);

@@ -33,19 +33,46 @@ export interface Observer {
 }
 
 /** One observer that calls all of `observers`, including those added to the array later. */
-export function fanOut(observers: readonly Observer[]): Required<Observer> {
-  return {
-    get needsLevels() {
-      return observers.some(({ needsLevels }) => needsLevels);
-    },
-    onCommit: (commit) => observers.forEach((observer) => observer.onCommit?.(commit)),
-    onFrame: (frame, tick) => observers.forEach((observer) => observer.onFrame?.(frame, tick)),
-    onSignal: (event) => observers.forEach((observer) => observer.onSignal?.(event)),
-    onTelegram: (telegram, tick, late) => observers.forEach((observer) => observer.onTelegram?.(telegram, tick, late)),
-    onBusy: (start, end) => observers.forEach((observer) => observer.onBusy?.(start, end)),
-    onOmission: (tick) => observers.forEach((observer) => observer.onOmission?.(tick)),
-    onPeriod: (period) => observers.forEach((observer) => observer.onPeriod?.(period)),
-    onDelivered: (message, us) => observers.forEach((observer) => observer.onDelivered?.(message, us)),
-    onViolation: (check, node, sof) => observers.forEach((observer) => observer.onViolation?.(check, node, sof)),
-  };
+export class FanOut implements Required<Observer> {
+  constructor(private readonly observers: readonly Observer[]) {}
+
+  get needsLevels(): boolean {
+    return this.observers.some(({ needsLevels }) => needsLevels);
+  }
+
+  onCommit(commit: Commit): void {
+    for (const observer of this.observers) observer.onCommit?.(commit);
+  }
+
+  onFrame(frame: Frame, tick: number): void {
+    for (const observer of this.observers) observer.onFrame?.(frame, tick);
+  }
+
+  onSignal(event: EventOf<'error' | 'overload'>): void {
+    for (const observer of this.observers) observer.onSignal?.(event);
+  }
+
+  onTelegram(telegram: Telegram | 'garbled', tick: number, afterSilence: boolean): void {
+    for (const observer of this.observers) observer.onTelegram?.(telegram, tick, afterSilence);
+  }
+
+  onBusy(startTick: number, endTick: number): void {
+    for (const observer of this.observers) observer.onBusy?.(startTick, endTick);
+  }
+
+  onOmission(sofTick: number): void {
+    for (const observer of this.observers) observer.onOmission?.(sofTick);
+  }
+
+  onPeriod(period: Period): void {
+    for (const observer of this.observers) observer.onPeriod?.(period);
+  }
+
+  onDelivered(message: number, latencyUs: number): void {
+    for (const observer of this.observers) observer.onDelivered?.(message, latencyUs);
+  }
+
+  onViolation(check: CheckName, node: number, sof: number): void {
+    for (const observer of this.observers) observer.onViolation?.(check, node, sof);
+  }
 }
