@@ -225,6 +225,7 @@ export class Checker implements Observer, ReceiptReader {
 
   /** A node that waits in bus-off for a request that never came will repeat nothing, any more than a crashed one. */
   private finish(): void {
+    this.deadlines.catchUp(this.nowTick);
     for (const { index, spec } of this.members) {
       const endTick = this.lives.latest(index)?.endTick ?? Infinity;
       if (spec.busOffRecovery === 'manual' && endTick < Infinity) this.releaseAll(index, endTick);

@@ -26,7 +26,7 @@ export class Verdicts {
   /** Off when only the verdict is wanted. */
   tellsStories = true;
   private readonly earliest = new Map<CheckName, CounterExample>();
-  private readonly excused = new Map(CHECKS.map((check) => [check, new Map<Excuse, number[]>()]));
+  private readonly excused = new Map<CheckName, Map<Excuse, number[]>>();
 
   constructor(
     private readonly members: readonly Participant[],
@@ -64,10 +64,17 @@ export class Verdicts {
   }
 
   excuse(check: CheckName, node: number, excuse: Excuse, count = 1): void {
-    const byExcuse = this.excused.get(check) as Map<Excuse, number[]>;
+    if (count === 0) return;
+    const byExcuse = this.excused.get(check) ?? new Map<Excuse, number[]>();
+    this.excused.set(check, byExcuse);
     const counts = byExcuse.get(excuse) ?? [];
     byExcuse.set(excuse, counts);
     counts[node] = (counts[node] ?? 0) + count;
+  }
+
+  /** Cheaper than `results`, for a search that makes thousands of runs a second. */
+  outcomeOf(check: CheckName): 'fails' | 'excused' | 'holds' {
+    return this.earliest.has(check) ? 'fails' : this.excused.has(check) ? 'excused' : 'holds';
   }
 
   results(): Record<CheckName, CheckResult> {
@@ -84,10 +91,11 @@ export class Verdicts {
   }
 
   private excusesOf(check: CheckName): NonNullable<CheckResult['excuses']> {
+    if (!this.excused.has(check)) return [];
     const excuses = Object.entries(EXCUSES).flatMap(([excuse, say]) =>
       (this.excused.get(check)?.get(excuse as Excuse) ?? []).flatMap((count, index) => {
         const node = this.members[index].spec.name;
-        return count > 0 ? [{ node, count, reason: say(node) }] : [];
+        return [{ node, count, reason: say(node) }];
       }),
     );
     return excuses.sort((a, b) => b.count - a.count);

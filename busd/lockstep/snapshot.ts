@@ -9,7 +9,7 @@ function committedReceipts({ drive }: Member, count: number): Int32Array {
   if (drive === undefined) return NO_RECEIPTS;
   let size = drive.receipts.length;
   while (size > 0 && drive.receipts[size - Receipt.Size] >>> 2 >= Math.max(count, 1)) size -= Receipt.Size;
-  return size === 0 ? NO_RECEIPTS : drive.receipts.slice(0, size);
+  return size === drive.receipts.length ? drive.receipts : drive.receipts.slice(0, size);
 }
 
 /** Faults act in a window's last slot, so that one is worked out apart from the line. */

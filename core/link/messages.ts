@@ -46,7 +46,7 @@ export interface Offer {
 /** The serial of an offer that is made again each time it has been sent. */
 export const REPEATING = -1;
 
-/** Node to daemon: what the node drove, given the guess. Arrays are valid until the node's next guess. */
+/** Node to daemon: what the node drove, given the guess. Its lines are valid until the node's next guess. */
 export interface Drive {
   /** May be less than the guess's count, but at least 1 unless that is 0. */
   readonly count: number;

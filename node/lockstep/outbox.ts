@@ -39,7 +39,7 @@ export class Outbox {
   }
 
   get receipts(): Int32Array {
-    return this.size === 0 ? NO_RECEIPTS : this.words.subarray(0, this.size);
+    return this.size === 0 ? NO_RECEIPTS : this.words.slice(0, this.size);
   }
 }
 

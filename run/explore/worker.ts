@@ -47,10 +47,10 @@ async function run(placement: Placement): Promise<number> {
   admitInline(daemon, names, programs);
   await daemon.run();
   tally.runs++;
-  const checks = daemon.keeper.checker.results();
   for (const check of CHECKS) {
-    if (!checks[check].ok) countViolations(tally, check, 1, placement);
-    else if (checks[check].excused > 0) tally.excused[check]++;
+    const outcome = daemon.keeper.checker.verdicts.outcomeOf(check);
+    if (outcome === 'fails') countViolations(tally, check, 1, placement);
+    else if (outcome === 'excused') tally.excused[check]++;
   }
   if (daemon.members.some((member) => daemon.keeper.tally.node(member).error !== undefined))
     countViolations(tally, 'programs', 1, placement);
