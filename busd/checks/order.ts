@@ -33,12 +33,8 @@ export class Order {
     const byNode =
       instance.stream === 'plain' ? streams.plain : instance.stream === 'hard' ? streams.hard : streams.soft;
     const order = (byNode[node] ??= new StreamOrder());
-    if (instance.rank > order.highestRank) {
-      order.highestRank = instance.rank;
-    } else {
-      const earlier = order.recent.filter(({ rank }) => rank > instance.rank);
-      this.suspects.set(instance, new Set([...(this.suspects.get(instance) ?? []), ...earlier]));
-    }
+    if (instance.rank > order.highestRank) order.highestRank = instance.rank;
+    else this.suspect(instance, order.recent);
     order.recent[order.count++ % RECENT_DELIVERIES] = instance;
   }
 
@@ -49,6 +45,11 @@ export class Order {
       }
       if (earlier.size === 0) this.suspects.delete(instance);
     }
+  }
+
+  private suspect(instance: Instance, recent: readonly Instance[]): void {
+    const earlier = recent.filter(({ rank }) => rank > instance.rank);
+    this.suspects.set(instance, new Set([...(this.suspects.get(instance) ?? []), ...earlier]));
   }
 
   /** Returns whether the pair is done with. */
