@@ -97,7 +97,10 @@ test.each([
 
 test('a sender that drops 15 instances in 16 is not taken for one that repeats itself', async () => {
   // The long deadline makes a quantum so long that many instances have the same deadline in their header.
-  const messages = [numbered('m', 125_000), numbered('rare', 1, { id: 2, offset: '1s', deadline: '1s' })];
+  const messages = [
+    numbered('m', 1, { period: '8600ns' }),
+    numbered('rare', 1, { id: 2, offset: '1s', deadline: '1s' }),
+  ];
   const nodes = { a: { messages }, y: {} };
   const stop = { kind: 'crash', node: 'a', at: '80ms' };
   const { messages: sent, nodes: got } = await emulate({ duration: '90ms', nodes, faults: [stop] });
