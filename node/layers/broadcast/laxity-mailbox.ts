@@ -7,10 +7,18 @@ import type { SoftStamps } from './soft-stamps.js';
 /** After an error here, some node may have the frame: a receiver, or a SHARE that will repeat it bit for bit. */
 const AFTER_CRC: readonly Place[] = ['crc-delimiter', 'ack', 'ack-delimiter', 'eof'];
 
+/** Where two frames with one identifier find that they differ. */
+const COLLISION_FIELDS: readonly Place[] = ['data', 'stuff-count', 'crc'];
+
 /** An ideal mailbox in which a soft message's identifier is set anew for each arbitration. */
 export class LaxityMailbox extends Mailbox<Outgoing> {
   /** The serials of frames that must be repeated as they were. */
   private fixed: readonly number[] = [];
+  /**
+   * The serial of a frame that may have collided with SHARE's copy of one from before this node restarted. It takes
+   * another priority for one arbitration, or the two would destroy each other until their nodes were error-passive.
+   */
+  private steppingAside: number | undefined = undefined;
 
   constructor(
     onDrop: OnDrop<Outgoing>,
@@ -42,7 +50,7 @@ export class LaxityMailbox extends Mailbox<Outgoing> {
       // Instances of one subject never overtake each other.
       if (stream === 'soft' && contending.has(message)) return;
       contending.add(message);
-      const id = this.mayChange(outgoing) ? this.stamps.id(outgoing) : frame.id;
+      const id = this.mayChange(outgoing) ? this.idOf(outgoing) : frame.id;
       const key = id === frame.id ? outgoing.key : arbitrationKey({ ...frame, id });
       if (best === undefined || key < best.key) best = { at, id, key };
     });
@@ -57,12 +65,19 @@ export class LaxityMailbox extends Mailbox<Outgoing> {
     if (inFlight !== undefined && this.mayChange(inFlight) && field !== undefined && AFTER_CRC.includes(field)) {
       this.fixed = [...this.fixed, inFlight.serial];
     }
+    const collided = field !== undefined && COLLISION_FIELDS.includes(field) && this.stamps.restarted;
+    if (inFlight?.serial === this.steppingAside) this.steppingAside = undefined;
+    else if (collided) this.steppingAside = inFlight?.serial;
     super.interrupt(field);
   }
 
   override remove(outgoing: Outgoing): void {
     this.fixed = this.fixed.filter((serial) => serial !== outgoing.serial);
     super.remove(outgoing);
+  }
+
+  private idOf(outgoing: Outgoing): number {
+    return outgoing.serial === this.steppingAside ? this.stamps.idBeside(outgoing) : this.stamps.id(outgoing);
   }
 
   private mayChange({ stream, serial }: Outgoing): boolean {

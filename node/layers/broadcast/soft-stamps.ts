@@ -1,5 +1,11 @@
 import { worstCaseTicks } from '../../../core/can/frame-time.js';
-import { DEADLINE_MODULUS, deadlineId, SEQUENCE_MODULUS, SOFT_BAND } from '../../../core/model/broadcast-format.js';
+import {
+  DEADLINE_MODULUS,
+  deadlineId,
+  priorityOf,
+  SEQUENCE_MODULUS,
+  SOFT_BAND,
+} from '../../../core/model/broadcast-format.js';
 import type { CanMessage } from '../../../core/model/scenario.js';
 import type { Outgoing } from '../../can/outgoing.js';
 import type { StationContext } from '../../lockstep/station.js';
@@ -20,6 +26,10 @@ export class SoftStamps {
     this.bootTick = context.clock.tick;
   }
 
+  get restarted(): boolean {
+    return this.bootTick > 0;
+  }
+
   /** The header if the message is queued at its `readyTick`. */
   header(outgoing: Outgoing, sequence: number, deadline = this.deadlineOf(outgoing)): number {
     return (deadline % DEADLINE_MODULUS) * SEQUENCE_MODULUS + (sequence % SEQUENCE_MODULUS);
@@ -31,6 +41,12 @@ export class SoftStamps {
     const laxity = outgoing.deadlineTick - worstCaseTicks(subject.message, this.context.time) - tick;
     const steps = Math.max(0, Math.floor(laxity / this.quantumTicks));
     return deadlineId(Math.min(SOFT_BAND.lowest, SOFT_BAND.highest + steps), subject);
+  }
+
+  /** The next priority to the one that the frame was last sent with. After a flag, SRTD allows any in the band. */
+  idBeside({ message, frame }: Outgoing): number {
+    const priority = priorityOf(frame);
+    return deadlineId(priority < SOFT_BAND.lowest ? priority + 1 : priority - 1, this.catalogue.ofMessage(message));
   }
 
   /**

@@ -154,3 +154,19 @@ test.each([
     { withdrawn: 1 },
   ]);
 });
+
+test("a sender that restarts steps aside for SHARE's starved copy of what it sent before", async () => {
+  const inEof = (bit) => ({ message: 'm', field: 'eof', bit });
+  const { errorFrames, checks, nodes } = await emulate({
+    duration: '8ms',
+    nodes: { a: { messages: [numbered('m', 500, { deadline: '150us' })] }, x: {}, y: {}, s: { share: true } },
+    faults: [
+      { kind: 'flip', ...inEof(6), seenBy: ['y'] },
+      { kind: 'crash', node: 'a', ...inEof(7), duration: '100us' },
+      { kind: 'babble', node: 'x', id: 0, ...inEof(1), duration: '3ms' },
+    ],
+  });
+  // The flip, and one collision.
+  expect([errorFrames, nodes.y.received === nodes.a.sent + 1 + nodes.x.sent]).toEqual([2, true]);
+  expect(Object.values(checks).filter(({ ok }) => !ok)).toEqual([checks.deadlines]);
+});
