@@ -7,6 +7,18 @@ import type { Commit, Participant } from '../observe/commit.js';
 import type { ProtocolWatch } from '../protocol.js';
 import type { PropertyResult, RingResult, RunResult } from '../results/results.js';
 
+function propertyOf({ stations, tokens, agreedSinceUs }: RingResult): PropertyResult {
+  const lists =
+    agreedSinceUs === null
+      ? 'whose lists of stations differ from that'
+      : `agreed on the list since ${formatUs(agreedSinceUs)}`;
+  return {
+    ok: tokens === 1 && agreedSinceUs !== null,
+    worst: { tokens },
+    summary: `${plural(tokens, 'token')} among ${plural(stations.length, 'master')}, ${lists}`,
+  };
+}
+
 /** Whether the masters that are up have one token among them, and all list exactly each other. */
 export class RingWatch implements ProtocolWatch {
   private tokenPasses = 0;
@@ -55,7 +67,8 @@ export class RingWatch implements ProtocolWatch {
   }
 
   results(): Pick<RunResult, 'ring' | 'properties'> {
-    return { ring: this.result(), properties: { ring: this.property() } };
+    const ring = this.result();
+    return { ring, properties: { ring: propertyOf(ring) } };
   }
 
   private result(): RingResult {
@@ -69,19 +82,6 @@ export class RingWatch implements ProtocolWatch {
       agreedSinceUs: agreedSinceTick === undefined ? null : this.time.toUs(agreedSinceTick),
       tokenPasses,
       claims,
-    };
-  }
-
-  private property(): PropertyResult {
-    const { stations, tokens, agreedSinceUs } = this.result();
-    const lists =
-      agreedSinceUs === null
-        ? 'whose lists of stations differ from that'
-        : `agreed on the list since ${formatUs(agreedSinceUs)}`;
-    return {
-      ok: tokens === 1 && agreedSinceUs !== null,
-      worst: { tokens },
-      summary: `${plural(tokens, 'token')} among ${plural(stations.length, 'master')}, ${lists}`,
     };
   }
 
