@@ -19,10 +19,9 @@ function waiting({ gap, count }: Flow, { time = Infinity }: Response): number {
 function lossOf(flow: Flow, responses: readonly Response[], { flows }: FlowSet): string | undefined {
   const { controller, depth, singleShot, messages } = flow.node;
   if (singleShot) return 'a single-shot node may give it up';
-  if (controller === '82527' && waiting(flow, responses[flow.message.index]) > 1)
-    return 'its next instance may overwrite it';
-  if (controller !== 'fifo')
-    return waiting(flow, responses[flow.message.index]) > LIMITS.queuedInstances ? 'its queue may overflow' : undefined;
+  const instances = waiting(flow, responses[flow.message.index]);
+  if (controller === '82527' && instances > 1) return 'its next instance may overwrite it';
+  if (controller !== 'fifo') return instances > LIMITS.queuedInstances ? 'its queue may overflow' : undefined;
   // As everywhere, one of the messages that nothing sends is allowed for.
   const own = messages.map(({ index }) => flows[index]);
   const queued = own.reduce(
@@ -41,18 +40,18 @@ function worstOf(flow: Flow, responses: readonly Response[], set: FlowSet): Resp
 
 function collisionsOf(responses: readonly Response[], set: FlowSet): Collision[] {
   const sent = set.flows.filter(({ unsent }) => !unsent).sort((a, b) => a.key - b.key);
-  const { burst, interval, inaccessibility } = set.errors;
+  const { model, burst, interval, inaccessibility } = set.errors;
+  const shareCopies = set.hasShare && hasErrors(set);
+  const misled = model === 'any' && (burst > 1 || inaccessibility > 0 || (burst > 0 && interval < Infinity));
   return sent.flatMap((flow, i) => {
     const { node, message, subject } = flow;
     const twins = [sent[i - 1], sent[i + 1]].filter((other) => other?.key === flow.key);
     if (twins.some((twin) => twin.node !== node))
       return [{ flow, reason: `two nodes share the identifier of ${message.name}` }];
-    if (!set.hasShare || !hasErrors(set)) return [];
+    if (!shareCopies) return [];
     // SHARE keeps a copy that the sender no longer has: because that gave it up, or because a second error hid from
     // SHARE that nobody needs it.
     const givesUp = node.singleShot || node.controller === '82527';
-    const misled =
-      set.errors.model === 'any' && (burst > 1 || inaccessibility > 0 || (burst > 0 && interval < Infinity));
     const varies =
       !message.remote && (message.data === undefined || message.releases.length > 0 || subject !== undefined);
     return (givesUp || misled) && (twins.length > 0 || (varies && waiting(flow, worstOf(flow, responses, set)) > 1))
