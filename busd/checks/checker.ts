@@ -127,6 +127,7 @@ export class Checker implements Observer, ReceiptReader {
         return void this.release(event.node, event.serial, event.tick);
       case 'integrated': {
         const { node, slot } = event;
+        // A node that integrates again, as after a protocol exception, goes on with the life that it has.
         if (this.lives.current(node) === undefined) return this.lives.begin(node, slot, this.deliveries);
         // A node that only tolerates CAN FD sits out every such frame, which is no news.
         const expected = this.lastAttemptWasFd && this.members[node].spec.fdSupport !== 'full';

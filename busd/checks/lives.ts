@@ -18,9 +18,7 @@ const KEPT_LIVES = 256;
 export class Lives {
   private readonly byNode: Life[][] = [];
 
-  /** A node that integrates again, as after a protocol exception, goes on with the life that it has. */
   begin(node: number, slot: number, deliveries: number): void {
-    if (this.current(node) !== undefined) return;
     const lives = (this.byNode[node] ??= []);
     if (lives.push(new Life(slot, deliveries)) > KEPT_LIVES) lives.shift();
   }
