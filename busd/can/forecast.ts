@@ -2,7 +2,7 @@ import { STUFF_RUN } from '../../core/can/bit-stuffing.js';
 import { BUS_FREE_BITS, FLAG_BITS, INTERMISSION_BITS, SUSPEND_BITS } from '../../core/can/frame.js';
 import { ackOffset } from '../../core/can/frame-encoder.js';
 import { FrameReader } from '../../core/can/frame-reader.js';
-import { type Offer, REPEATING } from '../../core/link/messages.js';
+import { type Offer, REPEATING } from '../../core/link/offer.js';
 import {
   DOMINANT,
   fillDominant,

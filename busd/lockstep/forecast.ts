@@ -1,4 +1,4 @@
-import type { Offer } from '../../core/link/messages.js';
+import type { Offer } from '../../core/link/offer.js';
 import type { NodeSpec } from '../../core/model/scenario.js';
 import type { Line } from '../../core/wire/line.js';
 import type { BusEvent } from '../observe/events.js';

@@ -1,4 +1,5 @@
-import type { Drive, Guess, Instruction, Offer, Peer } from '../../core/link/messages.js';
+import type { Drive, Guess, Instruction, Peer } from '../../core/link/messages.js';
+import type { Offer } from '../../core/link/offer.js';
 import type { NodeSpec } from '../../core/model/scenario.js';
 import { levelAt, RECESSIVE } from '../../core/wire/line.js';
 import type { Participant } from '../observe/commit.js';

@@ -2,7 +2,8 @@ import { Packr } from 'msgpackr';
 import { packEvents, unpackEvents } from './event-codec.js';
 import type { NodeEvent } from './events.js';
 import { findBusyWord, type Line, recessiveLine, wordsFor } from '../wire/line.js';
-import type { DaemonMessage, Drive, Guess, Hello, Offer } from './messages.js';
+import type { DaemonMessage, Drive, Guess, Hello } from './messages.js';
+import { packOffers, unpackOffers } from './offer-codec.js';
 
 /** Plain msgpack maps, so that any msgpack library can read the link. Arrays of numbers travel as little-endian bytes. */
 const packr = new Packr({ useRecords: false, mapsAsObjects: true, structuredClone: false });
@@ -66,49 +67,6 @@ export function unpackLine(bytes: Uint8Array, slotCount: number, reuse?: Line): 
   return line;
 }
 
-const OFFER_HEADER = 6;
-const LONGEST_OFFER = 1024;
-
-function packOffers(offers: readonly Offer[]): Uint8Array {
-  const numbers: number[] = [];
-  for (const { serial, readyTick, rank, key, length, dataPhaseFrom, levels } of offers) {
-    numbers.push(serial, readyTick, rank, key, length, dataPhaseFrom);
-    for (let i = 0; i < wordsFor(length); i++) numbers.push(levels[i]);
-  }
-  return bytesOf(new Float64Array(numbers));
-}
-
-function unpackOffers(bytes: Uint8Array): Offer[] {
-  const numbers = new Float64Array(aligned(bytes));
-  for (let i = 0; i < numbers.length; i++) {
-    if (!Number.isSafeInteger(numbers[i])) throw new RangeError('an offer holds a number that is not whole');
-  }
-  const offers: Offer[] = [];
-  for (let at = 0; at < numbers.length;) {
-    const length = numbers[at + 4];
-    const dataPhaseFrom = numbers[at + 5];
-    const end = at + OFFER_HEADER + wordsFor(length);
-    if (!(
-      length >= 44 &&
-      length <= LONGEST_OFFER &&
-      dataPhaseFrom >= 0 &&
-      dataPhaseFrom < 64 &&
-      end <= numbers.length
-    )) {
-      throw new RangeError('an offer is no frame');
-    }
-    const levels = new Int32Array(wordsFor(length) + 1);
-    for (let i = 0; i < wordsFor(length); i++) levels[i] = numbers[at + OFFER_HEADER + i];
-    // prettier-ignore
-    offers.push({
-      serial: numbers[at], readyTick: numbers[at + 1], rank: numbers[at + 2], key: numbers[at + 3],
-      length, dataPhaseFrom, levels,
-    });
-    at = end;
-  }
-  return offers;
-}
-
 export function encodeForNode(message: DaemonMessage): Uint8Array {
   if (message.type !== 'guess') return packr.pack(message);
   const { view, rate, count } = message.guess;
@@ -145,7 +103,7 @@ export function encodeDrive({ count, levels, rate, events, receipts, offers }: D
     payloads,
     events: other,
     receipts: bytesOf(receipts),
-    offers: packOffers(offers),
+    offers: bytesOf(packOffers(offers)),
   };
   return packr.pack(packed);
 }
@@ -164,6 +122,6 @@ export function unpackDrive(packed: PackedDrive, previous?: Drive): Drive {
     rate: rate && unpackLine(rate, count, previous?.rate),
     events: unpackEvents({ rows: new Float64Array(aligned(eventRows)), payloads, other: events }),
     receipts: new Int32Array(aligned(receipts)),
-    offers: unpackOffers(offers),
+    offers: unpackOffers(new Float64Array(aligned(offers))),
   };
 }

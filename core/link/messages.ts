@@ -1,6 +1,7 @@
 import type { Frame } from '../can/frame.js';
 import type { Line } from '../wire/line.js';
 import type { NodeEvent } from './events.js';
+import type { Offer } from './offer.js';
 import type { NodePlan } from './plan.js';
 
 /** Daemon and nodes must agree on it. It changes whenever a message below does. */
@@ -30,21 +31,6 @@ export interface Guess {
   readonly boot?: { readonly attempts: readonly number[] };
   readonly instructions?: readonly Instruction[];
 }
-
-/** A hint: a frame that the node has queued or will queue. Only the forecast uses it. */
-export interface Offer {
-  readonly serial: number;
-  readonly readyTick: number;
-  /** Of a node's ready offers, the one with the lowest rank enters arbitration. */
-  readonly rank: number;
-  readonly key: number;
-  readonly length: number;
-  readonly dataPhaseFrom: number;
-  readonly levels: Line;
-}
-
-/** The serial of an offer that is made again each time it has been sent. */
-export const REPEATING = -1;
 
 /** Node to daemon: what the node drove, given the guess. Its lines are valid until the node's next guess. */
 export interface Drive {

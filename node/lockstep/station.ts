@@ -1,5 +1,6 @@
 import type { Restore } from '../../core/checkpoint.js';
-import type { Guess, Instruction, Offer } from '../../core/link/messages.js';
+import type { Guess, Instruction } from '../../core/link/messages.js';
+import type { Offer } from '../../core/link/offer.js';
 import type { NodePlan } from '../../core/link/plan.js';
 import type { Message } from '../../core/model/scenario.js';
 import type { Line } from '../../core/wire/line.js';

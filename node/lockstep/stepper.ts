@@ -1,5 +1,6 @@
 import type { Restore } from '../../core/checkpoint.js';
-import type { Drive, Guess, Offer } from '../../core/link/messages.js';
+import type { Drive, Guess } from '../../core/link/messages.js';
+import type { Offer } from '../../core/link/offer.js';
 import type { NodePlan } from '../../core/link/plan.js';
 import { copyLine, DOMINANT, levelAt, type Line, RECESSIVE, recessiveLine, setLevel } from '../../core/wire/line.js';
 import { TimeBase } from '../../core/wire/time-base.js';

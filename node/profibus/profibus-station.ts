@@ -1,6 +1,6 @@
 import { checkpoint, type Restore, restoreAll } from '../../core/checkpoint.js';
 import { Receipt } from '../../core/link/events.js';
-import type { Offer } from '../../core/link/messages.js';
+import type { Offer } from '../../core/link/offer.js';
 import type { TokenMark } from '../../core/link/plan.js';
 import type { ProfibusMessage, ProfibusRole } from '../../core/model/scenario.js';
 import { Fdl, type FdlHost } from '../../core/profibus/fdl.js';

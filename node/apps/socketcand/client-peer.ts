@@ -1,4 +1,5 @@
-import type { Drive, Guess, Offer, Peer } from '../../../core/link/messages.js';
+import type { Drive, Guess, Peer } from '../../../core/link/messages.js';
+import type { Offer } from '../../../core/link/offer.js';
 import type { Stepper } from '../../lockstep/stepper.js';
 import type { ClientNode } from './client-node.js';
 
