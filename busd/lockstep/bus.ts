@@ -117,6 +117,7 @@ export class Bus {
           last,
           view: segment.guess,
           rate,
+          flips: undefined,
           horizonTick,
           boot: undefined,
           instructions: undefined,

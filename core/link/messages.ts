@@ -5,7 +5,7 @@ import type { Offer } from './offer.js';
 import type { NodePlan } from './plan.js';
 
 /** Daemon and nodes must agree on it. It changes whenever a message below does. */
-export const LINK_VERSION = 2;
+export const LINK_VERSION = 3;
 
 /** A fault inside a node, switched by the daemon. */
 export type Instruction =
@@ -25,6 +25,8 @@ export interface Guess {
   readonly view: Line;
   /** On a bus with two bit rates, 0 for each slot at the data bit rate. */
   readonly rate?: Line;
+  /** The offsets in `view` at which a fault will flip the level that this node sees. */
+  readonly flips?: readonly number[];
   /** Hints are wanted for frames that become ready before this tick. */
   readonly horizonTick: number;
   /** The node starts afresh. `attempts` holds its messages' attempts so far, for faults placed by attempt. */

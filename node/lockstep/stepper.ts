@@ -24,6 +24,7 @@ export class Stepper implements LeapWindow {
   private timeline: Timeline;
   view = recessiveLine(0);
   private viewRate: Line | undefined = undefined;
+  private flips: Guess['flips'] = undefined;
   levels = recessiveLine(0);
   private rate: Line | undefined = undefined;
   last = 0;
@@ -79,8 +80,9 @@ export class Stepper implements LeapWindow {
     this.step(this.station, slot - this.start, false);
   }
 
-  private speculate(station: Station, { start, startTick, count, view, rate, horizonTick }: Guess): Drive {
+  private speculate(station: Station, { start, startTick, count, view, rate, flips, horizonTick }: Guess): Drive {
     this.start = start;
+    this.flips = flips;
     this.view = copyLine(view, count, this.view);
     this.viewRate = rate && copyLine(rate, count, this.viewRate);
     this.levels = recessiveLine(count, this.levels);
@@ -107,8 +109,8 @@ export class Stepper implements LeapWindow {
       if (step > this.last) break;
       this.setClock(step);
       const level = levelAt(this.view, step - 1);
-      // Its own dominant bit is missing, so unless the wire is stuck the rest of the guess is wasted work.
-      if (levelAt(this.levels, step - 1) < level) this.cutShort(step);
+      // Its own dominant bit is missing, so unless a fault explains that, the rest of the guess is wasted work.
+      if (levelAt(this.levels, step - 1) < level && !this.flips?.includes(step - 1)) this.cutShort(step);
       station.sample(level);
       this.wakeIfDue(station, step);
       if (station.urgent) {
