@@ -185,6 +185,17 @@ export class Bus {
     };
   }
 
+  /** Takes over slots that were settled without a guess. They are free of faults, on a whole cable, and end recessive. */
+  adopt({ start, count, timeline, wire, events }: Commit, rate: Line | undefined): void {
+    const [segment] = this.cable.segments;
+    this.wireHash.add(wire, start, count);
+    if (rate !== undefined) this.rateHash.add(rate, start, count);
+    for (const event of events) if (event.type === 'attempt' && event.message >= 0) this.attempts[event.message]++;
+    segment.forecast.observe(wire, start, count, events, segment.hears);
+    this.slot = start + count;
+    this.tick = timeline.tickAt(count);
+  }
+
   /** A time base in which every slot is as short as a slot can be. */
   private get shortestSlots(): Pick<TimeBase, 'nominalTicks' | 'dataTicks'> {
     return { nominalTicks: this.time.dataTicks, dataTicks: this.time.dataTicks };
