@@ -19,11 +19,11 @@ export type Notice = NoticeBody & { readonly tick: number };
 
 /** Code that is never rolled back. It hears of committed slots only. */
 export interface Application {
-  /** Whether it reacts in the very slot of a notice, at the price of a lockstep round each time. */
-  readonly prompt: boolean;
   /** `react` is called in the first slot that starts at or after this tick. */
   readonly dueTick: number;
   wants(frame: Frame): boolean;
+  /** Whether it must react in the very slot of this notice. The others wait for the next `react`. */
+  heeds(notice: NoticeBody): boolean;
   /** Called at the start of every window. `takeNotices` also gives those that the reaction itself causes. */
   react(takeNotices: () => readonly Notice[]): Promise<void> | undefined;
   /** The frames that the next `react` will send, if it knows them. That saves a round for a wrong guess. */

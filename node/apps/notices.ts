@@ -5,17 +5,24 @@ import type { Clock } from '../lockstep/outbox.js';
 
 /** What the application has yet to hear, including inaccessibility as the node's own controller sees it. */
 export class Notices {
-  waiting: Notice[] = [];
+  /** Of the first waiting notice that the application heeds. */
+  heededTick = Infinity;
+  private waiting: Notice[] = [];
   private state: ConfinementState = 'error-active';
   private inaccessibleSince: number | undefined = undefined;
 
-  constructor(private readonly clock: Clock) {}
+  constructor(
+    private readonly clock: Clock,
+    private readonly heeds: (notice: NoticeBody) => boolean,
+  ) {}
 
   post(body: NoticeBody): void {
     this.waiting.push({ ...body, tick: this.clock.tick });
+    if (this.heededTick === Infinity && this.heeds(body)) this.heededTick = this.clock.tick;
   }
 
   take(): readonly Notice[] {
+    this.heededTick = Infinity;
     return this.waiting.splice(0);
   }
 

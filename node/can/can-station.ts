@@ -60,7 +60,8 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     this.goodFrames = onlyCounts
       ? new GoodFrames(this, this.controller.counters, this.marks, context.outbox, receipt)
       : undefined;
-    this.notices = createApplication && new Notices(context.clock);
+    this.notices =
+      createApplication && new Notices(context.clock, (notice) => this.application?.heeds(notice) ?? false);
     this.application = createApplication?.(new ApplicationPort(context, this.controller, this.sender, this.layer));
   }
 
@@ -102,7 +103,7 @@ export class CanStation implements Station, ControllerHost, LayerPort {
   get urgent(): boolean {
     const { application, notices } = this;
     if (application === undefined || notices === undefined) return false;
-    return this.context.clock.tick >= application.dueTick || (application.prompt && notices.waiting.length > 0);
+    return this.context.clock.tick >= Math.min(application.dueTick, notices.heededTick);
   }
 
   settle(instructions: readonly Instruction[]): Promise<void> | undefined {

@@ -2,8 +2,9 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { setImmediate as drainPromises } from 'node:timers/promises';
 import type { Frame } from '../../../core/can/frame.js';
 import type { ApplicationPort } from '../application-port.js';
-import type { Application, Notice } from '../application.js';
+import type { Application, Notice, NoticeBody } from '../application.js';
 import type { Program } from './api.js';
+import { Confirmation } from './confirmation.js';
 import { ProgramNode } from './program-node.js';
 
 /** Whose code is running, so that a promise that nobody awaits still brings down the right node. */
@@ -29,7 +30,6 @@ function describe(error: unknown): string {
 
 /** Runs a user's program as a node's application. It lets the program's promises settle before the bus moves on. */
 export class ProgramHost implements Application {
-  readonly prompt = true;
   private readonly node: ProgramNode;
   private started = false;
   private failure: string | undefined = undefined;
@@ -62,6 +62,10 @@ export class ProgramHost implements Application {
 
   wants(frame: Frame): boolean {
     return this.node.wants(frame);
+  }
+
+  heeds(notice: NoticeBody): boolean {
+    return this.node.heeds(notice);
   }
 
   react(takeNotices: () => readonly Notice[]): Promise<void> | undefined {
@@ -97,7 +101,8 @@ export class ProgramHost implements Application {
     if (this.failure !== undefined) return;
     try {
       const result = running.run(this, handler);
-      if (result instanceof Promise) result.catch((error) => this.fail(error));
+      // A confirmation never rejects, and to ask it would count as awaiting it.
+      if (result instanceof Promise && !(result instanceof Confirmation)) result.catch((error) => this.fail(error));
     } catch (error) {
       this.fail(error);
     }

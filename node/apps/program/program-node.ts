@@ -4,7 +4,7 @@ import { suggest } from '../../../core/input-error.js';
 import { Random, seedFor } from '../../../core/random.js';
 import { DURATION_REMEDY, parseDuration } from '../../../core/units.js';
 import type { ApplicationPort } from '../application-port.js';
-import type { Notice } from '../application.js';
+import type { Notice, NoticeBody } from '../application.js';
 import type {
   Cancel,
   CanNode,
@@ -17,6 +17,7 @@ import type {
   SendOutcome,
   TimerOptions,
 } from './api.js';
+import { Confirmation } from './confirmation.js';
 import { Timers } from './timers.js';
 
 function matches({ id, mask = -1, extended, remote }: Filter, frame: Frame): boolean {
@@ -59,7 +60,7 @@ export class ProgramNode implements CanNode {
   readonly timers = new Timers();
   accessible = true;
   private readonly chance: Random;
-  private readonly confirmations = new Map<number, (outcome: SendOutcome) => void>();
+  private readonly confirmations = new Map<number, Confirmation>();
   private readonly receivers: Subscribers<[Filter, Handler<ReceivedFrame>]> = new Set();
   private readonly deliveryHandlers: Subscribers<Handler<Delivery>> = new Set();
   private readonly stateHandlers: Subscribers<Handler<ConfinementState>> = new Set();
@@ -198,6 +199,26 @@ export class ProgramNode implements CanNode {
     return false;
   }
 
+  /** Whether hearing it now would run any of the program's code, or move a timer. */
+  heeds(notice: NoticeBody): boolean {
+    switch (notice.type) {
+      case 'frame':
+        return this.wants(notice.frame);
+      case 'delivery':
+        return this.deliveryHandlers.size > 0;
+      case 'done':
+        return this.confirmations.get(notice.serial)?.awaited ?? false;
+      case 'state':
+        return this.stateHandlers.size > 0;
+      case 'inaccessible':
+        return this.inaccessibleHandlers.size > 0 || this.timers.anyFreezes;
+      case 'accessible':
+        return this.accessibleHandlers.size > 0 || this.timers.anyFreezes;
+      default:
+        return false;
+    }
+  }
+
   hear(notice: Notice): void {
     const { time } = this.port.context;
     switch (notice.type) {
@@ -219,7 +240,7 @@ export class ProgramNode implements CanNode {
         });
       }
       case 'done':
-        this.confirmations.get(notice.serial)?.(notice.outcome);
+        this.confirmations.get(notice.serial)?.confirm(notice.outcome);
         return void this.confirmations.delete(notice.serial);
       case 'state':
         return this.tell(this.stateHandlers, notice.state);
@@ -244,7 +265,9 @@ export class ProgramNode implements CanNode {
   }
 
   private confirmation(serial: number): Promise<SendOutcome> {
-    return new Promise((confirm) => this.confirmations.set(serial, confirm));
+    const confirmation = new Confirmation();
+    this.confirmations.set(serial, confirmation);
+    return confirmation;
   }
 
   /** At least one tick, so that a loop around a timer always lets the bus move. */

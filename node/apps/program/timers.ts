@@ -19,6 +19,11 @@ export class Timers {
     };
   }
 
+  get anyFreezes(): boolean {
+    for (const { freezes } of this.running) if (freezes) return true;
+    return false;
+  }
+
   freeze(): void {
     this.frozen = true;
     this.reschedule();

@@ -15,7 +15,6 @@ const LINGER_MS = 2000;
 
 /** One socketcand client, as the application of its own node. It never makes the bus wait. */
 export class ClientNode implements Application {
-  readonly prompt = false;
   readonly dueTick = Infinity;
   private readonly reader = new CommandReader();
   private port: ApplicationPort | undefined = undefined;
@@ -53,6 +52,10 @@ export class ClientNode implements Application {
 
   wants(): boolean {
     return true;
+  }
+
+  heeds(): boolean {
+    return false;
   }
 
   get upcoming(): readonly Frame[] {
