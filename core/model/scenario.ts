@@ -53,6 +53,8 @@ export interface NodeSpec<M extends Message = Message> extends ControllerOptions
   readonly messages: readonly M[];
   /** The module that holds the node's application. */
   readonly program?: string;
+  /** What its program does takes effect this much later. */
+  readonly latencyNs?: number;
   /** Somebody else starts this node's process. */
   readonly external: boolean;
 }

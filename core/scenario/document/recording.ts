@@ -18,7 +18,7 @@ export function replayOf(document: ScenarioDocument, recording: Recording): Scen
   for (const [name, recorded] of Object.entries(recording.nodes)) {
     const declared = Object.hasOwn(nodes, name) ? nodes[name] : undefined;
     const messages = [...(declared?.messages ?? []), ...(recorded.messages ?? [])];
-    nodes[name] = { ...recorded, ...declared, external: undefined, program: undefined, messages };
+    nodes[name] = { ...recorded, ...declared, external: undefined, program: undefined, latency: undefined, messages };
   }
   return {
     ...document,

@@ -61,6 +61,7 @@ export function resolveNode(
     busOffRecovery: parsed.busOffRecovery ?? defaults.busOffRecovery,
     external: parsed.external ?? defaults.external,
     program: parsed.program,
+    latencyNs: parsed.latency,
     share: parsed.share === true ? 'full' : parsed.share || undefined,
   };
   if (node.listenOnly && messages.length > 0)

@@ -69,6 +69,7 @@ const node = is.section({
   singleShot: is.flag.optional(),
   busOffRecovery: is.choice('a kind of recovery', ['automatic', 'manual']).optional(),
   program: z.string('a program is named by its path\nWrite the path of a JavaScript module.').optional(),
+  latency: is.duration.optional(),
   external: is.flag.optional(),
   address: is.integer(0, MAX_ADDRESS).optional(),
   role: is.choice('a role', ['master', 'slave']).optional(),
