@@ -160,7 +160,7 @@ export class Tally implements Observer {
         node.error = event.text;
         return;
       case 'log':
-        return keepLatest((node.log ??= []), { timeUs: this.time.toUs(event.tick), text: event.text });
+        return keepLatest((node.log ??= []), { timeUs: event.timeUs, text: event.text });
       case 'join':
       case 'leave': {
         const { slot, tick, type, reason } = event;

@@ -40,7 +40,7 @@ const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
   event('bad-telegram', {}),
   event('ring', { stations: z.array(natural.max(MAX_ADDRESS)).max(MAX_ADDRESS + 1), inRing: flag }),
   event('token', { holding: flag }),
-  event('log', { text }),
+  event('log', { text, timeUs: us }),
   event('failed', { text }),
 ]);
 

@@ -62,7 +62,8 @@ export type EventBody =
   | { readonly type: 'bad-telegram' }
   | { readonly type: 'ring'; readonly stations: readonly number[]; readonly inRing: boolean }
   | { readonly type: 'token'; readonly holding: boolean }
-  | { readonly type: 'log'; readonly text: string }
+  /** `timeUs` is by the program's clock, which is behind the bus by the node's latency. */
+  | { readonly type: 'log'; readonly text: string; readonly timeUs: number }
   /** The node's program threw. */
   | { readonly type: 'failed'; readonly text: string };
 

@@ -1,22 +1,49 @@
 import type { Controller } from '../../core/can/controller.js';
 import type { Frame } from '../../core/can/frame.js';
 import { suggest } from '../../core/input-error.js';
+import { REPEATING } from '../../core/link/offer.js';
 import type { CanMessage } from '../../core/model/scenario.js';
 import type { Sender } from '../can/sender.js';
 import type { Layer } from '../layers/layer.js';
 import type { StationContext } from '../lockstep/station.js';
+import type { Notice } from './application.js';
+import type { Effect, Effects } from './effects.js';
 
-/** What an application can do with its station, from within `react`. A wrong request throws a RangeError. */
+/**
+ * What an application can do with its station, from within `react`. A wrong request throws a RangeError at once, and a
+ * right one takes effect after the node's latency.
+ */
 export class ApplicationPort {
+  readonly latencyTicks: number;
+  /** With latency, how far the application has got. */
+  private heardTick: number;
+  private heardCounters = { tec: 0, rec: 0 };
+  private lastSerial = REPEATING;
+
   constructor(
     readonly context: StationContext<CanMessage>,
     private readonly controller: Controller,
     private readonly sender: Sender,
     private readonly layer: Layer | undefined,
-  ) {}
+    private readonly effects: Effects,
+  ) {
+    this.latencyTicks = context.time.ceilTick(context.plan.node.latencyNs ?? 0);
+    this.heardTick = context.clock.tick;
+  }
+
+  /** The time by the application's clock. */
+  get nowTick(): number {
+    return this.latencyTicks > 0 ? this.heardTick : this.context.clock.tick;
+  }
 
   get counters(): { readonly tec: number; readonly rec: number } {
-    return this.controller.counters;
+    return this.latencyTicks > 0 ? this.heardCounters : this.controller.counters;
+  }
+
+  /** The application goes on to a timer that was due at `tick`, or to a notice from then. */
+  moveTo(tick: number, notice?: Notice): void {
+    this.heardTick = Math.max(this.heardTick, tick);
+    if (notice?.type === 'counters') this.heardCounters = notice;
   }
 
   /** Frames in the mailbox. */
@@ -31,8 +58,16 @@ export class ApplicationPort {
     if (frame.fd && node.fdSupport !== 'full') {
       throw new RangeError('This node cannot send CAN FD frames. Set "fd: true" on the bus, or give it a dataBitrate.');
     }
-    if (node.external) this.context.outbox.emit({ type: 'queued', frame });
-    return this.sender.enqueue(this.sender.release(frame));
+    const serial = (this.lastSerial -= 2);
+    const preview = (readyTick: number) => this.sender.release(frame, serial, readyTick);
+    this.perform({
+      preview,
+      apply: () => {
+        if (node.external) this.context.outbox.emit({ type: 'queued', frame });
+        this.sender.enqueue(preview(this.context.clock.tick));
+      },
+    });
+    return serial;
   }
 
   /** Returns no serial for a hard message, which waits for its reservation. */
@@ -54,17 +89,37 @@ export class ApplicationPort {
     if (!reserved && (message.periodNs !== undefined || message.releases.length > 0)) {
       throw new RangeError(`The scenario sends ${name}. For a program to do so, it must have no "period" or "at".`);
     }
-    this.reportUnrecordable('broadcast a message');
-    return this.layer?.broadcast?.(message, payload);
+    this.perform({ apply: () => this.reportUnrecordable('broadcast a message') });
+    if (reserved) return void this.perform({ apply: () => this.layer?.broadcast?.(message, payload) });
+    const serial = (this.lastSerial -= 2);
+    this.perform({
+      preview: (readyTick) => this.sender.releaseBroadcast(message, payload, serial, readyTick),
+      apply: () => this.sender.queueBroadcast(message, payload, serial),
+    });
+    return serial;
   }
 
   withdraw(serial: number): void {
-    if (this.sender.withdraw(serial)) this.reportUnrecordable('withdrew a frame');
+    this.perform({ apply: () => this.sender.withdraw(serial) && this.reportUnrecordable('withdrew a frame') });
   }
 
   requestRecovery(): void {
-    this.reportUnrecordable('asked for bus-off recovery');
-    this.controller.requestRecovery();
+    this.perform({
+      apply: () => {
+        this.reportUnrecordable('asked for bus-off recovery');
+        this.controller.requestRecovery();
+      },
+    });
+  }
+
+  log(text: string): void {
+    const timeUs = this.context.time.toUs(this.nowTick);
+    this.perform({ lasting: true, apply: () => this.context.outbox.emit({ type: 'log', text, timeUs }) });
+  }
+
+  private perform(effect: Effect): void {
+    if (this.latencyTicks > 0) this.effects.add(this.heardTick + this.latencyTicks, effect);
+    else effect.apply();
   }
 
   private reportUnrecordable(text: string): void {

@@ -9,6 +9,8 @@ export type NoticeBody =
   | { readonly type: 'delivery'; readonly message: CanMessage; readonly payload: Uint8Array }
   | { readonly type: 'done'; readonly serial: number; readonly outcome: 'sent' | DropReason }
   | { readonly type: 'integrated' }
+  /** Only for an application with latency, which cannot ask the controller about the past. */
+  | { readonly type: 'counters'; readonly tec: number; readonly rec: number }
   | { readonly type: 'state'; readonly state: ConfinementState }
   /** The controller found an error or overload; the bus has been of no use since `sinceTick`. */
   | { readonly type: 'inaccessible'; readonly sinceTick: number }
@@ -19,7 +21,7 @@ export type Notice = NoticeBody & { readonly tick: number };
 
 /** Code that is never rolled back. It hears of committed slots only. */
 export interface Application {
-  /** `react` is called in the first slot that starts at or after this tick. */
+  /** `react` is called in the first slot that starts at or after this tick, plus the node's latency. */
   readonly dueTick: number;
   wants(frame: Frame): boolean;
   /** Whether it must react in the very slot of this notice. The others wait for the next `react`. */
@@ -30,6 +32,8 @@ export interface Application {
   readonly upcoming?: readonly Frame[];
   /** Takes notices between windows, where it must send nothing. Returns whether it passed a frame on. */
   publish?(notices: readonly Notice[]): boolean;
+  /** The run is over. */
+  finish?(): void;
 }
 
 export type ApplicationFactory = (port: ApplicationPort) => Application;

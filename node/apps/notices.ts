@@ -3,6 +3,8 @@ import { checkpoint, type Restore } from '../../core/checkpoint.js';
 import type { Notice, NoticeBody } from './application.js';
 import type { Clock } from '../lockstep/outbox.js';
 
+const NONE: readonly Notice[] = [];
+
 /** What the application has yet to hear, including inaccessibility as the node's own controller sees it. */
 export class Notices {
   /** Of the first waiting notice that the application heeds. */
@@ -21,9 +23,13 @@ export class Notices {
     if (this.heededTick === Infinity && this.heeds(body)) this.heededTick = this.clock.tick;
   }
 
-  take(): readonly Notice[] {
-    this.heededTick = Infinity;
-    return this.waiting.splice(0);
+  take(beforeTick = Infinity): readonly Notice[] {
+    const { waiting } = this;
+    if (waiting.length === 0) return NONE;
+    const taken = waiting.splice(0, waiting.findLastIndex(({ tick }) => tick < beforeTick) + 1);
+    // What the application is about to do may make it heed the rest.
+    this.heededTick = waiting.length > 0 ? waiting[0].tick : Infinity;
+    return taken;
   }
 
   setState(state: ConfinementState): void {

@@ -1,6 +1,5 @@
 import { Controller } from '../../core/can/controller.js';
 import type { ControllerHost, ErrorReport } from '../../core/can/controller-host.js';
-import { confinementState } from '../../core/can/fault-confinement.js';
 import type { Place } from '../../core/can/fields.js';
 import { EOF_BITS, INTERMISSION_BITS } from '../../core/can/frame.js';
 import type { EncodedFrame } from '../../core/can/frame-encoder.js';
@@ -11,9 +10,8 @@ import type { Instruction } from '../../core/link/messages.js';
 import type { Offer } from '../../core/link/offer.js';
 import type { CanMessage } from '../../core/model/scenario.js';
 import { DOMINANT, findLevel, levelAt, RECESSIVE } from '../../core/wire/line.js';
-import type { Application, ApplicationFactory } from '../apps/application.js';
-import { ApplicationPort } from '../apps/application-port.js';
-import { Notices } from '../apps/notices.js';
+import type { ApplicationFactory } from '../apps/application.js';
+import { HostedApplication } from '../apps/hosted-application.js';
 import type { Layer, LayerFactory, LayerPort } from '../layers/layer.js';
 import { FAST, type LeapWindow, type Station, type StationContext } from '../lockstep/station.js';
 import { GoodFrames } from './good-frames.js';
@@ -21,6 +19,8 @@ import type { Outgoing } from './outgoing.js';
 import { PositionMarks } from './position-marks.js';
 import { ReceiveBuffer } from './receive-buffer.js';
 import { Sender } from './sender.js';
+
+const NO_INSTRUCTIONS: readonly Instruction[] = [];
 
 /** A CAN node: joins a controller to the node's traffic and application, and reports what the controller does. */
 export class CanStation implements Station, ControllerHost, LayerPort {
@@ -30,8 +30,7 @@ export class CanStation implements Station, ControllerHost, LayerPort {
   private readonly controller: Controller;
   private readonly layer: Layer | undefined;
   private readonly marks: PositionMarks;
-  private readonly notices: Notices | undefined;
-  private readonly application: Application | undefined;
+  private readonly hosted: HostedApplication | undefined;
   private readonly receiveBuffer: ReceiveBuffer | undefined;
   /** Only if nothing in the node looks at the good frames that it receives. */
   private readonly goodFrames: GoodFrames | undefined;
@@ -51,7 +50,7 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     this.marks = new PositionMarks(context, attemptsBefore);
     this.layer = createLayer?.(this);
     this.sender = new Sender(context, this.layer, ({ serial }, outcome) => {
-      if (serial < 0) this.notices?.post({ type: 'done', serial, outcome });
+      if (serial < 0) this.hosted?.notices.post({ type: 'done', serial, outcome });
     });
     const { readNs } = context.plan.node;
     this.receiveBuffer = readNs === undefined ? undefined : new ReceiveBuffer(context.time.ceilTick(readNs));
@@ -60,9 +59,8 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     this.goodFrames = onlyCounts
       ? new GoodFrames(this, this.controller.counters, this.marks, context.outbox, receipt)
       : undefined;
-    this.notices =
-      createApplication && new Notices(context.clock, (notice) => this.application?.heeds(notice) ?? false);
-    this.application = createApplication?.(new ApplicationPort(context, this.controller, this.sender, this.layer));
+    const { controller, sender, layer } = this;
+    this.hosted = createApplication && new HostedApplication(context, { controller, sender, layer }, createApplication);
   }
 
   sample(level: number): void {
@@ -75,6 +73,7 @@ export class CanStation implements Station, ControllerHost, LayerPort {
   wake(): void {
     this.sender.wake();
     this.layer?.wake?.();
+    this.hosted?.effects.wake();
     this.reschedule();
   }
 
@@ -101,32 +100,42 @@ export class CanStation implements Station, ControllerHost, LayerPort {
   }
 
   get urgent(): boolean {
-    const { application, notices } = this;
-    if (application === undefined || notices === undefined) return false;
-    return this.context.clock.tick >= Math.min(application.dueTick, notices.heededTick);
+    return this.hosted !== undefined && this.context.clock.tick >= this.hosted.stopTick;
   }
 
   settle(instructions: readonly Instruction[]): Promise<void> | undefined {
+    const { hosted } = this;
+    // What a program with latency did in the past comes first, as it would have if the window had begun sooner.
+    const obeysFirst = hosted === undefined || hosted.latencyTicks === 0;
     this.sender.settle();
-    for (const instruction of instructions) this.obey(instruction);
-    const acting = this.application?.react(() => this.notices?.take() ?? []);
-    this.reschedule();
-    return acting?.then(() => this.reschedule());
+    if (obeysFirst) this.obey(instructions);
+    const acting = hosted?.react();
+    const rest = obeysFirst ? NO_INSTRUCTIONS : instructions;
+    if (acting) return acting.then(() => this.obey(rest));
+    this.obey(rest);
+    return undefined;
   }
 
   offers(horizonTick: number): Offer[] {
-    return this.controller.counters.busOff ? [] : this.sender.offers(horizonTick);
+    if (this.controller.counters.busOff) return [];
+    const offers = this.sender.offers(horizonTick);
+    for (const { serial, readyTick, key, encoded } of this.hosted?.effects.upcoming(horizonTick, 1024) ?? []) {
+      const { length, dataPhaseFrom, levels } = encoded;
+      offers.push({ serial, readyTick, rank: key, key, length, dataPhaseFrom, levels });
+    }
+    return offers;
   }
 
   lateOffers(tick: number): Offer[] {
-    return this.sender.offersBehindQueue(this.application?.upcoming ?? [], tick);
+    return this.sender.offersBehindQueue(this.hosted?.application.upcoming ?? [], tick);
   }
 
   publish(): boolean {
-    return this.application?.publish?.(this.notices?.take() ?? []) ?? false;
+    return this.hosted?.application.publish?.(this.hosted.notices.take()) ?? false;
   }
 
   finish(): void {
+    this.hosted?.finish();
     this.sender.finish();
   }
 
@@ -136,7 +145,7 @@ export class CanStation implements Station, ControllerHost, LayerPort {
       this.controller.save(),
       this.sender.save(),
       this.marks.save(),
-      this.notices?.save(),
+      this.hosted?.save(),
       this.layer?.save(),
       this.receiveBuffer?.save(),
     );
@@ -189,17 +198,17 @@ export class CanStation implements Station, ControllerHost, LayerPort {
   }
 
   onReceived(): void {
-    const { layer, application, reader } = this;
+    const { layer, hosted, reader } = this;
     if (this.receiveBuffer?.store(this.context.clock.tick) === false) {
       this.context.outbox.receipt(Receipt.Received, this.sof, reader.crc);
       return this.context.outbox.emit({ type: 'overrun' });
     }
-    const frame = layer || application ? reader.frame() : undefined;
+    const frame = layer || hosted ? reader.frame() : undefined;
     const plain = !(frame && layer?.onFrame(frame, undefined));
     this.context.outbox.receipt(plain ? Receipt.Received | Receipt.Delivered : Receipt.Received, this.sof, reader.crc);
     if (frame === undefined) return;
     this.frameWasGood(1 + INTERMISSION_BITS);
-    if (plain && application?.wants(frame)) this.notices?.post({ type: 'frame', frame });
+    if (plain && hosted?.wants(frame, this.context.clock.tick)) hosted.notices.post({ type: 'frame', frame });
     this.reschedule();
   }
 
@@ -225,13 +234,13 @@ export class CanStation implements Station, ControllerHost, LayerPort {
 
   onIntegrated(): void {
     this.context.outbox.emit({ type: 'integrated' });
-    this.notices?.post({ type: 'integrated' });
+    this.hosted?.notices.post({ type: 'integrated' });
   }
 
   onIdle(): void {
     const { clock, time } = this.context;
     this.marks.disarm();
-    this.notices?.busUsable(clock.tick - time.nominalTicks);
+    this.hosted?.notices.busUsable(clock.tick - time.nominalTicks);
     this.layer?.onIdle?.();
     this.reschedule();
   }
@@ -248,25 +257,28 @@ export class CanStation implements Station, ControllerHost, LayerPort {
 
   deliver(message: CanMessage, payload: Uint8Array, { sof, crc }: Transmission): void {
     this.context.outbox.receipt(Receipt.Delivered, sof, crc);
-    this.notices?.post({ type: 'delivery', message, payload });
+    this.hosted?.notices.post({ type: 'delivery', message, payload });
   }
 
-  private obey(instruction: Instruction): void {
-    if (instruction.kind === 'babble') this.sender.setBabble(instruction.on ? instruction.frame : undefined);
-    else if (instruction.kind === 'overload') this.controller.overloadsWanted = instruction.count;
-    else if (instruction.kind === 'recover') this.controller.requestRecovery();
-    else if (instruction.kind === 'transmitter-failure') this.sender.badCrc = instruction.on;
-    else this.controller.rejectsEveryCrc = instruction.on;
+  private obey(instructions: readonly Instruction[]): void {
+    for (const instruction of instructions) {
+      if (instruction.kind === 'babble') this.sender.setBabble(instruction.on ? instruction.frame : undefined);
+      else if (instruction.kind === 'overload') this.controller.overloadsWanted = instruction.count;
+      else if (instruction.kind === 'recover') this.controller.requestRecovery();
+      else if (instruction.kind === 'transmitter-failure') this.sender.badCrc = instruction.on;
+      else this.controller.rejectsEveryCrc = instruction.on;
+    }
+    this.reschedule();
   }
 
   private frameWasGood(bitsToGo: number): void {
     const { clock, time } = this.context;
-    this.notices?.busUsable(this.usefulUntilTick);
+    this.hosted?.notices.busUsable(this.usefulUntilTick);
     this.usefulUntilTick = clock.tick + bitsToGo * time.nominalTicks;
   }
 
   private signalled(field: Place, bit: number): void {
-    this.notices?.busLost(this.usefulUntilTick);
+    this.hosted?.notices.busLost(this.usefulUntilTick);
     this.layer?.onSignal?.(field, bit, this.controller.transmitter);
     this.reschedule();
   }
@@ -275,14 +287,11 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     const { counters } = this.controller;
     counters.changed = false;
     this.context.outbox.emit({ type: 'counters', tec: counters.tec, rec: counters.rec });
-    this.notices?.setState(confinementState(counters.tec, counters.rec));
+    this.hosted?.noteCounters(counters.tec, counters.rec);
+    this.reschedule();
   }
 
   private reschedule(): void {
-    this.dueTick = Math.min(
-      this.sender.dueTick,
-      this.layer?.dueTick ?? Infinity,
-      this.application?.dueTick ?? Infinity,
-    );
+    this.dueTick = Math.min(this.sender.dueTick, this.layer?.dueTick ?? Infinity, this.hosted?.dueTick ?? Infinity);
   }
 }

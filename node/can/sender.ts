@@ -38,11 +38,11 @@ function toOutgoing(message: CanMessage, released: Released, layer: FrameShaper 
 export class Sender extends Transmitter<CanMessage, Outgoing> {
   /** A failed CRC generator. */
   badCrc = false;
-  /** By message. Like the application that sends them, they are never rolled back. */
-  private readonly broadcasts = new Map<number, number>();
+  /** How many the application has sent, by message. */
+  private broadcasts: ReadonlyMap<number, number> = new Map();
   private babble: Outgoing | undefined = undefined;
-  /** Frames that are not scenario traffic get negative serials. */
-  private lastSerial = REPEATING;
+  /** Frames that are not scenario traffic get negative serials: even ones here, and odd ones from the application. */
+  private lastSerial = 0;
   private encodedInFlight: EncodedFrame | undefined = undefined;
 
   constructor(
@@ -57,37 +57,36 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
     );
   }
 
-  /** A frame released now. If the node has a plain message with this identifier, it counts as an instance of that. */
-  release(frame: Frame, message = this.plainMessageFor(frame)): Outgoing {
-    const { clock, time } = this.context;
-    const deadlineTick = message?.deadlineNs === undefined ? Infinity : clock.tick + time.floorTick(message.deadlineNs);
-    return new Outgoing({
-      serial: --this.lastSerial,
-      frame,
-      readyTick: clock.tick,
-      message: message?.index,
-      deadlineTick,
-    });
+  /** An application's frame. If the node has a plain message with this identifier, it counts as an instance of that. */
+  release(frame: Frame, serial: number, readyTick: number, message = this.plainMessageFor(frame)): Outgoing {
+    const { time } = this.context;
+    const deadlineTick = message?.deadlineNs === undefined ? Infinity : readyTick + time.floorTick(message.deadlineNs);
+    return new Outgoing({ serial, frame, readyTick, message: message?.index, deadlineTick });
   }
 
-  /** The next instance of a message that the application broadcasts. This and the next two return the serial. */
-  queueBroadcast(message: CanMessage, data: Uint8Array): number {
+  /** The next instance of a message that the application broadcasts. */
+  releaseBroadcast(message: CanMessage, data: Uint8Array, serial: number, readyTick: number): Outgoing {
     const { index, id, extended, remote, fd, brs, dlc } = message;
-    const instance = this.broadcasts.get(index) ?? 0;
-    this.broadcasts.set(index, instance + 1);
-    const outgoing = this.release({ id, extended, remote, fd, brs, esi: false, dlc, data }, message);
-    return this.enqueue(this.layer?.wrap?.(outgoing, instance) ?? outgoing);
+    const outgoing = this.release({ id, extended, remote, fd, brs, esi: false, dlc, data }, serial, readyTick, message);
+    return this.layer?.wrap?.(outgoing, this.broadcasts.get(index) ?? 0) ?? outgoing;
+  }
+
+  /** This and the next two return the serial. */
+  queueBroadcast(message: CanMessage, data: Uint8Array, serial = this.newSerial()): number {
+    const outgoing = this.releaseBroadcast(message, data, serial, this.context.clock.tick);
+    this.broadcasts = new Map(this.broadcasts).set(message.index, (this.broadcasts.get(message.index) ?? 0) + 1);
+    return this.enqueue(outgoing);
   }
 
   queueCopy(frame: Frame, origin: Transmission): number {
-    const outgoing = new Outgoing({ serial: --this.lastSerial, frame, readyTick: this.context.clock.tick });
+    const outgoing = new Outgoing({ serial: this.newSerial(), frame, readyTick: this.context.clock.tick });
     this.context.outbox.emit({ type: 'copy', serial: outgoing.serial, sof: origin.sof, crc: origin.crc });
     return this.enqueue(outgoing);
   }
 
   queueControl(frame: Frame): number {
     return this.enqueue(
-      new Outgoing({ serial: --this.lastSerial, frame, readyTick: this.context.clock.tick, stream: 'control' }),
+      new Outgoing({ serial: this.newSerial(), frame, readyTick: this.context.clock.tick, stream: 'control' }),
     );
   }
 
@@ -103,7 +102,7 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
   setBabble(frame: Frame | undefined): void {
     if (this.babble !== undefined) this.withdraw(this.babble.serial);
     const { tick } = this.context.clock;
-    this.babble = frame && new Outgoing({ serial: --this.lastSerial, frame, readyTick: tick });
+    this.babble = frame && new Outgoing({ serial: this.newSerial(), frame, readyTick: tick });
     if (this.babble !== undefined) this.enqueue(this.babble);
   }
 
@@ -157,6 +156,10 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
   protected override onDone(outgoing: Outgoing, outcome: 'sent' | DropReason): void {
     this.tellOutcome(outgoing, outcome);
     if (outcome === 'sent' && outgoing === this.babble) this.setBabble(outgoing.frame);
+  }
+
+  private newSerial(): number {
+    return (this.lastSerial -= 2);
   }
 
   private plainMessageFor({ id, extended, remote }: Frame): CanMessage | undefined {

@@ -12,7 +12,7 @@ const EXEMPT = {
   'Instances.cache': true,
   '*Mailbox.counts': true,
   // Programs act only in a window's first step, before the save.
-  'CanStation.application': true,
+  'HostedApplication.application': true,
 };
 
 const isExempt = (owner, field) =>

@@ -1,5 +1,4 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { setImmediate as drainPromises } from 'node:timers/promises';
 import type { Frame } from '../../../core/can/frame.js';
 import type { ApplicationPort } from '../application-port.js';
 import type { Application, Notice, NoticeBody } from '../application.js';
@@ -30,11 +29,15 @@ function describe(error: unknown): string {
 
 /** Runs a user's program as a node's application. It lets the program's promises settle before the bus moves on. */
 export class ProgramHost implements Application {
+  /** The program threw, and its node has crashed. */
+  failed = false;
   private readonly node: ProgramNode;
+  private readonly bootTick: number;
   private started = false;
-  private failure: string | undefined = undefined;
-  /** The station is in a window's first step. At any other time its state is a guess, and off limits. */
+  private failure: { readonly text: string; readonly tick: number } | undefined = undefined;
+  /** The station is in a step that rests on committed levels. At any other time its state is a guess, and off limits. */
   private acting = false;
+  private inbox: Notice[] = [];
 
   constructor(
     private readonly port: ApplicationPort,
@@ -42,22 +45,18 @@ export class ProgramHost implements Application {
   ) {
     if (!process.listeners('unhandledRejection').includes(blameRejection))
       process.on('unhandledRejection', blameRejection);
-    const guarded = new Proxy(port, {
-      get: (target, key) => {
-        if (!this.acting && this.started) {
-          throw new Error(
-            'The node was used from outside its own handlers. Wait with node.sleep or node.after, not setTimeout.',
-          );
-        }
-        const value = Reflect.get(target, key) as unknown;
-        return typeof value === 'function' ? (value.bind(target) as unknown) : value;
-      },
-    });
-    this.node = new ProgramNode(guarded, (handler) => this.call(handler));
+    const portNow = () => {
+      if (this.acting || !this.started) return port;
+      throw new Error(
+        'The node was used from outside its own handlers. Wait with node.sleep or node.after, not setTimeout.',
+      );
+    };
+    this.bootTick = port.nowTick;
+    this.node = new ProgramNode(portNow, (handler) => this.call(handler));
   }
 
   get dueTick(): number {
-    return this.started ? this.node.timers.dueTick : 0;
+    return this.failure?.tick ?? (this.started ? this.node.timers.dueTick : this.bootTick);
   }
 
   wants(frame: Frame): boolean {
@@ -69,32 +68,61 @@ export class ProgramHost implements Application {
   }
 
   react(takeNotices: () => readonly Notice[]): Promise<void> | undefined {
-    const notices = takeNotices();
-    if (notices.length === 0 && this.port.context.clock.tick < this.dueTick && this.failure === undefined)
-      return undefined;
-    return this.act(notices, takeNotices);
+    this.acting = true;
+    return this.runNext(takeNotices) ? this.act(takeNotices) : this.rest();
+  }
+
+  finish(): void {
+    if (this.failure === undefined || this.failed) return;
+    this.failed = true;
+    this.port.context.outbox.emit({ type: 'failed', text: this.failure.text });
   }
 
   fail(error: unknown): void {
-    this.failure ??= describe(error);
+    this.failure ??= { text: describe(error), tick: this.port.nowTick };
   }
 
-  private async act(first: readonly Notice[], takeNotices: () => readonly Notice[]): Promise<void> {
-    const { clock, outbox } = this.port.context;
-    const steps = first.map((notice) => () => this.node.hear(notice));
-    if (!this.started) steps.unshift(() => this.program(this.node));
-    this.started = this.acting = true;
-    // Frames come before timers: a reply that ends in the very slot of its timeout is in time.
-    for (
-      let step;
-      this.failure === undefined && (step = steps.shift() ?? this.node.timers.takeDue(clock.tick)?.fire);
-    ) {
-      this.call(step);
-      await drainPromises();
-      for (const notice of takeNotices()) steps.push(() => this.node.hear(notice));
+  private act(takeNotices: () => readonly Notice[]): Promise<void> {
+    return new Promise((done) => {
+      const goOn = () => (this.runNext(takeNotices) ? void setImmediate(goOn) : done(this.rest()));
+      setImmediate(goOn);
+    });
+  }
+
+  /** Goes on until some of the program's code has run, whose promises must then settle. Returns whether any has. */
+  private runNext(takeNotices: () => readonly Notice[]): boolean {
+    const { port, node, inbox } = this;
+    for (const notice of takeNotices()) inbox.push(notice);
+    if (this.failure !== undefined) return false;
+    const untilTick = port.context.clock.tick - Number(port.latencyTicks > 0);
+    if (!this.started) {
+      if (this.bootTick > untilTick) return false;
+      this.started = true;
+      this.call(() => this.program(node));
+      return true;
     }
+    // Frames come before timers: a reply that ends in the very slot of its timeout is in time.
+    while (inbox.length > 0 && (port.latencyTicks === 0 || inbox[0].tick <= node.timers.dueTick)) {
+      const notice = inbox.shift() as Notice;
+      const heeded = node.heeds(notice);
+      port.moveTo(notice.tick, notice);
+      node.hear(notice);
+      if (heeded) return true;
+    }
+    const timer = node.timers.takeDue(untilTick);
+    if (timer === undefined) return false;
+    port.moveTo(timer.dueTick);
+    this.call(timer.fire);
+    return true;
+  }
+
+  private rest(): undefined {
+    const { port, failure } = this;
     this.acting = false;
-    if (this.failure !== undefined) outbox.emit({ type: 'failed', text: this.failure });
+    if (failure === undefined) return undefined;
+    this.inbox = [];
+    if (port.context.clock.tick >= failure.tick + port.latencyTicks) this.finish();
+    return undefined;
   }
 
   private call(handler: () => unknown): void {

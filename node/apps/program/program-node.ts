@@ -67,17 +67,18 @@ export class ProgramNode implements CanNode {
   private readonly inaccessibleHandlers: Subscribers<Handler<{ sinceUs: number }>> = new Set();
   private readonly accessibleHandlers: Subscribers<Handler<{ sinceUs: number; durationUs: number }>> = new Set();
 
+  /** `portNow` throws when the program is not meant to be running. */
   constructor(
-    private readonly port: ApplicationPort,
+    private readonly portNow: () => ApplicationPort,
     private readonly call: (handler: () => unknown) => void,
   ) {
-    const { plan } = port.context;
+    const { plan } = this.port.context;
     this.name = plan.node.name;
     this.chance = new Random(seedFor(plan.seed, `program ${this.name}`));
   }
 
   get nowUs(): number {
-    return this.port.context.time.toUs(this.port.context.clock.tick);
+    return this.port.context.time.toUs(this.port.nowTick);
   }
 
   get state(): ConfinementState {
@@ -146,10 +147,10 @@ export class ProgramNode implements CanNode {
   }
 
   every(period: Duration, handler: Handler<void>): Cancel {
-    const { time, clock } = this.port.context;
+    const { time } = this.port.context;
     const periodNs = nanoseconds(period);
     if (periodNs === 0) throw new RangeError('A period must be above zero.');
-    const startTick = clock.tick;
+    const startTick = this.port.nowTick;
     let count = 0;
     let cancel: Cancel;
     const schedule = () => {
@@ -191,7 +192,7 @@ export class ProgramNode implements CanNode {
   }
 
   log(text: string): void {
-    this.port.context.outbox.emit({ type: 'log', text: String(text).slice(0, 1000) });
+    this.port.log(String(text).slice(0, 1000));
   }
 
   wants(frame: Frame): boolean {
@@ -260,6 +261,10 @@ export class ProgramNode implements CanNode {
     }
   }
 
+  private get port(): ApplicationPort {
+    return this.portNow();
+  }
+
   private tell<T>(subscribers: Subscribers<Handler<T>>, value: T): void {
     for (const subscriber of [...subscribers]) this.call(() => subscriber.value(value));
   }
@@ -272,10 +277,10 @@ export class ProgramNode implements CanNode {
 
   /** At least one tick, so that a loop around a timer always lets the bus move. */
   private setTimer(ns: number, freezes = false, fire: () => unknown): Cancel {
-    const { time, clock } = this.port.context;
+    const { context, nowTick } = this.port;
     return this.timers.add({
-      startTick: clock.tick,
-      dueTick: clock.tick + Math.max(1, time.ceilTick(ns)),
+      startTick: nowTick,
+      dueTick: nowTick + Math.max(1, context.time.ceilTick(ns)),
       freezes,
       fire,
     });
