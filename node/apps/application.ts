@@ -1,5 +1,6 @@
 import type { ConfinementState } from '../../core/can/fault-confinement.js';
 import type { Frame } from '../../core/can/frame.js';
+import type { Filter, FrameHeader } from '../../core/can/frame-filter.js';
 import type { DropReason } from '../../core/link/events.js';
 import type { CanMessage } from '../../core/model/scenario.js';
 import type { ApplicationPort } from './application-port.js';
@@ -23,7 +24,11 @@ export type Notice = NoticeBody & { readonly tick: number };
 export interface Application {
   /** `react` is called in the first slot that starts at or after this tick, plus the node's latency. */
   readonly dueTick: number;
-  wants(frame: Frame): boolean;
+  /** It threw, and its node has crashed. */
+  readonly failed?: boolean;
+  /** The frames that it heeds, if any. */
+  readonly filters?: readonly Filter[];
+  wants(frame: FrameHeader): boolean;
   /** Whether it must react in the very slot of this notice. The others wait for the next `react`. */
   heeds(notice: NoticeBody): boolean;
   /** Called at the start of every window. `takeNotices` also gives those that the reaction itself causes. */

@@ -1,6 +1,6 @@
 import type { Controller } from '../../core/can/controller.js';
 import { confinementState } from '../../core/can/fault-confinement.js';
-import type { Frame } from '../../core/can/frame.js';
+import type { FrameHeader } from '../../core/can/frame-filter.js';
 import { type Restore, restoreAll } from '../../core/checkpoint.js';
 import type { CanMessage } from '../../core/model/scenario.js';
 import type { Sender } from '../can/sender.js';
@@ -46,7 +46,7 @@ export class HostedApplication {
   }
 
   /** Of a frame that is accepted at `tick`. Once the application is behind, nobody knows what it will ask for. */
-  wants(frame: Frame, tick: number): boolean {
+  wants(frame: FrameHeader, tick: number): boolean {
     return (this.latencyTicks > 0 && tick >= this.causeTick) || this.application.wants(frame);
   }
 

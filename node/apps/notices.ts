@@ -18,6 +18,10 @@ export class Notices {
     private readonly heeds: (notice: NoticeBody) => boolean,
   ) {}
 
+  get accessible(): boolean {
+    return this.inaccessibleSince === undefined;
+  }
+
   post(body: NoticeBody): void {
     this.waiting.push({ ...body, tick: this.clock.tick });
     if (this.heededTick === Infinity && this.heeds(body)) this.heededTick = this.clock.tick;

@@ -1,17 +1,12 @@
 import type { ConfinementState } from '../../../core/can/fault-confinement.js';
 import type { Frame, FrameInit } from '../../../core/can/frame.js';
+import type { Filter } from '../../../core/can/frame-filter.js';
 import type { DropReason } from '../../../core/link/events.js';
 
 /** Bus time, written as in a scenario: "500us", "2.5ms". */
 export type Duration = string;
 
-/** Matches a frame if every key given does. With `mask`, only the identifier bits set in it are compared. */
-export interface Filter {
-  id?: number;
-  mask?: number;
-  extended?: boolean;
-  remote?: boolean;
-}
+export type { Filter };
 
 export interface ReceivedFrame extends Frame {
   /** The end of the sixth EOF bit, where the controller accepts a frame. */

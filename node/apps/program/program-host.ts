@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Frame } from '../../../core/can/frame.js';
+import type { Filter, FrameHeader } from '../../../core/can/frame-filter.js';
 import type { ApplicationPort } from '../application-port.js';
 import type { Application, Notice, NoticeBody } from '../application.js';
 import type { Program } from './api.js';
@@ -59,7 +59,11 @@ export class ProgramHost implements Application {
     return this.failure?.tick ?? (this.started ? this.node.timers.dueTick : this.bootTick);
   }
 
-  wants(frame: Frame): boolean {
+  get filters(): readonly Filter[] {
+    return this.node.filters;
+  }
+
+  wants(frame: FrameHeader): boolean {
     return this.node.wants(frame);
   }
 

@@ -1,5 +1,6 @@
 import { type ConfinementState, confinementState } from '../../../core/can/fault-confinement.js';
-import { type Frame, type FrameInit, makeFrame, toBytes } from '../../../core/can/frame.js';
+import { type FrameInit, makeFrame, toBytes } from '../../../core/can/frame.js';
+import { type FrameHeader, matches } from '../../../core/can/frame-filter.js';
 import { suggest } from '../../../core/input-error.js';
 import { Random, seedFor } from '../../../core/random.js';
 import { DURATION_REMEDY, parseDuration } from '../../../core/units.js';
@@ -19,11 +20,6 @@ import type {
 } from './api.js';
 import { Confirmation } from './confirmation.js';
 import { Timers } from './timers.js';
-
-function matches({ id, mask = -1, extended, remote }: Filter, frame: Frame): boolean {
-  if (id !== undefined && ((id ^ frame.id) & mask) !== 0) return false;
-  return (extended ?? frame.extended) === frame.extended && (remote ?? frame.remote) === frame.remote;
-}
 
 const FILTER_KEYS: Record<string, string> = { id: 'number', mask: 'number', extended: 'boolean', remote: 'boolean' };
 
@@ -195,7 +191,13 @@ export class ProgramNode implements CanNode {
     this.port.log(String(text).slice(0, 1000));
   }
 
-  wants(frame: Frame): boolean {
+  get filters(): Filter[] {
+    const filters: Filter[] = [];
+    for (const { value } of this.receivers) filters.push(value[0]);
+    return filters;
+  }
+
+  wants(frame: FrameHeader): boolean {
     for (const { value } of this.receivers) if (matches(value[0], frame)) return true;
     return false;
   }
