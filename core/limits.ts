@@ -17,6 +17,8 @@ export const LIMITS = {
   framesPerBit: 10,
   windowSlots: 2 ** 21,
   linkMessageBytes: 16 * 2 ** 20,
+  /** A node with more filters than this tells the daemon that it wants every frame. */
+  pledgedFilters: 256,
   /** Unsent instances of one message that an ideal controller keeps. */
   queuedInstances: 256,
 } as const;

@@ -44,6 +44,19 @@ const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
   event('failed', { text }),
 ]);
 
+const filter = z.object({
+  id: z.int32().optional(),
+  mask: z.int32().optional(),
+  extended: flag.optional(),
+  remote: flag.optional(),
+});
+const pledge = z.object({
+  untilTick: natural,
+  key: natural,
+  filters: z.array(filter).max(LIMITS.pledgedFilters),
+  reactionTicks: natural,
+});
+
 const drive = z.object({
   type: z.literal('drive'),
   count: natural.max(LIMITS.windowSlots),
@@ -54,6 +67,9 @@ const drive = z.object({
   events: z.array(nodeEvent),
   receipts: bytes,
   offers: bytes,
+  acted: flag.optional(),
+  wakeTick: natural.optional(),
+  pledge: pledge.optional(),
 });
 
 const hello = z.object({
@@ -84,7 +100,7 @@ export function readHello(message: Uint8Array): Hello {
 export function readDrive(message: Uint8Array, guess: Guess, plan: NodePlan, previous?: Drive): Drive {
   const unpacked = unpackDrive(parse(drive, message), previous);
   const { count, events } = unpacked;
-  if (count > guess.count || (count === 0 && guess.count > 0))
+  if (count > guess.count + (guess.turn?.room ?? 0) || (count === 0 && guess.count > 0))
     throw new RangeError('the slot count does not fit the guess');
   // A node that stops early has begun the step after its last.
   let slot = guess.start;

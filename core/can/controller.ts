@@ -66,6 +66,21 @@ export class Controller {
     return counters.rec === 0 && this.overloadsWanted === 0 && !this.rejectsEveryCrc;
   }
 
+  /** The next slot may be the SOF of a frame of its own. */
+  get idle(): boolean {
+    return this.phase === Phase.Idle;
+  }
+
+  /** The next slot is the ACK slot of its own frame. */
+  get awaitsAck(): boolean {
+    return this.phase === Phase.Ack && this.transmitter && this.count === 0;
+  }
+
+  /** Good frames draw no flag from it, and it may send right after each. */
+  get orderly(): boolean {
+    return !this.counters.passive && this.overloadsWanted === 0 && !this.rejectsEveryCrc;
+  }
+
   /** The bit just driven is at the data bit rate. */
   get sendsFast(): boolean {
     const { sending, bitsSent } = this;

@@ -4,6 +4,7 @@ import type { NodeEvent } from './events.js';
 import { findBusyWord, type Line, recessiveLine, wordsFor } from '../wire/line.js';
 import type { DaemonMessage, Drive, Guess, Hello } from './messages.js';
 import { packOffers, unpackOffers } from './offer-codec.js';
+import type { Pledge } from './turn.js';
 
 /** Plain msgpack maps, so that any msgpack library can read the link. Arrays of numbers travel as little-endian bytes. */
 const packr = new Packr({ useRecords: false, mapsAsObjects: true, structuredClone: false });
@@ -19,6 +20,9 @@ export interface PackedDrive {
   readonly events: readonly NodeEvent[];
   readonly receipts: Uint8Array;
   readonly offers: Uint8Array;
+  readonly acted?: boolean;
+  readonly wakeTick?: number;
+  readonly pledge?: Pledge;
 }
 
 type PackedGuess = Omit<Guess, 'view' | 'rate'> & { type: 'guess'; view: Uint8Array; rate?: Uint8Array };
@@ -92,7 +96,17 @@ export function encodeHello(hello: Hello): Uint8Array {
   return packr.pack(hello);
 }
 
-export function encodeDrive({ count, levels, rate, events, receipts, offers }: Drive): Uint8Array {
+export function encodeDrive({
+  count,
+  levels,
+  rate,
+  events,
+  receipts,
+  offers,
+  acted,
+  wakeTick,
+  pledge,
+}: Drive): Uint8Array {
   const { rows, payloads, other } = packEvents(events);
   const packed: PackedDrive = {
     type: 'drive',
@@ -104,6 +118,9 @@ export function encodeDrive({ count, levels, rate, events, receipts, offers }: D
     events: other,
     receipts: bytesOf(receipts),
     offers: bytesOf(packOffers(offers)),
+    acted,
+    wakeTick,
+    pledge,
   };
   return packr.pack(packed);
 }
@@ -115,7 +132,7 @@ export function decodeFromNode(bytes: Uint8Array): unknown {
 
 /** Throws a RangeError if the bytes are malformed. `previous` lends its lines to the new drive. */
 export function unpackDrive(packed: PackedDrive, previous?: Drive): Drive {
-  const { count, levels, rate, eventRows, payloads, events, receipts, offers } = packed;
+  const { count, levels, rate, eventRows, payloads, events, receipts, offers, acted, wakeTick, pledge } = packed;
   return {
     count,
     levels: unpackLine(levels, count, previous?.levels),
@@ -123,5 +140,8 @@ export function unpackDrive(packed: PackedDrive, previous?: Drive): Drive {
     events: unpackEvents({ rows: new Float64Array(aligned(eventRows)), payloads, other: events }),
     receipts: new Int32Array(aligned(receipts)),
     offers: unpackOffers(new Float64Array(aligned(offers))),
+    acted,
+    wakeTick,
+    pledge,
   };
 }

@@ -3,6 +3,7 @@ import type { Line } from '../wire/line.js';
 import type { NodeEvent } from './events.js';
 import type { Offer } from './offer.js';
 import type { NodePlan } from './plan.js';
+import type { Pledge, Turn } from './turn.js';
 
 /** Daemon and nodes must agree on it. It changes whenever a message below does. */
 export const LINK_VERSION = 3;
@@ -18,7 +19,7 @@ export type Instruction =
 export interface Guess {
   readonly start: number;
   readonly startTick: number;
-  /** 0 closes the run: the node only reads `last` and reports. */
+  /** Except in a turn, 0 closes the run: the node only reads `last` and reports. */
   readonly count: number;
   /** The true level of slot `start` - 1, as this node sees it. */
   readonly last: number;
@@ -32,11 +33,12 @@ export interface Guess {
   /** The node starts afresh. `attempts` holds its messages' attempts so far, for faults placed by attempt. */
   readonly boot?: { readonly attempts: readonly number[] };
   readonly instructions?: readonly Instruction[];
+  readonly turn?: Turn;
 }
 
 /** Node to daemon: what the node drove, given the guess. Its lines are valid until the node's next guess. */
 export interface Drive {
-  /** May be less than the guess's count, but at least 1 unless that is 0. */
+  /** May be less than the guess's count, but at least 1 unless that is 0. A turn adds the frame that it sent. */
   readonly count: number;
   readonly levels: Line;
   /** 0 for each slot that the node sent at the data bit rate. */
@@ -44,6 +46,12 @@ export interface Drive {
   readonly events: readonly NodeEvent[];
   readonly receipts: Int32Array;
   readonly offers: readonly Offer[];
+  /** Its program ran. */
+  readonly acted?: boolean;
+  /** When its program will end a window, as far as it knows. */
+  readonly wakeTick?: number;
+  /** After a turn, if it can give one. */
+  readonly pledge?: Pledge;
 }
 
 /** The daemon's end of the link to one node. Only this differs between inline, process and container runs. */
