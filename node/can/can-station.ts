@@ -14,6 +14,7 @@ import type { ApplicationFactory } from '../apps/application.js';
 import { HostedApplication } from '../apps/hosted-application.js';
 import type { Layer, LayerFactory, LayerPort } from '../layers/layer.js';
 import { FAST, type LeapWindow, type Station, type StationContext } from '../lockstep/station.js';
+import { CanTurns } from './can-turns.js';
 import { GoodFrames } from './good-frames.js';
 import type { Outgoing } from './outgoing.js';
 import { PositionMarks } from './position-marks.js';
@@ -25,6 +26,7 @@ const NO_INSTRUCTIONS: readonly Instruction[] = [];
 /** A CAN node: joins a controller to the node's traffic and application, and reports what the controller does. */
 export class CanStation implements Station, ControllerHost, LayerPort {
   readonly sender: Sender;
+  readonly turns: CanTurns;
   dueTick = 0;
   sofTick = 0;
   private readonly controller: Controller;
@@ -61,6 +63,7 @@ export class CanStation implements Station, ControllerHost, LayerPort {
       : undefined;
     const { controller, sender, layer } = this;
     this.hosted = createApplication && new HostedApplication(context, { controller, sender, layer }, createApplication);
+    this.turns = new CanTurns(context, controller, sender, this.marks, layer, this.hosted);
   }
 
   sample(level: number): void {
@@ -101,6 +104,11 @@ export class CanStation implements Station, ControllerHost, LayerPort {
 
   get urgent(): boolean {
     return this.hosted !== undefined && this.context.clock.tick >= this.hosted.stopTick;
+  }
+
+  get wakeTick(): number | undefined {
+    const tick = this.hosted?.stopTick ?? Infinity;
+    return tick <= Number.MAX_SAFE_INTEGER ? tick : undefined;
   }
 
   settle(instructions: readonly Instruction[]): Promise<void> | undefined {

@@ -2,6 +2,7 @@ import { offsetOf } from '../../core/can/fields.js';
 import type { Frame } from '../../core/can/frame.js';
 import { labelFrame } from '../../core/can/frame-encoder.js';
 import { checkpoint, type Restore } from '../../core/checkpoint.js';
+import type { Mark } from '../../core/link/plan.js';
 import type { CanMessage } from '../../core/model/scenario.js';
 import type { StationContext } from '../lockstep/station.js';
 
@@ -28,14 +29,21 @@ export class PositionMarks {
   }
 
   arm(message: number, frame: Frame, badCrc: boolean, sof: number): void {
-    const { marks } = this.context.plan;
-    if (marks.length === 0) return;
-    const attempt = (this.attempts.get(message) ?? 0) + 1;
-    const due = marks.filter((m) => m.message === message && attempt >= m.firstAttempt && attempt <= m.lastAttempt);
+    if (this.context.plan.marks.length === 0) return;
+    const attempt = this.nextAttempt(message);
+    const due = this.dueIn(message);
     const labels = due.length > 0 ? labelFrame(frame, badCrc) : [];
     this.armed = due
       .map(({ field, bit, fault }) => ({ slot: sof + offsetOf(labels, field, bit), fault, attempt }))
       .filter(({ slot }) => slot >= this.context.clock.slot);
+  }
+
+  /** The marks in the next attempt at a message. */
+  dueIn(message: number): Mark[] {
+    const attempt = this.nextAttempt(message);
+    return this.context.plan.marks.filter(
+      (m) => m.message === message && attempt >= m.firstAttempt && attempt <= m.lastAttempt,
+    );
   }
 
   disarm(): void {
@@ -44,7 +52,7 @@ export class PositionMarks {
 
   countAttempt(message: number): void {
     if (this.context.plan.marks.length === 0) return;
-    this.attempts = new Map(this.attempts).set(message, (this.attempts.get(message) ?? 0) + 1);
+    this.attempts = new Map(this.attempts).set(message, this.nextAttempt(message));
   }
 
   /** Reports the marks in the slot being driven. */
@@ -59,5 +67,9 @@ export class PositionMarks {
 
   save(): Restore {
     return checkpoint(this);
+  }
+
+  private nextAttempt(message: number): number {
+    return (this.attempts.get(message) ?? 0) + 1;
   }
 }

@@ -115,6 +115,19 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
       esi || this.badCrc ? encodeFrame({ ...frame, esi: esi || frame.esi }, this.badCrc) : outgoing.encoded);
   }
 
+  get babbles(): boolean {
+    return this.babble !== undefined;
+  }
+
+  /** What `start` would take from the mailbox now. */
+  peek(): Outgoing | undefined {
+    if (!this.mailbox.ready) return undefined;
+    const restore = this.mailbox.save();
+    const outgoing = this.mailbox.start();
+    restore();
+    return outgoing;
+  }
+
   /** The frame in flight lost arbitration or was destroyed. */
   interrupt(field?: Place): void {
     const { inFlight } = this.mailbox;

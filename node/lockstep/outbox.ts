@@ -21,6 +21,17 @@ export class Outbox {
     this.size = 0;
   }
 
+  /** Opens a window in the middle of the step that ended the last. The daemon has not taken that step's reports. */
+  reopen(start: number): void {
+    const { events, words, size } = this;
+    const offset = (start - this.start) << 2;
+    this.open(start);
+    if (events.at(-1)?.slot === start) this.events = events.filter(({ slot }) => slot === start);
+    for (let at = 0; at < size; at += Receipt.Size) {
+      if (words[at] >= offset) this.receipt(words[at] - offset, start - words[at + 1], words[at + 2], start);
+    }
+  }
+
   emit(body: EventBody): void {
     const event = body as EventBody & { slot: number };
     event.slot = this.clock.slot;

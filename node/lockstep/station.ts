@@ -2,6 +2,7 @@ import type { Restore } from '../../core/checkpoint.js';
 import type { Guess, Instruction } from '../../core/link/messages.js';
 import type { Offer } from '../../core/link/offer.js';
 import type { NodePlan } from '../../core/link/plan.js';
+import type { Pledge, Turn } from '../../core/link/turn.js';
 import type { Message } from '../../core/model/scenario.js';
 import type { Line } from '../../core/wire/line.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
@@ -32,6 +33,22 @@ export interface LeapWindow {
   record(step: number, driven: number): void;
 }
 
+/** The start of a frame that a station sends in its turn: all that it can drive without hearing from another node. */
+export interface Lead {
+  readonly levels: Line;
+  readonly count: number;
+  /** The slots from here on are at the data bit rate. */
+  readonly fastFrom: number;
+}
+
+/** What a station does in a turn. It is asked between `settle` and `drive`, and no answer changes it. */
+export interface TurnPart {
+  /** Its program threw in this step. */
+  readonly failed: boolean;
+  lead(turn: Turn): Lead | undefined;
+  pledge(): Pledge | undefined;
+}
+
 /** Added to the level that `drive` returns when the bit is sent at the data bit rate. */
 export const FAST = 2;
 
@@ -52,13 +69,17 @@ export interface Station {
   leap(window: LeapWindow, from: number): number;
   /** The application must act before this step's drive, so the window ends here. */
   readonly urgent: boolean;
-  /** Called in a window's first step, before `drive`. All that the station has read is committed, so it may act. */
+  /** Called before `drive` in a window's first step, and in a turn. All that the station has read is committed, so it may act. */
   settle(instructions: readonly Instruction[]): Promise<void> | undefined;
   offers(horizonTick: number): Offer[];
   /** Hints at the frames that the next `settle` will queue. */
   lateOffers?(tick: number): Offer[];
   /** Called between windows, when all that the station has read is committed. Returns what its application does. */
   publish?(): boolean;
+  /** When it will next be urgent, if nothing else happens. */
+  readonly wakeTick?: number;
+  /** Only if its protocol takes turns. */
+  readonly turns?: TurnPart;
   /** The run is over. */
   finish(): void;
   save(): Restore;

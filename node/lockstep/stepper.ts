@@ -5,6 +5,7 @@ import type { NodePlan } from '../../core/link/plan.js';
 import { TimeBase } from '../../core/wire/time-base.js';
 import { Clock, Outbox } from './outbox.js';
 import type { StationContext, StationFactory } from './station.js';
+import { TurnTaker } from './turn-taker.js';
 import { Walk } from './walk.js';
 
 /** A node's half of the lockstep: steps its station through each guess, and takes back what was not committed. */
@@ -15,6 +16,8 @@ export class Stepper {
   private walk: Walk | undefined = undefined;
   /** The slot whose step comes next in the station's present state; -1 in the middle of a step. */
   private reached = 0;
+  /** The last exchange was a turn, which leaves nothing to take back. */
+  private inTurn = false;
   /** Back to just after the window's first step, which rests on committed levels only. */
   private restore: Restore | undefined = undefined;
 
@@ -27,18 +30,11 @@ export class Stepper {
 
   /** Returns a promise only when the node's program is running. */
   exchange(guess: Guess): Drive | Promise<Drive> {
-    if (guess.boot === undefined) this.rewindTo(guess.start);
-    this.outbox.open(guess.start);
-    this.clock.slot = guess.start;
-    this.clock.tick = guess.startTick;
-    if (guess.boot !== undefined) this.walk = new Walk(this.createStation(this.context, guess.boot), this.context);
-    const { walk } = this;
-    if (walk === undefined) throw new Error('the daemon sent a guess before starting this node');
-    const { station } = walk;
-    if (guess.start > 0) station.sample(guess.last);
-    if (guess.startTick >= station.dueTick) station.wake();
-    const acting = station.settle(guess.instructions ?? []);
-    return acting ? acting.then(() => this.speculate(walk, guess)) : this.speculate(walk, guess);
+    const resumed = this.inTurn && guess.boot === undefined;
+    const walk = resumed ? this.resume(guess) : this.begin(guess);
+    this.inTurn = guess.turn !== undefined;
+    const acting = resumed && this.inTurn ? undefined : walk.station.settle(guess.instructions ?? []);
+    return acting ? acting.then(() => this.goOn(walk, guess, true)) : this.goOn(walk, guess, false);
   }
 
   /** For a node whose application should not wait for the next guess to hear of the slots before `slot`. */
@@ -51,24 +47,62 @@ export class Stepper {
     return this.walk?.station.lateOffers?.(tick) ?? [];
   }
 
+  /** The first step of a window, up to `settle`. */
+  private begin(guess: Guess): Walk {
+    if (guess.boot === undefined) this.rewindTo(guess.start);
+    this.outbox.open(guess.start);
+    this.clock.slot = guess.start;
+    this.clock.tick = guess.startTick;
+    if (guess.boot !== undefined) this.walk = new Walk(this.createStation(this.context, guess.boot), this.context);
+    if (this.walk === undefined) throw new Error('the daemon sent a guess before starting this node');
+    const { station } = this.walk;
+    if (guess.start > 0) station.sample(guess.last);
+    if (guess.startTick >= station.dueTick) station.wake();
+    return this.walk;
+  }
+
+  /** The same where the last turn has begun that step already. */
+  private resume({ start }: Guess): Walk {
+    if (start !== this.clock.slot) throw new Error("the daemon did not go on from where this node's turn ended");
+    this.outbox.reopen(start);
+    return this.walk as Walk;
+  }
+
+  private goOn(walk: Walk, guess: Guess, acted: boolean): Drive | Promise<Drive> {
+    if (guess.turn === undefined) return this.speculate(walk, guess, acted);
+    if (walk.station.turns === undefined) throw new Error('the daemon gave a turn to a node that takes none');
+    return new TurnTaker(walk, walk.station.turns, this.outbox, guess, acted).take();
+  }
+
   /** Takes back the steps from `slot` on. */
   private rewindTo(slot: number): void {
-    if (this.reached === slot || this.walk === undefined) return;
+    if (this.inTurn || this.reached === slot || this.walk === undefined) return;
     this.restore?.();
     this.takeSteps(this.walk, slot - this.walk.start, false);
   }
 
-  private speculate(walk: Walk, guess: Guess): Drive {
+  private speculate(walk: Walk, guess: Guess, acted: boolean): Drive {
     const { station } = walk;
     const { startTick, count, horizonTick } = guess;
     walk.open(guess);
     if (count === 0) station.finish();
     else walk.record(0, station.drive());
     const offers = horizonTick > startTick ? station.offers(horizonTick) : [];
+    const { wakeTick } = station;
     this.restore = count > 1 ? station.save() : undefined;
     const stepped = count === 0 ? 0 : this.takeSteps(walk, count, true);
     const { events, receipts } = this.outbox;
-    return { count: stepped, levels: walk.levels, rate: walk.rate, events, receipts, offers };
+    return {
+      count: stepped,
+      levels: walk.levels,
+      rate: walk.rate,
+      events,
+      receipts,
+      offers,
+      acted,
+      wakeTick,
+      pledge: undefined,
+    };
   }
 
   /** Takes the window's steps from the second up to `count`, and returns how many the window now has. */

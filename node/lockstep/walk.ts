@@ -1,7 +1,17 @@
 import type { Guess } from '../../core/link/messages.js';
-import { copyLine, DOMINANT, levelAt, type Line, RECESSIVE, recessiveLine, setLevel } from '../../core/wire/line.js';
+import {
+  copyLine,
+  DOMINANT,
+  fillDominant,
+  overlay,
+  levelAt,
+  type Line,
+  RECESSIVE,
+  recessiveLine,
+  setLevel,
+} from '../../core/wire/line.js';
 import { Timeline } from '../../core/wire/timeline.js';
-import { FAST, type LeapWindow, type Station, type StationContext } from './station.js';
+import { FAST, type Lead, type LeapWindow, type Station, type StationContext } from './station.js';
 
 /** A flood of events ends the window, so that a round's time and the size of its answer stay within the link's limits. */
 const MOST_EVENTS = 16_384;
@@ -32,15 +42,23 @@ export class Walk implements LeapWindow {
     this.timeline = new Timeline(context.time, 0, 0);
   }
 
-  open({ start, startTick, count, view, rate, flips }: Guess): void {
+  open({ start, startTick, count, view, rate, flips, turn }: Guess): void {
+    const size = count + (turn?.room ?? 0);
+    const copy = (line: Line, reuse?: Line) => copyLine(line, count, size > count ? recessiveLine(size, reuse) : reuse);
     this.start = start;
     this.flips = flips;
-    this.view = copyLine(view, count, this.view);
-    this.viewRate = rate && copyLine(rate, count, this.viewRate);
-    this.levels = recessiveLine(count, this.levels);
-    this.rate = rate && recessiveLine(count, this.rate);
-    this.timeline = new Timeline(this.context.time, startTick, count, this.viewRate);
-    this.dueTick = NaN;
+    this.view = copy(view, this.view);
+    this.viewRate = rate && copy(rate, this.viewRate);
+    this.levels = recessiveLine(size, this.levels);
+    this.rate = rate && recessiveLine(size, this.rate);
+    this.setTimeline(startTick, count);
+  }
+
+  /** Lengthens the view, which has `count` slots, by a frame of the station's own. */
+  extend(count: number, lead: Lead): void {
+    overlay(this.view, count, lead.levels, 0, lead.count);
+    if (this.viewRate) fillDominant(this.viewRate, count + lead.fastFrom, count + lead.count);
+    this.setTimeline(this.timeline.startTick, count + lead.count);
   }
 
   /**
@@ -101,6 +119,11 @@ export class Walk implements LeapWindow {
     if (driven === RECESSIVE) return;
     if ((driven & RECESSIVE) === DOMINANT) setLevel(this.levels, step, DOMINANT);
     if ((driven & FAST) !== 0 && this.rate !== undefined) setLevel(this.rate, step, 0);
+  }
+
+  private setTimeline(startTick: number, count: number): void {
+    this.timeline = new Timeline(this.context.time, startTick, count, this.viewRate);
+    this.dueTick = NaN;
   }
 
   private setClock(step: number): void {

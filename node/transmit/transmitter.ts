@@ -27,6 +27,11 @@ export class Transmitter<M extends Message, T extends Queued> {
     return Math.min(this.traffic.dueTick, this.deadlines.dueTick, this.mailbox.dueTick);
   }
 
+  /** When the mailbox may next offer another frame of itself. */
+  get changeTick(): number {
+    return Math.min(this.traffic.dueTick, this.mailbox.dueTick);
+  }
+
   wake(): void {
     const { tick } = this.context.clock;
     this.deadlines.wake();
