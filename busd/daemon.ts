@@ -3,6 +3,7 @@ import { Bus } from './lockstep/bus.js';
 import type { Member } from './lockstep/member.js';
 import { Membership } from './lockstep/membership.js';
 import { type RoundOptions, Rounds } from './lockstep/rounds.js';
+import { Turns } from './lockstep/turns.js';
 import { FanOut, type Observer } from './observe/observer.js';
 import type { Protocol } from './protocol.js';
 import { protocolOf } from './protocols.js';
@@ -35,7 +36,9 @@ export class Daemon {
     this.protocol = protocolOf(scenario);
     this.bus = new Bus(scenario, this.protocol.createForecast(), options.window);
     this.membership = new Membership(scenario, this.bus.cable, this.protocol.guestRefusal);
-    this.rounds = new Rounds(this.bus, this.membership, audience, options);
+    const chair = this.protocol.createChair?.();
+    const turns = chair && new Turns(this.bus, chair, options.window ?? Infinity);
+    this.rounds = new Rounds(this.bus, turns, this.membership, audience, options);
     this.keeper = new ResultKeeper(scenario, this.protocol, this.bus, audience);
     this.observers.push(...this.keeper.observers);
   }

@@ -1,5 +1,6 @@
 import type { CheckName } from '../core/model/expectations.js';
 import type { NodeSpec } from '../core/model/scenario.js';
+import type { Chair } from './lockstep/chair.js';
 import type { Forecast } from './lockstep/forecast.js';
 import type { Participant } from './observe/commit.js';
 import type { Monitor } from './observe/monitor.js';
@@ -14,6 +15,8 @@ export interface ProtocolWatch extends Observer {
 /** All that the daemon, and whatever shows its results, needs to know of the protocol of one scenario. */
 export interface Protocol {
   createForecast(): Forecast;
+  /** Only if its nodes can take turns. */
+  createChair?(): Chair;
   createMonitor(observer: Required<Observer>): Monitor;
   createWatch?(nodes: readonly Participant[]): ProtocolWatch;
   /** Of inaccessibility. */

@@ -7,6 +7,7 @@ import type { CanScenario } from '../../core/model/scenario.js';
 import { plural } from '../../core/units.js';
 import { TimeBase } from '../../core/wire/time-base.js';
 import type { Protocol } from '../protocol.js';
+import { CanChair } from './chair.js';
 import { CanForecast } from './forecast.js';
 import { CanMonitor } from './monitor.js';
 
@@ -14,6 +15,7 @@ export function canProtocol(scenario: CanScenario): Protocol {
   const time = new TimeBase(scenario.bus);
   return {
     createForecast: () => new CanForecast(time),
+    createChair: () => new CanChair(time),
     createMonitor: (observer) => new CanMonitor(time, observer),
     causes: [...ERROR_KINDS, 'overload', 'stuck', 'partition'],
     checks: CHECKS,

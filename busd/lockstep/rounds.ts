@@ -5,6 +5,7 @@ import type { Bus } from './bus.js';
 import type { Member } from './member.js';
 import type { Membership } from './membership.js';
 import { Pacer } from './pacer.js';
+import type { Turns } from './turns.js';
 
 export interface RoundOptions {
   /** Paces bus time to the wall clock, in steps of at least this many milliseconds. */
@@ -16,8 +17,8 @@ export interface RoundOptions {
 
 const DEFAULT_NODE_TIMEOUT_MS = 5000;
 const WATCHDOG_MS = 50;
-/** An inline run gives signals, sockets and the progress bar a turn this often. */
-const TURN_MS = 20;
+/** An inline run lets signals, sockets and the progress bar run this often. */
+const YIELD_MS = 20;
 
 /** Takes a bus through round after round: sends each guess, gathers the drives, and passes each commit on. */
 export class Rounds {
@@ -32,6 +33,7 @@ export class Rounds {
 
   constructor(
     private readonly bus: Bus,
+    private readonly turns: Turns | undefined,
     private readonly membership: Membership,
     private readonly observer: Pick<Required<Observer>, 'needsLevels' | 'onCommit'>,
     private readonly options: RoundOptions,
@@ -46,27 +48,31 @@ export class Rounds {
 
   /** Runs to `endTick` or until the signal aborts, and then makes the closing round. */
   async run(endTick: number): Promise<void> {
-    const { bus, options } = this;
-    let turnMs = (this.startMs = performance.now());
+    const { bus, turns, options } = this;
+    let yieldedMs = (this.startMs = performance.now());
     if (options.realtimeStepMs !== undefined) this.pacer = new Pacer(bus.time, options.realtimeStepMs);
     const watchdog = setInterval(() => this.countSilence(), WATCHDOG_MS);
     try {
-      while (bus.tick < endTick && !options.signal?.aborted) {
-        const untilTick = this.pacer ? Math.min(endTick, await this.pacer.allow(bus.tick)) : endTick;
-        if (bus.slot > 0) this.membership.takeInWaiting();
-        const waiting = this.round(untilTick);
+      while (turns?.open || (bus.tick < endTick && !options.signal?.aborted)) {
+        let untilTick = endTick;
+        if (!turns?.open) {
+          if (this.pacer) untilTick = Math.min(endTick, await this.pacer.allow(bus.tick));
+          if (bus.slot > 0) this.membership.takeInWaiting();
+          turns?.begin(untilTick, this.observer.needsLevels);
+        }
+        const waiting = turns?.open ? this.takeTurns(turns) : this.round(this.windowEnd(untilTick));
         if (waiting) {
           await waiting;
-          turnMs = performance.now();
+          yieldedMs = performance.now();
         }
-        if (this.pacer) {
+        if (this.pacer && !turns?.open) {
           this.observe();
           this.pacer.committed(bus.tick);
         }
-        if (performance.now() - turnMs < TURN_MS) continue;
+        if (performance.now() - yieldedMs < YIELD_MS) continue;
         this.observe();
         await yieldToIo();
-        turnMs = performance.now();
+        yieldedMs = performance.now();
       }
       this.endMs = performance.now();
       await this.round(bus.tick);
@@ -76,8 +82,34 @@ export class Rounds {
     }
   }
 
+  /** A window is not worth guessing beyond the slot in which a program will end it. */
+  private windowEnd(untilTick: number): number {
+    let endTick = Math.min(untilTick, this.turns?.freeTick ?? Infinity);
+    for (const { drive } of this.members) {
+      const wakeTick = drive?.wakeTick ?? 0;
+      if (wakeTick > this.bus.tick && wakeTick < endTick) endTick = wakeTick;
+    }
+    return endTick;
+  }
+
   private round(untilTick: number): Promise<void> | undefined {
     this.bus.guess(untilTick);
+    return this.ask(() => {
+      const commit = this.bus.commit(this.observer.needsLevels);
+      this.turns?.follow(commit);
+      this.pass(commit);
+    });
+  }
+
+  private takeTurns(turns: Turns): Promise<void> | undefined {
+    if (turns.call(this.options.signal?.aborted ?? false)) return this.ask(() => turns.hear());
+    const commit = turns.close();
+    if (commit !== undefined) this.pass(commit);
+    return undefined;
+  }
+
+  /** Sends each member's `guess`, and calls `then` once each has its `drive`. */
+  private ask(then: () => void): Promise<void> | undefined {
     for (const { guess, peer } of this.members) if (guess) peer?.post?.(guess);
     this.observe();
     let answers: Promise<void>[] | undefined;
@@ -96,14 +128,16 @@ export class Rounds {
         }),
       );
     }
-    if (answers !== undefined) return Promise.all(answers).then(() => this.commit());
-    this.commit();
+    if (answers !== undefined) return Promise.all(answers).then(then);
+    then();
     return undefined;
   }
 
-  private commit(): void {
-    this.unobserved = this.bus.commit(this.observer.needsLevels);
-    for (const { peer, drive } of this.members) if (drive && peer?.confirm?.(this.bus.slot)) this.pacer?.expectAnswer();
+  private pass(commit: Commit): void {
+    this.observe();
+    this.unobserved = commit;
+    for (const { peer, up, booting } of this.members)
+      if (up && !booting && peer?.confirm?.(this.bus.slot)) this.pacer?.expectAnswer();
   }
 
   private observe(): void {

@@ -33,3 +33,14 @@ export type EventOf<Type extends BusEvent['type']> = BusEvent & { readonly type:
 export function disturbsBus(event: BusEvent): boolean {
   return event.type === 'overload' || (event.type === 'error' && (event.transmitter || !event.passive));
 }
+
+/** Within a slot, what explains an error comes before its consequences. */
+function precedence(event: BusEvent): number {
+  if (event.type === 'error') return event.transmitter ? 1 : 2;
+  return event.type === 'attempt' ? 0 : 3;
+}
+
+/** Sorts the nodes' events. */
+export function inOrderOfCause(a: BusEvent, b: BusEvent): number {
+  return a.slot - b.slot || precedence(a) - precedence(b);
+}
