@@ -76,6 +76,8 @@ export class Membership {
       if (member === undefined) (member = cable.add(spec, true)).present = false;
       // Its predecessor leaves in the coming round.
       if (member.peer !== undefined) continue;
+      // A fault may have struck it in this very slot. A replay could take the two in the other order, so it waits a round.
+      if (member.instructions.splice(0).length > 0) continue;
       this.joining.delete(name);
       member.peer = peer;
       cable.setPresent(member, true, 'it connected');
