@@ -18,8 +18,10 @@ function blameRejection(reason: unknown): void {
 /** The message and the program's own stack frames. */
 function describe(error: unknown): string {
   const lines = (error instanceof Error ? (error.stack ?? error.message) : String(error)).split('\n');
-  const ours = /^\s+at .*(node:|[\\/]apps[\\/]program[\\/]|[\\/]core[\\/]can[\\/]|[\\/]chunk-\w+\.js|<anonymous>\)$)/;
-  const own = lines.filter((line) => !ours.test(line));
+  const ours = /^\s+at .*(node:|[\\/]node[\\/]apps[\\/]|[\\/]core[\\/]can[\\/]|[\\/]chunk-\w+\.js|<anonymous>\)$)/;
+  // What lies below the call to the program depends on how the bus got there.
+  const call = lines.findIndex((line) => /^\s+at .*ProgramHost\.call /.test(line));
+  const own = (call < 0 ? lines : lines.slice(0, call)).filter((line) => !ours.test(line));
   return own
     .slice(0, 4)
     .join('\n')
