@@ -119,9 +119,9 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
     return this.babble !== undefined;
   }
 
-  /** What `start` would take from the mailbox now. */
+  /** What the controller would start on now. */
   peek(): Outgoing | undefined {
-    if (!this.mailbox.ready) return undefined;
+    if (!this.mailbox.ready || this.context.plan.node.listenOnly) return undefined;
     const restore = this.mailbox.save();
     const outgoing = this.mailbox.start();
     restore();
