@@ -1,13 +1,13 @@
 import { Daemon } from '../../busd/daemon.js';
 import { load } from '../../run/input/load.js';
-import { admitInline } from '../../run/launch/inline.js';
+import { admitInline, loadPrograms } from '../../run/launch/inline.js';
 import { lineText } from './rig.js';
 
 /** Runs a scenario inline, and shows `onCommit` every window. */
 export async function observe(document, window, onCommit) {
   const daemon = new Daemon(load(document).scenario, { window });
   daemon.observers.push({ needsLevels: true, onCommit: (commit) => onCommit(commit, daemon) });
-  admitInline(daemon, daemon.membership.missing);
+  admitInline(daemon, daemon.membership.missing, await loadPrograms(daemon.scenario));
   await daemon.run();
   return daemon.result();
 }
@@ -18,7 +18,7 @@ export async function transcript(document, window?) {
   await observe(document, window, (commit) => {
     events.push(...commit.events);
     commit.nodes.forEach(({ drove, receipts: own }, node) => {
-      drives[node] = (drives[node] ?? '') + lineText(drove, 0, commit.count);
+      drives[node] = (drives[node] ?? '') + (drove ? lineText(drove, 0, commit.count) : '1'.repeat(commit.count));
       for (let i = 0; i < own.length; i += 3) {
         const [slotAndFlags, age, crc] = own.subarray(i);
         (receipts[node] ??= []).push(`${4 * commit.start + slotAndFlags} ${age} ${crc}`);
