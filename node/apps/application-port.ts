@@ -117,6 +117,11 @@ export class ApplicationPort {
     this.perform({ lasting: true, apply: () => this.context.outbox.emit({ type: 'log', text, timeUs }) });
   }
 
+  /** It comes after all that the application did before. */
+  reportFailure(text: string): void {
+    this.perform({ lasting: true, apply: () => this.context.outbox.emit({ type: 'failed', text }) });
+  }
+
   private perform(effect: Effect): void {
     if (this.latencyTicks > 0) this.effects.add(this.heardTick + this.latencyTicks, effect);
     else effect.apply();

@@ -48,7 +48,7 @@ export class Effects {
   }
 
   finish(): void {
-    for (const { effect } of this.waiting.slice(this.next)) if (effect.lasting) effect.apply();
+    for (const { effect } of [...this.waiting.slice(this.next), ...this.added]) if (effect.lasting) effect.apply();
   }
 
   save(): Restore {

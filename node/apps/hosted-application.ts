@@ -63,8 +63,8 @@ export class HostedApplication {
   }
 
   finish(): void {
-    this.effects.finish();
     this.application.finish?.();
+    this.effects.finish();
   }
 
   save(): Restore {

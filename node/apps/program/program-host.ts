@@ -81,7 +81,7 @@ export class ProgramHost implements Application {
   finish(): void {
     if (this.failure === undefined || this.failed) return;
     this.failed = true;
-    this.port.context.outbox.emit({ type: 'failed', text: this.failure.text });
+    this.port.reportFailure(this.failure.text);
   }
 
   fail(error: unknown): void {
