@@ -45,6 +45,7 @@ export class ProfibusMonitor implements Monitor {
         if ((offset = next) === count) break;
         this.start = start + offset;
       }
+      if ((offset = receiver.pushCharacters(wire, offset, count)) === count) break;
       const telegram = receiver.push(levelAt(wire, offset));
       if (telegram === undefined) continue;
       this.hear({

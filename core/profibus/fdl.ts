@@ -1,5 +1,5 @@
 import { checkpoint, type Restore, restoreAll } from '../checkpoint.js';
-import { DOMINANT, findLevel, levelAt, type Line, RECESSIVE, wordAt } from '../wire/line.js';
+import { commonRun, DOMINANT, findLevel, levelAt, type Line, overlay, RECESSIVE } from '../wire/line.js';
 import { Master, type MasterHost } from './master.js';
 import type { RingParameters } from './parameters.js';
 import { Receiver } from './receiver.js';
@@ -69,18 +69,25 @@ export class Fdl {
       this.reply = this.responder.answer(heard, this.master?.stationTypeFor(heard.from) ?? REPLY.slave);
   }
 
-  /** Samples idle bits, and the bits of a character before its last, as long as nothing comes of them. */
-  leap(view: Line, from: number, to: number): number {
-    const { receiver } = this;
-    if (this.levels !== undefined) return from;
+  /**
+   * Samples slots from `from` on, short of `to`, as long as nothing comes of them: idle bits, and a telegram's bits
+   * before its last. ANDs what it drives after each into `driven`, and returns the first slot that it did not sample.
+   */
+  leap(view: Line, from: number, to: number, driven?: Line): number {
+    const { receiver, levels } = this;
+    if (levels !== undefined) {
+      const bits = commonRun(view, from, levels, this.bitsSent, Math.min(to - from, this.bitsLeft - 1));
+      if (driven !== undefined) overlay(driven, from + 1, levels, this.bitsSent + 1, bits);
+      this.bitsSent += bits;
+      this.bitsLeft -= bits;
+      return from + bits;
+    }
     let slot = from;
     if (receiver.resting) {
       slot = findLevel(view, DOMINANT, from, Math.min(to, from + Math.max(0, this.idleBitsToGo - 1)));
       receiver.idleBits += slot - from;
     }
-    return slot + CHARACTER_BITS <= to && receiver.pushAllButStopBit(wordAt(view, slot))
-      ? slot + CHARACTER_BITS - 1
-      : slot;
+    return receiver.pushCharacters(view, slot, to);
   }
 
   save(): Restore {

@@ -1,6 +1,6 @@
 import { checkpoint, type Restore } from '../checkpoint.js';
-import { DOMINANT } from '../wire/line.js';
-import { CHARACTER_BITS, parityOf, parseTelegram, type Telegram } from './telegram.js';
+import { DOMINANT, levelAt, type Line } from '../wire/line.js';
+import { byteOf, CHARACTER_BITS, characterAt, needsMore, NO_BYTE, parseTelegram, type Telegram } from './telegram.js';
 
 /** A UART, and the assembly of its characters into telegrams. */
 export class Receiver {
@@ -8,7 +8,7 @@ export class Receiver {
   idleBits = 0;
   private bit = 0;
   private character = 0;
-  private bytes: readonly number[] = [];
+  private bytes: number[] = [];
   /** After an error, everything is skipped until the line has been idle for longer than any character can be. */
   private skipping = false;
 
@@ -35,28 +35,42 @@ export class Receiver {
       return 'garbled';
     }
     this.idleBits = 0;
-    this.character = (this.bit === 0 ? 0 : this.character) | (level << this.bit);
+    this.character = (this.bit === 0 ? 0 : this.character << 1) | level;
     if (++this.bit < CHARACTER_BITS) return undefined;
     this.bit = 0;
-    const byte = (this.character >>> 1) & 0xff;
-    this.bytes = [...this.bytes, byte];
-    const parsed = this.character >>> 9 === 2 + parityOf(byte) ? parseTelegram(this.bytes) : 'garbled';
+    const byte = byteOf(this.character);
+    this.bytes.push(byte);
+    const parsed = byte === NO_BYTE ? 'garbled' : parseTelegram(this.bytes);
     if (parsed === 'garbled') this.skip();
     if (typeof parsed === 'string') return undefined;
     this.bytes = [];
     return parsed;
   }
 
-  /** As ten calls of `push` with the top bits of `levels`, if a character starts there. Returns whether one does. */
-  pushAllButStopBit(levels: number): boolean {
-    if (this.bit !== 0 || this.skipping || levels < 0) return false;
-    this.idleBits = this.character = 0;
-    for (; this.bit < CHARACTER_BITS - 1; this.bit++) this.character |= ((levels >>> (31 - this.bit)) & 1) << this.bit;
-    return true;
+  /**
+   * As `push` for each slot from `from` on, if a character starts there. Stops short of `to`, and of the stop bit that
+   * ends or garbles the telegram. Returns the first slot that it did not take.
+   */
+  pushCharacters(line: Line, from: number, to: number): number {
+    if (this.bit !== 0 || this.skipping) return from;
+    const { bytes } = this;
+    let slot = from;
+    for (; slot + CHARACTER_BITS <= to && levelAt(line, slot) === DOMINANT; slot += CHARACTER_BITS) {
+      const character = characterAt(line, slot);
+      const byte = byteOf(character);
+      this.idleBits = 0;
+      bytes.push(byte);
+      if (byte !== NO_BYTE && needsMore(bytes)) continue;
+      bytes.pop();
+      this.character = character >>> 1;
+      this.bit = CHARACTER_BITS - 1;
+      return slot + this.bit;
+    }
+    return slot;
   }
 
   save(): Restore {
-    return checkpoint(this);
+    return checkpoint(this, { bytes: this.bytes.slice() });
   }
 
   private skip(): void {

@@ -1,4 +1,4 @@
-import { type Line, recessiveLine, setLevel } from '../wire/line.js';
+import { andWord, type Line, recessiveLine, wordAt } from '../wire/line.js';
 
 /** Start bit, eight data bits with the least significant first, even parity, stop bit. */
 export const CHARACTER_BITS = 11;
@@ -43,43 +43,84 @@ export function isPoll({ fc }: { readonly fc: number }): boolean {
   return (fc & FC.function) === FDL_STATUS;
 }
 
+const SERVICE_BY_CODE = Array.from({ length: FC.function + 1 }, (_, code) =>
+  (['sda', 'sdn', 'srd'] as const).find((service) => SERVICES[service].some((own) => own === code)),
+);
+
 export function serviceOf(fc: number): Service | undefined {
-  return (['sda', 'sdn', 'srd'] as const).find((service) =>
-    SERVICES[service].some((code) => code === (fc & FC.function)),
-  );
+  return SERVICE_BY_CODE[fc & FC.function];
 }
 
-const checksum = (bytes: readonly number[]) => bytes.reduce((sum, byte) => sum + byte, 0) & 0xff;
+/** DA, SA and FC. With the data they make the body, which LE counts and FCS sums. */
+const HEADER_BYTES = 3;
+const SD3_DATA_BYTES = 8;
+
+function checksum(bytes: ArrayLike<number>, from: number, to: number): number {
+  let sum = 0;
+  for (let i = from; i < to; i++) sum += bytes[i];
+  return sum & 0xff;
+}
 
 export function telegramBytes(telegram: Telegram): Uint8Array {
   if (telegram.kind === 'ack') return Uint8Array.of(SC);
-  if (telegram.kind === 'token') return Uint8Array.of(SD4, telegram.to, telegram.from);
-  const body = [telegram.to, telegram.from, telegram.fc, ...telegram.data];
-  const head = body.length === 3 ? [SD1] : body.length === 11 ? [SD3] : [SD2, body.length, body.length, SD2];
-  return Uint8Array.of(...head, ...body, checksum(body), ED);
+  const { to, from } = telegram;
+  if (telegram.kind === 'token') return Uint8Array.of(SD4, to, from);
+  const { fc, data } = telegram;
+  const size = HEADER_BYTES + data.length;
+  const head = data.length === 0 ? [SD1] : data.length === SD3_DATA_BYTES ? [SD3] : [SD2, size, size, SD2];
+  const end = head.length + size;
+  const bytes = new Uint8Array(end + 2);
+  bytes.set([...head, to, from, fc]);
+  bytes.set(data, head.length + HEADER_BYTES);
+  bytes[end] = checksum(bytes, head.length, end);
+  bytes[end + 1] = ED;
+  return bytes;
 }
 
-const FIXED_LENGTHS = new Map([
-  [SC, 1],
-  [SD4, 3],
-  [SD1, 6],
-  [SD3, 14],
-]);
+/** The length of a telegram that starts with these bytes. Until an SD2's second byte has come, the least. */
+function lengthOf(bytes: ArrayLike<number>): number | undefined {
+  switch (bytes[0]) {
+    case SC:
+      return 1;
+    case SD4:
+      return 3;
+    case SD1:
+      return 6;
+    case SD3:
+      return 14;
+    case SD2:
+      return (bytes.length > 1 ? bytes[1] : 4) + 6;
+    default:
+      return undefined;
+  }
+}
+
+/** Whether these bytes are the start of a telegram, and not yet all of it. */
+export function needsMore(bytes: ArrayLike<number>): boolean {
+  return bytes.length < (lengthOf(bytes) ?? 0) && !hasBadHead(bytes);
+}
+
+function hasBadHead(bytes: ArrayLike<number>): boolean {
+  if (bytes.length !== 4 || bytes[0] !== SD2) return false;
+  return bytes[2] !== bytes[1] || bytes[3] !== SD2 || bytes[1] < 4 || bytes[1] > HEADER_BYTES + MAX_DATA_BYTES;
+}
 
 /** What these bytes are so far: a telegram, the start of one, or neither. */
-export function parseTelegram(bytes: readonly number[]): Telegram | 'more' | 'garbled' {
-  const [start, first] = bytes;
-  const length = start === SD2 ? (first ?? 4) + 6 : FIXED_LENGTHS.get(start);
-  if (length === undefined) return 'garbled';
-  if (start === SD2 && bytes.length === 4 && (bytes[2] !== first || bytes[3] !== SD2 || first < 4 || first > 249))
-    return 'garbled';
-  if (bytes.length < length) return 'more';
+export function parseTelegram(bytes: ArrayLike<number>): Telegram | 'more' | 'garbled' {
+  if (needsMore(bytes)) return 'more';
+  if (bytes.length !== lengthOf(bytes)) return 'garbled';
+  const start = bytes[0];
   if (start === SC) return { kind: 'ack' };
   if (start === SD4)
-    return first > MAX_ADDRESS || bytes[2] > MAX_ADDRESS ? 'garbled' : { kind: 'token', to: first, from: bytes[2] };
-  const body = bytes.slice(start === SD2 ? 4 : 1, -2);
-  if (bytes[length - 2] !== checksum(body) || bytes[length - 1] !== ED) return 'garbled';
-  return { kind: 'frame', to: body[0], from: body[1], fc: body[2], data: Uint8Array.from(body.slice(3)) };
+    return bytes[1] > MAX_ADDRESS || bytes[2] > MAX_ADDRESS
+      ? 'garbled'
+      : { kind: 'token', to: bytes[1], from: bytes[2] };
+  const body = start === SD2 ? 4 : 1;
+  const end = bytes.length - 2;
+  if (end - body < HEADER_BYTES || bytes[end] !== checksum(bytes, body, end) || bytes[end + 1] !== ED) return 'garbled';
+  const data = new Uint8Array(end - body - HEADER_BYTES);
+  for (let i = 0; i < data.length; i++) data[i] = bytes[body + HEADER_BYTES + i];
+  return { kind: 'frame', to: bytes[body], from: bytes[body + 1], fc: bytes[body + 2], data };
 }
 
 /** The name of each character. */
@@ -95,16 +136,38 @@ export function labelTelegram(bytes: Uint8Array): string[] {
   return [...head, ...Array<string>(Math.max(0, bytes.length - head.length - 2)).fill('data'), 'FCS', 'ED'];
 }
 
-export function parityOf(byte: number): number {
+function parityOf(byte: number): number {
   return (0x6996 >>> ((byte ^ (byte >>> 4)) & 15)) & 1;
+}
+
+const BELOW_CHARACTER = 32 - CHARACTER_BITS;
+
+/** For each byte, its character with the first bit sent in the top bit. */
+const CHARACTERS = Uint16Array.from({ length: 256 }, (_, byte) => {
+  const bits = (byte << 1) | (parityOf(byte) << 9) | (1 << 10);
+  let character = 0;
+  for (let bit = 0; bit < CHARACTER_BITS; bit++) character = (character << 1) | ((bits >>> bit) & 1);
+  return character;
+});
+
+export const NO_BYTE = -1;
+const BYTES = new Int16Array(2 ** CHARACTER_BITS).fill(NO_BYTE);
+CHARACTERS.forEach((character, byte) => (BYTES[character] = byte));
+
+/** The byte in eleven levels, the first in the top bit; NO_BYTE if the start, parity or stop bit is wrong. */
+export function byteOf(character: number): number {
+  return BYTES[character];
+}
+
+/** The eleven levels from `slot` on. */
+export function characterAt(line: Line, slot: number): number {
+  return wordAt(line, slot) >>> BELOW_CHARACTER;
 }
 
 /** The characters as levels, without gaps. */
 export function encodeCharacters(bytes: Uint8Array): Line {
   const line = recessiveLine(bytes.length * CHARACTER_BITS);
-  bytes.forEach((byte, i) => {
-    const character = (byte << 1) | (parityOf(byte) << 9) | (1 << 10);
-    for (let bit = 0; bit < CHARACTER_BITS; bit++) setLevel(line, i * CHARACTER_BITS + bit, (character >>> bit) & 1);
-  });
+  for (let i = 0; i < bytes.length; i++)
+    andWord(line, i * CHARACTER_BITS, (CHARACTERS[bytes[i]] << BELOW_CHARACTER) | (-1 >>> CHARACTER_BITS));
   return line;
 }

@@ -71,8 +71,8 @@ export class ProfibusStation implements Station, FdlHost {
     return level;
   }
 
-  leap({ view, due }: LeapWindow, from: number): number {
-    return from >= due - 1 ? from : this.fdl.leap(view, from, due - 1);
+  leap({ view, levels, due }: LeapWindow, from: number): number {
+    return from >= due - 1 ? from : this.fdl.leap(view, from, due - 1, levels);
   }
 
   settle(): undefined {
