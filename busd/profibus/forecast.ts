@@ -1,62 +1,101 @@
-import { CHARACTER_BITS, encodeCharacters } from '../../core/profibus/telegram.js';
-import { type Line, overlay } from '../../core/wire/line.js';
+import { Hint } from '../../core/profibus/hint.js';
+import type { RingParameters } from '../../core/profibus/parameters.js';
+import { copyLine, firstDifference, levelAt, type Line, recessiveLine } from '../../core/wire/line.js';
 import type { Bidder, Forecast, Window } from '../lockstep/forecast.js';
 import type { BusEvent } from '../observe/events.js';
+import { type ModelContext, ModelStation } from './model-station.js';
+import { playRing } from './play-ring.js';
 
-interface Known {
+interface Stretch {
+  readonly start: number;
+  readonly count: number;
   readonly levels: Line;
-  readonly length: number;
-  /** What followed it last time, and after how many idle bits. */
-  next?: { readonly idleBits: number; readonly telegram: Known };
 }
 
-const MOST_KNOWN = 4096;
+const NOTHING: Stretch = { start: 0, count: 0, levels: recessiveLine(0) };
 
-/** Guesses that the telegram under way goes on, and that each is followed by what followed it before. */
+/**
+ * Guesses by running a model of each station on the requests that the stations hint. While guesses hold, the models
+ * just go on. After one that did not, they start again from the states that the stations hint, so that no error lasts.
+ */
 export class ProfibusForecast implements Forecast {
-  private known = new Map<string, Known>();
-  private latest: { readonly sof: number; readonly telegram: Known } | undefined = undefined;
+  private readonly context: ModelContext;
+  /** By node. They have driven the last slot of `guessed`, and not yet sampled it. */
+  private models = new Map<number, ModelStation>();
+  private guessed = NOTHING;
+  private committed = NOTHING;
+  private events: readonly BusEvent[] = [];
 
+  constructor(ring: RingParameters, seed: number) {
+    this.context = { ring, seed, slot: 0 };
+  }
+
+  /** The copy has no models yet, and makes them from the stations' hints. */
   clone(): Forecast {
-    return Object.assign(new ProfibusForecast(), { latest: this.latest });
+    return new ProfibusForecast(this.context.ring, this.context.seed);
   }
 
-  observe(
-    _levels: Line,
-    _start: number,
-    _count: number,
-    events: readonly BusEvent[],
-    members: readonly Bidder[],
-  ): void {
-    for (const event of events) {
-      if (event.type !== 'telegram' || !members.some(({ index }) => index === event.node)) continue;
-      const { bytes, sof } = event;
-      if (this.known.size >= MOST_KNOWN) this.known = new Map();
-      const key = bytes.join();
-      const telegram = this.known.get(key) ?? {
-        levels: encodeCharacters(bytes),
-        length: CHARACTER_BITS * bytes.length,
-      };
-      this.known.set(key, telegram);
-      const { latest } = this;
-      if (latest) latest.telegram.next = { idleBits: Math.max(0, sof - latest.sof - latest.telegram.length), telegram };
-      this.latest = { sof, telegram };
-    }
+  observe(levels: Line, start: number, count: number, events: readonly BusEvent[]): void {
+    this.committed = { start, count, levels: copyLine(levels, count) };
+    this.events = events;
   }
 
-  guess({ start, count, levels }: Window): number {
-    if (this.latest === undefined) return 0;
-    let { telegram } = this.latest;
-    let telegrams = 0;
-    for (let at = this.latest.sof - start; at < count; telegrams++) {
-      const from = Math.max(0, -at);
-      overlay(levels, at + from, telegram.levels, from, Math.min(telegram.length, count - at) - from);
-      if (telegram.next === undefined) break;
-      at += telegram.length + telegram.next.idleBits;
-      // It should have begun by now, and has not.
-      if (at < 0) break;
-      telegram = telegram.next.telegram;
-    }
+  guess(window: Window, members: readonly Bidder[]): number {
+    const { start, count, levels } = window;
+    this.models = this.modelsOf(members);
+    this.context.slot = start;
+    this.sampleLastSlot();
+    const stations = Array.from(this.models.values(), ({ fdl }) => fdl);
+    const telegrams = playRing(stations, this.context, window);
+    this.guessed = { start, count, levels: copyLine(levels, count) };
     return telegrams;
   }
+
+  /** Whether the models have read just what was committed. The last slot does not matter, as they have yet to read it. */
+  private get inStep(): boolean {
+    const { start, count, levels } = this.committed;
+    const { guessed } = this;
+    if (count === 0 || guessed.start !== start || guessed.count !== count) return false;
+    return firstDifference(levels, guessed.levels, count - 1) === count - 1;
+  }
+
+  private modelsOf(members: readonly Bidder[]): Map<number, ModelStation> {
+    const { inStep } = this;
+    const models = new Map<number, ModelStation>();
+    let started: Map<number, Map<number, Uint8Array>> | undefined;
+    for (const { index, spec, up, offers } of members) {
+      if (!up || spec.role === undefined) continue;
+      // A node that has hinted nothing is about to start afresh.
+      const running = offers.some(({ key }) => key === Hint.State);
+      let model = running && inStep ? this.models.get(index) : undefined;
+      if (model === undefined) {
+        model = new ModelStation(this.context, spec.name, spec.role);
+        if (running)
+          model.catchUp(offers, this.committed, (started ??= telegramsIn(this.events)).get(index) ?? new Map());
+      }
+      model.expect(offers);
+      models.set(index, model);
+    }
+    return models;
+  }
+
+  /** A flip that only some nodes see is not in the levels. */
+  private sampleLastSlot(): void {
+    const { count, levels } = this.committed;
+    if (count === 0) return;
+    const flipped = new Set<number>();
+    for (const event of this.events) if (event.type === 'flip') event.seenBy?.forEach((node) => flipped.add(node));
+    for (const [node, { fdl }] of this.models) fdl.sample(levelAt(levels, count - 1) ^ Number(flipped.has(node)));
+  }
+}
+
+/** The telegrams that were started, by node and slot. */
+function telegramsIn(events: readonly BusEvent[]): Map<number, Map<number, Uint8Array>> {
+  const byNode = new Map<number, Map<number, Uint8Array>>();
+  for (const event of events) {
+    if (event.type !== 'telegram') continue;
+    const bySlot = byNode.get(event.node) ?? new Map<number, Uint8Array>();
+    byNode.set(event.node, bySlot.set(event.sof, event.bytes));
+  }
+  return byNode;
 }

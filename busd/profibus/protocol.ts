@@ -8,10 +8,10 @@ import { ProfibusForecast } from './forecast.js';
 import { ProfibusMonitor } from './monitor.js';
 import { RingWatch } from './ring-watch.js';
 
-export function profibusProtocol({ bus, nodes, messages }: ProfibusScenario): Protocol {
+export function profibusProtocol({ bus, nodes, messages, seed }: ProfibusScenario): Protocol {
   const ring = bus.ring as RingParameters;
   return {
-    createForecast: () => new ProfibusForecast(),
+    createForecast: () => new ProfibusForecast(ring, seed),
     createMonitor: (observer) => new ProfibusMonitor(ring, observer),
     createWatch: (participants) => new RingWatch(ring, new TimeBase(bus), participants),
     causes: ['token-loss', 'station-failure', 'join', 'gap-poll', 'no-reply', 'garbled', 'partition'],

@@ -5,6 +5,7 @@ import type { RingParameters } from './parameters.js';
 import { Receiver } from './receiver.js';
 import { Responder, type ResponderHost } from './responder.js';
 import { CHARACTER_BITS, encodeCharacters, isRequest, REPLY, type Telegram, telegramBytes } from './telegram.js';
+import type { Transfer } from './transfer.js';
 
 export interface StationRole {
   readonly address: number;
@@ -17,19 +18,30 @@ export interface FdlHost extends MasterHost, ResponderHost {
   onGarbled(): void;
 }
 
+/** A telegram on its way out. */
+export interface Sending {
+  readonly telegram: Telegram;
+  readonly bytes: Uint8Array;
+  readonly levels: Line;
+  /** In bits. */
+  readonly length: number;
+}
+
+function sendingOf(telegram: Telegram): Sending {
+  const bytes = telegramBytes(telegram);
+  return { telegram, bytes, levels: encodeCharacters(bytes), length: CHARACTER_BITS * bytes.length };
+}
+
 /** One bad echo is noise; this many in a row is a second token. */
 const BAD_ECHOES = 2;
 
 /** A PROFIBUS station's data link layer. In each slot, call `drive` and then `sample` with the level of the line. */
 export class Fdl {
   readonly master: Master | undefined;
-  /** The bits of its own telegram that are still to be read back, and whether that is a token. */
-  bitsLeft = 0;
-  sendsToken = false;
   private readonly receiver = new Receiver();
   private readonly responder: Responder;
   private reply: Telegram | undefined = undefined;
-  private levels: Line | undefined = undefined;
+  private sending: Sending | undefined = undefined;
   private bitsSent = 0;
   private echoIsBad = false;
   private badEchoes = 0;
@@ -43,30 +55,61 @@ export class Fdl {
     this.responder = new Responder(address, host);
   }
 
+  /** The bits of its own telegram that are still to be read back. */
+  get bitsLeft(): number {
+    return this.sending === undefined ? 0 : this.sending.length - this.bitsSent;
+  }
+
+  get sendsToken(): boolean {
+    return this.sending?.telegram.kind === 'token';
+  }
+
+  /** It is in the middle of no telegram, its own or another's. */
+  get resting(): boolean {
+    return this.sending === undefined && this.receiver.resting;
+  }
+
+  /** The telegram whose first bit it has just driven. */
+  get starting(): Sending | undefined {
+    return this.bitsSent === 0 ? this.sending : undefined;
+  }
+
+  /** For how many slots of idle line, from the next that it drives, it will do nothing but count them. */
+  get quietBits(): number {
+    return this.resting ? Math.max(0, this.idleBitsToGo) : 0;
+  }
+
   drive(): number {
-    if (this.levels === undefined && this.idleBitsToGo <= 0 && this.receiver.resting) {
-      const telegram = this.reply ?? (this.master as Master).act();
-      const bytes = telegramBytes(telegram);
+    if (this.resting && this.idleBitsToGo <= 0) {
+      this.sending = sendingOf(this.reply ?? (this.master as Master).act());
       this.reply = undefined;
-      this.levels = encodeCharacters(bytes);
-      this.bitsLeft = CHARACTER_BITS * bytes.length;
-      this.bitsSent = 0;
-      this.sendsToken = telegram.kind === 'token';
       this.echoIsBad = false;
-      this.host.onTelegram(bytes);
+      this.host.onTelegram(this.sending.bytes);
     }
-    return this.levels === undefined ? RECESSIVE : levelAt(this.levels, this.bitsSent);
+    return this.sending === undefined ? RECESSIVE : levelAt(this.sending.levels, this.bitsSent);
   }
 
   sample(level: number): void {
-    if (this.levels !== undefined) return this.readBack(level === levelAt(this.levels, this.bitsSent++));
-    const heard = this.receiver.push(level);
-    if (heard === undefined) return;
-    this.reply = undefined;
-    this.master?.hear(heard);
-    if (heard === 'garbled') this.host.onGarbled();
-    else if (isRequest(heard))
-      this.reply = this.responder.answer(heard, this.master?.stationTypeFor(heard.from) ?? REPLY.slave);
+    const { sending } = this;
+    if (sending === undefined) {
+      const heard = this.receiver.push(level);
+      if (heard !== undefined) this.hear(heard);
+      return;
+    }
+    if (level !== levelAt(sending.levels, this.bitsSent)) this.echoIsBad = true;
+    if (++this.bitsSent === sending.length) this.endSending();
+  }
+
+  /** As `drive` and `sample` for that many idle slots, which must be at most `quietBits`. */
+  sampleIdle(bits: number): void {
+    this.receiver.idleBits += bits;
+  }
+
+  /** As `sample` for each bit of an undisturbed telegram. It must be `resting`, or `starting` that telegram. */
+  sampleTelegram(telegram: Telegram): void {
+    if (this.sending !== undefined) return this.endSending();
+    this.receiver.reset();
+    this.hear(telegram);
   }
 
   /**
@@ -74,12 +117,12 @@ export class Fdl {
    * before its last. ANDs what it drives after each into `driven`, and returns the first slot that it did not sample.
    */
   leap(view: Line, from: number, to: number, driven?: Line): number {
-    const { receiver, levels } = this;
-    if (levels !== undefined) {
+    const { receiver, sending } = this;
+    if (sending !== undefined) {
+      const { levels } = sending;
       const bits = commonRun(view, from, levels, this.bitsSent, Math.min(to - from, this.bitsLeft - 1));
       if (driven !== undefined) overlay(driven, from + 1, levels, this.bitsSent + 1, bits);
       this.bitsSent += bits;
-      this.bitsLeft -= bits;
       return from + bits;
     }
     let slot = from;
@@ -94,14 +137,34 @@ export class Fdl {
     return restoreAll(checkpoint(this), this.receiver.save(), this.responder.save(), this.master?.save());
   }
 
+  /** A reader's values must go into a new data link layer. */
+  transfer(transfer: Transfer): void {
+    const telegram = transfer.telegram(this.sending?.telegram);
+    this.sending ??= telegram && sendingOf(telegram);
+    this.bitsSent = transfer.number(this.bitsSent) % (this.sending?.length ?? 1);
+    this.reply = transfer.telegram(this.reply);
+    this.echoIsBad = transfer.flag(this.echoIsBad);
+    this.badEchoes = transfer.number(this.badEchoes);
+    this.receiver.transfer(transfer);
+    this.responder.transfer(transfer);
+    this.master?.transfer(transfer);
+  }
+
   private get idleBitsToGo(): number {
     return (this.reply ? this.ring.replyBits : (this.master?.waitBits ?? Infinity)) - this.receiver.idleBits;
   }
 
-  private readBack(asSent: boolean): void {
-    this.echoIsBad ||= !asSent;
-    if (--this.bitsLeft > 0) return;
-    this.levels = undefined;
+  private hear(heard: Telegram | 'garbled'): void {
+    this.reply = undefined;
+    this.master?.hear(heard);
+    if (heard === 'garbled') this.host.onGarbled();
+    else if (isRequest(heard))
+      this.reply = this.responder.answer(heard, this.master?.stationTypeFor(heard.from) ?? REPLY.slave);
+  }
+
+  private endSending(): void {
+    this.sending = undefined;
+    this.bitsSent = 0;
     this.receiver.reset();
     this.master?.sent();
     this.badEchoes = this.echoIsBad ? this.badEchoes + 1 : 0;

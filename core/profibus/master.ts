@@ -1,14 +1,19 @@
 import { checkpoint, type Restore } from '../checkpoint.js';
 import { type RingParameters, timeOutSlots } from './parameters.js';
-import { afterToken, liesBetween, predecessorOf, type StationList, successorOf, withStation } from './station-list.js';
-import { FC, FDL_STATUS, isPoll, isRequest, REPLY, type Service, SERVICES, type Telegram } from './telegram.js';
+import { type Request, requestIn, requestTelegram } from './request.js';
+import {
+  afterToken,
+  liesBetween,
+  predecessorOf,
+  type StationList,
+  successorOf,
+  withoutStation,
+  withStation,
+} from './station-list.js';
+import { FC, FDL_STATUS, isPoll, isRequest, REPLY, type Telegram } from './telegram.js';
+import type { Transfer } from './transfer.js';
 
-export interface Request {
-  readonly to: number;
-  readonly service: Service;
-  readonly high: boolean;
-  readonly data: Uint8Array;
-}
+export type { Request };
 
 export interface MasterHost {
   /** Bit times since the start of the run. */
@@ -55,8 +60,9 @@ export class Master {
   private nextSweep = 0;
   /** Stations that did not answer, and get no repeats until they do. */
   private silent: StationList = [];
-  /** For each station that has answered, the frame count bit of the next request. */
-  private nextFcb: ReadonlyMap<number, number> = new Map();
+  /** Stations that have answered their latest request, and those of them whose next has the frame count bit set. */
+  private answered: StationList = [];
+  private fcbSet: StationList = [];
 
   constructor(
     private readonly address: number,
@@ -76,6 +82,11 @@ export class Master {
 
   get passesToken(): boolean {
     return this.state === State.Passing;
+  }
+
+  /** The request that it has taken from its host, and not yet reported on. */
+  get request(): Request | undefined {
+    return requestIn(this.asked);
   }
 
   /** `act` is due after this many idle bits. */
@@ -139,6 +150,30 @@ export class Master {
     return checkpoint(this);
   }
 
+  transfer(transfer: Transfer): void {
+    // All that matters about the previous rotation's list is whether it is still this very one.
+    const unchanged = transfer.flag(this.previousRotation === this.stations);
+    this.stations = transfer.bytes(this.stations);
+    if (unchanged) this.previousRotation = this.stations;
+    this.state = transfer.number(this.state);
+    this.ready = transfer.flag(this.ready);
+    this.ownTokensInRow = transfer.number(this.ownTokensInRow);
+    this.claimTokensLeft = transfer.number(this.claimTokensLeft);
+    this.sweeping = transfer.flag(this.sweeping);
+    this.lastReceipt = transfer.number(this.lastReceipt);
+    this.holdUntil = transfer.number(this.holdUntil);
+    this.mustPass = transfer.flag(this.mustPass);
+    this.sentOne = transfer.flag(this.sentOne);
+    this.attempts = transfer.number(this.attempts);
+    const asked = transfer.telegram(this.asked);
+    this.asked = asked?.kind === 'frame' ? asked : undefined;
+    this.lastPolled = transfer.number(this.lastPolled);
+    this.nextSweep = transfer.number(this.nextSweep);
+    this.silent = transfer.bytes(this.silent);
+    this.answered = transfer.bytes(this.answered);
+    this.fcbSet = transfer.bytes(this.fcbSet);
+  }
+
   private hearToken(from: number, to: number): void {
     const { address } = this;
     // The first attempt of a new predecessor makes it known, so its second is accepted.
@@ -180,15 +215,19 @@ export class Master {
     const request = !this.sweeping && (timeLeft || !this.sentOne) ? this.host.takeRequest(timeLeft) : undefined;
     this.sentOne ||= !this.sweeping;
     if (request !== undefined) {
-      const { to, service, high, data } = request;
-      const fcb = this.nextFcb.get(to);
-      const count = service === 'sdn' ? 0 : fcb === undefined ? FC.fcb : FC.fcv | fcb;
-      return this.ask(to, count | SERVICES[service][Number(high)], data, service !== 'sdn');
+      const { to, service } = request;
+      return this.ask(
+        requestTelegram(request, this.address, service === 'sdn' ? 0 : this.frameCountFor(to)),
+        service !== 'sdn',
+      );
     }
     const polled = this.sweeping || (timeLeft && this.host.now >= this.nextSweep) ? this.nextInGap() : undefined;
     if (polled !== undefined) {
       this.mustPass = !this.sweeping;
-      return this.ask(polled, FDL_STATUS, new Uint8Array(0), true);
+      return this.ask(
+        { kind: 'frame', to: polled, from: this.address, fc: FC.request | FDL_STATUS, data: new Uint8Array(0) },
+        true,
+      );
     }
     this.attempts = 0;
     return this.passAgain();
@@ -204,26 +243,29 @@ export class Master {
     return undefined;
   }
 
-  private ask(to: number, code: number, data: Uint8Array, wantsReply: boolean): Telegram {
-    this.asked = { kind: 'frame', to, from: this.address, fc: FC.request | code, data };
+  private frameCountFor(to: number): number {
+    if (!this.answered.includes(to)) return FC.fcb;
+    return this.fcbSet.includes(to) ? FC.fcv | FC.fcb : FC.fcv;
+  }
+
+  private ask(request: Telegram & { kind: 'frame' }, wantsReply: boolean): Telegram {
+    this.asked = request;
     this.attempts = 1;
     if (wantsReply) this.state = State.AwaitingReply;
-    return this.asked;
+    return request;
   }
 
   private conclude(asked: Telegram & { kind: 'frame' }, reply: Telegram | undefined): void {
     const { to } = asked;
     this.state = State.Holding;
     this.asked = undefined;
-    this.silent = reply ? this.silent.filter((address) => address !== to) : withStation(this.silent, to);
+    this.silent = reply ? withoutStation(this.silent, to) : withStation(this.silent, to);
     if (isPoll(asked)) {
       if (reply?.kind === 'frame' && (reply.fc & REPLY.ready) !== 0) this.stations = withStation(this.stations, to);
       return;
     }
-    const nextFcb = new Map(this.nextFcb);
-    if (reply) nextFcb.set(to, ~asked.fc & FC.fcb);
-    else nextFcb.delete(to);
-    this.nextFcb = nextFcb;
+    this.answered = reply ? withStation(this.answered, to) : withoutStation(this.answered, to);
+    this.fcbSet = reply && (asked.fc & FC.fcb) === 0 ? withStation(this.fcbSet, to) : withoutStation(this.fcbSet, to);
     this.host.onOutcome(reply ? 'done' : 'no-reply');
   }
 

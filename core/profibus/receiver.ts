@@ -1,6 +1,7 @@
 import { checkpoint, type Restore } from '../checkpoint.js';
 import { DOMINANT, levelAt, type Line } from '../wire/line.js';
 import { byteOf, CHARACTER_BITS, characterAt, needsMore, NO_BYTE, parseTelegram, type Telegram } from './telegram.js';
+import type { Transfer } from './transfer.js';
 
 /** A UART, and the assembly of its characters into telegrams. */
 export class Receiver {
@@ -17,10 +18,10 @@ export class Receiver {
     return this.bit === 0 && this.bytes.length === 0 && !this.skipping;
   }
 
-  /** The station's own telegram has just ended. */
+  /** A telegram has just ended that it was not given bit by bit, such as the station's own. */
   reset(): void {
     this.idleBits = this.bit = 0;
-    this.bytes = [];
+    if (this.bytes.length > 0) this.bytes = [];
     this.skipping = false;
   }
 
@@ -71,6 +72,14 @@ export class Receiver {
 
   save(): Restore {
     return checkpoint(this, { bytes: this.bytes.slice() });
+  }
+
+  transfer(transfer: Transfer): void {
+    this.idleBits = transfer.number(this.idleBits);
+    this.bit = transfer.number(this.bit) % CHARACTER_BITS;
+    this.character = transfer.number(this.character) % 2 ** (this.bit || CHARACTER_BITS);
+    this.bytes = transfer.bytes(this.bytes).slice();
+    this.skipping = transfer.flag(this.skipping);
   }
 
   private skip(): void {

@@ -1,5 +1,6 @@
 import { checkpoint, type Restore } from '../checkpoint.js';
 import { BROADCAST, FC, isPoll, REPLY, serviceOf, type Telegram } from './telegram.js';
+import type { Transfer } from './transfer.js';
 
 export interface ResponderHost {
   /** A request with data has arrived. `repeated` is set if its sender missed the reply and asks again. */
@@ -43,5 +44,11 @@ export class Responder {
 
   save(): Restore {
     return checkpoint(this);
+  }
+
+  transfer(transfer: Transfer): void {
+    const { last } = this;
+    const reply = transfer.telegram(last?.reply);
+    this.last = reply && { from: transfer.number(last?.from ?? 0), fcb: transfer.number(last?.fcb ?? 0), reply };
   }
 }

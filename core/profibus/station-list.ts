@@ -10,6 +10,10 @@ export function withStation(list: StationList, address: number): StationList {
   return list.includes(address) ? list : [...list, address].sort((a, b) => a - b);
 }
 
+export function withoutStation(list: StationList, address: number): StationList {
+  return list.includes(address) ? list.filter((other) => other !== address) : list;
+}
+
 /** What a token shows: its sender is active, and nobody that it passes over. The receiver has yet to prove it. */
 export function afterToken(list: StationList, from: number, to: number): StationList {
   const passedOver = (address: number) => liesBetween(address, from, to);

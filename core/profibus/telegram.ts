@@ -171,3 +171,14 @@ export function encodeCharacters(bytes: Uint8Array): Line {
     andWord(line, i * CHARACTER_BITS, (CHARACTERS[bytes[i]] << BELOW_CHARACTER) | (-1 >>> CHARACTER_BITS));
   return line;
 }
+
+/** The bytes in a line of `bitCount` levels, up to the first character that is none. */
+export function decodeCharacters(line: Line, bitCount: number): number[] {
+  const bytes: number[] = [];
+  for (let slot = 0; slot + CHARACTER_BITS <= bitCount; slot += CHARACTER_BITS) {
+    const byte = byteOf(characterAt(line, slot));
+    if (byte === NO_BYTE) break;
+    bytes.push(byte);
+  }
+  return bytes;
+}

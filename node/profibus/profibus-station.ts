@@ -4,28 +4,20 @@ import type { Offer } from '../../core/link/offer.js';
 import type { TokenMark } from '../../core/link/plan.js';
 import type { ProfibusMessage, ProfibusRole } from '../../core/model/scenario.js';
 import { Fdl, type FdlHost } from '../../core/profibus/fdl.js';
-import type { Request } from '../../core/profibus/master.js';
 import type { RingParameters } from '../../core/profibus/parameters.js';
+import { replyData } from '../../core/profibus/reply-data.js';
+import type { Request } from '../../core/profibus/request.js';
 import type { StationList } from '../../core/profibus/station-list.js';
 import { CHARACTER_BITS } from '../../core/profibus/telegram.js';
-import { mixWide, Random, seedFor } from '../../core/random.js';
 import type { LeapWindow, Station, StationContext } from '../lockstep/station.js';
-import type { Queued, Released } from '../transmit/queued.js';
-import { Transmitter } from '../transmit/transmitter.js';
-
-interface QueuedRequest extends Queued {
-  readonly request: Request;
-}
-
-function toRequest({ request }: ProfibusMessage, released: Released): QueuedRequest {
-  return { ...released, key: request.high ? 0 : 1, request: { ...request, data: released.data } };
-}
+import { Requests } from './requests.js';
+import { stateOffers } from './state-offers.js';
 
 /** A PROFIBUS node: joins the data link layer to the node's traffic, and reports what it does. */
 export class ProfibusStation implements Station, FdlHost {
   readonly urgent = false;
   private readonly fdl: Fdl;
-  private readonly transmitter: Transmitter<ProfibusMessage, QueuedRequest>;
+  private readonly transmitter: Requests;
   private marks: readonly TokenMark[];
   private reported: { stations?: StationList; inRing?: boolean; holding?: boolean } = {};
 
@@ -35,7 +27,7 @@ export class ProfibusStation implements Station, FdlHost {
     ring: RingParameters,
   ) {
     this.fdl = new Fdl(role, ring, this);
-    this.transmitter = new Transmitter(context, toRequest);
+    this.transmitter = new Requests(context, role.address);
     this.marks = context.plan.tokenMarks
       .filter(({ fromTick }) => fromTick >= context.clock.tick)
       .sort((a, b) => a.fromTick - b.fromTick);
@@ -80,9 +72,8 @@ export class ProfibusStation implements Station, FdlHost {
     return undefined;
   }
 
-  /** The daemon forecasts a ring from its past. */
-  offers(): Offer[] {
-    return [];
+  offers(horizonTick: number): Offer[] {
+    return stateOffers(this.fdl, this.context.clock.tick).concat(this.transmitter.offers(horizonTick));
   }
 
   finish(): void {
@@ -119,7 +110,7 @@ export class ProfibusStation implements Station, FdlHost {
 
   replyData(): Uint8Array {
     const { seed, node } = this.context.plan;
-    return new Random(mixWide(seedFor(seed, node.name), this.now)).bytes(this.role.replyBytes);
+    return replyData(seed, node.name, this.now, this.role.replyBytes);
   }
 
   onTelegram(bytes: Uint8Array): void {
