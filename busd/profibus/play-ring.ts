@@ -1,4 +1,5 @@
-import type { Fdl, Sending } from '../../core/profibus/fdl.js';
+import type { Fdl } from '../../core/profibus/fdl.js';
+import type { Sending } from '../../core/profibus/sending.js';
 import { overlay, RECESSIVE, setLevel } from '../../core/wire/line.js';
 import type { Window } from '../lockstep/forecast.js';
 

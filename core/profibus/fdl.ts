@@ -4,7 +4,8 @@ import { Master, type MasterHost } from './master.js';
 import type { RingParameters } from './parameters.js';
 import { Receiver } from './receiver.js';
 import { Responder, type ResponderHost } from './responder.js';
-import { CHARACTER_BITS, encodeCharacters, isRequest, REPLY, type Telegram, telegramBytes } from './telegram.js';
+import { type Sending, sendingOf } from './sending.js';
+import { isRequest, REPLY, type Telegram } from './telegram.js';
 import type { Transfer } from './transfer.js';
 
 export interface StationRole {
@@ -16,20 +17,6 @@ export interface FdlHost extends MasterHost, ResponderHost {
   /** Its first bit is in the slot being driven. */
   onTelegram(bytes: Uint8Array): void;
   onGarbled(): void;
-}
-
-/** A telegram on its way out. */
-export interface Sending {
-  readonly telegram: Telegram;
-  readonly bytes: Uint8Array;
-  readonly levels: Line;
-  /** In bits. */
-  readonly length: number;
-}
-
-function sendingOf(telegram: Telegram): Sending {
-  const bytes = telegramBytes(telegram);
-  return { telegram, bytes, levels: encodeCharacters(bytes), length: CHARACTER_BITS * bytes.length };
 }
 
 /** One bad echo is noise; this many in a row is a second token. */

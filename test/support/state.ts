@@ -9,6 +9,7 @@ const EXEMPT = {
   '*.outbox': true,
   // Caches of pure functions.
   'Outgoing.encoding': true,
+  'QueuedRequest.hinted': true,
   'Instances.cache': true,
   '*Mailbox.counts': true,
   // Programs act only in a window's first step, before the save.
