@@ -5,7 +5,7 @@ import { parseTelegram, type Telegram, telegramBytes } from './telegram.js';
  * `this.ready = transfer.flag(this.ready)`: a writer returns what it was given, and a reader what was written there.
  */
 export interface Transfer {
-  /** A whole number from 0 to 2^53. */
+  /** A whole number that is not negative. */
   number(value: number): number;
   flag(value: boolean): boolean;
   /** At most 255 bytes. */
@@ -13,35 +13,45 @@ export interface Transfer {
   telegram(value: Telegram | undefined): Telegram | undefined;
 }
 
-const WORD = 2 ** 32;
-const HIGH_WORD_MASK = 2 ** (53 - 32) - 1;
+/** A number takes seven bits a byte, the lowest first. The top bit says that more follow. */
+const MORE = 0x80;
+const MOST_DIGITS = 8;
+const NO_BYTES = new Uint8Array(0);
 
+/** Packs four bytes into a word, the first lowest. Every round does this for every station, so few words pay. */
 export class StateWriter implements Transfer {
   readonly words: number[] = [];
+  private size = 0;
 
   number(value: number): number {
-    this.words.push(Math.floor(value / WORD), value | 0);
+    let rest = value;
+    for (; rest >= MORE; rest = Math.floor(rest / MORE)) this.byte(MORE | (rest % MORE));
+    this.byte(rest);
     return value;
   }
 
   flag(value: boolean): boolean {
-    this.words.push(Number(value));
+    this.byte(value ? 1 : 0);
     return value;
   }
 
-  bytes<T extends ArrayLike<number>>(values: T): T {
-    this.words.push(values.length);
-    for (let i = 0; i < values.length; i += 4) {
-      let word = 0;
-      for (let k = 0; k < 4 && i + k < values.length; k++) word |= values[i + k] << (8 * k);
-      this.words.push(word);
-    }
+  bytes(values: readonly number[]): readonly number[] {
+    this.byte(values.length);
+    for (const value of values) this.byte(value);
     return values;
   }
 
   telegram(value: Telegram | undefined): Telegram | undefined {
-    this.bytes(value === undefined ? [] : telegramBytes(value));
+    const bytes = value === undefined ? NO_BYTES : telegramBytes(value);
+    this.byte(bytes.length);
+    for (let i = 0; i < bytes.length; i++) this.byte(bytes[i]);
     return value;
+  }
+
+  private byte(value: number): void {
+    const place = this.size++ & 3;
+    if (place === 0) this.words.push(value);
+    else this.words[this.words.length - 1] |= value << (8 * place);
   }
 }
 
@@ -52,19 +62,21 @@ export class StateReader implements Transfer {
   constructor(private readonly words: readonly number[]) {}
 
   number(): number {
-    return (this.word() & HIGH_WORD_MASK) * WORD + (this.word() >>> 0);
+    let value = 0;
+    for (let digit = 0, byte = MORE; byte >= MORE && digit < MOST_DIGITS; digit++) {
+      byte = this.byte();
+      value += (byte % MORE) * MORE ** digit;
+    }
+    return value;
   }
 
   flag(): boolean {
-    return this.word() !== 0;
+    return this.byte() !== 0;
   }
 
   bytes(): number[] {
     const values: number[] = [];
-    for (let i = 0, length = this.word() & 0xff, word = 0; i < length; i++, word >>>= 8) {
-      if (i % 4 === 0) word = this.word();
-      values.push(word & 0xff);
-    }
+    for (let left = this.byte(); left > 0; left--) values.push(this.byte());
     return values;
   }
 
@@ -73,7 +85,8 @@ export class StateReader implements Transfer {
     return typeof parsed === 'string' ? undefined : parsed;
   }
 
-  private word(): number {
-    return this.at < this.words.length ? this.words[this.at++] : 0;
+  private byte(): number {
+    const at = this.at++;
+    return ((this.words[at >>> 2] ?? 0) >>> (8 * (at & 3))) & 0xff;
   }
 }

@@ -73,7 +73,9 @@ export class ProfibusStation implements Station, FdlHost {
   }
 
   offers(horizonTick: number): Offer[] {
-    return stateOffers(this.fdl, this.context.clock.tick).concat(this.transmitter.offers(horizonTick));
+    const offers = stateOffers(this.fdl, this.context.clock.tick);
+    this.transmitter.hint(offers, horizonTick);
+    return offers;
   }
 
   finish(): void {
