@@ -2,7 +2,7 @@ import type { ControllerOptions } from '../can/controller-host.js';
 import type { FaultField } from '../can/fields.js';
 import type { Frame } from '../can/frame.js';
 import type { StationRole } from '../profibus/fdl.js';
-import type { Request } from '../profibus/master.js';
+import type { Request } from '../profibus/request.js';
 import type { RingParameters } from '../profibus/parameters.js';
 import type { Address, Scheme } from './broadcast-format.js';
 import type { ControllerModel } from './controller-model.js';

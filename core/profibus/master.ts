@@ -13,8 +13,6 @@ import {
 import { FC, FDL_STATUS, isPoll, isRequest, REPLY, type Telegram } from './telegram.js';
 import type { Transfer } from './transfer.js';
 
-export type { Request };
-
 export interface MasterHost {
   /** Bit times since the start of the run. */
   readonly now: number;
