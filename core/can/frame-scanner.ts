@@ -1,7 +1,7 @@
 import { type Line, wordAt } from '../wire/line.js';
 import { STUFF_RUN } from './bit-stuffing.js';
 import { CRC_15 } from './crc.js';
-import { INTERMISSION_BITS, TAIL_BITS } from './frame.js';
+import { type Frame, INTERMISSION_BITS, TAIL_BITS } from './frame.js';
 
 /** A classical frame with its intermission is never longer. */
 const LONGEST = 160;
@@ -19,8 +19,14 @@ export function hasGoodTail(line: Line, crcDelimiter: number): boolean {
  * up: errors, CAN FD and frames at a window's edge are the controller's to read.
  */
 export class FrameScanner {
-  /** The CRC of the frame last scanned. */
+  /** These are of the frame last scanned. */
   crc = 0;
+  id = 0;
+  extended = false;
+  remote = false;
+  private dlc = 0;
+  /** Three bytes each, and the last what is left. */
+  private readonly data = new Int32Array(3);
   private slot = 0;
   private register = 0;
 
@@ -31,18 +37,36 @@ export class FrameScanner {
     this.register = 0;
     // Identifier, RTR, IDE, r0 and DLC; or, if IDE is set, the same bits and 20 more, ending in RTR, r1, r0 and DLC.
     let header = this.read(line, 18);
-    if (header !== FAILED && (header & 0x20) !== 0) {
+    this.id = header >>> 7;
+    if ((this.extended = header !== FAILED && (header & 0x20) !== 0)) {
+      const high = (this.id << 5) | (header & 0x1f);
       header = this.read(line, 20);
+      this.id = (high << 13) | (header >>> 7);
       if ((header & 0x20) !== 0) return FAILED;
     }
     if ((header & 0x10) !== 0) return FAILED;
-    const remote = (header & 0x40) !== 0;
-    for (let bits = remote ? 0 : 8 * Math.min(8, header & 15); bits > 0; bits -= 24) {
-      if (this.read(line, Math.min(bits, 24)) === FAILED) return FAILED;
+    this.remote = (header & 0x40) !== 0;
+    this.dlc = header & 15;
+    for (let bits = 8 * this.bytes, i = 0; bits > 0; bits -= 24) {
+      if ((this.data[i++] = this.read(line, Math.min(bits, 24))) === FAILED) return FAILED;
     }
     this.crc = this.register;
     if (this.read(line, CRC_15.width) !== this.crc || this.read(line, 0) === FAILED) return FAILED;
     return hasGoodTail(line, this.slot) ? this.slot : FAILED;
+  }
+
+  frame(): Frame {
+    const { id, extended, remote, dlc, bytes } = this;
+    const data = new Uint8Array(bytes);
+    for (let i = 0; i < bytes; i++) {
+      const first = i - (i % 3);
+      data[i] = this.data[first / 3] >>> (8 * (Math.min(first + 3, bytes) - 1 - i));
+    }
+    return { id, extended, remote, fd: false, brs: false, esi: false, dlc, data };
+  }
+
+  private get bytes(): number {
+    return this.remote ? 0 : Math.min(8, this.dlc);
   }
 
   /** The next `count` bits, up to 24, without stuff bits. With 0 it only passes a stuff bit that is due. */
