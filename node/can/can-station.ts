@@ -17,6 +17,7 @@ import { FAST, type LeapWindow, type Station, type StationContext } from '../loc
 import { CanTurns } from './can-turns.js';
 import { GoodFrames } from './good-frames.js';
 import type { Outgoing } from './outgoing.js';
+import { Overhearing } from './overhearing.js';
 import { PositionMarks } from './position-marks.js';
 import { ReceiveBuffer } from './receive-buffer.js';
 import { Sender } from './sender.js';
@@ -36,6 +37,8 @@ export class CanStation implements Station, ControllerHost, LayerPort {
   private readonly receiveBuffer: ReceiveBuffer | undefined;
   /** Only if nothing in the node looks at the good frames that it receives. */
   private readonly goodFrames: GoodFrames | undefined;
+  /** Only if the application is all that looks at them. */
+  private readonly overhearing: Overhearing | undefined;
   private sof = 0;
   /** Where inaccessibility would count from if the controller flagged something now. */
   private usefulUntilTick = 0;
@@ -63,6 +66,9 @@ export class CanStation implements Station, ControllerHost, LayerPort {
       : undefined;
     const { controller, sender, layer } = this;
     this.hosted = createApplication && new HostedApplication(context, { controller, sender, layer }, createApplication);
+    const overhears = layer === undefined && readNs === undefined;
+    this.overhearing =
+      overhears && this.hosted ? new Overhearing(context, this.hosted, () => this.reschedule()) : undefined;
     this.turns = new CanTurns(context, controller, sender, this.marks, layer, this.hosted);
   }
 
@@ -98,6 +104,9 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     }
     const to = window.due - 1;
     if (from >= to) return from;
+    if (this.overhearing && controller.idle && controller.nearlyIdle && !this.sender.mailbox.ready) {
+      if (this.hosted?.notices.accessible) return this.overhearing.pass(window, from);
+    }
     if (controller.resting && !this.sender.mailbox.ready) return findLevel(window.view, DOMINANT, from, to);
     return controller.leap(window.view, from, to, window.levels);
   }

@@ -25,6 +25,7 @@ export interface LeapWindow {
   readonly last: number;
   /** The next step in which the station is to be woken, or `last` + 1. */
   readonly due: number;
+  tickAt(step: number): number;
   /** Wakes the station as the steps before this one would, and sets the clock to it. */
   advanceTo(step: number): void;
   /** The same, with this step's own wake. */

@@ -101,6 +101,10 @@ export class Walk implements LeapWindow {
     return Math.min(this.last + 1, Math.max(this.woken + 1, this.dueStep));
   }
 
+  tickAt(step: number): number {
+    return this.timeline.tickAt(step);
+  }
+
   advanceTo(step: number): void {
     for (let due = this.due; due < step; due = this.due) {
       this.setClock(due);
