@@ -1,15 +1,20 @@
 import { wordsFor } from '../wire/line.js';
 import type { Offer } from './offer.js';
 
-const OFFER_HEADER = 6;
+const OFFER_HEADER = 7;
+/** The header's last number is a sum of these. A laxity follows the header, and then come the levels. */
+const FD = 1;
+const HAS_LAXITY = 2;
+const LAXITY_SIZE = 2;
 /** In bits. No frame or telegram of any protocol lies outside these. */
 const SHORTEST_OFFER = 11;
 const LONGEST_OFFER = 4096;
 
 export function packOffers(offers: readonly Offer[]): Float64Array {
   const numbers: number[] = [];
-  for (const { serial, readyTick, rank, key, length, dataPhaseFrom, levels } of offers) {
-    numbers.push(serial, readyTick, rank, key, length, dataPhaseFrom);
+  for (const { serial, readyTick, rank, key, length, dataPhaseFrom, levels, fd, laxity } of offers) {
+    numbers.push(serial, readyTick, rank, key, length, dataPhaseFrom, (fd ? FD : 0) + (laxity ? HAS_LAXITY : 0));
+    if (laxity) numbers.push(laxity.latestStartTick, laxity.quantumTicks);
     for (let i = 0; i < wordsFor(length); i++) numbers.push(levels[i]);
   }
   return new Float64Array(numbers);
@@ -24,22 +29,31 @@ export function unpackOffers(numbers: Float64Array): Offer[] {
   for (let at = 0; at < numbers.length;) {
     const length = numbers[at + 4];
     const dataPhaseFrom = numbers[at + 5];
-    const end = at + OFFER_HEADER + wordsFor(length);
+    const flags = numbers[at + 6];
+    const laxity =
+      flags & HAS_LAXITY
+        ? { latestStartTick: numbers[at + OFFER_HEADER], quantumTicks: numbers[at + OFFER_HEADER + 1] }
+        : undefined;
+    const levelsAt = at + OFFER_HEADER + (laxity ? LAXITY_SIZE : 0);
+    const end = levelsAt + wordsFor(length);
     if (!(
       length >= SHORTEST_OFFER &&
       length <= LONGEST_OFFER &&
       dataPhaseFrom >= 0 &&
       dataPhaseFrom < 64 &&
+      flags >= 0 &&
+      flags <= FD + HAS_LAXITY &&
       end <= numbers.length
     )) {
       throw new RangeError('an offer is no frame');
     }
+    if (laxity && laxity.quantumTicks < 1) throw new RangeError("an offer's priority steps in no time");
     const levels = new Int32Array(wordsFor(length) + 1);
-    for (let i = 0; i < wordsFor(length); i++) levels[i] = numbers[at + OFFER_HEADER + i];
+    for (let i = 0; i < wordsFor(length); i++) levels[i] = numbers[levelsAt + i];
     // prettier-ignore
     offers.push({
       serial: numbers[at], readyTick: numbers[at + 1], rank: numbers[at + 2], key: numbers[at + 3],
-      length, dataPhaseFrom, levels,
+      length, dataPhaseFrom, levels, fd: (flags & FD) !== 0, laxity,
     });
     at = end;
   }

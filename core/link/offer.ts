@@ -1,3 +1,5 @@
+import type { Place } from '../can/fields.js';
+import { SOFT_BAND } from '../model/broadcast-format.js';
 import type { Line } from '../wire/line.js';
 
 /** A hint: a frame that the node has queued or will queue. Only the forecast uses it. */
@@ -9,8 +11,33 @@ export interface Offer {
   readonly key: number;
   readonly length: number;
   readonly dataPhaseFrom: number;
+  /** As a sound, error-active node would send it. */
   readonly levels: Line;
+  readonly fd?: boolean;
+  /** The frame's priority is set anew for each arbitration, and its rank is then its key. */
+  readonly laxity?: Laxity;
 }
 
 /** The serial of an offer that is made again each time it has been sent. */
 export const REPEATING = -1;
+
+/** When the priority of a soft message steps. */
+export interface Laxity {
+  /** The last tick at which the frame can start and meet its deadline. */
+  readonly latestStartTick: number;
+  readonly quantumTicks: number;
+}
+
+/** Least laxity first. A frame whose deadline has passed has the band's highest priority, which SRTD relies on. */
+export function priorityAt({ latestStartTick, quantumTicks }: Laxity, tick: number): number {
+  const steps = Math.max(0, Math.floor((latestStartTick - tick) / quantumTicks));
+  return Math.min(SOFT_BAND.lowest, SOFT_BAND.highest + steps);
+}
+
+/**
+ * After an error here, some node may have the frame: a receiver, or a SHARE that will repeat it bit for bit. So its
+ * priority steps no more.
+ */
+export function fixesPriority(field: Place | undefined): boolean {
+  return field === 'crc-delimiter' || field === 'ack' || field === 'ack-delimiter' || field === 'eof';
+}

@@ -1,5 +1,5 @@
 import type { Place } from '../../core/can/fields.js';
-import { arbitrationKey, dlcForBytes, type Frame } from '../../core/can/frame.js';
+import { dlcForBytes, type Frame } from '../../core/can/frame.js';
 import { type EncodedFrame, encodeFrame } from '../../core/can/frame-encoder.js';
 import type { DropReason, Transmission } from '../../core/link/events.js';
 import { type Offer, REPEATING } from '../../core/link/offer.js';
@@ -9,11 +9,8 @@ import { Mailbox, type OnDrop } from '../transmit/mailbox.js';
 import type { Released } from '../transmit/queued.js';
 import { Transmitter } from '../transmit/transmitter.js';
 import { createRealMailbox } from './controllers.js';
+import { hintsAt, hintsBehindQueue } from './hints.js';
 import { Outgoing } from './outgoing.js';
-
-const MOST_QUEUED_HINTS = 1024;
-/** Behind every frame that a mailbox ranks. */
-const LAST_RANK = 2 ** 52;
 
 /** What a layer above the controller may do with the frames that a node sends. */
 export interface FrameShaper {
@@ -43,7 +40,6 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
   private babble: Outgoing | undefined = undefined;
   /** Frames that are not scenario traffic get negative serials: even ones here, and odd ones from the application. */
   private lastSerial = 0;
-  private encodedInFlight: EncodedFrame | undefined = undefined;
 
   constructor(
     context: StationContext<CanMessage>,
@@ -111,8 +107,7 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
     if (outgoing === undefined) return undefined;
     const { frame } = outgoing;
     const esi = frame.fd && errorPassive;
-    return (this.encodedInFlight =
-      esi || this.badCrc ? encodeFrame({ ...frame, esi: esi || frame.esi }, this.badCrc) : outgoing.encoded);
+    return esi || this.badCrc ? encodeFrame({ ...frame, esi: esi || frame.esi }, this.badCrc) : outgoing.encoded;
   }
 
   get babbles(): boolean {
@@ -136,30 +131,11 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
   }
 
   offers(horizonTick: number): Offer[] {
-    const { mailbox } = this;
-    const toOffer = (outgoing: Outgoing, readyTick: number): Offer => {
-      const flying = outgoing === mailbox.inFlight;
-      const { length, dataPhaseFrom, levels } = (flying && this.encodedInFlight) || outgoing.encoded;
-      const serial = outgoing === this.babble ? REPEATING : outgoing.serial;
-      return { serial, readyTick, rank: mailbox.hintRank(outgoing), key: outgoing.key, length, dataPhaseFrom, levels };
-    };
-    const offers = mailbox.queue.slice(0, MOST_QUEUED_HINTS).map((next) => toOffer(next, mailbox.hintReadyTick(next)));
-    let message: number | undefined;
-    let readyTick = 0;
-    for (const next of this.traffic.upcoming(horizonTick)) {
-      // With more jitter than period, an instance still waits for the one before it.
-      readyTick = Math.max(mailbox.hintReadyTick(next), next.message === message ? readyTick : 0);
-      message = next.message;
-      offers.push(toOffer(next, readyTick));
-    }
-    return offers;
+    return hintsAt(this.mailbox, this.traffic.upcoming(horizonTick), this.babble);
   }
 
   offersBehindQueue(frames: readonly Frame[], readyTick: number): Offer[] {
-    return frames.map((frame, i) => {
-      const { length, dataPhaseFrom, levels } = encodeFrame(frame);
-      return { serial: 0, readyTick, rank: LAST_RANK + i, key: arbitrationKey(frame), length, dataPhaseFrom, levels };
-    });
+    return hintsBehindQueue(frames, readyTick);
   }
 
   protected override finishInstance(outgoing: Outgoing): Outgoing {

@@ -2,6 +2,7 @@ import type { Place } from '../../core/can/fields.js';
 import { checkpoint, type Restore } from '../../core/checkpoint.js';
 import { LIMITS } from '../../core/limits.js';
 import type { DropReason } from '../../core/link/events.js';
+import type { Laxity } from '../../core/link/offer.js';
 import { placeAfter } from '../../core/sorted.js';
 import type { Queued } from './queued.js';
 
@@ -32,6 +33,10 @@ export class Mailbox<T extends Queued> {
 
   hintReadyTick(queued: T): number {
     return queued.readyTick;
+  }
+
+  hintLaxity(_queued: T): Laxity | undefined {
+    return undefined;
   }
 
   add(queued: T): void {

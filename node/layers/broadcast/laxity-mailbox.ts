@@ -1,11 +1,9 @@
 import type { Place } from '../../../core/can/fields.js';
 import { arbitrationKey } from '../../../core/can/frame.js';
+import { fixesPriority, type Laxity } from '../../../core/link/offer.js';
 import type { Outgoing } from '../../can/outgoing.js';
 import { Mailbox, type OnDrop } from '../../transmit/mailbox.js';
 import type { SoftStamps } from './soft-stamps.js';
-
-/** After an error here, some node may have the frame: a receiver, or a SHARE that will repeat it bit for bit. */
-const AFTER_CRC: readonly Place[] = ['crc-delimiter', 'ack', 'ack-delimiter', 'eof'];
 
 /** Where two frames with one identifier find that they differ. */
 const COLLISION_FIELDS: readonly Place[] = ['data', 'stuff-count', 'crc'];
@@ -36,6 +34,12 @@ export class LaxityMailbox extends Mailbox<Outgoing> {
     return outgoing.key;
   }
 
+  override hintLaxity(outgoing: Outgoing): Laxity | undefined {
+    return this.mayChange(outgoing) && outgoing.serial !== this.steppingAside
+      ? this.stamps.laxity(outgoing)
+      : undefined;
+  }
+
   override add(outgoing: Outgoing): void {
     if (outgoing.stream !== 'soft') return super.add(outgoing);
     const previous = this.queue.findLast(({ message }) => message === outgoing.message);
@@ -62,7 +66,7 @@ export class LaxityMailbox extends Mailbox<Outgoing> {
 
   override interrupt(field?: Place): void {
     const { inFlight } = this;
-    if (inFlight !== undefined && this.mayChange(inFlight) && field !== undefined && AFTER_CRC.includes(field)) {
+    if (inFlight !== undefined && this.mayChange(inFlight) && fixesPriority(field)) {
       this.fixed = [...this.fixed, inFlight.serial];
     }
     const collided = field !== undefined && COLLISION_FIELDS.includes(field) && this.stamps.restarted;

@@ -1,4 +1,5 @@
 import { worstCaseTicks } from '../../../core/can/frame-time.js';
+import { type Laxity, priorityAt } from '../../../core/link/offer.js';
 import {
   DEADLINE_MODULUS,
   deadlineId,
@@ -35,12 +36,13 @@ export class SoftStamps {
     return (deadline % DEADLINE_MODULUS) * SEQUENCE_MODULUS + (sequence % SEQUENCE_MODULUS);
   }
 
-  /** Least laxity first. A frame whose deadline has passed has the band's highest priority, which SRTD relies on. */
+  laxity({ message, deadlineTick }: Outgoing): Laxity {
+    const frameTicks = worstCaseTicks(this.catalogue.ofMessage(message).message, this.context.time);
+    return { latestStartTick: deadlineTick - frameTicks, quantumTicks: this.quantumTicks };
+  }
+
   id(outgoing: Outgoing, tick = this.context.clock.tick): number {
-    const subject = this.catalogue.ofMessage(outgoing.message);
-    const laxity = outgoing.deadlineTick - worstCaseTicks(subject.message, this.context.time) - tick;
-    const steps = Math.max(0, Math.floor(laxity / this.quantumTicks));
-    return deadlineId(Math.min(SOFT_BAND.lowest, SOFT_BAND.highest + steps), subject);
+    return deadlineId(priorityAt(this.laxity(outgoing), tick), this.catalogue.ofMessage(outgoing.message));
   }
 
   /** The next priority to the one that the frame was last sent with. After a flag, SRTD allows any in the band. */
