@@ -1,0 +1,149 @@
+import { Controller } from '../../core/can/controller.js';
+import type { ControllerHost } from '../../core/can/controller-host.js';
+import type { Place } from '../../core/can/fields.js';
+import { arbitrationKey, BUS_FREE_BITS, INTERMISSION_BITS } from '../../core/can/frame.js';
+import { type EncodedFrame, encodeFrame } from '../../core/can/frame-encoder.js';
+import { fixesPriority } from '../../core/link/offer.js';
+import { levelAt, RECESSIVE } from '../../core/wire/line.js';
+import type { Bid } from './bid.js';
+import type { Draft } from './draft.js';
+import type { NodeModel } from './node-model.js';
+
+/** No arbitration field is longer. A transmitter reports its attempt by then. */
+export const ARBITRATION_SLOTS = 40;
+
+/** A controller in a rehearsal. It plays one node in full, or a chorus of nodes that receive alike. */
+export class Actor implements ControllerHost {
+  readonly controller: Controller;
+  /** Only then does it send frames. */
+  solo = false;
+  /** The slot from which it is idle or suspended, unless it sees a dominant one first. */
+  idleSlot = Infinity;
+  private bid: Bid | undefined = undefined;
+  private key = 0;
+  private sampling = false;
+
+  /** `slot` is the one that it drives next. */
+  constructor(
+    private readonly draft: Draft,
+    public nodes: NodeModel[],
+    private slot: number,
+    integrated: boolean,
+  ) {
+    const [{ spec, counters, rejectsEveryCrc }] = nodes;
+    this.controller = new Controller(this, spec);
+    this.controller.rejectsEveryCrc = rejectsEveryCrc;
+    this.controller.counters.tec = counters.tec;
+    this.controller.counters.rec = counters.rec;
+    if (integrated) for (let i = 0; i < BUS_FREE_BITS; i++) this.controller.sample(RECESSIVE);
+  }
+
+  get resting(): boolean {
+    return this.idleSlot <= this.slot || this.controller.counters.busOff;
+  }
+
+  sample(level: number): void {
+    this.slot++;
+    this.sampling = true;
+    this.controller.sample(level);
+    this.sampling = false;
+  }
+
+  /** Hands its counters to the nodes that it plays. */
+  shareCounters(): void {
+    const { tec, rec } = this.controller.counters;
+    for (const { counters } of this.nodes) counters.rec = rec;
+    if (this.solo) this.nodes[0].counters.tec = tec;
+  }
+
+  // ControllerHost
+
+  frameToSend(): EncodedFrame | undefined {
+    if (!this.solo) return undefined;
+    this.shareCounters();
+    // A frame that joins in at the third intermission bit has its SOF behind it.
+    const sof = this.slot - Number(this.sampling);
+    const encoded = (sof < 0 ? this.reportedFrame(sof) : undefined) ?? this.hintedFrame(sof);
+    if (encoded !== undefined) this.key = arbitrationKey(encoded.frame);
+    return encoded;
+  }
+
+  onFrameStart(): void {
+    this.idleSlot = Infinity;
+  }
+
+  onAttempt(): void {
+    this.draft.frames++;
+  }
+
+  onArbitrationLost(): void {
+    this.onAttemptFailed();
+  }
+
+  onAttemptFailed(field?: Place): void {
+    if (this.bid === undefined) return;
+    if (this.nodes[0].spec.singleShot) this.draft.bids.discard(this.bid);
+    else if (fixesPriority(field)) this.bid.fix(this.key);
+  }
+
+  onSent(): void {
+    if (this.bid !== undefined) this.draft.bids.finish(this.bid);
+    this.onDelimiterEnd();
+  }
+
+  onReceived(): void {
+    this.idleSlot = this.slot + 1 + INTERMISSION_BITS;
+  }
+
+  onError(): void {
+    this.idleSlot = Infinity;
+  }
+
+  onOverload(): void {
+    this.idleSlot = Infinity;
+  }
+
+  onFlagsEnd(): void {}
+
+  onDelimiterEnd(): void {
+    this.idleSlot = this.slot + INTERMISSION_BITS;
+    if (!this.controller.transmitter) return;
+    this.shareCounters();
+    this.nodes[0].endTransmission(this.slot);
+  }
+
+  onIntegrated(): void {
+    this.idleSlot = this.slot;
+  }
+
+  onIdle(): void {}
+
+  private reportedFrame(sof: number): EncodedFrame | undefined {
+    const { history, window, bids } = this.draft;
+    const attempt = history.attemptOf(this.nodes[0].index, window.start + sof);
+    if (attempt === undefined) return undefined;
+    this.bid = bids.reported(this.nodes[0], attempt.serial);
+    const sound = encodeFrame(attempt.frame);
+    return sound.crc === attempt.crc ? sound : encodeFrame(attempt.frame, true);
+  }
+
+  private hintedFrame(sof: number): EncodedFrame | undefined {
+    if (sof < -ARBITRATION_SLOTS) return undefined;
+    const { bids, tick } = this.draft;
+    const bid = (this.bid = bids.entrants(sof, tick).find(({ node }) => node === this.nodes[0]));
+    if (bid === undefined) return undefined;
+    const encoded = bid.encode();
+    if (encoded === undefined) bids.discard(bid);
+    return encoded && !this.isRefuted(encoded, sof) ? encoded : undefined;
+  }
+
+  /** Had the node sent this frame, it would have met a bit error by now, and reported the attempt. */
+  private isRefuted({ levels }: EncodedFrame, sof: number): boolean {
+    const { history, window, nextFlipSlot } = this.draft;
+    for (let slot = sof; slot < Math.min(0, nextFlipSlot); slot++) {
+      const level = history.levelIn(window.start + slot);
+      if (level !== levelAt(levels, slot - sof)) return level === RECESSIVE;
+    }
+    return false;
+  }
+}

@@ -1,0 +1,65 @@
+import type { TimeBase } from '../../core/wire/time-base.js';
+import type { Bidder, Flip, Window } from '../lockstep/forecast.js';
+import { Bid } from './bid.js';
+import { Bids } from './bids.js';
+import type { History } from './history.js';
+import { NodeModel } from './node-model.js';
+
+/**
+ * A guess in the making. It begins where the bus was last free, so `slot`, which counts from the window's start, is
+ * negative at first.
+ */
+export class Draft {
+  slot: number;
+  /** Before the window it is exact only after the last data phase, which is where arbitration needs it. */
+  tick: number;
+  frames = 0;
+  /** Those that can drive the bus. */
+  readonly nodes: NodeModel[] = [];
+  readonly bids: Bids;
+  private readonly flips: Flip[] = [];
+  private flipsTaken = 0;
+
+  constructor(
+    readonly time: TimeBase,
+    readonly window: Window,
+    readonly history: History,
+    members: readonly Bidder[],
+  ) {
+    this.slot = history.restSlot - window.start;
+    this.tick = window.startTick + this.slot * time.nominalTicks;
+    const bids: Bid[] = [];
+    for (const member of members) {
+      if (!member.up || member.spec.listenOnly) continue;
+      const standing = history.standingOf(member.index);
+      const node = new NodeModel(member, standing, window.start);
+      this.nodes.push(node);
+      for (const offer of member.offers) {
+        const bid = new Bid(offer, node);
+        const fixedKey = offer.laxity && standing.fixedKeys.get(offer.serial);
+        if (fixedKey !== undefined) bid.fix(fixedKey);
+        bids.push(bid);
+      }
+    }
+    this.bids = new Bids(bids);
+    for (const event of history.events) {
+      if (event.type === 'flip') this.flips.push({ offset: event.slot - window.start, seenBy: event.seenBy });
+    }
+    if (window.flips !== undefined) this.flips.push(...window.flips);
+  }
+
+  get nextFlipSlot(): number {
+    return this.flipsTaken < this.flips.length ? this.flips[this.flipsTaken].offset : Infinity;
+  }
+
+  takeFlip(): Flip {
+    return this.flips[this.flipsTaken++];
+  }
+
+  /** Moves on by `slots`, of which some may be at the data bit rate. */
+  pass(slots: number, fastSlots = 0): void {
+    const { nominalTicks, dataTicks } = this.time;
+    this.slot += slots;
+    this.tick += slots * nominalTicks - fastSlots * (nominalTicks - dataTicks);
+  }
+}

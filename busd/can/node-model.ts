@@ -1,0 +1,46 @@
+import { FaultConfinement } from '../../core/can/fault-confinement.js';
+import { INTERMISSION_BITS, SUSPEND_BITS } from '../../core/can/frame.js';
+import type { NodeSpec } from '../../core/model/scenario.js';
+import type { Bidder } from '../lockstep/forecast.js';
+import type { Standing } from './standing.js';
+
+/** A node as one guess imagines it, at the point that the guess has reached. Slots count from the window's start. */
+export class NodeModel {
+  readonly index: number;
+  readonly spec: NodeSpec;
+  readonly counters = new FaultConfinement(false);
+  readonly badCrc: boolean = false;
+  readonly rejectsEveryCrc: boolean = false;
+  /** It starts no frame before this slot. */
+  freeSlot = -Infinity;
+
+  constructor({ index, spec, conditions }: Bidder, { tec, rec, doneSlot }: Standing, start: number) {
+    this.index = index;
+    this.spec = spec;
+    this.counters.tec = tec;
+    this.counters.rec = rec;
+    this.endTransmission(doneSlot - start);
+    if (conditions.size === 0) return;
+    for (const { kind } of conditions.values()) {
+      this.badCrc ||= kind === 'transmitter-failure';
+      this.rejectsEveryCrc ||= kind === 'receiver-failure';
+    }
+  }
+
+  /** The intermission after its frame, or its error frame, begins in `slot`. */
+  endTransmission(slot: number): void {
+    if (this.counters.passive) this.freeSlot = slot + INTERMISSION_BITS + SUSPEND_BITS;
+  }
+
+  /** As long as both only receive, and see the same levels, one controller can play them both. */
+  receivesLike({ spec, counters, rejectsEveryCrc }: NodeModel): boolean {
+    return (
+      counters.rec === this.counters.rec &&
+      counters.passive === this.counters.passive &&
+      rejectsEveryCrc === this.rejectsEveryCrc &&
+      spec.fdSupport === this.spec.fdSupport &&
+      spec.protocolException === this.spec.protocolException &&
+      spec.thirdIntermissionBit === this.spec.thirdIntermissionBit
+    );
+  }
+}
