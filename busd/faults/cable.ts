@@ -109,7 +109,13 @@ export class Cable {
     }
   }
 
-  /** Works out the last slot of a window, the only one in which faults begin, end or flip a level. */
+  /** The present slot is not a window's last, so its flips were foreseen, and are in the lines already. */
+  passFlips(): void {
+    this.wireFlipped = false;
+    this.flippedFor.clear();
+  }
+
+  /** Works out the last slot of a window, the only one in which faults do anything unforeseen. */
   resolveLastSlot(start: number, offset: number): void {
     const { stuckLevel } = this;
     for (const segment of this.segments) {

@@ -1,51 +1,19 @@
 import { describeFault } from '../../core/model/fault-text.js';
 import type { Fault, Scenario } from '../../core/model/scenario.js';
-import { Random, seedFor } from '../../core/random.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Timeline } from '../../core/wire/timeline.js';
 import type { RunResult } from '../results/results.js';
 import type { Cable } from './cable.js';
+import { Outlook } from './outlook.js';
+import { Schedule, type Target } from './schedule.js';
 
-interface Trigger {
-  readonly when: number;
-  readonly fault: number;
-  readonly action: 'start' | 'end' | 'flip';
-}
-
-/** Triggers, the next one last. Those due together keep the order in which they were added. */
-class Agenda {
-  private readonly triggers: Trigger[];
-
-  constructor(initial: Trigger[]) {
-    this.triggers = initial.sort((a, b) => a.when - b.when).reverse();
-  }
-
-  get next(): number {
-    return this.triggers.at(-1)?.when ?? Infinity;
-  }
-
-  add(trigger: Trigger): void {
-    this.triggers.splice(this.triggers.findLastIndex(({ when }) => when > trigger.when) + 1, 0, trigger);
-  }
-
-  takeBefore(limit: number): Trigger[] {
-    const due: Trigger[] = [];
-    while (this.next < limit) due.push(this.triggers.pop() as Trigger);
-    return due;
-  }
-}
-
-/** Knows when each fault of the scenario is due, and applies it to the cable. */
-export class Injector {
+/** Applies each fault of the scenario to the cable when it is due, and counts that. */
+export class Injector implements Target {
   /** How often each fault has taken effect; for noise, the bits it has flipped. */
   private readonly fired: number[];
   private readonly faults: readonly Fault[];
-  private readonly byTick: Agenda;
-  private readonly bySlot: Agenda;
-  /** Starts of each fault that have not ended yet. */
-  private readonly running: number[];
+  private readonly schedule: Schedule;
   private readonly lastAttempt: number[];
-  private readonly noise = new Map<number, { random: Random; nextSlot: number }>();
 
   constructor(
     private readonly scenario: Scenario,
@@ -54,21 +22,24 @@ export class Injector {
   ) {
     this.faults = scenario.faults;
     this.fired = this.faults.map(() => 0);
-    this.running = this.fired.slice();
     this.lastAttempt = this.fired.slice();
-    const byTick: Trigger[] = [];
-    const bySlot: Trigger[] = [];
-    this.faults.forEach(({ placement }, fault) => {
-      if ('atNs' in placement) byTick.push({ when: time.floorTick(placement.atNs), fault, action: 'start' });
-      if ('slot' in placement) bySlot.push({ when: placement.slot, fault, action: 'start' });
-    });
-    this.byTick = new Agenda(byTick);
-    this.bySlot = new Agenda(bySlot);
+    this.schedule = Schedule.of(scenario, time);
   }
 
-  /** The offset of the first slot in which something is due. It may lie beyond the window. */
+  /** The offset of the first slot in which something is due, be it only a flip. It may lie beyond the window. */
   nextOffset(start: number, timeline: Timeline): number {
-    return Math.max(0, Math.min(this.bySlot.next - start, timeline.firstFrom(this.byTick.next + 1) - 1));
+    return this.schedule.nextOffset(start, timeline);
+  }
+
+  /** The same for what is placed by time alone. */
+  nextTimedOffset(timeline: Timeline): number {
+    return this.schedule.nextTimedOffset(timeline);
+  }
+
+  /** Changes nothing. With two bit rates, `timeline` is to have every slot short. */
+  foresee(start: number, timeline: Timeline): Pick<Outlook, 'flips' | 'count'> {
+    const oneRate = this.time.dataTicks === this.time.nominalTicks;
+    return new Outlook(this.schedule, this.faults, start, timeline, oneRate);
   }
 
   /** A fault within arbitration fires once for an attempt, though a lost arbitration brings the position round again. */
@@ -78,19 +49,12 @@ export class Injector {
 
   /** Applies all that is due in the cable's present slot, which ends at `endTick`. */
   fire(endTick: number): void {
-    const due = [...this.byTick.takeBefore(endTick), ...this.bySlot.takeBefore(this.cable.slot + 1)];
-    for (const trigger of due) if (trigger.action === 'end') this.end(trigger.fault);
-    for (const trigger of due) {
-      if (trigger.action === 'start') this.start(trigger.fault);
-      else if (trigger.action === 'flip' && this.noise.get(trigger.fault)?.nextSlot === trigger.when) {
-        this.makeNoise(trigger.fault);
-      }
-    }
+    this.schedule.fire(this, endTick);
   }
 
   fireMark(fault: number, attempt: number): void {
     this.lastAttempt[fault] = attempt;
-    this.start(fault);
+    this.schedule.start(this, fault);
   }
 
   /** One for each entry of the scenario's list. */
@@ -107,47 +71,25 @@ export class Injector {
     return unfired.map((fault) => `${describeFault(fault, this.scenario)} never fired`);
   }
 
-  private start(index: number): void {
+  // Target
+
+  get slot(): number {
+    return this.cable.slot;
+  }
+
+  get tick(): number {
+    return this.cable.tick;
+  }
+
+  apply(index: number, on: boolean): void {
     const fault = this.faults[index];
-    const { placement, durationNs } = fault;
-    this.running[index]++;
-    this.cable.apply(index, fault, true);
-    if (durationNs !== undefined) {
-      const when =
-        'atNs' in placement
-          ? this.time.floorTick(placement.atNs + durationNs)
-          : this.cable.tick + this.time.floorTick(durationNs);
-      this.byTick.add({ when, fault: index, action: 'end' });
-    }
-    if (fault.kind === 'noise') this.scheduleNoise(index, this.cable.slot);
-    else this.fired[index]++;
+    this.cable.apply(index, fault, on);
+    if (on && fault.kind !== 'noise') this.fired[index]++;
   }
 
-  private end(index: number): void {
-    if (--this.running[index] > 0) return;
-    const noise = this.noise.get(index);
-    if (noise !== undefined) noise.nextSlot = -1;
-    this.cable.apply(index, this.faults[index], false);
-  }
-
-  private makeNoise(index: number): void {
+  makeNoise(index: number): void {
     const fault = this.faults[index];
     this.fired[index]++;
     this.cable.flip('seenBy' in fault ? fault.seenBy : undefined);
-    this.scheduleNoise(index, this.cable.slot + 1);
-  }
-
-  /** Every slot flips independently, so the gap to the next flip is geometric. */
-  private scheduleNoise(index: number, fromSlot: number): void {
-    const fault = this.faults[index];
-    if (fault.kind !== 'noise' || fault.bitErrorRate === 0) return;
-    const noise = this.noise.get(index) ?? {
-      random: new Random(seedFor(this.scenario.seed, `noise ${index}`)),
-      nextSlot: 0,
-    };
-    this.noise.set(index, noise);
-    noise.nextSlot = fromSlot + Math.floor(Math.log1p(-noise.random.fraction()) / Math.log1p(-fault.bitErrorRate));
-    if (noise.nextSlot === this.cable.slot) this.makeNoise(index);
-    else this.bySlot.add({ when: noise.nextSlot, fault: index, action: 'flip' });
   }
 }
