@@ -22,6 +22,7 @@ import { Injector } from '../faults/injector.js';
 import type { Commit } from '../observe/commit.js';
 import { type BusEvent, stamp } from '../observe/events.js';
 import { fingerprintOf, LineHash } from './fingerprint.js';
+import { flipLevels, flippedSlots, NO_FLIPS } from './flips.js';
 import type { Forecast } from './forecast.js';
 import type { Member } from './member.js';
 import { snapshotsOf } from './snapshot.js';
@@ -32,6 +33,13 @@ import type { Segment } from './wiring.js';
 function precedence(event: BusEvent): number {
   if (event.type === 'error') return event.transmitter ? 1 : 2;
   return event.type === 'attempt' ? 0 : 3;
+}
+
+/** A node that alone sees some slots flipped gets a view of its own. */
+function withOwnFlips(guess: Guess, offsets: readonly number[]): Guess {
+  if (offsets.length === 0) return guess;
+  const view = flipLevels(cloneLine(guess.view, guess.count), offsets);
+  return { ...guess, view, flips: offsets.concat(guess.flips ?? []) };
 }
 
 /**
@@ -53,6 +61,8 @@ export class Bus {
   private readonly attempts: number[];
   private planned = 0;
   private plannedFrames = 0;
+  /** Those foreseen in the planned window. */
+  private flips = NO_FLIPS;
   private guessedRate: Line | undefined = undefined;
   private rate: Line | undefined = undefined;
   private readonly wireHash = new LineHash();
@@ -82,7 +92,8 @@ export class Bus {
     let count = Math.max(0, Math.min(this.policy.size, Math.ceil((untilTick - startTick) / time.dataTicks)));
     // There are no hints yet, so the first window only covers what is certain to be idle.
     if (start === 0) count = Math.min(count, BUS_FREE_BITS);
-    count = Math.min(count, this.injector.nextOffset(start, new Timeline(this.shortestSlots, startTick, count)) + 1);
+    count = this.foresee(count);
+    const { flips } = this;
     const rate = (this.guessedRate = this.twoRates ? recessiveLine(count, this.guessedRate) : undefined);
     const { stuckLevel } = cable;
     for (const member of cable.members) {
@@ -95,11 +106,15 @@ export class Bus {
       if (stuckLevel === DOMINANT) fillDominant(levels, 0, count);
       // The last slot of a window is never read within it, so a window of one needs no forecast.
       if (stuckLevel !== undefined || count < 2) continue;
-      this.plannedFrames += segment.forecast.guess({ start, startTick, count, levels, rate }, segment.hears);
+      this.plannedFrames += segment.forecast.guess({ start, startTick, count, levels, rate, flips }, segment.hears);
     }
     const timeline = new Timeline(time, startTick, count, rate);
-    count = Math.min(count, timeline.firstFrom(untilTick), this.injector.nextOffset(start, timeline) + 1);
+    count = Math.min(count, timeline.firstFrom(untilTick));
+    if (this.twoRates) count = Math.min(count, this.injector.nextTimedOffset(timeline) + 1);
     this.planned = count;
+    const wireFlips = flips.length === 0 ? undefined : flippedSlots(flips, count - 1);
+    for (const segment of cable.segments)
+      segment.view = wireFlips ? flipLevels(cloneLine(segment.guess, count), wireFlips) : segment.guess;
 
     const hints = this.mostSlots > 1 && count > 0;
     const horizonTick = hints ? timeline.tickAt(count) + this.policy.nextSize * time.nominalTicks : 0;
@@ -109,21 +124,22 @@ export class Bus {
       if (!member.up) continue;
       const { last, segment } = member;
       // Members that get the same guess get the same object, which the link then packs only once.
-      if (shared?.last !== last || shared.view !== segment.guess) {
+      if (shared?.last !== last || shared.view !== segment.view) {
         shared = {
           start,
           startTick,
           count,
           last,
-          view: segment.guess,
+          view: segment.view,
           rate,
-          flips: undefined,
+          flips: wireFlips,
           horizonTick,
           boot: undefined,
           instructions: undefined,
         };
       }
       member.guess = member.booting || member.instructions.length > 0 ? this.personalise(shared, member) : shared;
+      if (flips.length > 0) member.guess = withOwnFlips(member.guess, flippedSlots(flips, count - 1, member.index));
     }
   }
 
@@ -147,10 +163,12 @@ export class Bus {
     const agreed = this.resolve(count, segments, stuckLevel);
     const certain = Math.min(count, agreed + 1);
     const timeline = new Timeline(this.time, startTick, certain, this.rate);
-    const faultOffset = Math.min(injector.nextOffset(start, timeline), this.firstMark() - start);
-    const faulted = faultOffset < certain;
+    const markOffset = this.firstMark() - start;
+    const kept = Math.min(certain, markOffset + 1);
+    this.fireForeseen(kept - 1, timeline);
+    const faulted = Math.min(injector.nextOffset(start, timeline), markOffset) < kept;
     const missed = !faulted && certain < count;
-    count = faulted ? faultOffset + 1 : certain;
+    count = kept;
 
     const events = this.collectEvents(start + Math.max(count, 1), timeline);
     let truth = timeline;
@@ -177,7 +195,7 @@ export class Bus {
       count,
       timeline: truth,
       wire: cloneLine(segments[0].levels, count),
-      nodes: snapshotsOf(members, start, count, withLevels),
+      nodes: snapshotsOf(members, start, count, this.flips, withLevels),
       events,
       split,
       stuck: stuckLevel !== undefined,
@@ -199,6 +217,31 @@ export class Bus {
   /** A time base in which every slot is as short as a slot can be. */
   private get shortestSlots(): Pick<TimeBase, 'nominalTicks' | 'dataTicks'> {
     return { nominalTicks: this.time.dataTicks, dataTicks: this.time.dataTicks };
+  }
+
+  /** Finds the flips in the next `most` slots, and returns how many of those a window can have. */
+  private foresee(most: number): number {
+    const timeline = new Timeline(this.shortestSlots, this.tick, most);
+    const untilFault = this.injector.nextOffset(this.slot, timeline) + 1;
+    this.flips = NO_FLIPS;
+    if (untilFault >= most || !this.cable.segments[0].forecast.foreseesFlips) return Math.min(most, untilFault);
+    const { flips, count } = this.injector.foresee(this.slot, timeline);
+    this.flips = flips;
+    return count;
+  }
+
+  /** Has the injector do what was foreseen for the window's first `count` slots, and flips the levels to match. */
+  private fireForeseen(count: number, timeline: Timeline): void {
+    const { slot: start, cable, injector } = this;
+    for (let offset = injector.nextOffset(start, timeline); offset < count;) {
+      cable.slot = start + offset;
+      cable.tick = timeline.tickAt(offset);
+      injector.fire(timeline.tickAt(offset + 1));
+      cable.passFlips();
+      offset = Math.max(offset + 1, injector.nextOffset(start, timeline));
+    }
+    if (this.flips.length === 0) return;
+    for (const { levels } of cable.segments) flipLevels(levels, flippedSlots(this.flips, count));
   }
 
   private personalise(guess: Guess, member: Member): Guess {

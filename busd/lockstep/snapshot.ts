@@ -1,6 +1,8 @@
 import { Receipt } from '../../core/link/events.js';
 import { cloneLine, type Line, setLevel } from '../../core/wire/line.js';
 import type { NodeSnapshot } from '../observe/commit.js';
+import { flipLevels, flippedSlots } from './flips.js';
+import type { Flip } from './forecast.js';
 import type { Member } from './member.js';
 
 const NO_RECEIPTS = new Int32Array(0);
@@ -12,7 +14,7 @@ function committedReceipts({ drive }: Member, count: number): Int32Array {
   return size === drive.receipts.length ? drive.receipts : drive.receipts.slice(0, size);
 }
 
-/** Faults act in a window's last slot, so that one is worked out apart from the line. */
+/** Faults other than foreseen flips act in a window's last slot, so that one is worked out apart from the line. */
 function endingIn(line: Line, count: number, last: number): Line {
   const copy = cloneLine(line, count);
   if (count > 0) setLevel(copy, count - 1, last);
@@ -20,7 +22,13 @@ function endingIn(line: Line, count: number, last: number): Line {
 }
 
 /** The members' part in the window just committed, copied out of the buffers that the next round reuses. */
-export function snapshotsOf(members: readonly Member[], start: number, count: number, levels: boolean): NodeSnapshot[] {
+export function snapshotsOf(
+  members: readonly Member[],
+  start: number,
+  count: number,
+  flips: readonly Flip[],
+  levels: boolean,
+): NodeSnapshot[] {
   return members.map((member) => {
     const { index, spec, guest, peer, drive, wasOn } = member;
     return {
@@ -31,7 +39,9 @@ export function snapshotsOf(members: readonly Member[], start: number, count: nu
       onWire: wasOn === members[0].wasOn,
       receipts: committedReceipts(member, count),
       drove: levels && drive ? endingIn(drive.levels, count, member.drove(start, count - 1)) : undefined,
-      saw: levels ? endingIn(wasOn.levels, count, member.last) : undefined,
+      saw: levels
+        ? flipLevels(endingIn(wasOn.levels, count, member.last), flippedSlots(flips, count - 1, index))
+        : undefined,
     };
   });
 }

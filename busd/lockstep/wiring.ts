@@ -4,7 +4,9 @@ import type { Bidder, Forecast } from './forecast.js';
 /** What one group of nodes reads: the AND of the drives of those it `hears`. An uncut bus is one segment. */
 export class Segment<Node extends Bidder> {
   levels = recessiveLine(0);
+  /** What its nodes are guessed to drive, and that with the wire's flips. */
   guess = recessiveLine(0);
+  view = this.guess;
   last = RECESSIVE;
 
   constructor(

@@ -35,7 +35,7 @@ export interface Commit {
   readonly nodes: readonly NodeSnapshot[];
   /** In order of slot. */
   readonly events: readonly BusEvent[];
-  /** Whether these held in all slots but the last, where faults take effect. */
+  /** Whether these held in all slots but the last, where faults other than flips take effect. */
   readonly split: boolean;
   readonly stuck: boolean;
   /** Whether the cable was cut in the last slot. */
