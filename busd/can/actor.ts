@@ -1,9 +1,9 @@
 import { Controller } from '../../core/can/controller.js';
 import type { ControllerHost } from '../../core/can/controller-host.js';
 import type { Place } from '../../core/can/fields.js';
-import { arbitrationKey, BUS_FREE_BITS, INTERMISSION_BITS } from '../../core/can/frame.js';
+import { BUS_FREE_BITS, type Frame, INTERMISSION_BITS } from '../../core/can/frame.js';
 import { type EncodedFrame, encodeFrame } from '../../core/can/frame-encoder.js';
-import { fixesPriority } from '../../core/link/offer.js';
+import { fixesFrame } from '../../core/link/offer.js';
 import { levelAt, RECESSIVE } from '../../core/wire/line.js';
 import type { Bid } from './bid.js';
 import type { Draft } from './draft.js';
@@ -19,8 +19,9 @@ export class Actor implements ControllerHost {
   solo = false;
   /** The slot from which it is idle or suspended, unless it sees a dominant one first. */
   idleSlot = Infinity;
+  private readonly joinSlot: number;
   private bid: Bid | undefined = undefined;
-  private key = 0;
+  private frame: Frame | undefined = undefined;
   private sampling = false;
 
   /** `slot` is the one that it drives next. */
@@ -28,14 +29,14 @@ export class Actor implements ControllerHost {
     private readonly draft: Draft,
     public nodes: NodeModel[],
     private slot: number,
-    integrated: boolean,
   ) {
-    const [{ spec, counters, rejectsEveryCrc }] = nodes;
+    const [{ spec, counters, rejectsEveryCrc, joinSlot }] = nodes;
+    this.joinSlot = joinSlot;
     this.controller = new Controller(this, spec);
     this.controller.rejectsEveryCrc = rejectsEveryCrc;
     this.controller.counters.tec = counters.tec;
     this.controller.counters.rec = counters.rec;
-    if (integrated) for (let i = 0; i < BUS_FREE_BITS; i++) this.controller.sample(RECESSIVE);
+    for (let i = Math.min(BUS_FREE_BITS, slot - joinSlot); i > 0; i--) this.controller.sample(RECESSIVE);
   }
 
   get resting(): boolean {
@@ -43,7 +44,7 @@ export class Actor implements ControllerHost {
   }
 
   sample(level: number): void {
-    this.slot++;
+    if (this.slot++ < this.joinSlot) return;
     this.sampling = true;
     this.controller.sample(level);
     this.sampling = false;
@@ -64,7 +65,7 @@ export class Actor implements ControllerHost {
     // A frame that joins in at the third intermission bit has its SOF behind it.
     const sof = this.slot - Number(this.sampling);
     const encoded = (sof < 0 ? this.reportedFrame(sof) : undefined) ?? this.hintedFrame(sof);
-    if (encoded !== undefined) this.key = arbitrationKey(encoded.frame);
+    this.frame = encoded?.frame;
     return encoded;
   }
 
@@ -81,9 +82,9 @@ export class Actor implements ControllerHost {
   }
 
   onAttemptFailed(field?: Place): void {
-    if (this.bid === undefined) return;
+    if (this.bid === undefined || this.frame === undefined) return;
     if (this.nodes[0].spec.singleShot) this.draft.bids.discard(this.bid);
-    else if (fixesPriority(field)) this.bid.fix(this.key);
+    else if (fixesFrame(field)) this.bid.fix(this.frame);
   }
 
   onSent(): void {

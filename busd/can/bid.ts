@@ -1,7 +1,8 @@
-import type { Frame } from '../../core/can/frame.js';
+import { arbitrationKey, type Frame } from '../../core/can/frame.js';
 import { type EncodedFrame, encodeFrame } from '../../core/can/frame-encoder.js';
 import { FrameReader, Reading } from '../../core/can/frame-reader.js';
-import { type Laxity, type Offer, priorityAt } from '../../core/link/offer.js';
+import { type Laxity, type Offer, priorityAt, statedDeadlineAt } from '../../core/link/offer.js';
+import { DEADLINE_MODULUS, SEQUENCE_MODULUS } from '../../core/model/broadcast-format.js';
 import { levelAt } from '../../core/wire/line.js';
 import type { NodeModel } from './node-model.js';
 
@@ -16,7 +17,14 @@ export type Bits = Pick<Offer, 'levels' | 'length' | 'dataPhaseFrom'>;
 export class Bid {
   key: number;
   rank: number;
+  done = false;
+  /** The instance of its subject before it, which a soft message never overtakes. */
+  behind: Bid | undefined = undefined;
   private laxity: Laxity | undefined;
+  /** When it last entered arbitration, if it has a laxity. */
+  private tick = 0;
+  /** The hint's levels still hold. */
+  private asHinted = true;
   private frame: Frame | undefined = undefined;
 
   constructor(
@@ -28,32 +36,50 @@ export class Bid {
     this.laxity = offer.laxity;
   }
 
+  /** Of a soft message: all of its key but the priority. */
+  get address(): number {
+    return this.offer.key % KEY_STEP;
+  }
+
   /** Gives it the priority for an arbitration at `tick`. */
   age(tick: number): void {
     if (this.laxity === undefined) return;
-    this.key = this.rank = priorityAt(this.laxity, tick) * KEY_STEP + (this.offer.key % KEY_STEP);
+    this.tick = tick;
+    this.key = this.rank = priorityAt(this.laxity, tick) * KEY_STEP + this.address;
   }
 
-  /** If its priority steps, it stays from now on at that of `key`. */
-  fix(key: number): void {
+  /** If it changes while it waits, it is from now on repeated as this frame. */
+  fix(frame: Frame): void {
     if (this.laxity === undefined) return;
-    this.key = this.rank = key;
+    this.key = this.rank = arbitrationKey(frame);
+    this.frame = { ...frame, esi: false };
     this.laxity = undefined;
+    this.asHinted = false;
   }
 
   /** What the node would send now. This and `encode` give undefined if the hint turns out to be no frame. */
   bits(): Bits | undefined {
-    const { offer, node } = this;
-    return this.key === offer.key && !node.badCrc && !(offer.fd && node.counters.passive) ? offer : this.encode();
+    const { offer, node, laxity } = this;
+    const aged = laxity && (this.key !== offer.key || statedDeadlineAt(laxity, this.tick) > laxity.deadline);
+    return this.asHinted && !aged && !node.badCrc && !(offer.fd && node.counters.passive) ? offer : this.encode();
   }
 
   encode(): EncodedFrame | undefined {
-    const { offer, node, key } = this;
-    const frame = (this.frame ??= decode(offer));
-    if (frame === undefined) return undefined;
-    const id = key === offer.key ? frame.id : Math.floor(key / KEY_STEP) * ID_STEP + (frame.id % ID_STEP);
-    return encodeFrame({ ...frame, id, esi: frame.esi || (frame.fd && node.counters.passive) }, node.badCrc);
+    const { node, laxity } = this;
+    const hinted = (this.frame ??= decode(this.offer));
+    if (hinted === undefined) return undefined;
+    const frame = laxity === undefined ? hinted : stamped(hinted, laxity, this.tick);
+    return encodeFrame(frame.fd && node.counters.passive ? { ...frame, esi: true } : frame, node.badCrc);
   }
+}
+
+/** A soft frame as it enters arbitration at `tick`. */
+function stamped(frame: Frame, laxity: Laxity, tick: number): Frame {
+  const data = frame.data.slice();
+  const header = (statedDeadlineAt(laxity, tick) % DEADLINE_MODULUS) * SEQUENCE_MODULUS + (data[1] % SEQUENCE_MODULUS);
+  data[0] = header >>> 8;
+  data[1] = header;
+  return { ...frame, id: priorityAt(laxity, tick) * ID_STEP + (frame.id % ID_STEP), data };
 }
 
 const reader = new FrameReader('full');

@@ -4,7 +4,7 @@ import type { NodeModel } from './node-model.js';
 
 /** The frames that the nodes have yet to send in one guess. Time only moves forward here. */
 export class Bids {
-  private ready: Bid[] = [];
+  private readonly ready: Bid[] = [];
   private next = 0;
 
   constructor(private readonly all: Bid[]) {
@@ -17,7 +17,7 @@ export class Bids {
 
   /** Queues those that are ready by `tick`. */
   release(tick: number): void {
-    while (this.nextReadyTick <= tick) this.ready.push(this.all[this.next++]);
+    for (; this.nextReadyTick <= tick; this.next++) if (!this.all[this.next].done) this.ready.push(this.all[this.next]);
   }
 
   /** What would enter an arbitration in this slot: of each node that may send, the queued bid of the lowest rank. */
@@ -25,7 +25,7 @@ export class Bids {
     const entrants: Bid[] = [];
     for (const bid of this.ready) {
       const { node } = bid;
-      if (node.freeSlot > slot || node.counters.busOff) continue;
+      if (node.freeSlot > slot || node.counters.busOff || bid.behind?.done === false) continue;
       bid.age(tick);
       const place = places[node.index];
       if (!(place < entrants.length && entrants[place].node === node)) places[node.index] = entrants.push(bid) - 1;
@@ -52,6 +52,7 @@ export class Bids {
   }
 
   discard(bid: Bid): void {
+    bid.done = true;
     const at = this.ready.indexOf(bid);
     if (at >= 0) this.ready.splice(at, 1);
   }

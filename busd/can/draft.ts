@@ -1,9 +1,24 @@
+import type { Offer } from '../../core/link/offer.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Bidder, Flip, Window } from '../lockstep/forecast.js';
 import { Bid } from './bid.js';
 import { Bids } from './bids.js';
 import type { History } from './history.js';
 import { NodeModel } from './node-model.js';
+import type { Standing } from './standing.js';
+
+function addBids(bids: Bid[], node: NodeModel, offers: readonly Offer[], { fixedFrames }: Standing): void {
+  const latest = offers.some(({ laxity }) => laxity) ? new Map<number, Bid>() : undefined;
+  for (const offer of offers) {
+    const bid = new Bid(offer, node);
+    bids.push(bid);
+    if (latest === undefined) continue;
+    if (offer.laxity) bid.behind = latest.get(bid.address);
+    latest.set(bid.address, bid);
+    const fixed = fixedFrames.get(offer.serial);
+    if (fixed !== undefined) bid.fix(fixed);
+  }
+}
 
 /**
  * A guess in the making. It begins where the bus was last free, so `slot`, which counts from the window's start, is
@@ -31,15 +46,9 @@ export class Draft {
     const bids: Bid[] = [];
     for (const member of members) {
       if (!member.up || member.spec.listenOnly) continue;
-      const standing = history.standingOf(member.index);
-      const node = new NodeModel(member, standing, window.start);
+      const node = new NodeModel(member, history, window.start);
       this.nodes.push(node);
-      for (const offer of member.offers) {
-        const bid = new Bid(offer, node);
-        const fixedKey = offer.laxity && standing.fixedKeys.get(offer.serial);
-        if (fixedKey !== undefined) bid.fix(fixedKey);
-        bids.push(bid);
-      }
+      addBids(bids, node, member.offers, history.standingOf(member.index));
     }
     this.bids = new Bids(bids);
     for (const event of history.events) {

@@ -1,4 +1,4 @@
-import { INTERMISSION_BITS } from '../../core/can/frame.js';
+import { BUS_FREE_BITS, INTERMISSION_BITS } from '../../core/can/frame.js';
 import { ackOffset } from '../../core/can/frame-encoder.js';
 import { DOMINANT, fillDominant, levelAt, type Line, overlay, setLevel } from '../../core/wire/line.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
@@ -30,6 +30,7 @@ export class CanForecast implements Forecast {
 
   guess(window: Window, members: readonly Bidder[]): number {
     const draft = new Draft(this.time, window, this.history, members);
+    if (draft.nodes.some(({ joinSlot }) => joinSlot + BUS_FREE_BITS > draft.slot)) new Rehearsal(draft).play();
     let audience = new Audience(draft.nodes);
     while (draft.slot < window.count) {
       const { slot, tick, bids, nextFlipSlot } = draft;

@@ -1,3 +1,4 @@
+import { BUS_OFF_THRESHOLD } from '../../core/can/fault-confinement.js';
 import { BUS_FREE_BITS, FLAG_BITS } from '../../core/can/frame.js';
 import { copyLine, fillDominant, levelAt, type Line, RECESSIVE, recessiveLine, slide } from '../../core/wire/line.js';
 import type { Bidder } from '../lockstep/forecast.js';
@@ -40,14 +41,19 @@ export class History {
     this.findRest(events, members);
     const since: BusEvent[] = [];
     for (const event of events) {
+      const { type, node, slot } = event;
+      if (type === 'up') this.standings[node] = new Standing(slot);
+      // The end of a recovery is like that of a start.
+      else if (type === 'integrated' && this.standingOf(node).tec > BUS_OFF_THRESHOLD)
+        this.standings[node] = new Standing(slot - BUS_FREE_BITS);
       // A node's event comes of the slots before its own.
-      if (event.slot >= this.restSlot + Number(event.type !== 'flip')) since.push(event);
-      else if (event.node >= 0) this.standingOf(event.node).follow(event);
+      else if (slot >= this.restSlot + Number(type !== 'flip')) since.push(event);
+      else if (node >= 0) this.standingOf(node).follow(event);
     }
     this.events = since;
   }
 
-  /** As of `restSlot`. */
+  /** As of `restSlot`, or of when the node joined if that is later. */
   standingOf(node: number): Standing {
     return (this.standings[node] ??= new Standing());
   }

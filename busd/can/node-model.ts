@@ -1,8 +1,8 @@
 import { FaultConfinement } from '../../core/can/fault-confinement.js';
-import { INTERMISSION_BITS, SUSPEND_BITS } from '../../core/can/frame.js';
+import { BUS_FREE_BITS, INTERMISSION_BITS, SUSPEND_BITS } from '../../core/can/frame.js';
 import type { NodeSpec } from '../../core/model/scenario.js';
 import type { Bidder } from '../lockstep/forecast.js';
-import type { Standing } from './standing.js';
+import type { History } from './history.js';
 
 /** A node as one guess imagines it, at the point that the guess has reached. Slots count from the window's start. */
 export class NodeModel {
@@ -11,10 +11,15 @@ export class NodeModel {
   readonly counters = new FaultConfinement(false);
   readonly badCrc: boolean = false;
   readonly rejectsEveryCrc: boolean = false;
+  /** Its controller began to integrate in this slot. */
+  readonly joinSlot: number;
   /** It starts no frame before this slot. */
   freeSlot = -Infinity;
 
-  constructor({ index, spec, conditions }: Bidder, { tec, rec, doneSlot }: Standing, start: number) {
+  constructor({ index, spec, conditions }: Bidder, history: History, start: number) {
+    const { tec, rec, doneSlot, joinSlot } = history.standingOf(index);
+    // If the bus has not been free for long, all that is known is that controllers wait for it to be.
+    this.joinSlot = Math.max(joinSlot, history.restSlot - (history.rested ? BUS_FREE_BITS : 0)) - start;
     this.index = index;
     this.spec = spec;
     this.counters.tec = tec;
@@ -33,8 +38,9 @@ export class NodeModel {
   }
 
   /** As long as both only receive, and see the same levels, one controller can play them both. */
-  receivesLike({ spec, counters, rejectsEveryCrc }: NodeModel): boolean {
+  receivesLike({ spec, counters, rejectsEveryCrc, joinSlot }: NodeModel): boolean {
     return (
+      joinSlot === this.joinSlot &&
       counters.rec === this.counters.rec &&
       counters.passive === this.counters.passive &&
       rejectsEveryCrc === this.rejectsEveryCrc &&

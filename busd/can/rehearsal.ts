@@ -12,24 +12,23 @@ const NOBODY: readonly number[] = [];
 export class Rehearsal {
   private readonly actors: Actor[] = [];
   private readonly firstSlot: number;
-  private readonly integrated: boolean;
   /** The levels so far, for an actor that comes in late. */
   private readonly wire: number[] = [];
 
   constructor(private readonly draft: Draft) {
     this.firstSlot = draft.slot;
-    this.integrated = draft.slot >= 0 || draft.history.rested;
     for (const node of draft.nodes) {
       if (node.counters.busOff) continue;
       const chorus = this.actors.find(({ nodes }) => nodes[0].receivesLike(node));
       if (chorus !== undefined) chorus.nodes.push(node);
-      else this.actors.push(new Actor(draft, [node], draft.slot, this.integrated));
+      else this.actors.push(new Actor(draft, [node], draft.slot));
     }
   }
 
   /** `winners` are the only nodes that send in the first slot, if nothing can upset its arbitration. */
   play(winners?: readonly NodeModel[]): void {
     const { draft, actors } = this;
+    draft.bids.release(draft.tick);
     if (winners === undefined) this.castSenders(draft.slot);
     else for (const node of winners) this.soloist(node.index);
     for (this.step(); draft.slot < draft.window.count; this.step()) {
@@ -104,7 +103,7 @@ export class Rehearsal {
       let actor = chorus;
       if (chorus.nodes.length > 1) {
         chorus.nodes = chorus.nodes.filter((member) => member !== node);
-        this.actors.push((actor = new Actor(this.draft, [node], this.firstSlot, this.integrated)));
+        this.actors.push((actor = new Actor(this.draft, [node], this.firstSlot)));
         for (const level of this.wire) {
           actor.controller.drive();
           actor.sample(level);

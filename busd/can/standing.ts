@@ -1,8 +1,8 @@
-import { arbitrationKey } from '../../core/can/frame.js';
-import { fixesPriority } from '../../core/link/offer.js';
+import type { Frame } from '../../core/can/frame.js';
+import { fixesFrame } from '../../core/link/offer.js';
 import type { BusEvent, EventOf } from '../observe/events.js';
 
-const NONE: ReadonlyMap<number, number> = new Map();
+const NONE: ReadonlyMap<number, Frame> = new Map();
 
 /** What a node's reports tell the forecast that its hints, which are a window older, cannot. */
 export class Standing {
@@ -10,15 +10,19 @@ export class Standing {
   rec = 0;
   /** The first intermission slot after its latest transmission. */
   doneSlot = -Infinity;
-  /** The arbitration keys of soft frames that it must repeat as they were, by serial. */
-  fixedKeys = NONE;
+  /** Soft frames that it must repeat as they were, by serial. */
+  fixedFrames = NONE;
   private attempt: EventOf<'attempt'> | undefined = undefined;
+
+  /** It has been reading the bus from `joinSlot` on. */
+  constructor(readonly joinSlot = 0) {}
 
   clone(): Standing {
     return Object.assign(new Standing(), this);
   }
 
   follow(event: BusEvent): void {
+    if (event.slot <= this.joinSlot) return;
     switch (event.type) {
       case 'attempt':
         this.attempt = event;
@@ -36,15 +40,13 @@ export class Standing {
         this.rec = event.rec;
         return;
       case 'error':
-        if (event.transmitter && this.attempt?.stream === 'soft' && fixesPriority(event.field))
-          this.fixedKeys = new Map(this.fixedKeys).set(this.attempt.serial, arbitrationKey(this.attempt.frame));
-        return;
-      case 'down':
-        Object.assign(this, new Standing());
+        if (event.transmitter && this.attempt?.stream === 'soft' && fixesFrame(event.field))
+          this.fixedFrames = new Map(this.fixedFrames).set(this.attempt.serial, this.attempt.frame);
     }
   }
 
   private forget(serial: number): void {
-    if (this.fixedKeys.has(serial)) this.fixedKeys = new Map([...this.fixedKeys].filter(([key]) => key !== serial));
+    if (this.fixedFrames.has(serial))
+      this.fixedFrames = new Map([...this.fixedFrames].filter(([other]) => other !== serial));
   }
 }

@@ -1,11 +1,11 @@
 import { wordsFor } from '../wire/line.js';
-import type { Offer } from './offer.js';
+import type { Laxity, Offer } from './offer.js';
 
 const OFFER_HEADER = 7;
 /** The header's last number is a sum of these. A laxity follows the header, and then come the levels. */
 const FD = 1;
 const HAS_LAXITY = 2;
-const LAXITY_SIZE = 2;
+const LAXITY_SIZE = 3;
 /** In bits. No frame or telegram of any protocol lies outside these. */
 const SHORTEST_OFFER = 11;
 const LONGEST_OFFER = 4096;
@@ -14,10 +14,14 @@ export function packOffers(offers: readonly Offer[]): Float64Array {
   const numbers: number[] = [];
   for (const { serial, readyTick, rank, key, length, dataPhaseFrom, levels, fd, laxity } of offers) {
     numbers.push(serial, readyTick, rank, key, length, dataPhaseFrom, (fd ? FD : 0) + (laxity ? HAS_LAXITY : 0));
-    if (laxity) numbers.push(laxity.latestStartTick, laxity.quantumTicks);
+    if (laxity) numbers.push(laxity.latestStartTick, laxity.quantumTicks, laxity.deadline);
     for (let i = 0; i < wordsFor(length); i++) numbers.push(levels[i]);
   }
   return new Float64Array(numbers);
+}
+
+function laxityAt(numbers: Float64Array, at: number): Laxity {
+  return { latestStartTick: numbers[at], quantumTicks: numbers[at + 1], deadline: numbers[at + 2] };
 }
 
 /** Throws a RangeError if the numbers are malformed. */
@@ -30,10 +34,7 @@ export function unpackOffers(numbers: Float64Array): Offer[] {
     const length = numbers[at + 4];
     const dataPhaseFrom = numbers[at + 5];
     const flags = numbers[at + 6];
-    const laxity =
-      flags & HAS_LAXITY
-        ? { latestStartTick: numbers[at + OFFER_HEADER], quantumTicks: numbers[at + OFFER_HEADER + 1] }
-        : undefined;
+    const laxity = flags & HAS_LAXITY ? laxityAt(numbers, at + OFFER_HEADER) : undefined;
     const levelsAt = at + OFFER_HEADER + (laxity ? LAXITY_SIZE : 0);
     const end = levelsAt + wordsFor(length);
     if (!(

@@ -1,5 +1,5 @@
 import type { Place } from '../can/fields.js';
-import { SOFT_BAND } from '../model/broadcast-format.js';
+import { DEADLINE_MODULUS, SOFT_BAND } from '../model/broadcast-format.js';
 import type { Line } from '../wire/line.js';
 
 /** A hint: a frame that the node has queued or will queue. Only the forecast uses it. */
@@ -21,11 +21,16 @@ export interface Offer {
 /** The serial of an offer that is made again each time it has been sent. */
 export const REPEATING = -1;
 
-/** When the priority of a soft message steps. */
+/** A header never tells of more lateness than this, so that receivers cannot take it for a deadline still to come. */
+const MOST_STATED_QUANTA = DEADLINE_MODULUS / 4;
+
+/** How a soft message changes while it waits. Its sender and the forecast both go by this. */
 export interface Laxity {
   /** The last tick at which the frame can start and meet its deadline. */
   readonly latestStartTick: number;
   readonly quantumTicks: number;
+  /** In quanta. */
+  readonly deadline: number;
 }
 
 /** Least laxity first. A frame whose deadline has passed has the band's highest priority, which SRTD relies on. */
@@ -34,10 +39,15 @@ export function priorityAt({ latestStartTick, quantumTicks }: Laxity, tick: numb
   return Math.min(SOFT_BAND.lowest, SOFT_BAND.highest + steps);
 }
 
+/** The deadline in the frame's header, in quanta. */
+export function statedDeadlineAt({ deadline, quantumTicks }: Laxity, tick: number): number {
+  return Math.max(deadline, Math.floor(tick / quantumTicks) - MOST_STATED_QUANTA);
+}
+
 /**
- * After an error here, some node may have the frame: a receiver, or a SHARE that will repeat it bit for bit. So its
- * priority steps no more.
+ * After an error here, some node may have the frame: a receiver, or a SHARE that will repeat it bit for bit. So it
+ * changes no more.
  */
-export function fixesPriority(field: Place | undefined): boolean {
+export function fixesFrame(field: Place | undefined): boolean {
   return field === 'crc-delimiter' || field === 'ack' || field === 'ack-delimiter' || field === 'eof';
 }

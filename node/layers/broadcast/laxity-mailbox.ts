@@ -1,6 +1,6 @@
 import type { Place } from '../../../core/can/fields.js';
 import { arbitrationKey } from '../../../core/can/frame.js';
-import { fixesPriority, type Laxity } from '../../../core/link/offer.js';
+import { fixesFrame, type Laxity } from '../../../core/link/offer.js';
 import type { Outgoing } from '../../can/outgoing.js';
 import { Mailbox, type OnDrop } from '../../transmit/mailbox.js';
 import type { SoftStamps } from './soft-stamps.js';
@@ -66,7 +66,7 @@ export class LaxityMailbox extends Mailbox<Outgoing> {
 
   override interrupt(field?: Place): void {
     const { inFlight } = this;
-    if (inFlight !== undefined && this.mayChange(inFlight) && fixesPriority(field)) {
+    if (inFlight !== undefined && this.mayChange(inFlight) && fixesFrame(field)) {
       this.fixed = [...this.fixed, inFlight.serial];
     }
     const collided = field !== undefined && COLLISION_FIELDS.includes(field) && this.stamps.restarted;

@@ -1,5 +1,5 @@
 import { worstCaseTicks } from '../../../core/can/frame-time.js';
-import { type Laxity, priorityAt } from '../../../core/link/offer.js';
+import { type Laxity, priorityAt, statedDeadlineAt } from '../../../core/link/offer.js';
 import {
   DEADLINE_MODULUS,
   deadlineId,
@@ -11,9 +11,6 @@ import type { CanMessage } from '../../../core/model/scenario.js';
 import type { Outgoing } from '../../can/outgoing.js';
 import type { StationContext } from '../../lockstep/station.js';
 import { type Catalogue, headerOf, withHeader } from './catalogue.js';
-
-/** A header never tells of more lateness than this, so that receivers cannot take it for a deadline still to come. */
-const MOST_STATED_QUANTA = DEADLINE_MODULUS / 4;
 
 /** What a sender writes into a soft message's identifier and header. */
 export class SoftStamps {
@@ -36,9 +33,14 @@ export class SoftStamps {
     return (deadline % DEADLINE_MODULUS) * SEQUENCE_MODULUS + (sequence % SEQUENCE_MODULUS);
   }
 
-  laxity({ message, deadlineTick }: Outgoing): Laxity {
+  laxity(outgoing: Outgoing): Laxity {
+    const { message, deadlineTick } = outgoing;
     const frameTicks = worstCaseTicks(this.catalogue.ofMessage(message).message, this.context.time);
-    return { latestStartTick: deadlineTick - frameTicks, quantumTicks: this.quantumTicks };
+    return {
+      latestStartTick: deadlineTick - frameTicks,
+      quantumTicks: this.quantumTicks,
+      deadline: this.deadlineOf(outgoing),
+    };
   }
 
   id(outgoing: Outgoing, tick = this.context.clock.tick): number {
@@ -65,8 +67,7 @@ export class SoftStamps {
 
   /** The message as it enters arbitration now, with the identifier `id`. */
   offered(outgoing: Outgoing, id: number): Outgoing {
-    const oldest = Math.floor(this.context.clock.tick / this.quantumTicks) - MOST_STATED_QUANTA;
-    const deadline = Math.max(this.deadlineOf(outgoing), oldest);
+    const deadline = statedDeadlineAt(this.laxity(outgoing), this.context.clock.tick);
     return this.restamp(outgoing, id, this.header(outgoing, headerOf(outgoing.frame), deadline));
   }
 
