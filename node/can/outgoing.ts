@@ -11,6 +11,8 @@ export interface OutgoingInit extends Partial<Omit<Queued, 'key'>> {
   readonly stream?: Stream;
 }
 
+type Changes = Partial<Pick<OutgoingInit, 'frame' | 'readyTick' | 'stream'>>;
+
 /** One CAN frame on its way to the bus. */
 export class Outgoing implements Queued {
   readonly serial: number;
@@ -38,8 +40,8 @@ export class Outgoing implements Queued {
     return (this.encoding ??= encodeFrame(this.frame));
   }
 
-  with(changes: Partial<OutgoingInit>): Outgoing {
-    const { serial, frame, readyTick, release, message, deadlineTick, stream } = this;
-    return new Outgoing(Object.assign({ serial, frame, readyTick, release, message, deadlineTick, stream }, changes));
+  with({ frame = this.frame, readyTick = this.readyTick, stream = this.stream }: Changes): Outgoing {
+    const { serial, release, message, deadlineTick } = this;
+    return new Outgoing({ serial, frame, readyTick, release, message, deadlineTick, stream });
   }
 }

@@ -18,18 +18,29 @@ const REMEMBERED = 8;
 
 /** The latest instances seen of each subject, to know a duplicate. */
 export class SeenInstances {
-  private seen: ReadonlyMap<Subject, readonly number[]> = new Map();
+  /** REMEMBERED for each subject, the latest first. */
+  private seen: number[] = [];
+  private readonly places = new Map<Subject, number>();
+
+  constructor(subjects: readonly Subject[]) {
+    for (const subject of subjects) {
+      this.places.set(subject, this.seen.length);
+      for (let i = 0; i < REMEMBERED; i++) this.seen.push(NaN);
+    }
+  }
 
   /** Returns whether it was new. */
   add(subject: Subject, identity: number): boolean {
-    const known = this.seen.get(subject) ?? [];
-    if (known.includes(identity)) return false;
-    this.seen = new Map(this.seen).set(subject, [...known.slice(1 - REMEMBERED), identity]);
+    const { seen } = this;
+    const first = this.places.get(subject) as number;
+    for (let at = first; at < first + REMEMBERED; at++) if (seen[at] === identity) return false;
+    for (let at = first + REMEMBERED - 1; at > first; at--) seen[at] = seen[at - 1];
+    seen[first] = identity;
     return true;
   }
 
   save(): Restore {
-    return checkpoint(this);
+    return checkpoint(this, { seen: this.seen.slice() });
   }
 }
 

@@ -38,8 +38,9 @@ export function headerOf({ data }: Frame): number {
   return (data[0] << 8) | data[1];
 }
 
-export function withHeader(frame: Frame, header: number): Frame {
-  const data = Uint8Array.from(frame.data);
-  data.set(headerBytes(header));
-  return { ...frame, data };
+export function restamped({ extended, remote, fd, brs, esi, dlc, data }: Frame, id: number, header: number): Frame {
+  const stamped = data.slice();
+  stamped[0] = header >>> 8;
+  stamped[1] = header & 0xff;
+  return { id, extended, remote, fd, brs, esi, dlc, data: stamped };
 }

@@ -31,9 +31,10 @@ export class DeadlineBroadcast implements Layer {
     const deliver = ({ subject, payload, transmission }: Arrival) =>
       port.deliver(subject.message, payload, transmission);
     this.catalogue = new Catalogue(spec);
-    this.hard = new HardDelivery(time, deliver);
+    const ofClass = (kind: CanMessage['class']) => spec.subjects.filter(({ message }) => message.class === kind);
+    this.hard = new HardDelivery(time, ofClass('hard'), deliver);
     // A node that joins a running bus does not know which flags it has missed.
-    this.soft = new SoftDelivery(time, spec.quantumTicks, clock.tick > 0, deliver);
+    this.soft = new SoftDelivery(time, ofClass('soft'), spec.quantumTicks, clock.tick > 0, deliver);
     this.stamps = new SoftStamps(port.context, this.catalogue, spec.quantumTicks);
   }
 

@@ -1,5 +1,6 @@
 import { checkpoint, type Restore, restoreAll } from '../../../core/checkpoint.js';
 import { originNs } from '../../../core/model/releases.js';
+import type { Subject } from '../../../core/model/scenario.js';
 import type { TimeBase } from '../../../core/wire/time-base.js';
 import { type Arrival, SeenInstances, unwrap } from './arrivals.js';
 
@@ -7,16 +8,20 @@ export const INSTANCE_MODULUS = 2 ** 16;
 
 /** Delivers each hard message at its deadline, which every node works out from the calendar and the instance number. */
 export class HardDelivery {
-  private waiting: readonly (Arrival & { readonly dueTick: number })[] = [];
-  private readonly seen = new SeenInstances();
+  /** In order of delivery. */
+  private waiting: { readonly arrival: Arrival; readonly dueTick: number }[] = [];
+  private readonly seen: SeenInstances;
 
   constructor(
     private readonly time: TimeBase,
+    subjects: readonly Subject[],
     private readonly deliver: (arrival: Arrival) => void,
-  ) {}
+  ) {
+    this.seen = new SeenInstances(subjects);
+  }
 
   get dueTick(): number {
-    return this.waiting[0]?.dueTick ?? Infinity;
+    return this.waiting.length === 0 ? Infinity : this.waiting[0].dueTick;
   }
 
   add(arrival: Arrival): void {
@@ -26,18 +31,21 @@ export class HardDelivery {
     const instance = Math.max(0, unwrap(arrival.header, INSTANCE_MODULUS, latest));
     if (!this.seen.add(arrival.subject, instance)) return;
     const dueTick = this.time.ceilTick(firstNs + deadlineNs, instance, periodNs);
-    this.waiting = [...this.waiting, { ...arrival, dueTick }].sort((a, b) => a.dueTick - b.dueTick || a.key - b.key);
+    const before = this.waiting.findLastIndex(
+      (other) => (other.dueTick - dueTick || other.arrival.key - arrival.key) <= 0,
+    );
+    this.waiting.splice(before + 1, 0, { arrival, dueTick });
   }
 
   /** One that arrives after its deadline, through more omissions than the calendar allows, goes at once. */
   deliverDue(nowTick: number): void {
     while (this.dueTick <= nowTick) {
-      this.deliver(this.waiting[0]);
-      this.waiting = this.waiting.slice(1);
+      this.deliver(this.waiting[0].arrival);
+      this.waiting.shift();
     }
   }
 
   save(): Restore {
-    return restoreAll(checkpoint(this), this.seen.save());
+    return restoreAll(checkpoint(this, { waiting: this.waiting.slice() }), this.seen.save());
   }
 }

@@ -47,21 +47,11 @@ export class LaxityMailbox extends Mailbox<Outgoing> {
   }
 
   override start(): Outgoing | undefined {
-    const contending = new Set<number>();
-    let best: { at: number; id: number; key: number } | undefined;
-    this.queue.forEach((outgoing, at) => {
-      const { stream, message, frame } = outgoing;
-      // Instances of one subject never overtake each other.
-      if (stream === 'soft' && contending.has(message)) return;
-      contending.add(message);
-      const id = this.mayChange(outgoing) ? this.idOf(outgoing) : frame.id;
-      const key = id === frame.id ? outgoing.key : arbitrationKey({ ...frame, id });
-      if (best === undefined || key < best.key) best = { at, id, key };
-    });
-    if (best === undefined) return undefined;
-    const chosen = this.queue[best.at];
-    if (this.mayChange(chosen)) this.queue[best.at] = this.stamps.offered(chosen, best.id);
-    return (this.inFlight = this.queue[best.at]);
+    if (this.queue.length === 0) return undefined;
+    const at = this.queue.length === 1 ? 0 : this.findBest();
+    const chosen = this.queue[at];
+    if (this.mayChange(chosen)) this.queue[at] = this.stamps.offered(chosen, this.idOf(chosen));
+    return (this.inFlight = this.queue[at]);
   }
 
   override interrupt(field?: Place): void {
@@ -76,8 +66,28 @@ export class LaxityMailbox extends Mailbox<Outgoing> {
   }
 
   override remove(outgoing: Outgoing): void {
-    this.fixed = this.fixed.filter((serial) => serial !== outgoing.serial);
+    if (this.fixed.length > 0) this.fixed = this.fixed.filter((serial) => serial !== outgoing.serial);
     super.remove(outgoing);
+  }
+
+  /** The place in the queue of the frame that has the lowest key now. */
+  private findBest(): number {
+    const contending = new Set<number>();
+    let best = 0;
+    let lowestKey = Infinity;
+    for (let at = 0; at < this.queue.length; at++) {
+      const outgoing = this.queue[at];
+      // Instances of one subject never overtake each other.
+      if (outgoing.stream === 'soft' && contending.has(outgoing.message)) continue;
+      contending.add(outgoing.message);
+      const key = this.mayChange(outgoing)
+        ? arbitrationKey({ id: this.idOf(outgoing), extended: true, remote: false })
+        : outgoing.key;
+      if (key >= lowestKey) continue;
+      best = at;
+      lowestKey = key;
+    }
+    return best;
   }
 
   private idOf(outgoing: Outgoing): number {

@@ -7,24 +7,24 @@ import {
   SOFT_BAND,
   softHoldTicks,
 } from '../../../core/model/broadcast-format.js';
+import type { Subject } from '../../../core/model/scenario.js';
 import type { TimeBase } from '../../../core/wire/time-base.js';
 import { type Arrival, SeenInstances, unwrap } from './arrivals.js';
 
 /** An idle bus proves nothing until an error-passive sender's suspend is over. */
 const IDLE_BITS = 12;
 
-interface Copy extends Arrival {
+interface Copy {
+  readonly arrival: Arrival;
   readonly deadlineTick: number;
-}
-
-interface Placed extends Copy {
   /** Its place in the order. It depends only on the first copy that reached every node. */
   readonly orderTick: number;
 }
 
 /** Rules O1 and O2. */
-function inOrder(a: Placed, b: Placed): number {
-  return a.orderTick - b.orderTick || addressBits(a.subject) - addressBits(b.subject) || a.sofTick - b.sofTick;
+function comesAfter(a: Copy, b: Copy): boolean {
+  if (a.orderTick !== b.orderTick) return a.orderTick > b.orderTick;
+  return (addressBits(a.arrival.subject) - addressBits(b.arrival.subject) || a.arrival.sofTick - b.arrival.sofTick) > 0;
 }
 
 /**
@@ -32,38 +32,41 @@ function inOrder(a: Placed, b: Placed): number {
  * docs/broadcast.md has the argument.
  */
 export class SoftDelivery {
-  private waiting: readonly Placed[] = [];
+  /** In order of delivery. */
+  private waiting: Copy[] = [];
   /** Copies that some node may have rejected. They have no place yet, and hold nothing up. */
   private setAside: readonly Copy[] = [];
   /** Copies that a flag followed. Their repeat may starve for longer than `seen` remembers. */
   private repeatable: readonly Copy[] = [];
-  private readonly seen = new SeenInstances();
-  /** The frame that was just read, and its entry in `waiting` if it was new. */
+  private readonly seen: SeenInstances;
+  /** The frame that was just read, and whether it went into `waiting`. */
   private latest: Copy | undefined = undefined;
-  private latestPlaced: Placed | undefined = undefined;
+  private latestPlaced = false;
   /** The entry whose last EOF bit was dominant, until the flags are over. */
-  private disputed: Placed | undefined = undefined;
+  private disputed: Copy | undefined = undefined;
   private idleSinceTick = Infinity;
   private readonly holdTicks: number;
 
   constructor(
     private readonly time: TimeBase,
+    subjects: readonly Subject[],
     private readonly quantumTicks: number,
     /** A repeat with an outdated priority may be waiting somewhere. */
     private inDoubt: boolean,
     private readonly deliver: (arrival: Arrival) => void,
   ) {
+    this.seen = new SeenInstances(subjects);
     this.holdTicks = softHoldTicks(quantumTicks, time);
   }
 
   get dueTick(): number {
-    return Math.min(this.idleProofTick, (this.waiting[0]?.orderTick ?? Infinity) + this.holdTicks);
+    return Math.min(this.idleProofTick, this.firstOrderTick + this.holdTicks);
   }
 
   wake(nowTick: number): void {
     if (nowTick >= this.idleProofTick) {
       const idleTick = nowTick - this.time.nominalTicks;
-      this.noRepeatUpTo(Infinity, idleTick);
+      if (this.expectsRepeats) this.noRepeatUpTo(Infinity, idleTick);
       this.nothingOverdueAt(idleTick);
     }
     // In overload the bus shows nothing. But whatever is read from now on gets a later place than these.
@@ -76,13 +79,14 @@ export class SoftDelivery {
   }
 
   onFrameStart(): void {
-    this.latest = this.latestPlaced = undefined;
+    this.latest = undefined;
+    this.latestPlaced = false;
     this.idleSinceTick = Infinity;
   }
 
   onSignal(inLastEofBit: boolean): void {
     if (this.latest !== undefined) this.repeatable = [...this.repeatable, this.latest];
-    this.disputed = inLastEofBit ? this.latestPlaced : undefined;
+    this.disputed = inLastEofBit && this.latestPlaced ? this.latest : undefined;
     this.inDoubt = true;
     this.onFrameStart();
   }
@@ -101,35 +105,37 @@ export class SoftDelivery {
 
   /** Any frame, soft or not, shows that nothing of higher priority was waiting at its SOF. Call it after `add`. */
   observe(priority: number, key: number, sofTick: number): void {
-    this.noRepeatUpTo(key, sofTick);
+    if (this.expectsRepeats) this.noRepeatUpTo(key, sofTick);
     if (priority > (this.inDoubt ? SOFT_BAND.lowest : SOFT_BAND.highest)) this.nothingOverdueAt(sofTick);
   }
 
   add(arrival: Arrival): void {
-    const { subject, header } = arrival;
+    const { subject, header, sofTick } = arrival;
     const deadline = this.deadlineOf(arrival);
-    const isSame = (copy: Copy) => copy.key === arrival.key && copy.header === header;
-    const earlier = this.setAside.find(isSame);
+    const copy = this.copyOf(arrival, deadline * this.quantumTicks, sofTick);
     const unseen = this.seen.add(subject, deadline * SEQUENCE_MODULUS + (header % SEQUENCE_MODULUS));
-    this.latest = { ...arrival, deadlineTick: deadline * this.quantumTicks };
-    const repeated = this.repeatable.some(isSame);
-    // The sender has moved on within one deadline, so the headers that it has used will soon come round again.
-    const { deadlineTick } = this.latest;
-    const isPast = (copy: Copy) => copy.subject === subject && copy.deadlineTick === deadlineTick;
-    if (this.repeatable.some(isPast)) this.repeatable = this.repeatable.filter((copy) => !isPast(copy));
-    if (earlier !== undefined) this.setAside = this.setAside.filter((copy) => copy !== earlier);
-    else if (!unseen || repeated) return;
-    this.latestPlaced = this.place(this.latest, arrival.sofTick);
+    this.latest = copy;
+    if (!(this.expectsRepeats ? this.settleRepeats(copy, unseen) : unseen)) return;
+    this.place(copy);
+    this.latestPlaced = true;
   }
 
   save(): Restore {
-    return restoreAll(checkpoint(this), this.seen.save());
+    return restoreAll(checkpoint(this, { waiting: this.waiting.slice() }), this.seen.save());
+  }
+
+  private get expectsRepeats(): boolean {
+    return this.repeatable.length + this.setAside.length > 0;
+  }
+
+  private get firstOrderTick(): number {
+    return this.waiting.length === 0 ? Infinity : this.waiting[0].orderTick;
   }
 
   /** When the bus will have been idle for long enough, and that is of use. */
   private get idleProofTick(): number {
     const bit = this.time.nominalTicks;
-    const firstTick = this.inDoubt ? 0 : (this.waiting[0]?.orderTick ?? Infinity);
+    const firstTick = this.inDoubt ? 0 : this.firstOrderTick;
     return Math.max(this.idleSinceTick + IDLE_BITS * bit, firstTick + bit);
   }
 
@@ -140,18 +146,36 @@ export class SoftDelivery {
     return unwrap(Math.floor(header / SEQUENCE_MODULUS), DEADLINE_MODULUS, latest);
   }
 
-  private place(copy: Copy, tick: number): Placed {
-    const placed = { ...copy, orderTick: Math.max(copy.deadlineTick, tick - LATENESS_QUANTA * this.quantumTicks) };
-    this.waiting = [...this.waiting, placed].sort(inOrder);
-    return placed;
+  /** A copy that takes its place at `tick`. */
+  private copyOf(arrival: Arrival, deadlineTick: number, tick: number): Copy {
+    return { arrival, deadlineTick, orderTick: Math.max(deadlineTick, tick - LATENESS_QUANTA * this.quantumTicks) };
+  }
+
+  private place(copy: Copy): void {
+    const { waiting } = this;
+    let at = waiting.length;
+    for (; at > 0 && comesAfter(waiting[at - 1], copy); at--) waiting[at] = waiting[at - 1];
+    waiting[at] = copy;
+  }
+
+  /** Matches a copy with those that may be repeated, and returns whether it is to have a place. */
+  private settleRepeats({ arrival, deadlineTick }: Copy, unseen: boolean): boolean {
+    const isSame = (copy: Copy) => copy.arrival.key === arrival.key && copy.arrival.header === arrival.header;
+    const earlier = this.setAside.find(isSame);
+    const repeated = this.repeatable.some(isSame);
+    // The sender has moved on within one deadline, so the headers that it has used will soon come round again.
+    const isPast = (copy: Copy) => copy.arrival.subject === arrival.subject && copy.deadlineTick === deadlineTick;
+    this.repeatable = this.repeatable.filter((copy) => !isPast(copy));
+    this.setAside = this.setAside.filter((copy) => copy !== earlier);
+    return earlier !== undefined || (unseen && !repeated);
   }
 
   /** Property P1. A copy that was set aside and is not repeated, since its sender died, is delivered after all. */
   private noRepeatUpTo(key: number, tick: number): void {
-    if (this.repeatable.length + this.setAside.length === 0) return;
-    for (const copy of this.setAside) if (copy.key <= key) this.place(copy, tick);
-    this.setAside = this.setAside.filter((copy) => copy.key > key);
-    this.repeatable = this.repeatable.filter((copy) => copy.key > key);
+    for (const { arrival, deadlineTick } of this.setAside)
+      if (arrival.key <= key) this.place(this.copyOf(arrival, deadlineTick, tick));
+    this.setAside = this.setAside.filter(({ arrival }) => arrival.key > key);
+    this.repeatable = this.repeatable.filter(({ arrival }) => arrival.key > key);
   }
 
   /** Rule SRTD: no node holds a message whose deadline is at or before `tick`. */
@@ -161,8 +185,6 @@ export class SoftDelivery {
   }
 
   private deliverUpTo(tick: number): void {
-    let count = 0;
-    while (count < this.waiting.length && this.waiting[count].orderTick <= tick) this.deliver(this.waiting[count++]);
-    if (count > 0) this.waiting = this.waiting.slice(count);
+    while (this.firstOrderTick <= tick) this.deliver((this.waiting.shift() as Copy).arrival);
   }
 }

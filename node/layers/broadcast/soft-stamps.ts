@@ -10,7 +10,7 @@ import {
 import type { CanMessage } from '../../../core/model/scenario.js';
 import type { Outgoing } from '../../can/outgoing.js';
 import type { StationContext } from '../../lockstep/station.js';
-import { type Catalogue, headerOf, withHeader } from './catalogue.js';
+import { type Catalogue, headerOf, restamped } from './catalogue.js';
 
 /** What a sender writes into a soft message's identifier and header. */
 export class SoftStamps {
@@ -75,7 +75,7 @@ export class SoftStamps {
     const { frame } = outgoing;
     return id === frame.id && header === headerOf(frame)
       ? outgoing
-      : outgoing.with({ frame: withHeader({ ...frame, id }, header) });
+      : outgoing.with({ frame: restamped(frame, id, header) });
   }
 
   /** In quanta. It lies after the moment of queueing (assumption A4), and after any deadline from before a restart. */
