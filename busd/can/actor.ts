@@ -88,7 +88,7 @@ export class Actor implements ControllerHost {
   }
 
   onSent(): void {
-    if (this.bid !== undefined) this.draft.bids.finish(this.bid);
+    if (this.bid !== undefined) this.draft.bids.sent(this.bid);
     this.onDelimiterEnd();
   }
 

@@ -1,3 +1,4 @@
+import type { Bid } from './bid.js';
 import type { NodeModel } from './node-model.js';
 
 /** The nodes as receivers of clean frames, summed up so that a frame costs the same however many they are. */
@@ -21,18 +22,22 @@ export class Audience {
     }
   }
 
-  /** Whether a frame from this node will be acknowledged, and flagged by nobody. */
-  accepts(sender: NodeModel, fd = false): boolean {
-    if (sender.badCrc || this.rejects) return false;
-    return fd ? this.fdReceivers > 1 && !this.rejectsFd : this.receivers > 1;
+  /** Whether a frame that these send together will be acknowledged, and flagged by nobody. */
+  accepts(senders: readonly Bid[]): boolean {
+    const { fd } = senders[0].offer;
+    if (this.rejects || (fd && this.rejectsFd)) return false;
+    for (const { node } of senders) if (node.badCrc) return false;
+    return (fd ? this.fdReceivers : this.receivers) > senders.length;
   }
 
   /** Counts a clean frame in everybody's favour. */
-  count(sender: NodeModel, fd = false): void {
-    sender.counters.transmitted();
+  count(senders: readonly Bid[]): void {
+    for (const { node } of senders) node.counters.transmitted();
     if (this.recovering.length === 0) return;
+    const { fd } = senders[0].offer;
     for (const node of this.recovering) {
-      if (node !== sender && (!fd || node.spec.fdSupport === 'full')) node.counters.received();
+      if ((!fd || node.spec.fdSupport === 'full') && !senders.some((bid) => bid.node === node))
+        node.counters.received();
     }
     this.recovering = this.recovering.filter(({ counters }) => counters.rec > 0);
   }

@@ -20,6 +20,8 @@ export class Bid {
   done = false;
   /** The instance of its subject before it, which a soft message never overtakes. */
   behind: Bid | undefined = undefined;
+  /** What is queued once it has been sent, each after the one before. */
+  sequels: Offer[] | undefined = undefined;
   private laxity: Laxity | undefined;
   /** When it last entered arbitration, if it has a laxity. */
   private tick = 0;

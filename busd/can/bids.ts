@@ -1,5 +1,5 @@
 import { REPEATING } from '../../core/link/offer.js';
-import type { Bid } from './bid.js';
+import { Bid } from './bid.js';
 import type { NodeModel } from './node-model.js';
 
 /** The frames that the nodes have yet to send in one guess. Time only moves forward here. */
@@ -7,7 +7,10 @@ export class Bids {
   private readonly ready: Bid[] = [];
   private next = 0;
 
-  constructor(private readonly all: Bid[]) {
+  constructor(
+    private readonly all: Bid[],
+    private readonly nodes: readonly NodeModel[],
+  ) {
     all.sort((a, b) => a.offer.readyTick - b.offer.readyTick);
   }
 
@@ -46,9 +49,16 @@ export class Bids {
     return this.all.find((bid) => bid.node === node && bid.offer.serial === serial);
   }
 
-  /** It was sent, or given up. */
-  finish(bid: Bid): void {
+  sent(bid: Bid): void {
     if (bid.offer.serial !== REPEATING) this.discard(bid);
+    let { sequels } = bid;
+    const offer = sequels?.shift();
+    if (offer === undefined) return;
+    for (const node of this.nodes) {
+      if (offer.queuedBy === 'sender' ? node !== bid.node : node === bid.node || node.spec.share) continue;
+      this.ready.push(Object.assign(new Bid(offer, node), { sequels }));
+      sequels = undefined;
+    }
   }
 
   discard(bid: Bid): void {

@@ -9,8 +9,13 @@ import type { Standing } from './standing.js';
 
 function addBids(bids: Bid[], node: NodeModel, offers: readonly Offer[], { fixedFrames }: Standing): void {
   const latest = offers.some(({ laxity }) => laxity) ? new Map<number, Bid>() : undefined;
+  let bid: Bid | undefined;
   for (const offer of offers) {
-    const bid = new Bid(offer, node);
+    if (offer.queuedBy !== undefined) {
+      if (bid !== undefined) (bid.sequels ??= []).push(offer);
+      continue;
+    }
+    bid = new Bid(offer, node);
     bids.push(bid);
     if (latest === undefined) continue;
     if (offer.laxity) bid.behind = latest.get(bid.address);
@@ -50,7 +55,7 @@ export class Draft {
       this.nodes.push(node);
       addBids(bids, node, member.offers, history.standingOf(member.index));
     }
-    this.bids = new Bids(bids);
+    this.bids = new Bids(bids, this.nodes);
     for (const event of history.events) {
       if (event.type === 'flip') this.flips.push({ offset: event.slot - window.start, seenBy: event.seenBy });
     }

@@ -43,7 +43,7 @@ export class CanForecast implements Forecast {
       }
       const winners = arbitrate(entrants);
       const sure = slot >= 0 && nextFlipSlot >= slot + ARBITRATION_SLOTS;
-      const clean = winners.length === 1 && sendClean(draft, winners[0], audience);
+      const clean = winners.length > 0 && sendClean(draft, winners, audience);
       if (clean || sure) {
         for (const bid of entrants) if (bid.node.spec.singleShot && !winners.includes(bid)) bids.discard(bid);
       }
@@ -64,18 +64,21 @@ function arbitrate(entrants: readonly Bid[]): readonly Bid[] {
 }
 
 /** Passes the frame and its intermission, if nothing will disturb them. Returns whether it did. */
-function sendClean(draft: Draft, bid: Bid, audience: Audience): boolean {
-  const { node, offer } = bid;
-  if (!audience.accepts(node, offer.fd)) return false;
-  const bits = bid.bits();
+function sendClean(draft: Draft, senders: readonly Bid[], audience: Audience): boolean {
+  if (!audience.accepts(senders)) return false;
+  const bits = senders[0].bits();
+  // Several nodes may relay one frame. Any others with the same key may collide.
+  for (let i = 1; i < senders.length; i++) if (senders[i].bits() !== bits) return false;
   if (bits === undefined) return false;
   const sof = draft.slot;
   if (draft.nextFlipSlot < sof + bits.length + INTERMISSION_BITS || (sof < 0 && !isUnderWay(draft, bits))) return false;
   draft.pass(bits.length + INTERMISSION_BITS, lay(draft.window, sof, bits));
   draft.frames++;
-  draft.bids.finish(bid);
-  audience.count(node, offer.fd);
-  node.endTransmission(sof + bits.length);
+  audience.count(senders);
+  for (const bid of senders) {
+    draft.bids.sent(bid);
+    bid.node.endTransmission(sof + bits.length);
+  }
   return true;
 }
 

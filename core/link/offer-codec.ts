@@ -5,6 +5,9 @@ const OFFER_HEADER = 7;
 /** The header's last number is a sum of these. A laxity follows the header, and then come the levels. */
 const FD = 1;
 const HAS_LAXITY = 2;
+/** Times the place of `queuedBy` in QUEUERS. */
+const QUEUED_BY = 4;
+const QUEUERS = [undefined, 'sender', 'receivers'] as const;
 const LAXITY_SIZE = 3;
 /** In bits. No frame or telegram of any protocol lies outside these. */
 const SHORTEST_OFFER = 11;
@@ -12,8 +15,9 @@ const LONGEST_OFFER = 4096;
 
 export function packOffers(offers: readonly Offer[]): Float64Array {
   const numbers: number[] = [];
-  for (const { serial, readyTick, rank, key, length, dataPhaseFrom, levels, fd, laxity } of offers) {
-    numbers.push(serial, readyTick, rank, key, length, dataPhaseFrom, (fd ? FD : 0) + (laxity ? HAS_LAXITY : 0));
+  for (const { serial, readyTick, rank, key, length, dataPhaseFrom, levels, fd, laxity, queuedBy } of offers) {
+    const flags = (fd ? FD : 0) + (laxity ? HAS_LAXITY : 0) + (queuedBy ? QUEUED_BY * QUEUERS.indexOf(queuedBy) : 0);
+    numbers.push(serial, readyTick, rank, key, length, dataPhaseFrom, flags);
     if (laxity) numbers.push(laxity.latestStartTick, laxity.quantumTicks, laxity.deadline);
     for (let i = 0; i < wordsFor(length); i++) numbers.push(levels[i]);
   }
@@ -43,7 +47,7 @@ export function unpackOffers(numbers: Float64Array): Offer[] {
       dataPhaseFrom >= 0 &&
       dataPhaseFrom < 64 &&
       flags >= 0 &&
-      flags <= FD + HAS_LAXITY &&
+      flags < QUEUED_BY * QUEUERS.length &&
       end <= numbers.length
     )) {
       throw new RangeError('an offer is no frame');
@@ -54,7 +58,7 @@ export function unpackOffers(numbers: Float64Array): Offer[] {
     // prettier-ignore
     offers.push({
       serial: numbers[at], readyTick: numbers[at + 1], rank: numbers[at + 2], key: numbers[at + 3],
-      length, dataPhaseFrom, levels, fd: (flags & FD) !== 0, laxity,
+      length, dataPhaseFrom, levels, fd: (flags & FD) !== 0, laxity, queuedBy: QUEUERS[Math.floor(flags / QUEUED_BY)],
     });
     at = end;
   }

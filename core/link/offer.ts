@@ -16,6 +16,11 @@ export interface Offer {
   readonly fd?: boolean;
   /** The frame's priority is set anew for each arbitration, and its rank is then its key. */
   readonly laxity?: Laxity;
+  /**
+   * It is queued once the offer before it in the list has been sent: by the same node, or by all that receive that
+   * frame. It has that offer's serial, so the two lapse together.
+   */
+  readonly queuedBy?: 'sender' | 'receivers';
 }
 
 /** The serial of an offer that is made again each time it has been sent. */

@@ -1,37 +1,61 @@
-import { arbitrationKey, type Frame } from '../../core/can/frame.js';
-import { encodeFrame } from '../../core/can/frame-encoder.js';
+import type { Frame } from '../../core/can/frame.js';
 import { NO_MESSAGE } from '../../core/link/events.js';
-import { type Offer, REPEATING } from '../../core/link/offer.js';
+import { type Laxity, type Offer, REPEATING } from '../../core/link/offer.js';
 import type { Mailbox } from '../transmit/mailbox.js';
-import type { Outgoing } from './outgoing.js';
+import { Outgoing } from './outgoing.js';
 
 const MOST_QUEUED_HINTS = 1024;
 /** Behind every frame that a mailbox ranks. */
 const LAST_RANK = 2 ** 52;
 
+/** A frame that a layer queues in answer to another. */
+export interface Sequel {
+  readonly frame: Frame;
+  readonly queuedBy: NonNullable<Offer['queuedBy']>;
+}
+
+export interface SequelSource {
+  /** For hints only: what follows once this frame has been sent, each in answer to the one before. */
+  sequelsOf?(outgoing: Outgoing): readonly Sequel[];
+}
+
 /** Hints at the frames in a mailbox, of which one may be `repeating`, and at those `upcoming`. */
-export function hintsAt(mailbox: Mailbox<Outgoing>, upcoming: readonly Outgoing[], repeating?: Outgoing): Offer[] {
+export function hintsAt(
+  mailbox: Mailbox<Outgoing>,
+  upcoming: readonly Outgoing[],
+  repeating: Outgoing | undefined,
+  layer: SequelSource | undefined,
+): Offer[] {
   const offers: Offer[] = [];
   /** With more jitter than period, an instance still waits for the one before it. */
   const readyTicks = new Map<number, number>();
   for (const next of mailbox.queue.slice(0, MOST_QUEUED_HINTS).concat(upcoming)) {
-    const { key, frame, message } = next;
-    const { length, dataPhaseFrom, levels } = next.encoded;
-    const readyTick = Math.max(mailbox.hintReadyTick(next), readyTicks.get(message) ?? 0);
-    if (message !== NO_MESSAGE) readyTicks.set(message, readyTick);
+    const readyTick = Math.max(mailbox.hintReadyTick(next), readyTicks.get(next.message) ?? 0);
+    if (next.message !== NO_MESSAGE) readyTicks.set(next.message, readyTick);
     const serial = next === repeating ? REPEATING : next.serial;
-    const rank = mailbox.hintRank(next);
-    const laxity = mailbox.hintLaxity(next);
-    offers.push({ serial, readyTick, rank, key, length, dataPhaseFrom, levels, fd: frame.fd, laxity });
+    offers.push(toOffer(next, serial, readyTick, mailbox.hintRank(next), mailbox.hintLaxity(next)));
+    if (layer?.sequelsOf === undefined) continue;
+    for (const { frame, queuedBy } of layer.sequelsOf(next)) {
+      const sequel = frame === next.frame ? next : new Outgoing({ serial, frame, readyTick });
+      offers.push(toOffer(sequel, serial, readyTick, mailbox.hintRank(sequel), undefined, queuedBy));
+    }
   }
   return offers;
 }
 
 /** Hints at frames that will leave in this order, after all that is in the mailbox. */
 export function hintsBehindQueue(frames: readonly Frame[], readyTick: number): Offer[] {
-  return frames.map((frame, i) => {
-    const { length, dataPhaseFrom, levels } = encodeFrame(frame);
-    const key = arbitrationKey(frame);
-    return { serial: 0, readyTick, rank: LAST_RANK + i, key, length, dataPhaseFrom, levels, fd: frame.fd };
-  });
+  return frames.map((frame, i) => toOffer(new Outgoing({ serial: 0, frame, readyTick }), 0, readyTick, LAST_RANK + i));
+}
+
+function toOffer(
+  { key, frame, encoded }: Outgoing,
+  serial: number,
+  readyTick: number,
+  rank: number,
+  laxity?: Laxity,
+  queuedBy?: Offer['queuedBy'],
+): Offer {
+  const { length, dataPhaseFrom, levels } = encoded;
+  return { serial, readyTick, rank, key, length, dataPhaseFrom, levels, fd: frame.fd, laxity, queuedBy };
 }

@@ -9,11 +9,11 @@ import { Mailbox, type OnDrop } from '../transmit/mailbox.js';
 import type { Released } from '../transmit/queued.js';
 import { Transmitter } from '../transmit/transmitter.js';
 import { createRealMailbox } from './controllers.js';
-import { hintsAt, hintsBehindQueue } from './hints.js';
+import { hintsAt, hintsBehindQueue, type SequelSource } from './hints.js';
 import { Outgoing } from './outgoing.js';
 
 /** What a layer above the controller may do with the frames that a node sends. */
-export interface FrameShaper {
+export interface FrameShaper extends SequelSource {
   createMailbox?(onDrop: OnDrop<Outgoing>): Mailbox<Outgoing>;
   /** Turns an instance of a broadcast message into its frame. It must be pure, since hints call it ahead of time. */
   wrap?(outgoing: Outgoing, instance: number): Outgoing;
@@ -131,7 +131,7 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
   }
 
   offers(horizonTick: number): Offer[] {
-    return hintsAt(this.mailbox, this.traffic.upcoming(horizonTick), this.babble);
+    return hintsAt(this.mailbox, this.traffic.upcoming(horizonTick), this.babble, this.layer);
   }
 
   offersBehindQueue(frames: readonly Frame[], readyTick: number): Offer[] {

@@ -4,6 +4,7 @@ import { checkpoint, type Restore } from '../../../core/checkpoint.js';
 import type { Transmission } from '../../../core/link/events.js';
 import { BASELINE_DATA, BASELINE_SEQUENCE_MODULUS, baselineId } from '../../../core/model/broadcast-format.js';
 import type { BroadcastSpec, CanMessage, Subject } from '../../../core/model/scenario.js';
+import type { Sequel } from '../../can/hints.js';
 import type { Outgoing } from '../../can/outgoing.js';
 import type { Layer, LayerPort } from '../layer.js';
 import { Catalogue, frameOf } from './catalogue.js';
@@ -27,6 +28,11 @@ interface Held {
 
 /** A sighting is forgotten after this many timeouts, so that a sequence number can come round again. */
 const MEMORY_TIMEOUTS = 16;
+
+/** RELCAN's CONFIRM or TOTCAN's ACCEPT. */
+function controlFrameFor({ id }: Frame): Frame {
+  return makeFrame({ id: id & ~BASELINE_DATA, extended: true, remote: true });
+}
 
 /** EDCAN, RELCAN and TOTCAN of Rufino and others, from second-hand descriptions. They ignore a message's class. */
 export class BaselineBroadcast implements Layer {
@@ -68,6 +74,17 @@ export class BaselineBroadcast implements Layer {
     return this.port.sender.queueBroadcast(message, payload);
   }
 
+  sequelsOf({ frame, stream }: Outgoing): Sequel[] {
+    const { scheme, omissionDegree } = this.spec;
+    // What this node relays of others' is not answered again.
+    if (stream === 'plain' || this.catalogue.ofFrame(frame)?.message.sender !== this.port.context.plan.node.name)
+      return [];
+    const control = scheme === 'edcan' || frame.remote ? undefined : controlFrameFor(frame);
+    const sequels: Sequel[] = control ? [{ frame: control, queuedBy: 'sender' }] : [];
+    if (scheme !== 'relcan' && omissionDegree > 0) sequels.push({ frame: control ?? frame, queuedBy: 'receivers' });
+    return sequels;
+  }
+
   onFrame(frame: Frame, own: Outgoing | undefined): boolean {
     const subject = this.catalogue.ofFrame(frame);
     if (subject === undefined) return false;
@@ -100,10 +117,9 @@ export class BaselineBroadcast implements Layer {
       else if (!original) this.held = [...this.held, held];
     }
     if (!original || scheme === 'edcan') return;
-    sender.queueControl(makeFrame({ id: frame.id & ~BASELINE_DATA, extended: true, remote: true }));
+    sender.queueControl(controlFrameFor(frame));
   }
 
-  /** RELCAN's CONFIRM or TOTCAN's ACCEPT. */
   private onControl(frame: Frame, spread: boolean): void {
     const isFor = (held: Held) => held.frame.id === (frame.id | BASELINE_DATA);
     if (this.spec.scheme !== 'totcan') {
