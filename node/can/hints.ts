@@ -19,7 +19,7 @@ export interface SequelSource {
   sequelsOf?(outgoing: Outgoing): readonly Sequel[];
 }
 
-/** Hints at the frames in a mailbox, of which one may be `repeating`, and at those `upcoming`. */
+/** Hints at the frames in a mailbox, of which one may be `repeating`, and at those `upcoming`, message by message. */
 export function hintsAt(
   mailbox: Mailbox<Outgoing>,
   upcoming: readonly Outgoing[],
@@ -27,18 +27,28 @@ export function hintsAt(
   layer: SequelSource | undefined,
 ): Offer[] {
   const offers: Offer[] = [];
-  /** With more jitter than period, an instance still waits for the one before it. */
-  const readyTicks = new Map<number, number>();
-  for (const next of mailbox.queue.slice(0, MOST_QUEUED_HINTS).concat(upcoming)) {
-    const readyTick = Math.max(mailbox.hintReadyTick(next), readyTicks.get(next.message) ?? 0);
-    if (next.message !== NO_MESSAGE) readyTicks.set(next.message, readyTick);
+  const hint = (next: Outgoing, earliestTick: number): number => {
+    const readyTick = Math.max(mailbox.hintReadyTick(next), earliestTick);
     const serial = next === repeating ? REPEATING : next.serial;
     offers.push(toOffer(next, serial, readyTick, mailbox.hintRank(next), mailbox.hintLaxity(next)));
-    if (layer?.sequelsOf === undefined) continue;
+    if (layer?.sequelsOf === undefined) return readyTick;
     for (const { frame, queuedBy } of layer.sequelsOf(next)) {
       const sequel = frame === next.frame ? next : new Outgoing({ serial, frame, readyTick });
       offers.push(toOffer(sequel, serial, readyTick, mailbox.hintRank(sequel), undefined, queuedBy));
     }
+    return readyTick;
+  };
+  // With more jitter than period, an instance still waits for the one before it.
+  const queuedTicks = new Map<number, number>();
+  for (const next of mailbox.queue.slice(0, MOST_QUEUED_HINTS)) {
+    const readyTick = hint(next, queuedTicks.get(next.message) ?? 0);
+    if (next.message !== NO_MESSAGE) queuedTicks.set(next.message, readyTick);
+  }
+  let message = NO_MESSAGE;
+  let readyTick = 0;
+  for (const next of upcoming) {
+    readyTick = hint(next, next.message === message ? readyTick : 0);
+    message = next.message;
   }
   return offers;
 }
