@@ -135,13 +135,14 @@ export class Actor implements ControllerHost {
     if (bid === undefined) return undefined;
     const encoded = bid.encode();
     if (encoded === undefined) bids.discard(bid);
-    return encoded && !this.isRefuted(encoded, sof) ? encoded : undefined;
+    return encoded && sof < 0 && this.isRefuted(encoded, sof) ? undefined : encoded;
   }
 
   /** Had the node sent this frame, it would have met a bit error by now, and reported the attempt. */
   private isRefuted({ levels }: EncodedFrame, sof: number): boolean {
-    const { history, window, nextFlipSlot } = this.draft;
-    for (let slot = sof; slot < Math.min(0, nextFlipSlot); slot++) {
+    const { history, window } = this.draft;
+    const until = Math.min(0, this.draft.firstFlipFrom(sof));
+    for (let slot = sof; slot < until; slot++) {
       const level = history.levelIn(window.start + slot);
       if (level !== levelAt(levels, slot - sof)) return level === RECESSIVE;
     }

@@ -2,6 +2,10 @@ import { REPEATING } from '../../core/link/offer.js';
 import { Bid } from './bid.js';
 import type { NodeModel } from './node-model.js';
 
+const NONE: readonly Bid[] = [];
+/** Where each node's bid is among the entrants. Stale entries are harmless, and spare a search. */
+const places: number[] = [];
+
 /** The frames that the nodes have yet to send in one guess. Time only moves forward here. */
 export class Bids {
   private readonly ready: Bid[] = [];
@@ -24,7 +28,8 @@ export class Bids {
   }
 
   /** What would enter an arbitration in this slot: of each node that may send, the queued bid of the lowest rank. */
-  entrants(slot: number, tick: number): Bid[] {
+  entrants(slot: number, tick: number): readonly Bid[] {
+    if (this.ready.length === 0) return NONE;
     const entrants: Bid[] = [];
     for (const bid of this.ready) {
       const { node } = bid;
@@ -67,6 +72,3 @@ export class Bids {
     if (at >= 0) this.ready.splice(at, 1);
   }
 }
-
-/** Where each node's bid is among the entrants. Stale entries are harmless, and spare a search. */
-const places: number[] = [];

@@ -66,6 +66,11 @@ export class Draft {
     return this.flipsTaken < this.flips.length ? this.flips[this.flipsTaken].offset : Infinity;
   }
 
+  /** The first slot from `slot` on that flips, whether the guess has passed it or not. */
+  firstFlipFrom(slot: number): number {
+    return this.flips.find(({ offset }) => offset >= slot)?.offset ?? Infinity;
+  }
+
   takeFlip(): Flip {
     return this.flips[this.flipsTaken++];
   }

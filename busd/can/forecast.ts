@@ -11,7 +11,7 @@ import { Draft } from './draft.js';
 import { History } from './history.js';
 import { Rehearsal } from './rehearsal.js';
 
-/** Lays the nodes' offers end to end in the order that arbitration would. All but clean frames it has rehearsed. */
+/** Lays the nodes' offers end to end in the order that arbitration would. It rehearses all but clean frames. */
 export class CanForecast implements Forecast {
   readonly foreseesFlips = true;
 
@@ -42,9 +42,10 @@ export class CanForecast implements Forecast {
         continue;
       }
       const winners = arbitrate(entrants);
+      // With a flip in it, or on the bus already, an arbitration may go otherwise.
       const sure = slot >= 0 && nextFlipSlot >= slot + ARBITRATION_SLOTS;
       const clean = winners.length > 0 && sendClean(draft, winners, audience);
-      if (clean || sure) {
+      if ((clean || sure) && entrants.length > winners.length) {
         for (const bid of entrants) if (bid.node.spec.singleShot && !winners.includes(bid)) bids.discard(bid);
       }
       if (clean) continue;
