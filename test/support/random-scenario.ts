@@ -136,3 +136,59 @@ export const ALL_FAULTS = [
   'flip', 'noise', 'burst', 'stuck', 'crash', 'restart', 'transmitter-failure', 'receiver-failure',
   'overload', 'babble', 'cut', 'recover',
 ];
+
+/** Many flips that are known ahead, some in one slot, among other faults that cut windows short before them. */
+export function flippedScenario(seed) {
+  const base = [
+    () => randomScenario(seed, { kinds: ALL_FAULTS }),
+    () => randomScenario(seed, { fd: true }),
+    () => layeredScenario(seed),
+    () => mixedScenario(seed),
+  ][seed % 4]();
+  const random = new Random(seed + 2 ** 20);
+  const names = Object.keys(base.nodes);
+  const seenBy = () =>
+    random.below(2) === 0 ? { seenBy: [...new Set([random.pick(names), random.pick(names)])] } : {};
+  const places = [() => ({ at: `${random.below(5e6)}ns` }), () => ({ slot: random.below(2500) })];
+  const effects = [
+    () => ({ kind: 'flip' }),
+    () => ({ kind: 'burst', duration: `${random.pick([100, 1500, 20_000, 90_000])}ns` }),
+    () => ({ kind: 'noise', bitErrorRate: random.pick([1e-3, 1e-2]), duration: `${1 + random.below(3000)}us` }),
+  ];
+  for (let count = 2 + random.below(8); count > 0; count--) {
+    const place = random.pick(places)();
+    for (let twins = random.pick([1, 1, 2, 3]); twins > 0; twins--)
+      base.faults.push({ ...random.pick(effects)(), ...place, ...seenBy() });
+  }
+  return base;
+}
+
+/** Soft messages that wait for each other, several to a node, with hard and plain ones beside them. It has no faults. */
+export function softScenario(seed, duration = '8ms') {
+  const random = new Random(seed);
+  const fd = seed % 3 === 0;
+  const names = ['a', 'b', 'c', 'd'].slice(0, 2 + random.below(3));
+  const counts = names.map(() => 1 + random.below(3));
+  // A frame takes some 140 us, so they load the bus by 40% to 80%.
+  const periodUs = counts.reduce((sum, count) => sum + count) * (180 + random.below(170));
+  const soft = (name, id) => ({
+    name: `${name}${id}`,
+    class: 'soft',
+    id,
+    ...(fd && random.below(2) === 0
+      ? { fd: true, brs: true, bytes: random.pick([6, 18]) }
+      : { bytes: random.below(7) }),
+    period: `${periodUs + random.below(99)}us`,
+    offset: `${random.below(300)}us`,
+    jitter: `${random.pick([0, 0, 150])}us`,
+    // The longest deadline sets the quantum.
+    deadline: random.pick(['300us', '1ms', '2ms', '2500us', '9ms', '300ms']),
+  });
+  const nodes = Object.fromEntries(
+    names.map((name, i) => [name, { messages: Array.from({ length: counts[i] }, (_, id) => soft(name, id + 1)) }]),
+  );
+  if (seed % 2 === 0) nodes.a.messages.push({ name: 'hard', class: 'hard', id: 9, bytes: 2, period: '4ms' });
+  if (seed % 5 < 2) nodes.b.messages.push({ name: 'plain', id: 0x700, bytes: 2, period: '3ms' });
+  if (seed % 4 < 2) nodes.s = { share: true };
+  return { bus: { bitrate: '1M', ...(fd && { dataBitrate: '4M' }) }, duration, seed, nodes, faults: [] };
+}

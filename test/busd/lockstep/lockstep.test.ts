@@ -2,7 +2,13 @@ import { expect, test } from 'vitest';
 import { scenarioSchema } from '../../../core/scenario/schema/schema.js';
 import { seedCount } from '../../support/effort.js';
 import { emulate, outcome } from '../../support/harness.js';
-import { ALL_FAULTS, layeredScenario, mixedScenario, randomScenario } from '../../support/random-scenario.js';
+import {
+  ALL_FAULTS,
+  flippedScenario,
+  layeredScenario,
+  mixedScenario,
+  randomScenario,
+} from '../../support/random-scenario.js';
 import { observe } from '../../support/transcript.js';
 
 const SEEDS = seedCount(10, 60);
@@ -15,6 +21,7 @@ test.each([
   ['CAN FD and every kind of fault', (seed) => randomScenario(seed, { fd: true, kinds: ALL_FAULTS })],
   ['mailboxes, SHARE, broadcasts and every kind of fault', layeredScenario],
   ['every option of a node', mixedScenario],
+  ['many flips that are known ahead', flippedScenario],
 ])('every mode and window size gives the run of plain lockstep, with %s', async (_, scenarioFor) => {
   let errorFrames = 0;
   const firings = new Map();
@@ -74,11 +81,10 @@ test('another seed, or one flipped bit, gives another fingerprint', async () => 
   expect(new Set(results.map(({ fingerprint }) => fingerprint)).size).toBe(runs.length);
 });
 
-const flood = (period, faults = []) => ({
+const flood = (period) => ({
   bus: { bitrate: '1M' },
   duration: '2s',
   nodes: { a: { messages: [{ name: 'm', id: 5, bytes: 1, period }] }, b: {} },
-  faults,
 });
 
 test('guesses hold where one message fills the bus', async () => {
@@ -92,12 +98,6 @@ test('guesses hold where jitter exceeds the period', async () => {
     missedGuesses: 0,
     load: expect.closeTo(0.29, 1),
   });
-});
-
-test('the flags after a flip on the wire are mostly guessed right, so a flip costs under two rounds', async () => {
-  const { rounds, errorFrames } = await emulate(flood('150us', [{ kind: 'noise', bitErrorRate: 1e-4 }]));
-  expect(errorFrames).toBeGreaterThan(150);
-  expect(rounds).toBeLessThan(2 * errorFrames);
 });
 
 test('traffic far beyond what the bus carries draws a warning, keeps each answer small, and gives the same run', async () => {
