@@ -12,6 +12,8 @@ export interface Effect {
   readonly lasting?: boolean;
 }
 
+const MOST_HINTS = 1024;
+
 /** The effects that a node's latency still holds back. They are added in the order in which they fall due. */
 export class Effects {
   private waiting: readonly { readonly dueTick: number; readonly effect: Effect }[] = [];
@@ -41,9 +43,9 @@ export class Effects {
     while (this.clock.tick >= this.dueTick) this.waiting[this.next++].effect.apply();
   }
 
-  /** The frames to come before `horizonTick`, up to `most` of them. */
-  upcoming(horizonTick: number, most: number): Outgoing[] {
-    const soon = this.waiting.slice(this.next, this.next + most).filter(({ dueTick }) => dueTick < horizonTick);
+  /** The frames to come before `horizonTick`. */
+  upcoming(horizonTick: number): Outgoing[] {
+    const soon = this.waiting.slice(this.next, this.next + MOST_HINTS).filter(({ dueTick }) => dueTick < horizonTick);
     return soon.flatMap(({ dueTick, effect }) => effect.preview?.(dueTick) ?? []);
   }
 

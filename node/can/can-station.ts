@@ -134,13 +134,9 @@ export class CanStation implements Station, ControllerHost, LayerPort {
   }
 
   offers(horizonTick: number): Offer[] {
-    if (this.controller.counters.busOff) return [];
-    const offers = this.sender.offers(horizonTick);
-    for (const { serial, readyTick, key, encoded } of this.hosted?.effects.upcoming(horizonTick, 1024) ?? []) {
-      const { length, dataPhaseFrom, levels } = encoded;
-      offers.push({ serial, readyTick, rank: key, key, length, dataPhaseFrom, levels });
-    }
-    return offers;
+    return this.controller.counters.busOff
+      ? []
+      : this.sender.offers(horizonTick, this.hosted?.effects.upcoming(horizonTick));
   }
 
   lateOffers(tick: number): Offer[] {

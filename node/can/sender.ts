@@ -130,8 +130,9 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
     else this.mailbox.interrupt(field);
   }
 
-  offers(horizonTick: number): Offer[] {
-    return hintsAt(this.mailbox, this.traffic.upcoming(horizonTick), this.babble, this.layer);
+  /** `delayed` are the frames that the application's latency still holds back. */
+  offers(horizonTick: number, delayed: readonly Outgoing[] = []): Offer[] {
+    return hintsAt(this.mailbox, this.traffic.upcoming(horizonTick).concat(delayed), this.babble, this.layer);
   }
 
   offersBehindQueue(frames: readonly Frame[], readyTick: number): Offer[] {
