@@ -90,7 +90,7 @@ export class ApplicationPort {
       throw new RangeError(`The scenario sends ${name}. For a program to do so, it must have no "period" or "at".`);
     }
     this.perform({ apply: () => this.reportUnrecordable('broadcast a message') });
-    if (reserved) return void this.perform({ apply: () => this.layer?.broadcast?.(message, payload) });
+    if (reserved) return void this.perform({ apply: () => this.layer?.setHardPayload?.(message, payload) });
     const serial = (this.lastSerial -= 2);
     this.perform({
       preview: (readyTick) => this.sender.releaseBroadcast(message, payload, serial, readyTick),

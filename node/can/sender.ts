@@ -68,7 +68,7 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
   }
 
   /** This and the next two return the serial. */
-  queueBroadcast(message: CanMessage, data: Uint8Array, serial = this.newSerial()): number {
+  queueBroadcast(message: CanMessage, data: Uint8Array, serial: number): number {
     const outgoing = this.releaseBroadcast(message, data, serial, this.context.clock.tick);
     this.broadcasts = new Map(this.broadcasts).set(message.index, (this.broadcasts.get(message.index) ?? 0) + 1);
     return this.enqueue(outgoing);

@@ -29,8 +29,8 @@ export interface Layer extends FrameShaper {
   wake?(): void;
   /** It has no use for `onFrameStart`, `onFrame` or `onIdle`, and no frame is delivered. */
   readonly ignoresGoodFrames?: boolean;
-  /** From the application. Returns the serial, if a frame was queued. */
-  broadcast?(message: CanMessage, payload: Uint8Array): number | undefined;
+  /** From the application: what a hard message's reservations carry from now on. */
+  setHardPayload?(message: CanMessage, payload: Uint8Array): void;
   onFrameStart?(): void;
   /** A frame was accepted, or `own` was sent. Returns true if it is the layer's, and no plain frame to deliver. */
   onFrame(frame: Frame, own: Outgoing | undefined): boolean;

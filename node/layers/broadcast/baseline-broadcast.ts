@@ -3,7 +3,7 @@ import { type Frame, makeFrame } from '../../../core/can/frame.js';
 import { checkpoint, type Restore } from '../../../core/checkpoint.js';
 import type { Transmission } from '../../../core/link/events.js';
 import { BASELINE_DATA, BASELINE_SEQUENCE_MODULUS, baselineId } from '../../../core/model/broadcast-format.js';
-import type { BroadcastSpec, CanMessage, Subject } from '../../../core/model/scenario.js';
+import type { BroadcastSpec, Subject } from '../../../core/model/scenario.js';
 import type { Sequel } from '../../can/hints.js';
 import type { Outgoing } from '../../can/outgoing.js';
 import type { Layer, LayerPort } from '../layer.js';
@@ -68,21 +68,6 @@ export class BaselineBroadcast implements Layer {
     const subject = this.catalogue.ofMessage(outgoing.message);
     const id = baselineId(subject, instance % BASELINE_SEQUENCE_MODULUS);
     return outgoing.with({ stream: subject.message.class, frame: frameOf(subject, id, [], outgoing.frame.data) });
-  }
-
-  broadcast(message: CanMessage, payload: Uint8Array): number {
-    return this.port.sender.queueBroadcast(message, payload);
-  }
-
-  sequelsOf({ frame, stream }: Outgoing): Sequel[] {
-    const { scheme, omissionDegree } = this.spec;
-    // What this node relays of others' is not answered again.
-    if (stream === 'plain' || this.catalogue.ofFrame(frame)?.message.sender !== this.port.context.plan.node.name)
-      return [];
-    const control = scheme === 'edcan' || frame.remote ? undefined : controlFrameFor(frame);
-    const sequels: Sequel[] = control ? [{ frame: control, queuedBy: 'sender' }] : [];
-    if (scheme !== 'relcan' && omissionDegree > 0) sequels.push({ frame: control ?? frame, queuedBy: 'receivers' });
-    return sequels;
   }
 
   onFrame(frame: Frame, own: Outgoing | undefined): boolean {

@@ -1,6 +1,6 @@
 import type { Place } from '../../../core/can/fields.js';
 import { arbitrationKey, EOF_BITS, type Frame } from '../../../core/can/frame.js';
-import { type Restore, restoreAll } from '../../../core/checkpoint.js';
+import { checkpoint, type Restore, restoreAll } from '../../../core/checkpoint.js';
 import { deadlineId, HARD_PRIORITY, HEADER_BYTES, priorityOf } from '../../../core/model/broadcast-format.js';
 import { originNs } from '../../../core/model/releases.js';
 import type { BroadcastSpec, CanMessage } from '../../../core/model/scenario.js';
@@ -20,8 +20,8 @@ export class DeadlineBroadcast implements Layer {
   private readonly hard: HardDelivery;
   private readonly soft: SoftDelivery;
   private readonly stamps: SoftStamps;
-  /** Set by the application, which is never rolled back. */
-  private readonly hardPayloads = new Map<number, Uint8Array>();
+  /** Set by the application. */
+  private hardPayloads: ReadonlyMap<number, Uint8Array> = new Map();
 
   constructor(
     private readonly port: LayerPort,
@@ -77,9 +77,8 @@ export class DeadlineBroadcast implements Layer {
     });
   }
 
-  broadcast(message: CanMessage, payload: Uint8Array): number | undefined {
-    if (message.class === 'hard') return void this.hardPayloads.set(message.index, payload);
-    return this.port.sender.queueBroadcast(message, payload);
+  setHardPayload(message: CanMessage, payload: Uint8Array): void {
+    this.hardPayloads = new Map(this.hardPayloads).set(message.index, payload);
   }
 
   onFrameStart(): void {
@@ -117,6 +116,6 @@ export class DeadlineBroadcast implements Layer {
   }
 
   save(): Restore {
-    return restoreAll(this.hard.save(), this.soft.save());
+    return restoreAll(checkpoint(this), this.hard.save(), this.soft.save());
   }
 }
