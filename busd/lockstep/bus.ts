@@ -20,7 +20,7 @@ import { Timeline } from '../../core/wire/timeline.js';
 import { Cable } from '../faults/cable.js';
 import { Injector } from '../faults/injector.js';
 import type { Commit } from '../observe/commit.js';
-import { type BusEvent, stamp } from '../observe/events.js';
+import { type BusEvent, inOrderOfCause, stamp } from '../observe/events.js';
 import { fingerprintOf, LineHash } from './fingerprint.js';
 import { flipLevels, flippedSlots, NO_FLIPS } from './flips.js';
 import type { Forecast } from './forecast.js';
@@ -28,12 +28,6 @@ import type { Member } from './member.js';
 import { snapshotsOf } from './snapshot.js';
 import { WindowPolicy } from './window-policy.js';
 import type { Segment } from './wiring.js';
-
-/** Within a slot, what explains an error comes before its consequences. */
-function precedence(event: BusEvent): number {
-  if (event.type === 'error') return event.transmitter ? 1 : 2;
-  return event.type === 'attempt' ? 0 : 3;
-}
 
 /** A node that alone sees some slots flipped gets a view of its own. */
 function withOwnFlips(guess: Guess, offsets: readonly number[]): Guess {
@@ -203,7 +197,7 @@ export class Bus {
     };
   }
 
-  /** Takes over slots that were settled without a guess. They are free of faults, on a whole cable, and end recessive. */
+  /** Takes over slots that were settled without a guess. They are free of faults, and the cable is whole. */
   adopt({ start, count, timeline, wire, events }: Commit, rate: Line | undefined): void {
     const [segment] = this.cable.segments;
     this.wireHash.add(wire, start, count);
@@ -314,7 +308,7 @@ export class Bus {
         ? member.drive.offers.filter(({ serial }) => !finished.has(serial))
         : member.drive.offers;
     }
-    return events.sort((a, b) => a.slot - b.slot || precedence(a) - precedence(b));
+    return events.sort(inOrderOfCause);
   }
 
   private fire(events: readonly BusEvent[], endTick: number): void {
