@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
 import { InputError } from '../../core/input-error.js';
 import { decodeFromDaemon, encodeDrive, encodeHello } from '../../core/link/codec.js';
-import { type Guess, LINK_VERSION } from '../../core/link/messages.js';
+import { type Drive, type Guess, LINK_VERSION } from '../../core/link/messages.js';
 import type { NodePlan } from '../../core/link/plan.js';
 import type { StationFactory } from '../lockstep/station.js';
 import { Stepper } from '../lockstep/stepper.js';
@@ -75,13 +75,19 @@ function attend({ url, name, share = false, token, stationFor, signal }: ClientO
   const abort = () => socket.terminate();
   signal?.addEventListener('abort', abort);
 
-  async function handle(bytes: Buffer): Promise<void> {
+  function answer(drive: Drive): void {
+    if (external) for (const event of drive.events) if (event.type === 'failed') failure = event.text;
+    socket.send(encodeDrive(drive));
+  }
+
+  /** Returns a promise only while the node's program is running. The daemon asks nothing more until it has the answer. */
+  function handle(bytes: Buffer): Promise<void> | undefined {
     const message = decodeFromDaemon(bytes, previous);
     if (message.type === 'guess' && stepper !== undefined) {
       previous = message.guess;
-      const drive = await stepper.exchange(message.guess);
-      for (const event of drive.events) if (event.type === 'failed' && external) failure = event.text;
-      socket.send(encodeDrive(drive));
+      const drive = stepper.exchange(message.guess);
+      if (drive instanceof Promise) return drive.then(answer);
+      answer(drive);
     } else if (message.type === 'welcome') {
       external = message.plan.node.external;
       stepper = new Stepper(message.plan, stationFor(message.plan));
@@ -91,6 +97,7 @@ function attend({ url, name, share = false, token, stationFor, signal }: ClientO
     } else if (message.type === 'end') {
       ended = true;
     }
+    return undefined;
   }
 
   return new Promise<Parting>((resolve, reject) => {
@@ -101,7 +108,13 @@ function attend({ url, name, share = false, token, stationFor, signal }: ClientO
     socket.on('open', () =>
       socket.send(encodeHello({ type: 'hello', version: LINK_VERSION, name, share, pid: process.pid })),
     );
-    socket.on('message', (bytes: Buffer) => (handling = handling.then(() => handle(bytes)).catch(fail)));
+    socket.on('message', (bytes: Buffer) => {
+      try {
+        handling = handle(bytes)?.catch(fail) ?? handling;
+      } catch (error) {
+        fail(error);
+      }
+    });
     socket.on('unexpected-response', (_request, { statusCode }) => {
       if (statusCode === 401 && secret !== undefined) {
         fail(new InputError(url, 'the daemon refused the token', "Set BITSLOT_TOKEN to the daemon's token."));
