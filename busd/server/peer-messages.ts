@@ -30,7 +30,6 @@ const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
   event('error', { error: z.enum(ERROR_KINDS), field: z.enum(PLACES), bit: natural, transmitter: flag, passive: flag }),
   event('overload', { field: z.enum(PLACES) }),
   event('delimiter-end', {}),
-  event('counters', { tec: natural.max(263), rec: natural.max(255) }),
   event('overrun', {}),
   event('integrated', {}),
   event('mark', { fault: natural, attempt: natural }),
@@ -44,33 +43,7 @@ const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
   event('failed', { text }),
 ]);
 
-const filter = z.object({
-  id: z.int32().optional(),
-  mask: z.int32().optional(),
-  extended: flag.optional(),
-  remote: flag.optional(),
-});
-const pledge = z.object({
-  untilTick: natural,
-  key: natural,
-  filters: z.array(filter).max(LIMITS.pledgedFilters),
-  reactionTicks: natural,
-});
-
-const drive = z.object({
-  type: z.literal('drive'),
-  count: natural.max(LIMITS.windowSlots),
-  levels: bytes,
-  rate: bytes.optional(),
-  eventRows: bytes,
-  payloads: bytes,
-  events: z.array(nodeEvent),
-  receipts: bytes,
-  offers: bytes,
-  acted: flag.optional(),
-  wakeTick: natural.optional(),
-  pledge: pledge.optional(),
-});
+const drive = z.tuple([bytes, z.array(nodeEvent).optional()]);
 
 const hello = z.object({
   type: z.literal('hello'),
@@ -98,10 +71,10 @@ export function readHello(message: Uint8Array): Hello {
 
 /** Throws unless the bytes are an answer that a node with this plan could give to this guess. */
 export function readDrive(message: Uint8Array, guess: Guess, plan: NodePlan, previous?: Drive): Drive {
-  const unpacked = unpackDrive(parse(drive, message), previous);
+  const [tape, other = []] = parse(drive, message);
+  const unpacked = unpackDrive(tape, other, guess.count + (guess.turn?.room ?? 0), previous);
   const { count, events } = unpacked;
-  if (count > guess.count + (guess.turn?.room ?? 0) || (count === 0 && guess.count > 0))
-    throw new RangeError('the slot count does not fit the guess');
+  if (count === 0 && guess.count > 0) throw new RangeError('the slot count does not fit the guess');
   // A node that stops early has begun the step after its last.
   let slot = guess.start;
   for (const next of events) {

@@ -2,7 +2,8 @@ export const PASSIVE_THRESHOLD = 127;
 export const BUS_OFF_THRESHOLD = 255;
 /** What a serious error adds to a counter. */
 export const ERROR_STEP = 8;
-const MAX_REC = 255;
+export const MOST_REC = 255;
+export const MOST_TEC = BUS_OFF_THRESHOLD + ERROR_STEP;
 
 export type ConfinementState = 'error-active' | 'error-passive' | 'bus-off';
 
@@ -37,7 +38,7 @@ export class FaultConfinement {
 
   /** Rule 1 adds 1; rules 2, 5 and 6 add ERROR_STEP. */
   receiveError(step: number): void {
-    this.set(this.tec, Math.min(MAX_REC, this.rec + step));
+    this.set(this.tec, Math.min(MOST_REC, this.rec + step));
   }
 
   /** Rule 7. */

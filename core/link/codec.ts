@@ -1,128 +1,97 @@
 import { Packr } from 'msgpackr';
-import { packEvents, unpackEvents } from './event-codec.js';
+import { readEvents, writeEvents } from './event-codec.js';
 import type { NodeEvent } from './events.js';
-import { findBusyWord, type Line, recessiveLine, wordsFor } from '../wire/line.js';
 import type { DaemonMessage, Drive, Guess, Hello } from './messages.js';
-import { packOffers, unpackOffers } from './offer-codec.js';
-import type { Pledge } from './turn.js';
+import { readOffers, writeOffers } from './offer-codec.js';
+import { readPledge, writePledge } from './pledge-codec.js';
+import { TapeReader, TapeWriter } from './tape.js';
 
-/** Plain msgpack maps, so that any msgpack library can read the link. Arrays of numbers travel as little-endian bytes. */
+/**
+ * Plain msgpack, so that any library can read the link. A guess or a drive is an array: its tape, and then whatever is too
+ * rare to be worth a place on that. Every other message is a map.
+ */
 const packr = new Packr({ useRecords: false, mapsAsObjects: true, structuredClone: false });
+const writer = new TapeWriter();
+const reader = new TapeReader();
 
-/** A Drive as it travels. */
-export interface PackedDrive {
-  readonly type: 'drive';
-  readonly count: number;
-  readonly levels: Uint8Array;
-  readonly rate?: Uint8Array;
-  readonly eventRows: Uint8Array;
-  readonly payloads: Uint8Array;
-  readonly events: readonly NodeEvent[];
-  readonly receipts: Uint8Array;
-  readonly offers: Uint8Array;
-  readonly acted?: boolean;
-  readonly wakeTick?: number;
-  readonly pledge?: Pledge;
+type RareKeys = Pick<Guess, 'boot' | 'instructions' | 'flips'>;
+
+/** Which parts a tape has, and its flags. */
+const enum Has {
+  Rate = 1,
+  Turn = 2,
+  FdTurn = 4,
+  Acted = 8,
+  WakeTick = 16,
+  Pledge = 32,
 }
 
-type PackedGuess = Omit<Guess, 'view' | 'rate'> & { type: 'guess'; view: Uint8Array; rate?: Uint8Array };
-
-function bytesOf(numbers: Int32Array | Float64Array): Uint8Array {
-  return new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength);
-}
-
-/** A copy, because bytes inside a message are not aligned. */
-function aligned(bytes: Uint8Array): ArrayBuffer {
-  return new Uint8Array(bytes).buffer;
-}
-
-let packing = new Int32Array(0);
-
-/** Idle stretches travel as run lengths: each group is the index of its first word, a word count, and the words. */
-export function packLine(line: Line, slotCount: number): Uint8Array {
-  const words = wordsFor(slotCount);
-  if (packing.length < words + 4) packing = new Int32Array(2 * words + 4);
-  const packed = packing;
-  let size = 0;
-  for (let i = findBusyWord(line, 0, words); i < words; i = findBusyWord(line, i, words)) {
-    const header = size;
-    size += 2;
-    packed[header] = i;
-    // A new group costs two words, so shorter gaps stay inside this one.
-    while (i < words && (line[i] !== -1 || (i + 2 < words && (line[i + 1] & line[i + 2]) !== -1))) {
-      packed[size++] = line[i++];
-    }
-    packed[header + 1] = size - header - 2;
-  }
-  return bytesOf(packed.slice(0, size));
-}
-
-export function unpackLine(bytes: Uint8Array, slotCount: number, reuse?: Line): Line {
-  const line = recessiveLine(slotCount, reuse);
-  const packed = new Int32Array(aligned(bytes));
-  for (let at = 0; at < packed.length;) {
-    const first = packed[at++];
-    const count = packed[at++];
-    if (!(first >= 0 && count > 0 && first + count <= wordsFor(slotCount) && at + count <= packed.length)) {
-      throw new RangeError('levels lie outside the window');
-    }
-    for (let i = 0; i < count; i++) line[first + i] = packed[at++];
-  }
-  return line;
-}
+const NO_RECEIPTS = new Int32Array(0);
 
 export function encodeForNode(message: DaemonMessage): Uint8Array {
   if (message.type !== 'guess') return packr.pack(message);
-  const { view, rate, count } = message.guess;
-  const packed: PackedGuess = {
-    type: 'guess',
-    ...message.guess,
-    view: packLine(view, count),
-    rate: rate && packLine(rate, count),
-  };
-  return packr.pack(packed);
+  const { start, startTick, count, last, view, rate, horizonTick, turn, boot, instructions, flips } = message.guess;
+  writer.word((rate ? Has.Rate : 0) | (turn ? Has.Turn : 0) | (turn?.fd ? Has.FdTurn : 0));
+  writer.word(count);
+  writer.number(start);
+  writer.number(startTick);
+  writer.word(last);
+  writer.line(view, count);
+  if (rate) writer.line(rate, count);
+  writer.number(horizonTick);
+  if (turn) {
+    writer.word(turn.room);
+    writer.number(turn.keyToBeat);
+  }
+  return packr.pack(boot || instructions || flips ? [writer.take(), { boot, instructions, flips }] : [writer.take()]);
 }
 
 /** `previous` lends its lines to the new guess. */
 export function decodeFromDaemon(bytes: Uint8Array, previous?: Guess): DaemonMessage {
-  const message = packr.unpack(bytes) as Exclude<DaemonMessage, { type: 'guess' }> | PackedGuess;
-  if (message.type !== 'guess') return message;
-  const view = unpackLine(message.view, message.count, previous?.view);
-  const rate = message.rate && unpackLine(message.rate, message.count, previous?.rate);
-  return { type: 'guess', guess: { ...message, view, rate } };
+  const message = packr.unpack(bytes) as Exclude<DaemonMessage, { type: 'guess' }> | [Uint8Array, RareKeys?];
+  if (!Array.isArray(message)) return message;
+  const rare = message[1];
+  reader.load(message[0]);
+  const has = reader.word();
+  const count = reader.word();
+  const guess: Guess = {
+    start: reader.whole(),
+    startTick: reader.whole(),
+    count,
+    last: reader.word(),
+    view: reader.line(count, previous?.view),
+    rate: has & Has.Rate ? reader.line(count, previous?.rate) : undefined,
+    horizonTick: reader.amount(),
+    turn: has & Has.Turn ? { room: reader.word(), keyToBeat: reader.whole(), fd: (has & Has.FdTurn) !== 0 } : undefined,
+    flips: rare?.flips,
+    boot: rare?.boot,
+    instructions: rare?.instructions,
+  };
+  return { type: 'guess', guess };
 }
 
 export function encodeHello(hello: Hello): Uint8Array {
   return packr.pack(hello);
 }
 
-export function encodeDrive({
-  count,
-  levels,
-  rate,
-  events,
-  receipts,
-  offers,
-  acted,
-  wakeTick,
-  pledge,
-}: Drive): Uint8Array {
-  const { rows, payloads, other } = packEvents(events);
-  const packed: PackedDrive = {
-    type: 'drive',
-    count,
-    levels: packLine(levels, count),
-    rate: rate && packLine(rate, count),
-    eventRows: bytesOf(rows),
-    payloads,
-    events: other,
-    receipts: bytesOf(receipts),
-    offers: bytesOf(packOffers(offers)),
-    acted,
-    wakeTick,
-    pledge,
-  };
-  return packr.pack(packed);
+export function encodeDrive(drive: Drive): Uint8Array {
+  const { count, levels, rate, events, receipts, offers, acted, wakeTick, pledge } = drive;
+  writer.word(
+    (rate ? Has.Rate : 0) |
+      (acted ? Has.Acted : 0) |
+      (wakeTick === undefined ? 0 : Has.WakeTick) |
+      (pledge ? Has.Pledge : 0),
+  );
+  writer.word(count);
+  writer.line(levels, count);
+  if (rate) writer.line(rate, count);
+  const other = writeEvents(writer, events);
+  writer.word(receipts.length);
+  writer.copy(receipts, 0, receipts.length);
+  writeOffers(writer, offers);
+  if (wakeTick !== undefined) writer.number(wakeTick);
+  if (pledge) writePledge(writer, pledge);
+  return packr.pack(other.length > 0 ? [writer.take(), other] : [writer.take()]);
 }
 
 /** The result is unchecked. */
@@ -130,18 +99,26 @@ export function decodeFromNode(bytes: Uint8Array): unknown {
   return packr.unpack(bytes);
 }
 
-/** Throws a RangeError if the bytes are malformed. `previous` lends its lines to the new drive. */
-export function unpackDrive(packed: PackedDrive, previous?: Drive): Drive {
-  const { count, levels, rate, eventRows, payloads, events, receipts, offers, acted, wakeTick, pledge } = packed;
+/** Throws a RangeError if the tape is malformed, or has over `mostSlots`. `previous` lends its lines to the new drive. */
+export function unpackDrive(tape: Uint8Array, other: readonly NodeEvent[], mostSlots: number, previous?: Drive): Drive {
+  reader.load(tape);
+  const has = reader.word();
+  const count = reader.word();
+  if (count < 0 || count > mostSlots) throw new RangeError('the slot count does not fit the guess');
   return {
     count,
-    levels: unpackLine(levels, count, previous?.levels),
-    rate: rate && unpackLine(rate, count, previous?.rate),
-    events: unpackEvents({ rows: new Float64Array(aligned(eventRows)), payloads, other: events }),
-    receipts: new Int32Array(aligned(receipts)),
-    offers: unpackOffers(new Float64Array(aligned(offers))),
-    acted,
-    wakeTick,
-    pledge,
+    levels: reader.line(count, previous?.levels),
+    rate: has & Has.Rate ? reader.line(count, previous?.rate) : undefined,
+    events: readEvents(reader, other),
+    receipts: readReceipts(),
+    offers: readOffers(reader),
+    acted: (has & Has.Acted) !== 0,
+    wakeTick: has & Has.WakeTick ? reader.whole() : undefined,
+    pledge: has & Has.Pledge ? readPledge(reader) : undefined,
   };
+}
+
+function readReceipts(): Int32Array {
+  const count = reader.count();
+  return count === 0 ? NO_RECEIPTS : reader.copy(new Int32Array(count), 0, count);
 }

@@ -13,11 +13,6 @@ import type { Sender } from './sender.js';
 
 const EVERY_FRAME: readonly Filter[] = [{}];
 
-/** A program's filter may hold any number. These are the 32 bits of it that count. */
-function asWords({ id, mask, extended, remote }: Filter): Filter {
-  return { id: id === undefined ? id : id | 0, mask: mask === undefined ? mask : mask | 0, extended, remote };
-}
-
 /** What a CAN station can say of its own future, and whether it sends in its turn. */
 export class CanTurns implements TurnPart {
   constructor(
@@ -53,7 +48,7 @@ export class CanTurns implements TurnPart {
     return {
       untilTick: Math.min(ownTick, otherTick, Number.MAX_SAFE_INTEGER),
       key: next?.key ?? NO_KEY,
-      filters: filters.length > LIMITS.pledgedFilters ? EVERY_FRAME : filters.map(asWords),
+      filters: filters.length > LIMITS.pledgedFilters ? EVERY_FRAME : filters,
       reactionTicks: this.layerReacts ? 0 : (hosted?.latencyTicks ?? 0),
     };
   }

@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { Daemon } from '../../../busd/daemon.js';
-import { packOffers, unpackOffers } from '../../../core/link/offer-codec.js';
 import { Random } from '../../../core/random.js';
 import { load } from '../../../run/input/load.js';
 import { inlinePeer } from '../../../run/launch/inline.js';
 import { stationFor } from '../../../run/launch/stations.js';
 import { seeds } from '../../support/effort.js';
+import { overLink } from '../../support/link.js';
 import { emulate, outcome } from '../../support/harness.js';
 import { flippedScenario, softScenario } from '../../support/random-scenario.js';
 import { transcript } from '../../support/transcript.js';
@@ -123,7 +123,7 @@ function garble(offers, random) {
     laxity: random.pick([offer.laxity, { latestStartTick: wild(9), quantumTicks: 1, deadline: wild(9) }]),
     queuedBy: random.pick([undefined, undefined, 'sender', 'receivers']),
   }));
-  return unpackOffers(packOffers(garbled));
+  return overLink(garbled);
 }
 
 const shapeOf = ({ length, dataPhaseFrom }) => ({ length, dataPhaseFrom });

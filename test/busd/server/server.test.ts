@@ -75,21 +75,11 @@ test('the daemon refuses a wrong token, a browser, a live name, another version 
 
 test('a peer that sends garbage, too much or nothing is dropped, and the run goes on unchanged', async () => {
   const { url, status, stop } = await openBus(['--mode', 'inline', '--node-timeout', '2s']);
-  const none = Buffer.alloc(0);
-  const drive = {
-    type: 'drive',
-    count: 1,
-    levels: none,
-    eventRows: none,
-    payloads: none,
-    events: [],
-    receipts: none,
-    offers: none,
-  };
+  const drive = (...words) => pack([Buffer.from(Int32Array.from(words).buffer)]);
   const replies = {
     noise: Buffer.from([0xc1, 0xff, 0x00]),
-    long: pack({ ...drive, count: 2 ** 20 }),
-    outside: pack({ ...drive, levels: Buffer.from(Int32Array.of(9999, 1, 0).buffer) }),
+    long: drive(0, 2 ** 20, 0, 0, 0, 0),
+    outside: drive(0, 1, 1, 9999, 0, 0, 0, 0, 0),
     huge: Buffer.alloc(17 * 2 ** 20),
     mute: undefined,
   };

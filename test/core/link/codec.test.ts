@@ -1,8 +1,20 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { packLine, unpackLine } from '../../../core/link/codec.js';
+import { TapeReader, TapeWriter } from '../../../core/link/tape.js';
 import { recessiveLine, setLevel } from '../../../core/wire/line.js';
 import { lineText } from '../../support/rig.js';
+
+function packLine(line, count) {
+  const tape = new TapeWriter();
+  tape.line(line, count);
+  return tape.take();
+}
+
+function unpackLine(bytes, count) {
+  const tape = new TapeReader();
+  tape.load(bytes);
+  return tape.line(count);
+}
 
 test('a line survives packing', () => {
   const property = fc.property(
@@ -21,5 +33,5 @@ test('an idle stretch travels as a run length', () => {
   const line = recessiveLine(1e6);
   setLevel(line, 5, 0);
   setLevel(line, 999_999, 0);
-  expect(packLine(line, 1e6)).toHaveLength(2 * 12);
+  expect(packLine(line, 1e6)).toHaveLength(2 * 12 + 4);
 });

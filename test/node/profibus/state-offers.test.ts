@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
-import { packOffers, unpackOffers } from '../../../core/link/offer-codec.js';
 import { Fdl } from '../../../core/profibus/fdl.js';
 import { PAPER_LINE, timingOf } from '../../../core/profibus/parameters.js';
 import { StateReader, StateWriter } from '../../../core/profibus/transfer.js';
 import { Random } from '../../../core/random.js';
 import { stateOffers } from '../../../node/profibus/state-offers.js';
 import { seeds } from '../../support/effort.js';
+import { overLink } from '../../support/link.js';
 
 const LINE = { ...PAPER_LINE, stationDelayNs: 20_000, highestAddress: 4 };
 const RING = { ...LINE, ...timingOf(LINE), targetRotationBits: 4000, gapFactor: 1 };
@@ -56,7 +56,7 @@ test.each(seeds(2, 20))('every field of a data link layer survives the link, on 
     if (slot % 97 === 0) {
       for (const [i, station] of stations.entries()) {
         const before = fieldsOf(station);
-        const offers = unpackOffers(packOffers(stateOffers(station, slot)));
+        const offers = overLink(stateOffers(station, slot));
         const copy = new Fdl(ROLES[i], RING, host);
         copy.transfer(new StateReader(offers.flatMap(({ levels, length }) => [...levels.subarray(0, length / 32)])));
         expect([fieldsOf(station), fieldsOf(copy)]).toEqual([before, before]);
