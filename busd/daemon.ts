@@ -9,6 +9,7 @@ import type { Protocol } from './protocol.js';
 import { protocolOf } from './protocols.js';
 import { ResultKeeper } from './results/result-keeper.js';
 import type { RunResult } from './results/results.js';
+import { borrowed, WarmUpWatch } from './warm-up.js';
 
 export interface DaemonOptions extends RoundOptions {
   /** The most slots in a round. */
@@ -16,6 +17,9 @@ export interface DaemonOptions extends RoundOptions {
   /** Runs until stopped, whatever the scenario's duration. */
   readonly endless?: boolean;
 }
+
+/** Of bus time. A paced run's windows are short too. */
+const WARM_UP_WINDOW_MS = 40;
 
 /** Runs one bus. It puts together the membership, the rounds and the results. */
 export class Daemon {
@@ -51,6 +55,7 @@ export class Daemon {
   async run(): Promise<void> {
     const { bus, options } = this;
     const endTick = options.endless ? Infinity : bus.time.ceilTick(this.scenario.durationNs);
+    if (options.realtimeStepMs !== undefined) await this.warmUp();
     this.membership.start();
     await this.rounds.run(endTick);
     this.interrupted = bus.tick < endTick && !options.endless;
@@ -61,5 +66,31 @@ export class Daemon {
   result(): RunResult {
     const { wallMs, pacer } = this.rounds;
     return this.keeper.result({ interrupted: this.interrupted, wallMs, pacer });
+  }
+
+  /**
+   * V8 runs fresh code many times more slowly, in every process, and a paced bus would begin by falling behind. So the
+   * same nodes first run the scenario unpaced, on a bus that nobody sees.
+   */
+  private async warmUp(): Promise<void> {
+    const { window = Infinity, nodeTimeoutMs, signal } = this.options;
+    const { time } = this.bus;
+    const stop = new AbortController();
+    const slots = Math.ceil((WARM_UP_WINDOW_MS * time.ticksPerSecond) / time.nominalTicks / 1000);
+    const daemon = new Daemon(this.scenario, {
+      window: Math.min(window, slots),
+      nodeTimeoutMs,
+      signal: stop.signal,
+      endless: true,
+    });
+    for (const { spec, peer } of this.members) if (peer) daemon.membership.admit(spec.name, () => borrowed(peer));
+    daemon.observers.push(
+      new WarmUpWatch(
+        () => time.toUs(daemon.bus.tick) / 1000,
+        () => stop.abort(),
+      ),
+      { onCommit: () => signal?.aborted && stop.abort() },
+    );
+    await daemon.run();
   }
 }

@@ -30,8 +30,11 @@ export interface Guess {
   readonly flips?: readonly number[];
   /** Hints are wanted for frames that become ready before this tick. */
   readonly horizonTick: number;
-  /** The node starts afresh. `attempts` holds its messages' attempts so far, for faults placed by attempt. */
-  readonly boot?: { readonly attempts: readonly number[] };
+  /**
+   * The node starts afresh. `attempts` holds its messages' attempts so far, for faults placed by attempt. A `warmUp` is
+   * thrown away, so the user's program has no part in it.
+   */
+  readonly boot?: { readonly attempts: readonly number[]; readonly warmUp?: boolean };
   readonly instructions?: readonly Instruction[];
   readonly turn?: Turn;
 }

@@ -3,6 +3,7 @@ import type { NodePlan } from '../../core/link/plan.js';
 import type { ApplicationFactory } from '../../node/apps/application.js';
 import type { Program } from '../../node/apps/program/api.js';
 import { ProgramHost } from '../../node/apps/program/program-host.js';
+import { standIn } from '../../node/apps/program/stand-in.js';
 import type { LayerFactory } from '../../node/layers/layer.js';
 import type { StationFactory } from '../../node/lockstep/station.js';
 import { NODE_PROTOCOLS } from '../../node/protocols.js';
@@ -18,7 +19,10 @@ export function stationFor(plan: NodePlan, program?: Program): StationFactory {
       'Pass the path of its module.',
     );
   }
-  return stationWith(plan, program && ((port) => new ProgramHost(port, program)));
+  if (program === undefined) return stationWith(plan);
+  const warmUp: Program = (node) => standIn(node, !plan.node.listenOnly);
+  return (context, boot) =>
+    stationWith(plan, (port) => new ProgramHost(port, boot.warmUp ? warmUp : program))(context, boot);
 }
 
 export function stationWith({ bus, node }: NodePlan, createApplication?: ApplicationFactory): StationFactory {
