@@ -12,8 +12,6 @@ import type { RunResult } from './results/results.js';
 import { borrowed, WarmUpWatch } from './warm-up.js';
 
 export interface DaemonOptions extends RoundOptions {
-  /** The most slots in a round. */
-  readonly window?: number;
   /** Runs until stopped, whatever the scenario's duration. */
   readonly endless?: boolean;
 }

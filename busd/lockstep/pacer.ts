@@ -35,7 +35,7 @@ export class Pacer {
     this.maxLagMs = Math.max(this.maxLagMs, this.lagMs);
   }
 
-  private get elapsedMs(): number {
+  get elapsedMs(): number {
     return performance.now() - this.startMs;
   }
 }

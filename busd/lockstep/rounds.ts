@@ -2,6 +2,7 @@ import { setImmediate as yieldToIo } from 'node:timers/promises';
 import type { Commit } from '../observe/commit.js';
 import type { Observer } from '../observe/observer.js';
 import type { Bus } from './bus.js';
+import { causeOf, LagWatch } from './lag-watch.js';
 import type { Member } from './member.js';
 import type { Membership } from './membership.js';
 import { Pacer } from './pacer.js';
@@ -13,6 +14,10 @@ export interface RoundOptions {
   /** How long the nodes may all be silent, in milliseconds, before those that owe an answer are dropped. */
   readonly nodeTimeoutMs?: number;
   readonly signal?: AbortSignal;
+  /** The most slots in a round. */
+  readonly window?: number;
+  /** For what the user should know while the bus runs. */
+  readonly log?: (line: string) => void;
 }
 
 const DEFAULT_NODE_TIMEOUT_MS = 5000;
@@ -27,6 +32,7 @@ export class Rounds {
   private readonly awaited = new Set<Member>();
   /** The observer gets a commit while the node processes work on the next guess, or else before anything can ask for results. */
   private unobserved: Commit | undefined = undefined;
+  private lagWatch: LagWatch | undefined = undefined;
   private silentMs = 0;
   private startMs: number | undefined = undefined;
   private endMs: number | undefined = undefined;
@@ -51,6 +57,7 @@ export class Rounds {
     const { bus, turns, options } = this;
     let yieldedMs = (this.startMs = performance.now());
     if (options.realtimeStepMs !== undefined) this.pacer = new Pacer(bus.time, options.realtimeStepMs);
+    if (this.pacer && options.log) this.lagWatch = new LagWatch(this.members, options.log);
     const watchdog = setInterval(() => this.countSilence(), WATCHDOG_MS);
     try {
       while (turns?.open || (bus.tick < endTick && !options.signal?.aborted)) {
@@ -68,6 +75,7 @@ export class Rounds {
         if (this.pacer && !turns?.open) {
           this.observe();
           this.pacer.committed(bus.tick);
+          this.lagWatch?.noteLag(this.pacer.lagMs, this.pacer.elapsedMs);
         }
         if (performance.now() - yieldedMs < YIELD_MS) continue;
         this.observe();
@@ -95,14 +103,24 @@ export class Rounds {
   private round(untilTick: number): Promise<void> | undefined {
     this.bus.guess(untilTick);
     return this.ask(() => {
+      const { missedGuesses } = this.bus;
       const commit = this.bus.commit(this.observer.needsLevels);
+      this.lagWatch?.noteRound(
+        causeOf(commit, this.members, this.bus.missedGuesses > missedGuesses, this.options.window),
+        this.wallMs,
+      );
       this.turns?.follow(commit);
       this.pass(commit);
     });
   }
 
   private takeTurns(turns: Turns): Promise<void> | undefined {
-    if (turns.call(this.options.signal?.aborted ?? false)) return this.ask(() => turns.hear());
+    if (turns.call(this.options.signal?.aborted ?? false)) {
+      return this.ask(() => {
+        turns.hear();
+        this.lagWatch?.noteRound('programs', this.wallMs);
+      });
+    }
     const commit = turns.close();
     if (commit !== undefined) this.pass(commit);
     return undefined;

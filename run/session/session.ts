@@ -18,7 +18,6 @@ export interface SessionOptions extends DaemonOptions {
   readonly token?: string;
   /** How long to wait for nodes that others start, before the bus starts without them. */
   readonly startTimeoutMs?: number;
-  readonly log?: (line: string) => void;
 }
 
 const SPAWN_TIMEOUT_MS = 120_000;
