@@ -47,7 +47,7 @@ test('flips that were foreseen, in windows that a program cuts short before them
       { kind: 'burst', at: '15ms', duration: '30us', seenBy: ['c'] },
     ],
   };
-  const programs = new Map([['b', (node) => node.onFrame(5, () => void node.send({ id: 9 }))]]);
+  const programs = new Map([['b', (node) => node.onFrame({ id: 5 }, () => void node.send({ id: 9 }))]]);
   const [plain, whole] = [await emulate(scenario, { programs, window: 1 }), await emulate(scenario, { programs })];
   expect([whole.nodes.b.sent > 50, whole.faults.every(({ fired }) => fired > 5)]).toEqual([true, true]);
   expect(outcome(whole)).toEqual(outcome(plain));
