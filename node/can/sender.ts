@@ -2,7 +2,7 @@ import type { Place } from '../../core/can/fields.js';
 import { dlcForBytes, type Frame } from '../../core/can/frame.js';
 import { type EncodedFrame, encodeFrame } from '../../core/can/frame-encoder.js';
 import type { DropReason, Transmission } from '../../core/link/events.js';
-import { type Offer, REPEATING } from '../../core/link/offer.js';
+import type { Offer } from '../../core/link/offer.js';
 import type { CanMessage } from '../../core/model/scenario.js';
 import type { StationContext } from '../lockstep/station.js';
 import { Mailbox, type OnDrop } from '../transmit/mailbox.js';

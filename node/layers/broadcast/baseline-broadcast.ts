@@ -70,6 +70,17 @@ export class BaselineBroadcast implements Layer {
     return outgoing.with({ stream: subject.message.class, frame: frameOf(subject, id, [], outgoing.frame.data) });
   }
 
+  sequelsOf({ frame, stream }: Outgoing): Sequel[] {
+    const { scheme, omissionDegree } = this.spec;
+    // What this node relays of others' is not answered again.
+    if (stream === 'plain' || this.catalogue.ofFrame(frame)?.message.sender !== this.port.context.plan.node.name)
+      return [];
+    const control = scheme === 'edcan' || frame.remote ? undefined : controlFrameFor(frame);
+    const sequels: Sequel[] = control ? [{ frame: control, queuedBy: 'sender' }] : [];
+    if (scheme !== 'relcan' && omissionDegree > 0) sequels.push({ frame: control ?? frame, queuedBy: 'receivers' });
+    return sequels;
+  }
+
   onFrame(frame: Frame, own: Outgoing | undefined): boolean {
     const subject = this.catalogue.ofFrame(frame);
     if (subject === undefined) return false;
