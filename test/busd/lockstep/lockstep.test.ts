@@ -49,7 +49,7 @@ test('the scenarios with every option of a node do have them all', () => {
   const used = new Set(nodes.flatMap((node) => Object.keys(node).filter((key) => node[key])));
   const { shape } = scenarioSchema.shape.nodes.unwrap().unwrap().valueType.unwrap();
   // These are about code that runs in a node, or about PROFIBUS.
-  const others = ['tasks', 'program', 'external', 'address', 'role', 'replyBytes'];
+  const others = ['tasks', 'program', 'latency', 'external', 'address', 'role', 'replyBytes'];
   expect([...used, ...others].sort()).toEqual(Object.keys(shape).sort());
 });
 
