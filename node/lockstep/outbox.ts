@@ -9,6 +9,8 @@ export class Clock {
 /** What a station has to report for the current window. The daemon keeps the part that it commits. */
 export class Outbox {
   events: NodeEvent[] = [];
+  /** Some of the program's code has run. */
+  acted = false;
   private words = new Int32Array(16);
   private size = 0;
   private start = 0;
@@ -18,6 +20,7 @@ export class Outbox {
   open(start: number): void {
     this.start = start;
     this.events = [];
+    this.acted = false;
     this.size = 0;
   }
 

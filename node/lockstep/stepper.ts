@@ -34,7 +34,7 @@ export class Stepper {
     const walk = resumed ? this.resume(guess) : this.begin(guess);
     this.inTurn = guess.turn !== undefined;
     const acting = resumed && this.inTurn ? undefined : walk.station.settle(guess.instructions ?? []);
-    return acting ? acting.then(() => this.goOn(walk, guess, true)) : this.goOn(walk, guess, false);
+    return acting ? acting.then(() => this.goOn(walk, guess)) : this.goOn(walk, guess);
   }
 
   /** For a node whose application should not wait for the next guess to hear of the slots before `slot`. */
@@ -68,10 +68,10 @@ export class Stepper {
     return this.walk as Walk;
   }
 
-  private goOn(walk: Walk, guess: Guess, acted: boolean): Drive | Promise<Drive> {
-    if (guess.turn === undefined) return this.speculate(walk, guess, acted);
+  private goOn(walk: Walk, guess: Guess): Drive | Promise<Drive> {
+    if (guess.turn === undefined) return this.speculate(walk, guess);
     if (walk.station.turns === undefined) throw new Error('the daemon gave a turn to a node that takes none');
-    return new TurnTaker(walk, walk.station.turns, this.outbox, guess, acted).take();
+    return new TurnTaker(walk, walk.station.turns, this.outbox, guess).take();
   }
 
   /** Takes back the steps from `slot` on. */
@@ -81,7 +81,7 @@ export class Stepper {
     this.takeSteps(this.walk, slot - this.walk.start, false);
   }
 
-  private speculate(walk: Walk, guess: Guess, acted: boolean): Drive {
+  private speculate(walk: Walk, guess: Guess): Drive {
     const { station } = walk;
     const { startTick, count, horizonTick } = guess;
     walk.open(guess);
@@ -91,7 +91,7 @@ export class Stepper {
     const { wakeTick } = station;
     this.restore = count > 1 ? station.save() : undefined;
     const stepped = count === 0 ? 0 : this.takeSteps(walk, count, true);
-    const { events, receipts } = this.outbox;
+    const { events, receipts, acted } = this.outbox;
     return {
       count: stepped,
       levels: walk.levels,

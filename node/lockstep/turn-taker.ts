@@ -19,7 +19,6 @@ export class TurnTaker {
     private readonly part: TurnPart,
     private readonly outbox: Outbox,
     guess: Guess,
-    private acted: boolean,
   ) {
     walk.open(guess);
     this.count = guess.count;
@@ -33,7 +32,6 @@ export class TurnTaker {
   }
 
   private async finishAfter(acting: Promise<void> | undefined): Promise<Drive> {
-    this.acted = true;
     for (; acting; acting = this.advance()) await acting;
     return this.drive();
   }
@@ -62,8 +60,8 @@ export class TurnTaker {
   }
 
   private drive(): Drive {
-    const { walk, part, acted } = this;
-    const { events, receipts } = this.outbox;
+    const { walk, part } = this;
+    const { events, receipts, acted } = this.outbox;
     const pledge = part.failed ? undefined : part.pledge();
     return {
       count: this.step,

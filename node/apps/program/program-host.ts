@@ -4,10 +4,12 @@ import type { ApplicationPort } from '../application-port.js';
 import type { Application, Notice, NoticeBody } from '../application.js';
 import type { Program } from './api.js';
 import { Confirmation } from './confirmation.js';
+import { LooseEnds } from './loose-ends.js';
 import { ProgramNode } from './program-node.js';
 
 /** Whose code is running, so that a promise that nobody awaits still brings down the right node. */
 const running = new AsyncLocalStorage<ProgramHost>();
+const looseEnds = new LooseEnds();
 
 function blameRejection(reason: unknown): void {
   const host = running.getStore();
@@ -47,6 +49,7 @@ export class ProgramHost implements Application {
   ) {
     if (!process.listeners('unhandledRejection').includes(blameRejection))
       process.on('unhandledRejection', blameRejection);
+    looseEnds.watch();
     const portNow = () => {
       if (this.acting || !this.started) return port;
       throw new Error(
@@ -75,7 +78,7 @@ export class ProgramHost implements Application {
 
   react(takeNotices: () => readonly Notice[]): Promise<void> | undefined {
     this.acting = true;
-    return this.runNext(takeNotices) ? this.act(takeNotices) : this.rest();
+    return this.runOn(takeNotices) ? this.act(takeNotices) : this.rest();
   }
 
   finish(): void {
@@ -90,12 +93,21 @@ export class ProgramHost implements Application {
 
   private act(takeNotices: () => readonly Notice[]): Promise<void> {
     return new Promise((done) => {
-      const goOn = () => (this.runNext(takeNotices) ? void setImmediate(goOn) : done(this.rest()));
+      const goOn = () => (this.runOn(takeNotices) ? void setImmediate(goOn) : done(this.rest()));
       setImmediate(goOn);
     });
   }
 
-  /** Goes on until some of the program's code has run, whose promises must then settle. Returns whether any has. */
+  /** Goes on until the program has promises that must settle first. Returns whether it has. */
+  private runOn(takeNotices: () => readonly Notice[]): boolean {
+    while (this.runNext(takeNotices)) {
+      this.port.context.outbox.acted = true;
+      if (looseEnds.any) return true;
+    }
+    return false;
+  }
+
+  /** Goes on until some of the program's code has run. Returns whether any has. */
   private runNext(takeNotices: () => readonly Notice[]): boolean {
     const { port, node, inbox } = this;
     for (const notice of takeNotices()) inbox.push(notice);
@@ -103,7 +115,7 @@ export class ProgramHost implements Application {
     const untilTick = port.context.clock.tick - Number(port.latencyTicks > 0);
     if (!this.started) {
       if (this.bootTick > untilTick) return false;
-      this.started = true;
+      this.started = looseEnds.any = true;
       this.call(() => this.program(node));
       return true;
     }
@@ -112,12 +124,14 @@ export class ProgramHost implements Application {
       const notice = inbox.shift() as Notice;
       const heeded = node.heeds(notice);
       port.moveTo(notice.tick, notice);
+      looseEnds.any = false;
       node.hear(notice);
       if (heeded) return true;
     }
     const timer = node.timers.takeDue(untilTick);
     if (timer === undefined) return false;
     port.moveTo(timer.dueTick);
+    looseEnds.any = false;
     this.call(timer.fire);
     return true;
   }
