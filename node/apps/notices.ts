@@ -22,8 +22,11 @@ export class Notices {
     return this.inaccessibleSince === undefined;
   }
 
+  /** It completes the body in place, since V8 is slow to copy objects of many shapes. */
   post(body: NoticeBody): void {
-    this.waiting.push({ ...body, tick: this.clock.tick });
+    const notice = body as NoticeBody & { tick: number };
+    notice.tick = this.clock.tick;
+    this.waiting.push(notice);
     if (this.heededTick === Infinity && this.heeds(body)) this.heededTick = this.clock.tick;
   }
 

@@ -1,5 +1,5 @@
 import { type ConfinementState, confinementState } from '../../../core/can/fault-confinement.js';
-import { type FrameInit, makeFrame, toBytes } from '../../../core/can/frame.js';
+import { type Frame, type FrameInit, makeFrame, toBytes } from '../../../core/can/frame.js';
 import { type FrameHeader, matches } from '../../../core/can/frame-filter.js';
 import { suggest } from '../../../core/input-error.js';
 import { Random, seedFor } from '../../../core/random.js';
@@ -225,13 +225,8 @@ export class ProgramNode implements CanNode {
   hear(notice: Notice): void {
     const { time } = this.port.context;
     switch (notice.type) {
-      case 'frame': {
-        const handlers = [...this.receivers].filter(({ value }) => matches(value[0], notice.frame));
-        const timeUs = time.toUs(notice.tick);
-        for (const { value } of handlers)
-          this.call(() => value[1]({ ...notice.frame, data: notice.frame.data.slice(), timeUs }));
-        return;
-      }
+      case 'frame':
+        return this.hearFrame(notice.frame, time.toUs(notice.tick));
       case 'delivery': {
         const { name, sender, class: kind = 'soft' } = notice.message;
         return this.tell(this.deliveryHandlers, {
@@ -265,6 +260,14 @@ export class ProgramNode implements CanNode {
 
   private get port(): ApplicationPort {
     return this.portNow();
+  }
+
+  private hearFrame(frame: Frame, timeUs: number): void {
+    const { id, extended, remote, fd, brs, esi, dlc, data } = frame;
+    const handlers: Handler<ReceivedFrame>[] = [];
+    for (const { value } of this.receivers) if (matches(value[0], frame)) handlers.push(value[1]);
+    for (const handler of handlers)
+      this.call(() => handler({ id, extended, remote, fd, brs, esi, dlc, data: new Uint8Array(data), timeUs }));
   }
 
   private tell<T>(subscribers: Subscribers<Handler<T>>, value: T): void {
