@@ -67,7 +67,7 @@ export class CanChair implements Chair {
       this.trusted = undefined;
       return this.call(stretch, members, true);
     }
-    const [first] = asked;
+    const first = asked[0];
     if (this.ending || asked.length !== 1 || due.some((seat) => seat !== first)) return this.give(stretch, asked);
     this.give(
       stretch,
@@ -91,7 +91,9 @@ export class CanChair implements Chair {
       }
       if (this.trustedOffset(stretch, member) < drive.count) this.trusted = undefined;
       stretch.accept(member, guess, drive);
-      Object.assign(seat, { pledge: drive.pledge, untilTick: drive.pledge?.untilTick ?? 0, unheard: false });
+      seat.pledge = drive.pledge;
+      seat.untilTick = drive.pledge?.untilTick ?? 0;
+      seat.unheard = false;
       if (drive.count > guess.count) led = { seat, frame };
       else if (seat === this.winner && guess.turn !== LISTEN) this.ending = true;
     }
@@ -137,7 +139,9 @@ export class CanChair implements Chair {
   }
 
   private permitFor(stretch: Stretch, sender: Seat): Turn {
-    let [keyToBeat, fd, acknowledged] = [NO_KEY, true, false];
+    let keyToBeat = NO_KEY;
+    let fd = true;
+    let acknowledged = false;
     for (const { member, pledge } of this.seats) {
       if (member === sender.member) continue;
       keyToBeat = Math.min(keyToBeat, pledge?.key ?? 0);
