@@ -31,13 +31,23 @@ export class GoodFrames {
     for (let slot = first; ;) {
       window.wakeThrough(slot);
       const own = this.host.frameToSend();
-      let next: number;
-      if (own !== undefined) next = this.contend(window, slot, own);
-      else if (levelAt(window.view, slot) === DOMINANT) next = this.receive(window, slot);
-      else next = findLevel(window.view, DOMINANT, slot, Math.min(window.due, window.last));
+      const next = own === undefined ? this.listen(window, slot) : this.contend(window, slot, own);
       if (next <= slot) return slot;
       slot = next;
     }
+  }
+
+  /** With nothing to send, nothing changes before the next wake. Returns the slot that it got to. */
+  private listen(window: LeapWindow, from: number): number {
+    const { view } = window;
+    const until = Math.min(window.due, window.last);
+    let slot = from;
+    while (slot < until) {
+      const sof = findLevel(view, DOMINANT, slot, until);
+      slot = sof < until ? this.receive(window, sof) : GIVE_UP;
+      if (slot === GIVE_UP) return sof;
+    }
+    return slot;
   }
 
   /** This and the next two return the slot after the frame's intermission. */
