@@ -146,7 +146,7 @@ export class Rounds {
         }),
       );
     }
-    if (answers !== undefined) return Promise.all(answers).then(then);
+    if (answers !== undefined) return (answers.length === 1 ? answers[0] : Promise.all(answers)).then(then);
     then();
     return undefined;
   }

@@ -5,6 +5,7 @@ import type { Drive, Guess, Peer } from '../../core/link/messages.js';
 import type { NodePlan } from '../../core/link/plan.js';
 import { readDrive } from './peer-messages.js';
 
+/** Members share the guess of a round, but not that of a turn. */
 const packedGuesses = new WeakMap<Guess, Uint8Array>();
 
 /** A node at the other end of a WebSocket. Once closed it stays closed: a node that comes back is a new peer. */
@@ -26,6 +27,7 @@ export class RemotePeer implements Peer {
 
   post(guess: Guess): void {
     if (this.closed !== undefined) return;
+    if (guess.turn !== undefined) return this.socket.send(encodeForNode({ type: 'guess', guess }));
     const packed = packedGuesses.get(guess) ?? encodeForNode({ type: 'guess', guess });
     packedGuesses.set(guess, packed);
     this.socket.send(packed);
