@@ -38,6 +38,9 @@ export class CanChair implements Chair {
   private trusted: { readonly ack: number; readonly sender: Seat } | undefined = undefined;
   /** The node that was given a turn because its pledged frame wins. */
   private winner: Seat | undefined = undefined;
+  /** Those whose turn it is, and the one among them that may send. */
+  private called: Seat[] = [];
+  private leader: Seat | undefined = undefined;
 
   constructor(private readonly time: TimeBase) {}
 
@@ -45,68 +48,81 @@ export class CanChair implements Chair {
     this.seats = [];
   }
 
-  call(stretch: Stretch, members: readonly Member[], ending: boolean): boolean {
-    if (stretch !== this.stretch) [this.stretch, this.ending] = [stretch, false];
-    if (this.seats.length === 0 && stretch.count === 0 && !this.ending) {
-      this.seats = members
-        .filter(({ up }) => up)
-        .map((member) => ({ member, pledge: undefined, untilTick: 0, unheard: false }));
-      return this.give(stretch, this.seats);
+  call(stretch: Stretch, members: readonly Member[], ending: boolean): readonly Member[] {
+    if (stretch !== this.stretch) {
+      this.stretch = stretch;
+      this.ending = this.seats.some(({ pledge }) => pledge === undefined);
     }
-    this.ending ||= ending || this.seats.some(({ pledge }) => pledge === undefined);
+    this.called =
+      this.seats.length === 0 && stretch.count === 0 && !this.ending
+        ? this.seat(members)
+        : this.choose(stretch, ending);
+    return this.called.map((seat) => {
+      seat.member.guess = stretch.turnFor(seat.member, seat === this.leader ? this.permitFor(stretch, seat) : LISTEN);
+      return seat.member;
+    });
+  }
+
+  hear(stretch: Stretch): void {
+    let led: Frame | undefined;
+    for (const seat of this.called) led = this.hearOne(stretch, seat) ?? led;
+    if (led !== undefined && this.leader?.pledge !== undefined) this.completeFrame(stretch, this.leader, led);
+  }
+
+  private seat(members: readonly Member[]): Seat[] {
+    this.leader = undefined;
+    return (this.seats = members
+      .filter(({ up }) => up)
+      .map((member) => ({ member, pledge: undefined, untilTick: 0, unheard: false })));
+  }
+
+  /** Those whose turn it is, in the order of the seats. It sets the leader too. */
+  private choose(stretch: Stretch, ending: boolean): Seat[] {
+    this.ending ||= ending;
     if (!this.ending) this.passIdleSlots(stretch);
     const due = this.seats.filter((seat) =>
       this.ending ? isBehind(stretch, seat) : seat.untilTick <= stretch.endTick,
     );
     if (!this.ending && (due.some((seat) => !isBehind(stretch, seat)) || stretch.room === 0))
-      return this.call(stretch, members, true);
+      return this.choose(stretch, true);
     this.winner = this.ending || due.length > 0 ? undefined : lowest(this.seats, ({ pledge }) => pledge?.key ?? NO_KEY);
     const asked = this.witnessesFirst(this.winner ? [this.winner] : due);
     if (asked === undefined) {
       stretch.takeBack(this.trusted?.ack ?? 0);
       this.trusted = undefined;
-      return this.call(stretch, members, true);
+      return this.choose(stretch, true);
     }
     const first = asked[0];
-    if (this.ending || asked.length !== 1 || due.some((seat) => seat !== first)) return this.give(stretch, asked);
-    this.give(
-      stretch,
-      this.seats.filter((seat) => seat !== first && this.ridesAlong(stretch, seat)),
-    );
-    first.member.guess = stretch.turnFor(first.member, this.permitFor(stretch, first));
-    return true;
+    this.leader = this.ending || asked.length !== 1 || due.some((seat) => seat !== first) ? undefined : first;
+    if (this.leader === undefined) return asked;
+    return this.seats.filter((seat) => seat === first || (seat.unheard && this.ridesAlong(stretch, seat)));
   }
 
-  hear(stretch: Stretch): void {
-    let led: { seat: Seat; frame: Frame | undefined } | undefined;
-    for (const seat of this.seats) {
-      const { member } = seat;
-      const { guess, drive } = member;
-      if (guess === undefined) continue;
-      const frame = drive && drive.count > guess.count ? frameLed(guess, drive) : undefined;
-      if (drive === undefined || !this.isAsPledged(stretch, member, guess, drive, frame)) {
-        if (drive !== undefined) expel(member);
-        stretch.lose(member);
-        continue;
-      }
-      if (this.trustedOffset(stretch, member) < drive.count) this.trusted = undefined;
-      stretch.accept(member, guess, drive);
-      seat.pledge = drive.pledge;
-      seat.untilTick = drive.pledge?.untilTick ?? 0;
-      seat.unheard = false;
-      if (drive.count > guess.count) led = { seat, frame };
-      else if (seat === this.winner && guess.turn !== LISTEN) this.ending = true;
+  /** Returns the frame that the node began in its turn, if it did. */
+  private hearOne(stretch: Stretch, seat: Seat): Frame | undefined {
+    const { member } = seat;
+    const guess = member.guess as Guess;
+    const { drive } = member;
+    const frame = drive && drive.count > guess.count ? frameLed(guess, drive) : undefined;
+    if (drive === undefined || !this.isAsPledged(stretch, member, guess, drive, frame)) {
+      if (drive !== undefined) expel(member);
+      stretch.lose(member);
+      return void this.unseat(seat);
     }
-    if (this.seats.some(({ member }) => !stretch.takesTurns(member))) {
-      this.seats = this.seats.filter(({ member }) => stretch.takesTurns(member));
-      this.ending = true;
-    }
-    if (led?.frame !== undefined && led.seat.pledge !== undefined) this.completeFrame(stretch, led.seat, led.frame);
+    if (this.trustedOffset(stretch, member) < drive.count) this.trusted = undefined;
+    stretch.accept(member, guess, drive);
+    seat.pledge = drive.pledge;
+    seat.untilTick = drive.pledge?.untilTick ?? 0;
+    seat.unheard = false;
+    const declined = seat === this.winner && seat === this.leader && drive.count <= guess.count;
+    this.ending ||= declined || drive.pledge === undefined;
+    if (!stretch.takesTurns(member)) this.unseat(seat);
+    return frame;
   }
 
-  private give(stretch: Stretch, seats: readonly Seat[]): boolean {
-    for (const { member } of seats) member.guess = stretch.turnFor(member, LISTEN);
-    return seats.length > 0;
+  private unseat(seat: Seat): void {
+    this.seats = this.seats.filter((other) => other !== seat);
+    this.ending = true;
   }
 
   private passIdleSlots(stretch: Stretch): void {
@@ -134,8 +150,8 @@ export class CanChair implements Chair {
 
   /** A node with latency hears its frames in another's turn, since one of its own would hold the bus up. */
   private ridesAlong(stretch: Stretch, seat: Seat): boolean {
-    const { unheard, untilTick, pledge } = seat;
-    return unheard && 2 * (untilTick - stretch.endTick) <= (pledge?.reactionTicks ?? 0) && this.canWitness(seat);
+    const { untilTick, pledge } = seat;
+    return 2 * (untilTick - stretch.endTick) <= (pledge?.reactionTicks ?? 0) && this.canWitness(seat);
   }
 
   private permitFor(stretch: Stretch, sender: Seat): Turn {

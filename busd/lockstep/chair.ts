@@ -8,10 +8,10 @@ export interface Chair {
   /** Drops all pledges, since the nodes have moved on without them. */
   forget(): void;
   /**
-   * Lays what the pledges make certain, and sets the `guess` of each member whose turn it is. Returns false if the stretch
-   * is over. `ending` asks for that as soon as may be.
+   * Lays what the pledges make certain, and sets the `guess` of each member whose turn it is. Returns those members, or
+   * none if the stretch is over. `ending` asks for that as soon as may be.
    */
-  call(stretch: Stretch, members: readonly Member[], ending: boolean): boolean;
+  call(stretch: Stretch, members: readonly Member[], ending: boolean): readonly Member[];
   /** Takes the `drive` of each member that had a turn. */
   hear(stretch: Stretch): void;
 }

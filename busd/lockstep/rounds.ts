@@ -102,7 +102,7 @@ export class Rounds {
 
   private round(untilTick: number): Promise<void> | undefined {
     this.bus.guess(untilTick);
-    return this.ask(() => {
+    return this.ask(this.members, () => {
       const { missedGuesses } = this.bus;
       const commit = this.bus.commit(this.observer.needsLevels);
       this.lagWatch?.noteRound(
@@ -115,10 +115,12 @@ export class Rounds {
   }
 
   private takeTurns(turns: Turns): Promise<void> | undefined {
-    if (turns.call(this.options.signal?.aborted ?? false)) {
-      return this.ask(() => {
-        turns.hear();
+    const called = turns.call(this.options.signal?.aborted ?? false);
+    if (called.length > 0) {
+      return this.ask(called, () => {
+        turns.hear(called);
         this.lagWatch?.noteRound('programs', this.wallMs);
+        for (const member of called) member.drive = undefined;
       });
     }
     const commit = turns.close();
@@ -127,11 +129,11 @@ export class Rounds {
   }
 
   /** Sends each member's `guess`, and calls `then` once each has its `drive`. */
-  private ask(then: () => void): Promise<void> | undefined {
-    for (const { guess, peer } of this.members) if (guess) peer?.post?.(guess);
+  private ask(members: readonly Member[], then: () => void): Promise<void> | undefined {
+    for (const { guess, peer } of members) if (guess) peer?.post?.(guess);
     this.observe();
     let answers: Promise<void>[] | undefined;
-    for (const member of this.members) {
+    for (const member of members) {
       const answer = member.guess && member.peer?.exchange(member.guess);
       if (!(answer instanceof Promise)) {
         member.drive = answer;

@@ -18,23 +18,25 @@ export class TurnPolicy {
   private waitRounds = 0;
   private nextWaitRounds = 1;
 
-  constructor(private readonly time: TimeBase) {}
+  constructor(
+    private readonly time: TimeBase,
+    private readonly members: readonly Member[],
+  ) {}
 
   get wanted(): boolean {
     return this.waitRounds === 0 && this.credit > 0;
   }
 
   /** After a round that carried `frames`. Returns whether turns should take over. */
-  afterRound(members: readonly Member[], tick: number, frames: number): boolean {
+  afterRound(tick: number, frames: number): boolean {
+    const { members } = this;
     this.count(members, tick, TURNS_A_FRAME * frames);
     this.waitRounds = Math.max(0, this.waitRounds - 1);
     return this.waitRounds === 0 && this.credit >= CREDIT.enough * members.length;
   }
 
-  afterTurns(members: readonly Member[], tick: number): void {
-    let exchanges = 0;
-    for (const { guess } of members) if (guess !== undefined) exchanges++;
-    this.count(members, tick, exchanges);
+  afterTurns(called: readonly Member[], tick: number): void {
+    this.count(called, tick, called.length);
   }
 
   /** A stretch that gets nowhere is tried again ever less often. */
@@ -43,9 +45,10 @@ export class TurnPolicy {
     this.nextWaitRounds = progressed ? 1 : Math.min(LONGEST_WAIT_ROUNDS, 2 * this.nextWaitRounds);
   }
 
-  private count(members: readonly Member[], tick: number, exchanges: number): void {
+  private count(asked: readonly Member[], tick: number, exchanges: number): void {
+    const { members } = this;
     let latencyNs = Infinity;
-    for (const { drive, spec } of members) if (drive?.acted) latencyNs = Math.min(latencyNs, spec.latencyNs ?? 0);
+    for (const { drive, spec } of asked) if (drive?.acted) latencyNs = Math.min(latencyNs, spec.latencyNs ?? 0);
     const needsRound = latencyNs === 0 || (latencyNs < Infinity && tick >= this.sharedUntilTick);
     // With latency, one round in two tells the daemon what the programs have done.
     if (needsRound) this.sharedUntilTick = tick + this.time.floorTick(latencyNs) / 2;

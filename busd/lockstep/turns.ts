@@ -27,7 +27,7 @@ export class Turns {
     private readonly mostSlots: number,
   ) {
     this.members = bus.cable.members;
-    this.policy = new TurnPolicy(bus.time);
+    this.policy = new TurnPolicy(bus.time, this.members);
   }
 
   /** Slots have been laid that the bus does not have yet. */
@@ -59,6 +59,7 @@ export class Turns {
     const most = Math.min(this.mostSlots, STRETCH_SLOTS.most);
     const faultFree = Math.min(most, injector.nextOffset(bus.slot, new Timeline(time, bus.tick, most)));
     if (faultFree < STRETCH_SLOTS.least) return false;
+    for (const member of members) member.drive = undefined;
     const endTick = Math.min(untilTick, bus.tick + faultFree * time.nominalTicks);
     this.stretch = new Stretch(
       bus,
@@ -69,18 +70,17 @@ export class Turns {
     return true;
   }
 
-  /** Sets the `guess` of each member whose turn it is. Returns false if the stretch is over, and is to be closed. */
-  call(stopping: boolean): boolean {
-    for (const member of this.members) member.guess = undefined;
+  /** Gives the members whose turn it is a `guess`, and returns them. With none, the stretch is over and is to be closed. */
+  call(stopping: boolean): readonly Member[] {
     return this.chair.call(this.stretch as Stretch, this.members, stopping || !this.policy.wanted);
   }
 
-  /** Takes the members' `drive`s. */
-  hear(): void {
+  /** Takes the `drive`s of the members that were called. */
+  hear(called: readonly Member[]): void {
     const stretch = this.stretch as Stretch;
     this.bus.rounds++;
     this.chair.hear(stretch);
-    this.policy.afterTurns(this.members, stretch.endTick);
+    this.policy.afterTurns(called, stretch.endTick);
   }
 
   close(): Commit | undefined {
@@ -97,7 +97,7 @@ export class Turns {
     let frames = 0;
     for (const { type } of commit.events) if (type === 'sent') frames++;
     this.chair.forget();
-    this.wanted = this.policy.afterRound(this.members, this.bus.tick, frames);
+    this.wanted = this.policy.afterRound(this.bus.tick, frames);
     this.countQuietSlots(commit);
   }
 
