@@ -53,7 +53,6 @@ export class Daemon {
   async run(): Promise<void> {
     const { bus, options } = this;
     const endTick = options.endless ? Infinity : bus.time.ceilTick(this.scenario.durationNs);
-    if (options.realtimeStepMs !== undefined) await this.warmUp();
     this.membership.start();
     await this.rounds.run(endTick);
     this.interrupted = bus.tick < endTick && !options.endless;
@@ -68,9 +67,9 @@ export class Daemon {
 
   /**
    * V8 runs fresh code many times more slowly, in every process, and a paced bus would begin by falling behind. So the
-   * same nodes first run the scenario unpaced, on a bus that nobody sees.
+   * same nodes first run the scenario unpaced, on a bus that nobody sees. Call it before `run`, or not at all.
    */
-  private async warmUp(): Promise<void> {
+  async warmUp(): Promise<void> {
     const { window = Infinity, nodeTimeoutMs, signal } = this.options;
     const { time } = this.bus;
     const stop = new AbortController();

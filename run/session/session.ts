@@ -47,8 +47,18 @@ export class Session {
     );
   }
 
-  /** Starts the nodes and waits for them. Call `close` afterwards, even if this throws. */
+  /** Starts the nodes and waits until they are ready for the first slot. Call `close` afterwards, even if this throws. */
   async start(): Promise<void> {
+    await this.startNodes();
+    if (this.options.realtimeStepMs !== undefined) await this.daemon.warmUp();
+  }
+
+  async close(): Promise<void> {
+    await this.processes?.killAll();
+    await this.server?.close(!this.options.endless);
+  }
+
+  private async startNodes(): Promise<void> {
     const { daemon, options, scenario, routes } = this;
     const given = options.programs ?? new Map();
     const own = scenario.nodes.filter(
@@ -76,11 +86,6 @@ export class Session {
     const awaited = daemon.membership.missing.filter((name) => !spawned.some((node) => node.name === name));
     if (awaited.length > 0) options.log?.(`waiting for ${awaited.join(', ')}`);
     await this.gather(server, this.processes, awaited.length > 0);
-  }
-
-  async close(): Promise<void> {
-    await this.processes?.killAll();
-    await this.server?.close(!this.options.endless);
   }
 
   private gather(server: BusServer, processes: NodeProcesses, awaitsOthers: boolean): Promise<void> {
