@@ -1,7 +1,8 @@
 import { Console } from 'node:console';
 
 export function log(line: string): void {
-  process.stderr.write(`${line}\n`);
+  // On a terminal, a progress bar may hold the line.
+  process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${line}\n`);
 }
 
 export function warn(warnings: readonly string[]): void {

@@ -13,14 +13,16 @@ export function causeOf(
   window?: number,
 ): Cause {
   if (count === window) return 'window';
-  const endTick = timeline.tickAt(count);
-  for (const { guess, drive } of members) {
-    // A node stops before the slot in which its program must act.
-    const wakes = !missed && drive?.count === count && count < (guess?.count ?? 0);
-    if (drive?.acted || wakes || (drive?.wakeTick ?? Infinity) <= endTick) return 'programs';
-  }
   const last = start + count - 1;
   if (events.some(({ type, slot }) => slot === last && (type === 'fault' || type === 'flip'))) return 'faults';
+  const endTick = timeline.tickAt(count);
+  for (const { guess, drive, spec } of members) {
+    // What a program with latency does is hinted at in time, so it is not to blame for a wrong forecast.
+    if (drive === undefined || (missed && spec.latencyNs)) continue;
+    // A node stops before the slot in which its program must act.
+    const wakes = !missed && drive.count === count && count < (guess?.count ?? 0);
+    if (drive.acted || wakes || (drive.wakeTick ?? Infinity) <= endTick) return 'programs';
+  }
   return missed ? 'misses' : 'traffic';
 }
 
@@ -70,13 +72,17 @@ export class LagWatch {
 
   private warning(lagMs: number, speed: number, spanMs: number): string {
     const [[cause, ms] = ['traffic' as const, spanMs]] = [...this.spentMs].sort((a, b) => b[1] - a[1]);
-    const processes = this.members.filter(({ peer }) => peer?.post).length;
-    const [what, remedies] = this.explain(cause, processes);
-    if (processes > 0) remedies.push('use --mode inline');
+    const processes = this.members.filter(({ peer }) => peer?.post);
+    const [what, remedies] = this.explain(cause, processes.length);
+    // External nodes keep their own processes in every mode, and "busd" has no modes.
+    if (processes.some(({ spec }) => !spec.external)) remedies.push('use "bitslot run --mode inline"');
+    // Rounded down, so that a bus that loses ground is never said to run at real time.
+    const shownSpeed = speed >= 0.1 ? Math.floor(100 * speed + 1e-9) / 100 : Number(Math.max(0, speed).toPrecision(2));
+    const rounds = plural(Math.ceil((1000 * this.rounds) / spanMs), 'round');
     return (
       `warning: the bus cannot keep up with real time: it is ${formatUs(1000 * Math.round(lagMs))} behind, at ` +
-      `${Number(Math.max(0, speed).toPrecision(2))} times real time. It takes ${Math.round((1000 * this.rounds) / spanMs)} ` +
-      `rounds a second, and ${Math.min(100, Math.round((100 * ms) / spanMs))}% of the time goes on ${what}. ` +
+      `${shownSpeed} times real time. It takes ${rounds} a second, ` +
+      `and ${Math.min(100, Math.round((100 * ms) / spanMs))}% of the time goes on ${what}. ` +
       `To speed it up, ${remedies.join(', or ')}.`
     );
   }
@@ -85,9 +91,19 @@ export class LagWatch {
     switch (cause) {
       case 'programs': {
         const busiest = [...this.acts].sort((a, b) => b[1] - a[1]).map(([{ spec }]) => spec);
-        const latency = busiest.some(({ latencyNs }) => !latencyNs) ? 'a "latency", such as 5ms' : 'a longer "latency"';
-        const whose = busiest.length > 0 ? `the programs of ${listNames(busiest.map(({ name }) => name))}` : 'programs';
-        return [`waking ${whose}`, [`give those nodes ${latency}`, 'narrow their filters and slow their timers']];
+        const names = listNames(busiest.map(({ name }) => name));
+        const prompt = busiest.filter(({ latencyNs }) => !latencyNs).map(({ name }) => name);
+        const whom = prompt.length > 0 && prompt.length < busiest.length ? listNames(prompt) : 'each';
+        const latency = prompt.length > 0 ? 'a "latency", such as 5ms' : 'a longer "latency"';
+        return [
+          busiest.length === 0
+            ? 'waking programs'
+            : `waking the ${busiest.length > 1 ? 'programs' : 'program'} of ${names}`,
+          [
+            `give ${busiest.length === 1 ? 'it' : whom} ${latency}`,
+            'use narrower filters, slower timers and quicker handlers',
+          ],
+        ];
       }
       case 'faults':
         return ['rounds that a fault ends', ['inject fewer faults']];
