@@ -54,9 +54,9 @@ export interface JoinOptions {
 /** Emulates a scenario, DBC, CSV or candump file, or a scenario object. Bad input rejects with an InputError. */
 export async function run(input: string | Scenario, options: RunOptions = {}): Promise<RunResult> {
   checkOptions(options);
-  const loaded = load(input, options);
   const { mode = 'inline' } = options;
   const programs = new Map(Object.entries(options.programs ?? {}));
+  const loaded = load(input, { ...options, programmed: [...programs.keys()] });
   const { bus, nodes } = loaded.scenario;
   const hosts = nodes
     .filter(({ share }) => !share && NODE_PROTOCOLS[bus.protocol].hostsApplications)

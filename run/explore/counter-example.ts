@@ -15,7 +15,11 @@ export function documentWith(
   { target, flips, crashSlot, seed }: Placement,
   check: Failure,
 ): ScenarioDocument {
-  const inline = mapNodes({ ...document, expect: [check] }, (node) => ({ ...node, external: undefined }));
+  const inline = mapNodes({ ...document, expect: [check] }, (node) => ({
+    ...node,
+    external: undefined,
+    latency: node.program && node.latency,
+  }));
   if (target === undefined) return { ...inline, seed };
   const faults: FaultDocument[] = flips.map(({ slot, seenBy }) => ({
     kind: 'flip',

@@ -8,6 +8,7 @@ import { mapNodes } from '../../core/scenario/document/map-document.js';
 import { mergeImport } from '../../core/scenario/document/merge.js';
 import { applyOverrides } from '../../core/scenario/document/overrides.js';
 import { parseDocument } from '../../core/scenario/parse.js';
+import { latencyAdvice } from '../../core/scenario/resolve/advice.js';
 import { refuseFlood } from '../../core/scenario/resolve/flood.js';
 import { resolveScenario, type WrittenScenario } from '../../core/scenario/resolve/resolve.js';
 import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
@@ -17,6 +18,8 @@ import { systemCause } from '../run-error.js';
 export interface LoadOptions extends ReadOptions {
   /** Start at this message's critical instant. */
   readonly critical?: string;
+  /** The nodes whose programs are given as functions, and so are not in the scenario. */
+  readonly programmed?: readonly string[];
 }
 
 export interface Loaded {
@@ -91,7 +94,13 @@ export function load(input: string | ScenarioDocument, options: LoadOptions = {}
     inputs.push(program);
     return { ...node, program };
   });
-  const complete = (whole: ScenarioDocument) => withInheritedJitter(resolveScenario({ ...source, document: whole }));
+  const complete = (whole: ScenarioDocument) => {
+    const resolved = withInheritedJitter(resolveScenario({ ...source, document: whole }));
+    return {
+      ...resolved,
+      warnings: [...resolved.warnings, ...latencyAdvice(resolved.nodes, options.programmed ?? [])],
+    };
+  };
   const scenario = complete(document);
   if (options.purpose !== 'analysis') refuseFlood(scenario, source);
   if (options.critical === undefined) return { scenario, inputs };

@@ -54,6 +54,17 @@ export function nodeAdvice(nodes: readonly NodeSpec[]): string[] {
   return advice;
 }
 
+/** `given` names the nodes whose programs the API's caller supplies. */
+export function latencyAdvice(nodes: readonly NodeSpec[], given: readonly string[]): string[] {
+  return nodes
+    .filter(({ name, latencyNs, program, external }) => latencyNs && !(program ?? external) && !given.includes(name))
+    .map(
+      ({ name }) =>
+        `node "${name}" has no program, so its "latency" delays nothing; ` +
+        'give it a "program", or delay its messages with "offset" or "jitter"',
+    );
+}
+
 export function rateAdvice(bus: BusSpec, messages: readonly CanMessage[]): string[] {
   const advice: string[] = [];
   if (bus.dataBitrate === undefined && messages.some(({ fd }) => fd)) {
