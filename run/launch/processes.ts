@@ -10,9 +10,18 @@ import { EXIT } from '../run-error.js';
  */
 const V8_FLAGS = [
   '--single-threaded-gc',
-  '--max-semi-space-size=4',
   '--max-inlined-bytecode-size=100',
   '--max-inlined-bytecode-size-cumulative=300',
+];
+const SCRIPTED_FLAGS = ['--max-semi-space-size=4'];
+/**
+ * A node with a program takes many short turns, each with cold caches. Its code never loops for long, so V8 must be told
+ * to compile it sooner, and a smaller young heap is likelier to be in the cache still.
+ */
+const PROGRAM_FLAGS = [
+  '--max-semi-space-size=1',
+  // Later versions lack this flag, and would refuse to start.
+  ...(process.versions.node.startsWith('20.') ? ['--interrupt-budget=2000'] : []),
 ];
 
 /** The node processes of a run. Each holds a pipe from this process and exits when it closes, even after a SIGKILL. */
@@ -34,7 +43,8 @@ export class NodeProcesses {
       '--lifeline',
       ...(program ? [`--program=${program}`] : []),
     ];
-    const child = spawn(process.execPath, [...V8_FLAGS, join(BUNDLE, 'main.js'), ...args], {
+    const flags = [...V8_FLAGS, ...(program ? PROGRAM_FLAGS : SCRIPTED_FLAGS)];
+    const child = spawn(process.execPath, [...flags, join(BUNDLE, 'main.js'), ...args], {
       // Whatever a program prints goes to stderr, so that stdout holds the results alone.
       stdio: ['pipe', 2, 2],
       // Node parses extra certificates at start-up, and only a program could want them.
