@@ -1,11 +1,12 @@
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 export const example = (name) => fileURLToPath(new URL(`../../examples/${name}`, import.meta.url));
+export const shared = (path) => fileURLToPath(new URL(`../../../shared/${path}`, import.meta.url));
 
 const folder = mkdtempSync(join(tmpdir(), 'bitslot-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
@@ -23,10 +24,17 @@ function residentMb(parent) {
   return { own: largest(0), child: largest(1) };
 }
 
-/** Runs the command with --json. Adds the time from start to exit, and the most memory seen at intervals. */
-export function bitslot(args, onStderr = () => {}) {
-  const startMs = performance.now();
-  const child = spawn(process.execPath, [MAIN, ...args, '--json'], { stdio: ['ignore', 'pipe', 'pipe'] });
+/** On Linux, the processor time in ms of this process's ended children, and of theirs. */
+function childrenCpuMs() {
+  if (!existsSync('/proc/self/stat')) return NaN;
+  const fields = readFileSync('/proc/self/stat', 'utf8').split(') ')[1].split(' ');
+  return 10 * (Number(fields[13]) + Number(fields[14]));
+}
+
+/** Runs the command with --json. Adds wall and processor time from start to exit, and the most memory seen at intervals. */
+export function bitslot(args, onStderr = () => {}, main = MAIN) {
+  const [startMs, startCpuMs] = [performance.now(), childrenCpuMs()];
+  const child = spawn(process.execPath, [main, ...args, '--json'], { stdio: ['ignore', 'pipe', 'pipe'] });
   const memory = { own: 0, child: 0 };
   let [stdout, stderr] = ['', ''];
   child.stdout.on('data', (data) => (stdout += data));
@@ -37,15 +45,18 @@ export function bitslot(args, onStderr = () => {}) {
   return new Promise((resolve, reject) =>
     child.on('close', () => {
       globalThis.clearInterval(timer);
+      const [totalMs, cpuMs] = [performance.now() - startMs, childrenCpuMs() - startCpuMs];
       if (stdout === '') reject(new Error(stderr));
-      else resolve({ ...JSON.parse(stdout), totalMs: performance.now() - startMs, memory });
+      else resolve({ ...JSON.parse(stdout), totalMs, cpuMs, memory });
     }),
   );
 }
 
+export const speedOf = ({ busTimeUs, wallMs }) => busTimeUs / 1000 / wallMs;
+
 export async function run(document, ...flags) {
   const result = await bitslot(['run', scratchFile('scenario.json', document), ...flags]);
-  return { ...result, speed: result.busTimeUs / 1000 / result.wallMs };
+  return { ...result, speed: speedOf(result) };
 }
 
 /** The output of the first Python that can run these arguments. */
