@@ -4,12 +4,12 @@ import type { ApplicationPort } from '../application-port.js';
 import type { Application, Notice, NoticeBody } from '../application.js';
 import type { Program } from './api.js';
 import { Confirmation } from './confirmation.js';
-import { LooseEnds } from './loose-ends.js';
+import { LooseEnds, type PromiseMaker } from './loose-ends.js';
 import { ProgramNode } from './program-node.js';
 
 /** Whose code is running, so that a promise that nobody awaits still brings down the right node. */
 const running = new AsyncLocalStorage<ProgramHost>();
-const looseEnds = new LooseEnds();
+const looseEnds = new LooseEnds(() => running.getStore());
 
 function blameRejection(reason: unknown): void {
   const host = running.getStore();
@@ -32,9 +32,10 @@ function describe(error: unknown): string {
 }
 
 /** Runs a user's program as a node's application. It lets the program's promises settle before the bus moves on. */
-export class ProgramHost implements Application {
+export class ProgramHost implements Application, PromiseMaker {
   /** The program threw, and its node has crashed. */
   failed = false;
+  pendingPromises = 0;
   private readonly node: ProgramNode;
   private readonly bootTick: number;
   private started = false;
@@ -102,7 +103,7 @@ export class ProgramHost implements Application {
   private runOn(takeNotices: () => readonly Notice[]): boolean {
     while (this.runNext(takeNotices)) {
       this.port.context.outbox.acted = true;
-      if (looseEnds.any) return true;
+      if (looseEnds.mayBeLeftBy(this)) return true;
     }
     return false;
   }
@@ -115,7 +116,8 @@ export class ProgramHost implements Application {
     const untilTick = port.context.clock.tick - Number(port.latencyTicks > 0);
     if (!this.started) {
       if (this.bootTick > untilTick) return false;
-      this.started = looseEnds.any = true;
+      this.started = true;
+      looseEnds.clear();
       this.call(() => this.program(node));
       return true;
     }
@@ -124,14 +126,14 @@ export class ProgramHost implements Application {
       const notice = inbox.shift() as Notice;
       const heeded = node.heeds(notice);
       port.moveTo(notice.tick, notice);
-      looseEnds.any = false;
+      looseEnds.clear();
       node.hear(notice);
       if (heeded) return true;
     }
     const timer = node.timers.takeDue(untilTick);
     if (timer === undefined) return false;
     port.moveTo(timer.dueTick);
-    looseEnds.any = false;
+    looseEnds.clear();
     this.call(timer.fire);
     return true;
   }
