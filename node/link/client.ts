@@ -108,13 +108,15 @@ function attend({ url, name, share = false, token, stationFor, signal }: ClientO
     socket.on('open', () =>
       socket.send(encodeHello({ type: 'hello', version: LINK_VERSION, name, share, pid: process.pid })),
     );
-    socket.on('message', (bytes: Buffer) => {
+    const take = (bytes: Buffer) => {
       try {
         handling = handle(bytes)?.catch(fail) ?? handling;
       } catch (error) {
         fail(error);
       }
-    });
+    };
+    // From a microtask, as it is inline, so that a program's ticks and promises run in the same order in every mode.
+    socket.on('message', (bytes: Buffer) => void Promise.resolve(bytes).then(take));
     socket.on('unexpected-response', (_request, { statusCode }) => {
       if (statusCode === 401 && secret !== undefined) {
         fail(new InputError(url, 'the daemon refused the token', "Set BITSLOT_TOKEN to the daemon's token."));

@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { setImmediate as drainPromises } from 'node:timers/promises';
 import type { Filter, FrameHeader } from '../../../core/can/frame-filter.js';
 import type { ApplicationPort } from '../application-port.js';
 import type { Application, Notice, NoticeBody } from '../application.js';
@@ -92,11 +93,11 @@ export class ProgramHost implements Application, PromiseMaker {
     this.failure ??= { text: describe(error), tick: this.port.nowTick };
   }
 
-  private act(takeNotices: () => readonly Notice[]): Promise<void> {
-    return new Promise((done) => {
-      const goOn = () => (this.runOn(takeNotices) ? void setImmediate(goOn) : done(this.rest()));
-      setImmediate(goOn);
-    });
+  /** Every handler starts from a microtask. Elsewhere, Node would run its ticks before its promises. */
+  private async act(takeNotices: () => readonly Notice[]): Promise<void> {
+    do await drainPromises();
+    while (this.runOn(takeNotices));
+    this.rest();
   }
 
   /** Goes on until the program has promises that must settle first. Returns whether it has. */

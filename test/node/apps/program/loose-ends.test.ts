@@ -1,6 +1,7 @@
 import { EventEmitter, on, once } from 'node:events';
 import { expect, test } from 'vitest';
 import { run } from '../../../../run/index.js';
+import { scratch } from '../../../support/harness.js';
 
 const BUS = { bus: { bitrate: '1M' }, duration: '1ms' };
 const lines = ({ log = [] }) => log.map(({ text, timeUs }) => `${text} at ${timeUs}`);
@@ -109,4 +110,14 @@ test('a rejection that nobody awaits crashes the node before its next handler', 
     node.after('100us', () => node.log('next'));
   };
   for (const variant of VARIANTS) expect(await logsOf(program, variant)).toEqual(['unheeded']);
+});
+
+test.each(['inline', 'processes'])('%s, every handler has its microtasks run before its ticks', async (mode) => {
+  const source = `export default (node) => {
+    const race = () => (process.nextTick(() => node.log('tick')), queueMicrotask(() => node.log('microtask')));
+    node.after('100us', race);
+    node.after('100us', race);
+  };`;
+  const { nodes } = await run({ ...BUS, nodes: { a: { program: scratch()('race.mjs', source) } } }, { mode });
+  expect(lines(nodes.a)).toEqual(['microtask at 100', 'tick at 100', 'microtask at 100', 'tick at 100']);
 });
