@@ -73,6 +73,7 @@ export function resolveNode(
       'Remove its messages, "program", "listenOnly" and "controller".',
     );
   }
+  if (node.share && node.latencyNs !== undefined) refuse('latency', 'a SHARE runs no program', 'Remove "latency".');
   if ((controller !== 'ideal' || node.singleShot) && messages.some((message) => message.class !== undefined)) {
     const key = node.singleShot ? 'singleShot' : 'controller';
     refuse(key, 'a broadcast needs an ideal controller that repeats its frames', `Remove "${key}" or "class".`);
