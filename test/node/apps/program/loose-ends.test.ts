@@ -1,5 +1,6 @@
+import { createHook } from 'node:async_hooks';
 import { EventEmitter, on, once } from 'node:events';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { run } from '../../../../run/index.js';
 import { scratch } from '../../../support/harness.js';
 
@@ -120,4 +121,19 @@ test.each(['inline', 'processes'])('%s, every handler has its microtasks run bef
   };`;
   const { nodes } = await run({ ...BUS, nodes: { a: { program: scratch()('race.mjs', source) } } }, { mode });
   expect(lines(nodes.a)).toEqual(['microtask at 100', 'tick at 100', 'microtask at 100', 'tick at 100']);
+});
+
+test('once its promises have settled, plain handlers do not wait for the event loop', async () => {
+  let immediates = 0;
+  const hook = createHook({ init: (_id, type) => void (immediates += Number(type === 'Immediate')) });
+  onTestFinished(() => void hook.disable());
+  const counts = [];
+  const program = async (node) => {
+    await node.sleep('10us');
+    const count = () => (counts.push(immediates), node.send(ZEROS));
+    for (let i = 0; i < 3; i++) node.after('100us', count);
+  };
+  hook.enable();
+  await logsOf(program, {});
+  expect(counts.map((count) => count - counts[0])).toEqual([0, 0, 0]);
 });
