@@ -1,5 +1,5 @@
 import type { Message } from '../core/model/scenario.js';
-import type { ApplicationFactory } from './apps/application.js';
+import type { ApplicationFactory } from './apps/application-port.js';
 import type { LayerFactory } from './layers/layer.js';
 import type { Boot, Station, StationContext } from './lockstep/station.js';
 

@@ -6,7 +6,7 @@ import type { CanMessage } from '../../core/model/scenario.js';
 import type { Sender } from '../can/sender.js';
 import type { Layer } from '../layers/layer.js';
 import type { StationContext } from '../lockstep/station.js';
-import type { Notice } from './application.js';
+import type { Application, Notice } from './application.js';
 import type { Effect, Effects } from './effects.js';
 
 /**
@@ -131,3 +131,5 @@ export class ApplicationPort {
     if (this.context.plan.node.external) this.context.outbox.emit({ type: 'unrecordable', text });
   }
 }
+
+export type ApplicationFactory = (port: ApplicationPort) => Application;

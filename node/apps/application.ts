@@ -3,7 +3,6 @@ import type { Frame } from '../../core/can/frame.js';
 import type { Filter, FrameHeader } from '../../core/can/frame-filter.js';
 import type { DropReason } from '../../core/link/events.js';
 import type { CanMessage } from '../../core/model/scenario.js';
-import type { ApplicationPort } from './application-port.js';
 
 export type NoticeBody =
   | { readonly type: 'frame'; readonly frame: Frame }
@@ -40,5 +39,3 @@ export interface Application {
   /** The run is over. */
   finish?(): void;
 }
-
-export type ApplicationFactory = (port: ApplicationPort) => Application;

@@ -7,8 +7,8 @@ import type { Sender } from '../can/sender.js';
 import type { Layer } from '../layers/layer.js';
 import type { Clock } from '../lockstep/outbox.js';
 import type { StationContext } from '../lockstep/station.js';
-import type { Application, ApplicationFactory } from './application.js';
-import { ApplicationPort } from './application-port.js';
+import type { Application } from './application.js';
+import { type ApplicationFactory, ApplicationPort } from './application-port.js';
 import { Effects } from './effects.js';
 import { Notices } from './notices.js';
 

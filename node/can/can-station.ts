@@ -10,7 +10,7 @@ import type { Instruction } from '../../core/link/messages.js';
 import type { Offer } from '../../core/link/offer.js';
 import type { CanMessage } from '../../core/model/scenario.js';
 import { DOMINANT, findLevel, levelAt, RECESSIVE } from '../../core/wire/line.js';
-import type { ApplicationFactory } from '../apps/application.js';
+import type { ApplicationFactory } from '../apps/application-port.js';
 import { HostedApplication } from '../apps/hosted-application.js';
 import type { Layer, LayerFactory, LayerPort } from '../layers/layer.js';
 import { FAST, type LeapWindow, type Station, type StationContext } from '../lockstep/station.js';

@@ -1,6 +1,6 @@
 import { InputError } from '../../core/input-error.js';
 import type { NodePlan } from '../../core/link/plan.js';
-import type { ApplicationFactory } from '../../node/apps/application.js';
+import type { ApplicationFactory } from '../../node/apps/application-port.js';
 import type { Program } from '../../node/apps/program/api.js';
 import { ProgramHost } from '../../node/apps/program/program-host.js';
 import { standIn } from '../../node/apps/program/stand-in.js';
