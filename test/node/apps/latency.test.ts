@@ -253,3 +253,8 @@ test("the analysis bounds a program's frames from when they are queued, whatever
   expect(m.maxResponseUs).toBeGreaterThan(100);
   expect(m.maxResponseUs).toBeLessThanOrEqual(m.boundUs);
 });
+
+test('a SHARE has no latency', async () => {
+  const document = { bus: { bitrate: '1M' }, nodes: { a: { share: true, latency: '5ms' }, b: {} } };
+  await expect(run(document)).rejects.toThrow('a SHARE runs no program');
+});
