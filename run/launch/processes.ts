@@ -13,16 +13,16 @@ const V8_FLAGS = [
   '--max-inlined-bytecode-size=100',
   '--max-inlined-bytecode-size-cumulative=300',
 ];
-const SCRIPTED_FLAGS = ['--max-semi-space-size=4'];
+/** How much code runs before V8 compiles it. Versions after 20 lack the flag, and would refuse to start. */
+const compileAfter = (budget: number) =>
+  process.versions.node.startsWith('20.') ? [`--interrupt-budget=${budget}`] : [];
+/** Only the hot loops are worth compiling in every process. */
+const SCRIPTED_FLAGS = ['--max-semi-space-size=4', ...compileAfter(400_000)];
 /**
  * A node with a program takes many short turns, each with cold caches. Its code never loops for long, so V8 must be told
  * to compile it sooner, and a smaller young heap is likelier to be in the cache still.
  */
-const PROGRAM_FLAGS = [
-  '--max-semi-space-size=1',
-  // Later versions lack this flag, and would refuse to start.
-  ...(process.versions.node.startsWith('20.') ? ['--interrupt-budget=2000'] : []),
-];
+const PROGRAM_FLAGS = ['--max-semi-space-size=1', ...compileAfter(2000)];
 
 /** The node processes of a run. Each holds a pipe from this process and exits when it closes, even after a SIGKILL. */
 export class NodeProcesses {
