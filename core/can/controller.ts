@@ -71,6 +71,11 @@ export class Controller {
     return this.phase === Phase.Idle;
   }
 
+  /** It is idle, and has yet to see an idle slot. */
+  get justIdle(): boolean {
+    return this.phase === Phase.Idle && this.count === 0;
+  }
+
   /** The next slot is the ACK slot of its own frame. */
   get awaitsAck(): boolean {
     return this.phase === Phase.Ack && this.transmitter && this.count === 0;
@@ -86,6 +91,11 @@ export class Controller {
     const { sending, bitsSent } = this;
     if (sending === undefined || sending.dataPhaseFrom === 0) return false;
     return bitsSent >= sending.dataPhaseFrom && bitsSent < ackOffset(sending.length);
+  }
+
+  /** While it was idle, a good frame and its intermission were taken in its place. */
+  passedFrame(): void {
+    this.enter(Phase.Idle);
   }
 
   /** The host's restart request under manual bus-off recovery. */

@@ -35,7 +35,7 @@ export class CanStation implements Station, ControllerHost, LayerPort {
   private readonly marks: PositionMarks;
   private readonly hosted: HostedApplication | undefined;
   private readonly receiveBuffer: ReceiveBuffer | undefined;
-  /** Only if nothing in the node looks at the good frames that it receives. */
+  /** Only if the node has no application, and takes no time to read a frame. */
   private readonly goodFrames: GoodFrames | undefined;
   /** Only if the application is all that looks at them. */
   private readonly overhearing: Overhearing | undefined;
@@ -59,11 +59,15 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     });
     const { readNs } = context.plan.node;
     this.receiveBuffer = readNs === undefined ? undefined : new ReceiveBuffer(context.time.ceilTick(readNs));
-    const onlyCounts = (this.layer?.ignoresGoodFrames ?? !this.layer) && !createApplication && readNs === undefined;
-    const receipt = this.layer ? Receipt.Received : Receipt.Received | Receipt.Delivered;
-    this.goodFrames = onlyCounts
-      ? new GoodFrames(this, this.controller.counters, this.marks, context.outbox, receipt)
-      : undefined;
+    const receipt = !this.layer
+      ? Receipt.Received | Receipt.Delivered
+      : this.layer.ignoresGoodFrames
+        ? Receipt.Received
+        : undefined;
+    this.goodFrames =
+      !createApplication && readNs === undefined
+        ? new GoodFrames(this, this.controller, this.marks, context.outbox, receipt)
+        : undefined;
     const { controller, sender, layer } = this;
     this.hosted = createApplication && new HostedApplication(context, { controller, sender, layer }, createApplication);
     const overhears = layer === undefined && readNs === undefined;
@@ -260,8 +264,8 @@ export class CanStation implements Station, ControllerHost, LayerPort {
 
   // LayerPort
 
-  get reader(): FrameReader {
-    return this.controller.reader;
+  get reader(): Pick<FrameReader, 'frame' | 'crc'> {
+    return this.goodFrames?.told ?? this.controller.reader;
   }
 
   get transmission(): Transmission {

@@ -1,6 +1,7 @@
+import type { Controller } from '../../core/can/controller.js';
 import type { ControllerHost } from '../../core/can/controller-host.js';
-import type { FaultConfinement } from '../../core/can/fault-confinement.js';
 import { ackOffset, type EncodedFrame } from '../../core/can/frame-encoder.js';
+import type { FrameReader } from '../../core/can/frame-reader.js';
 import { FrameScanner, hasGoodTail } from '../../core/can/frame-scanner.js';
 import { INTERMISSION_BITS, TAIL_BITS } from '../../core/can/frame.js';
 import { commonRun, DOMINANT, findLevel, levelAt, overlay, setLevel } from '../../core/wire/line.js';
@@ -17,13 +18,16 @@ const GIVE_UP = -1;
  * leaves the controller idle throughout. Any other frame it gives back to the controller at SOF.
  */
 export class GoodFrames {
+  /** While the host is told of a frame: that frame, which the controller has not read. */
+  told: Pick<FrameReader, 'frame' | 'crc'> | undefined = undefined;
+
   constructor(
     private readonly host: ControllerHost,
-    private readonly counters: FaultConfinement,
+    private readonly controller: Controller,
     private readonly marks: PositionMarks,
     private readonly outbox: Outbox,
-    /** The Receipt flags of a frame received. */
-    private readonly receipt: number,
+    /** The Receipt flags of a frame received, if that is all that the host would do about it. Otherwise it is told. */
+    private readonly receipt: number | undefined,
   ) {}
 
   /** The controller is idle, and has yet to drive slot `first`. Returns the slot whose drive is the controller's. */
@@ -41,6 +45,7 @@ export class GoodFrames {
   private listen(window: LeapWindow, from: number): number {
     const { view } = window;
     const until = Math.min(window.due, window.last);
+    if (this.receipt === undefined) return this.listenAndTell(window, from, until);
     let slot = from;
     while (slot < until) {
       const sof = findLevel(view, DOMINANT, slot, until);
@@ -50,13 +55,34 @@ export class GoodFrames {
     return slot;
   }
 
-  /** This and the next two return the slot after the frame's intermission. */
-  private receive({ start, view, levels, last }: LeapWindow, sof: number): number {
-    const crcDelimiter = scanner.scan(view, sof, last);
+  /** One frame at most, since the host may answer it. The first idle slot is the controller's, for `onIdle`. */
+  private listenAndTell(window: LeapWindow, from: number, until: number): number {
+    const sof = findLevel(window.view, DOMINANT, from, until);
+    if (sof > from && this.controller.justIdle) return from;
+    return sof < until ? Math.max(sof, this.receive(window, sof)) : sof;
+  }
+
+  /** This and the next two return the slot after the frame's intermission. The host loses arbitration at `lostAt`. */
+  private receive(window: LeapWindow, sof: number, lostAt = GIVE_UP): number {
+    const { host, receipt } = this;
+    const crcDelimiter = scanner.scan(window.view, sof, window.last);
     if (crcDelimiter < 0) return GIVE_UP;
     const lastEofBit = crcDelimiter + TAIL_BITS - 1;
-    setLevel(levels, crcDelimiter + 1, DOMINANT);
-    this.outbox.receipt(this.receipt, start + sof, scanner.crc, start + lastEofBit);
+    setLevel(window.levels, crcDelimiter + 1, DOMINANT);
+    if (receipt === undefined) {
+      window.advanceTo(sof + 1);
+      host.onFrameStart();
+    }
+    if (lostAt !== GIVE_UP) {
+      window.advanceTo(lostAt + 1);
+      host.onArbitrationLost();
+    }
+    if (receipt === undefined) {
+      window.advanceTo(lastEofBit);
+      this.told = scanner;
+      host.onReceived();
+      this.endFrame();
+    } else this.outbox.receipt(receipt, window.start + sof, scanner.crc, window.start + lastEofBit);
     return lastEofBit + 1 + INTERMISSION_BITS;
   }
 
@@ -67,17 +93,14 @@ export class GoodFrames {
     if (agreed === ack) return this.send(window, sof, own);
     if (agreed >= own.arbitrationBits || levelAt(own.levels, agreed) === DOMINANT) return GIVE_UP;
     // If the winner's frame is good, the bit that differs is no stuff bit.
-    const next = this.receive(window, sof);
-    if (next === GIVE_UP) return GIVE_UP;
-    overlay(window.levels, sof, own.levels, 0, agreed);
-    window.advanceTo(sof + agreed + 1);
-    this.host.onArbitrationLost();
+    const next = this.receive(window, sof, sof + agreed);
+    if (next !== GIVE_UP) overlay(window.levels, sof, own.levels, 0, agreed);
     return next;
   }
 
   private send(window: LeapWindow, sof: number, own: EncodedFrame): number {
     const { host } = this;
-    if (own.dataPhaseFrom > 0 || this.counters.tec > 0) return GIVE_UP;
+    if (own.dataPhaseFrom > 0 || this.controller.counters.tec > 0) return GIVE_UP;
     if (!hasGoodTail(window.view, sof + own.length - TAIL_BITS)) return GIVE_UP;
     overlay(window.levels, sof, own.levels, 0, own.length);
     window.advanceTo(sof + 1);
@@ -85,7 +108,14 @@ export class GoodFrames {
     window.advanceTo(sof + own.arbitrationBits);
     host.onAttempt(own);
     window.advanceTo(sof + own.length);
+    if (this.receipt === undefined) this.told = { crc: own.crc, frame: () => own.frame };
     host.onSent();
+    if (this.receipt === undefined) this.endFrame();
     return sof + own.length + INTERMISSION_BITS;
+  }
+
+  private endFrame(): void {
+    this.told = undefined;
+    this.controller.passedFrame();
   }
 }

@@ -12,7 +12,7 @@ import type { StationContext } from '../lockstep/station.js';
 export interface LayerPort {
   readonly context: StationContext<CanMessage>;
   readonly sender: Sender;
-  readonly reader: FrameReader;
+  readonly reader: Pick<FrameReader, 'frame' | 'crc'>;
   /** The frame that is on the bus, or was last. */
   readonly transmission: Transmission;
   readonly sofTick: number;

@@ -50,7 +50,7 @@ export class Mailbox<T extends Queued> {
     return this.queue.length > 0;
   }
 
-  /** The controller starts on a frame. */
+  /** The controller starts on a frame. Asked again in the same slot, as after a shortcut, it must give the same. */
   start(): T | undefined {
     return (this.inFlight = this.ready ? this.queue[0] : undefined);
   }

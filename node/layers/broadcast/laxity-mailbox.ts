@@ -91,7 +91,8 @@ export class LaxityMailbox extends Mailbox<Outgoing> {
   }
 
   private idOf(outgoing: Outgoing): number {
-    return outgoing.serial === this.steppingAside ? this.stamps.idBeside(outgoing) : this.stamps.id(outgoing);
+    if (outgoing.serial !== this.steppingAside) return this.stamps.id(outgoing);
+    return outgoing === this.inFlight ? outgoing.frame.id : this.stamps.idBeside(outgoing);
   }
 
   private mayChange({ stream, serial }: Outgoing): boolean {

@@ -192,6 +192,12 @@ function troubledBus(seed, scheme = 'deadline') {
   };
 }
 
+test('a restarted sender steps aside by one priority, whatever the window', async () => {
+  const scenario = troubledBus(20);
+  scenario.nodes.a.messages.pop();
+  expect(outcome(await emulate(scenario))).toEqual(outcome(await emulate(scenario, { window: 1 })));
+});
+
 test('with flips, crashes, equal deadlines and overload, surviving nodes get the same messages, in one order, once', async () => {
   let duplicatesRemoved = 0;
   const compared = { soft: 0, hard: 0 };
