@@ -10,6 +10,10 @@ const isOnlyLong = (file) => file.endsWith('.long.test.ts');
 const hasLongParts = (file) => /from '[./]+support\/effort.js'/.test(readFileSync(file, 'utf8'));
 
 export default defineConfig(({ mode }) => ({
+  // Vite reads every source as an ES module, and the one that is CommonJS is then run from the build.
+  resolve: {
+    alias: [{ find: /^.*\/libraries\.cjs$/, replacement: `${import.meta.dirname}/dist/core/formats/libraries.cjs` }],
+  },
   test: {
     include: tests.filter((file) => (mode === 'long' ? isOnlyLong(file) || hasLongParts(file) : !isOnlyLong(file))),
     env: mode === 'long' ? { BITSLOT_TEST_LONG: '1' } : {},
