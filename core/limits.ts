@@ -3,6 +3,8 @@ export const LIMITS = {
   fileBytes: 64 * 2 ** 20,
   /** YAML costs far more to parse than a DBC or a log. */
   scenarioBytes: 16 * 2 ** 20,
+  /** Of a packed file that unpacks to more than `fileBytes`. A log of one repeated frame packs by about 20. */
+  packingRatio: 200,
   yamlDepth: 32,
   yamlAliases: 1000,
   nodes: 256,
