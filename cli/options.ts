@@ -50,7 +50,9 @@ export function repeated(value: string, earlier: string[] = []): string[] {
 /** The input file and the flags that change what is read from it. */
 export function withInput(command: Command, argument = '<file>'): Command {
   return command
-    .argument(argument, 'a scenario (.yaml, .json), a DBC, a CSV message set or a candump log')
+    .argument(argument, 'a scenario (.yaml, .json), a database, a sheet or a log')
+    .option('--channel <name>', 'the bus to read from a file that holds several')
+    .option('--encoding <name>', 'character set of the file, such as gbk or shift-jis')
     .option('--bitrate <rate>', 'nominal bit rate, such as 500k', bitrate)
     .option('--data-bitrate <rate>', 'CAN FD data bit rate, such as 2M', bitrate)
     .option('--duration <time>', 'bus time to run, such as 10s', positiveTime)

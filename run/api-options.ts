@@ -29,6 +29,8 @@ const OPTIONS: Record<string, Check> = {
   dataBitrate: like(is.bitrate),
   duration: like(is.positiveDuration),
   seed: like(is.natural),
+  channel: holds('a name', isText),
+  encoding: holds('a name', isText),
   eventPeriod: like(is.positiveDuration),
   omissionDegree: like(is.natural),
   errorRate: like(is.rate),

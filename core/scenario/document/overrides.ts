@@ -8,6 +8,10 @@ export interface Overrides {
   readonly dataBitrate?: string | number;
   readonly duration?: string;
   readonly seed?: number;
+  /** The bus to read from a file that holds several. */
+  readonly channel?: string;
+  /** The character set of a file that is not in Unicode, such as "gbk". */
+  readonly encoding?: string;
   /** The period of messages that have none. */
   readonly eventPeriod?: string;
   /** The faults that bounds allow for: errors at any time, errors a second, and time without the bus. */

@@ -38,6 +38,6 @@ export function resolveTiming(
     ownJitterNs: jitter,
     criticalJitter: parsed.criticalJitter ?? false,
     task: parsed.task,
-    deadlineNs: parsed.deadline ?? period,
+    deadlineNs: parsed.deadline ?? parsed.inferredDeadline ?? period,
   };
 }

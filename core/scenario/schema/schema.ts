@@ -29,6 +29,7 @@ const message = is.section({
   bytes: is.natural.optional(),
   class: is.choice('a class of broadcast', ['hard', 'soft']).optional(),
   period: is.positiveDuration.optional(),
+  minGap: is.positiveDuration.optional(),
   offset: is.duration.optional(),
   jitter: is.duration.optional(),
   criticalJitter: is.flag.optional(),
@@ -39,6 +40,7 @@ const message = is.section({
   slot: is.integer(1, MESSAGE_OBJECTS_OF_82527).optional(),
   frameTime: is.positiveDuration.optional(),
   deadline: is.positiveDuration.optional(),
+  inferredDeadline: is.positiveDuration.optional(),
   at: is.duration.optional(),
   releases: is.list(release, 10_000_000).optional(),
 });
@@ -138,7 +140,9 @@ export const scenarioSchema = is.section({
     .optional(),
   duration: is.positiveDuration.optional(),
   seed: is.natural.optional(),
-  import: z.string('an import is named by its path\nWrite the path of a DBC, CSV or candump file.').optional(),
+  import: z.string('an import is named by its path\nWrite the path of a database, a sheet or a log.').optional(),
+  channel: is.name.optional(),
+  encoding: is.name.optional(),
   nodes: z
     .record(z.string().refine(is.isName), node.nullable(), {
       error: ({ code, input }) =>
