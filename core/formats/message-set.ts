@@ -27,14 +27,15 @@ export class MessageSet {
     return messages;
   }
 
+  /** Throws an InputError if a file with `count` messages may not have another. */
+  checkRoom(count: number, line: number): void {
+    if (count < LIMITS.messages) return;
+    const problem = `there are more than ${LIMITS.messages} messages`;
+    throw new InputError(`${this.file}:${line}`, problem, 'Keep one bus in each file.');
+  }
+
   add(line: number, sender: string | undefined, message: MessageDocument): void {
-    if (this.size >= LIMITS.messages) {
-      throw new InputError(
-        `${this.file}:${line}`,
-        `there are more than ${LIMITS.messages} messages`,
-        'Keep one bus in each file.',
-      );
-    }
+    this.checkRoom(this.size, line);
     let name = String(message.name);
     if (this.lines.has(name)) {
       this.warnings.add(

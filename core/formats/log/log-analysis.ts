@@ -1,0 +1,79 @@
+import type { MessageDocument } from '../../scenario/schema/schema.js';
+import type { Source, Warnings } from '../../scenario/source.js';
+import { durationText, formatUs, listNames, plural } from '../../units.js';
+import type { MessageSet } from '../message-set.js';
+import { Arrivals } from './arrivals.js';
+import { CoarseStamps, USELESS_STEP_NS } from './coarse-stamps.js';
+import { GapHistogram } from './gap-histogram.js';
+import { activityOf, inferPeriod } from './infer-period.js';
+import type { Logged } from './log-clock.js';
+import { type LoggedMessage, LoggedMessages } from './logged-messages.js';
+
+const TAIL_NS = 1e6;
+
+/** Gives each message a period and a jitter, and warns of all that those leave out. */
+function inferTimings(
+  messages: readonly LoggedMessage<Arrivals>[],
+  silences: GapHistogram,
+  warnings: Warnings,
+): Map<string, Partial<MessageDocument>> {
+  const activity = activityOf(
+    silences.rising,
+    messages.flatMap(({ state }) => state.gaps.rising),
+  );
+  const timings = new Map<string, Partial<MessageDocument>>();
+  const [absent, brief]: string[][] = [[], []];
+  for (const { name, state } of messages) {
+    const found = inferPeriod(state.gaps.rising, activity);
+    if (found === undefined) {
+      brief.push(name);
+      continue;
+    }
+    if (found.absent) absent.push(name);
+    const [periodNs, jitterNs] = [found.periodNs, state.jitterNs(found.periodNs)];
+    const [period, jitter, inferredDeadline] = [periodNs, jitterNs, periodNs + jitterNs].map(durationText);
+    timings.set(name, { period, jitter, inferredDeadline });
+  }
+  const warn = (text: string) => warnings.add(undefined, text);
+  const some = (names: readonly string[]) => `${plural(names.length, 'message')} (${listNames(names)})`;
+  const { count, sumNs } = activity.pauses;
+  if (timings.size > 0) warn('periods and jitters are inferred from the log, and each deadline is their sum');
+  if (count > 0)
+    warn(`the periods leave out ${plural(count, 'pause')} of the bus, ${formatUs(Math.round(sumNs / 1000))} in all`);
+  if (absent.length > 0)
+    warn(`${some(absent)} stopped or slowed for a while, and got the period of their busiest time`);
+  if (brief.length > 0) warn(`${some(brief)} came too seldom or too briefly to show a period`);
+  return timings;
+}
+
+/** A log as a message set, in one pass and in memory that does not grow with its length. */
+export function analyseLog(frames: Iterable<Logged>, set: MessageSet): Source {
+  const messages = new LoggedMessages(set, () => new Arrivals());
+  const silences = new GapHistogram();
+  const stamps = new CoarseStamps();
+  let lastNs: number | undefined;
+  for (const logged of frames) {
+    const { state } = messages.note(logged);
+    const { timeNs, doubt } = logged;
+    if (timeNs === undefined) continue;
+    if (doubt === 'stray') {
+      state.break();
+      continue;
+    }
+    if (doubt === 'step') {
+      for (const message of messages.byKey.values()) message.state.break();
+      stamps.break();
+    } else if (lastNs !== undefined) silences.add(timeNs - lastNs, false);
+    lastNs = timeNs;
+    stamps.note(timeNs, state.add(timeNs) === 0);
+  }
+
+  const { warnings } = set;
+  const useless =
+    lastNs === undefined ? 'there are no timestamps' : stamps.stepNs >= USELESS_STEP_NS ? stamps.text : undefined;
+  if (useless) warnings.add(undefined, `${useless}, so no period can be inferred`);
+  else if (stamps.stepNs > 0) warnings.add(undefined, `${stamps.text}, so each jitter may be off by that much`);
+  const timings = useless ? undefined : inferTimings([...messages.byKey.values()], silences, warnings);
+  messages.finish(({ name, longest }) => ({ bytes: longest.data.length, ...timings?.get(name) }));
+  return set.toSource({ duration: durationText((lastNs ?? 0) + TAIL_NS) });
+}
