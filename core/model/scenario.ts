@@ -25,6 +25,8 @@ export interface Scenario<M extends Message = Message> {
   /** Present if any message has a class. */
   readonly broadcast?: BroadcastSpec;
   readonly limits?: BusLimits;
+  /** The releases of all messages that are `streamed`, in order of time. Each call starts again. */
+  readonly stream?: () => Iterable<[message: number, release: Release]>;
   readonly expect: readonly Expectation[];
   readonly warnings: readonly string[];
 }
@@ -84,6 +86,14 @@ export interface Message {
   readonly deadlineNs?: number;
   /** The releases of a message without a period, in order. */
   readonly releases: readonly Release[];
+  /** Its releases come from the scenario's `stream`, and `releases` holds only a sample. */
+  readonly streamed?: Streamed;
+}
+
+/** What is known ahead of releases that are read as the bus runs. */
+export interface Streamed {
+  readonly count: number;
+  readonly leastGapNs: number;
 }
 
 export interface CanMessage extends Message, Omit<Frame, 'data' | 'esi'> {

@@ -1,5 +1,6 @@
 import { InputError } from '../input-error.js';
-import type { ScenarioDocument } from './schema/schema.js';
+import type { Release, Streamed } from '../model/scenario.js';
+import type { MessageDocument, ScenarioDocument } from './schema/schema.js';
 
 /** Keys from the top of a document. A message may be picked from its list by name. */
 export type Path = readonly (string | number)[];
@@ -11,10 +12,23 @@ export interface Location {
   readonly depth: number;
 }
 
+export interface StreamedMessage extends Streamed {
+  /** What the document has as its `releases`. If that is no longer this list, a scenario has given it other timing. */
+  readonly sample: MessageDocument['releases'];
+}
+
+/** The releases of a log that is too long to hold. */
+export interface ReleaseStream {
+  readonly messages: ReadonlyMap<string, StreamedMessage>;
+  /** In order of time. Each call starts again. */
+  releases(): Iterable<[name: string, release: Release]>;
+}
+
 /** What a file reader gives: a scenario as it would be written, and the way back to the file for error messages. */
 export interface Source {
   readonly document: ScenarioDocument;
   readonly warnings: readonly string[];
+  readonly stream?: ReleaseStream;
   locate(path: Path): Location;
 }
 

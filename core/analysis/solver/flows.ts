@@ -86,8 +86,8 @@ function setLevels(flows: readonly Flow[]): void {
 const maySitOut = ({ fdSupport, protocolException }: NodeSpec<CanMessage>) =>
   fdSupport === 'tolerant' || protocolException;
 
-function shortestGapNs({ releases }: CanMessage): number | undefined {
-  let least = Infinity;
+function shortestGapNs({ releases, streamed }: CanMessage): number | undefined {
+  let least = streamed?.leastGapNs ?? Infinity;
   for (let i = 1; i < releases.length; i++) least = Math.min(least, releases[i].atNs - releases[i - 1].atNs);
   return least < Infinity ? least : undefined;
 }
@@ -115,7 +115,7 @@ export function flowsOf({ bus, nodes, messages, broadcast, assume }: CanScenario
         cost: message.frameTimeNs === undefined ? computed : parts(message.frameTimeNs),
         longest: computed,
         period: parts(periodNs),
-        count: periodNs === undefined ? Math.max(1, releases.length) : Infinity,
+        count: periodNs === undefined ? Math.max(1, message.streamed?.count ?? releases.length) : Infinity,
         gap: parts(periodNs ?? shortestGapNs(message)),
         unsent: periodNs === undefined && releases.length === 0 && node.program === undefined && !node.external,
         deadline: parts(message.deadlineNs),

@@ -63,10 +63,13 @@ export function mergeImport(imported: Source, scenario: Source): Source {
       ...imported.document,
       ...scenario.document,
       import: undefined,
+      channel: undefined,
+      encoding: undefined,
       bus: { ...imported.document.bus, ...scenario.document.bus },
       nodes: Object.fromEntries(nodes),
     },
     warnings,
+    stream: imported.stream,
     locate(path) {
       const [near, far] = [scenario.locate(path), imported.locate(path)];
       return near.depth >= far.depth ? near : far;

@@ -4,6 +4,7 @@ import type { Message, NodeSpec, Scenario } from '../../model/scenario.js';
 import { refuseOtherProtocol } from '../schema/protocol-keys.js';
 import type { ParsedMessage, ParsedNode, ParsedScenario } from '../schema/schema.js';
 import { errorAt, type Path, type Refuse, type Source } from '../source.js';
+import { streamedIn } from './resolve-stream.js';
 
 type ParsedNodes = readonly (readonly [name: string, node: ParsedNode])[];
 
@@ -43,6 +44,7 @@ export class Resolution {
     resolveOwner: (name: string, node: ParsedNode, messages: readonly M[]) => NodeSpec<M>,
   ): NodeSpec<M>[] {
     const names = new Set<string>();
+    const streamed = streamedIn(this.source);
     return this.nodes.map(([sender, node]) => {
       const messages = (node.messages ?? []).map((message) => {
         const refuse: Refuse = this.withinList(sender, 'messages', message.name);
@@ -51,7 +53,8 @@ export class Resolution {
           refuse('name', `there are more than ${LIMITS.messages} messages`, 'Emulate one bus at a time.');
         }
         refuseOtherProtocol('message', message, this.protocol, refuse);
-        return resolveOne(message, sender, names.size - 1, refuse);
+        const resolved = resolveOne(message, sender, names.size - 1, refuse);
+        return streamed.has(message.name) ? { ...resolved, streamed: streamed.get(message.name) } : resolved;
       });
       return resolveOwner(sender, node, messages);
     });

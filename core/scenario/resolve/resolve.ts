@@ -10,6 +10,7 @@ import { type ProtocolPart, Resolution } from './resolution.js';
 import { resolveCan } from './resolve-can.js';
 import { resolveFaults } from './resolve-fault.js';
 import { resolveProfibus } from './resolve-profibus.js';
+import { resolveStream } from './resolve-stream.js';
 
 const DEFAULT_DURATION_NS = 1e9;
 
@@ -57,6 +58,7 @@ export function resolveScenario(source: Source): WrittenScenario {
       return resolveFaults(fault, i, setting, refuseFault);
     }),
     limits,
+    stream: resolveStream(source, setting.messages),
     expect: resolveExpectations(parsed, limits, refuse),
     warnings: [...source.warnings, ...part.warnings],
     document: { version: FORMAT_VERSION, ...source.document },
