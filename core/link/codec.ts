@@ -14,7 +14,7 @@ const packr = new Packr({ useRecords: false, mapsAsObjects: true, structuredClon
 const writer = new TapeWriter();
 const reader = new TapeReader();
 
-type RareKeys = Pick<Guess, 'boot' | 'instructions' | 'flips'>;
+type RareKeys = Pick<Guess, 'boot' | 'instructions' | 'flips' | 'supply'>;
 
 /** Which parts a tape has, and its flags. */
 const enum Has {
@@ -30,7 +30,8 @@ const NO_RECEIPTS = new Int32Array(0);
 
 export function encodeForNode(message: DaemonMessage): Uint8Array {
   if (message.type !== 'guess') return packr.pack(message);
-  const { start, startTick, count, last, view, rate, horizonTick, turn, boot, instructions, flips } = message.guess;
+  const { start, startTick, count, last, view, rate, horizonTick, turn, boot, instructions, flips, supply } =
+    message.guess;
   writer.word((rate ? Has.Rate : 0) | (turn ? Has.Turn : 0) | (turn?.fd ? Has.FdTurn : 0));
   writer.word(count);
   writer.number(start);
@@ -43,7 +44,8 @@ export function encodeForNode(message: DaemonMessage): Uint8Array {
     writer.word(turn.room);
     writer.number(turn.keyToBeat);
   }
-  return packr.pack(boot || instructions || flips ? [writer.take(), { boot, instructions, flips }] : [writer.take()]);
+  const hasRare = boot || instructions || flips || supply;
+  return packr.pack(hasRare ? [writer.take(), { boot, instructions, flips, supply }] : [writer.take()]);
 }
 
 /** `previous` lends its lines to the new guess. */
@@ -66,6 +68,7 @@ export function decodeFromDaemon(bytes: Uint8Array, previous?: Guess): DaemonMes
     flips: rare?.flips,
     boot: rare?.boot,
     instructions: rare?.instructions,
+    supply: rare?.supply,
   };
   return { type: 'guess', guess };
 }

@@ -1,4 +1,5 @@
 import type { Frame } from '../can/frame.js';
+import type { Release } from '../model/scenario.js';
 import type { Line } from '../wire/line.js';
 import type { NodeEvent } from './events.js';
 import type { Offer } from './offer.js';
@@ -14,6 +15,15 @@ export type Instruction =
   | { readonly kind: 'babble'; readonly on: boolean; readonly frame: Frame }
   | { readonly kind: 'overload'; readonly count: number }
   | { readonly kind: 'recover' };
+
+/** More releases of a message that is streamed. */
+export interface Supplied {
+  /** Its place in its node's list. */
+  readonly position: number;
+  /** The number of the first of these, from 0. */
+  readonly first: number;
+  readonly releases: readonly Release[];
+}
 
 /** Daemon to node: everything before `start` is committed, and `view` is the forecast from there. */
 export interface Guess {
@@ -36,6 +46,8 @@ export interface Guess {
    */
   readonly boot?: { readonly attempts: readonly number[]; readonly warmUp?: boolean };
   readonly instructions?: readonly Instruction[];
+  /** With those given since it booted, the node has all that are released before the window ends. */
+  readonly supply?: readonly Supplied[];
   readonly turn?: Turn;
 }
 

@@ -6,7 +6,7 @@ import type { EncodedFrame } from '../../core/can/frame-encoder.js';
 import type { FrameReader } from '../../core/can/frame-reader.js';
 import { checkpoint, type Restore, restoreAll } from '../../core/checkpoint.js';
 import { Receipt, type Transmission } from '../../core/link/events.js';
-import type { Instruction } from '../../core/link/messages.js';
+import type { Instruction, Supplied } from '../../core/link/messages.js';
 import type { Offer } from '../../core/link/offer.js';
 import type { CanMessage } from '../../core/model/scenario.js';
 import { DOMINANT, findLevel, levelAt, RECESSIVE } from '../../core/wire/line.js';
@@ -87,6 +87,11 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     this.sender.wake();
     this.layer?.wake?.();
     this.hosted?.effects.wake();
+    this.reschedule();
+  }
+
+  supply(supplied: readonly Supplied[]): void {
+    this.sender.supply(supplied);
     this.reschedule();
   }
 

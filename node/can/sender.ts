@@ -22,9 +22,8 @@ export interface FrameShaper extends SequelSource {
 }
 
 function toOutgoing(message: CanMessage, released: Released, layer: FrameShaper | undefined): Outgoing {
-  const { serial, number, data, release, readyTick, deadlineTick } = released;
+  const { serial, number, data, listed, release, readyTick, deadlineTick } = released;
   const { index, id, extended, remote, fd, brs } = message;
-  const listed = message.releases.at(number);
   const dlc = listed?.dlc ?? (listed?.data ? dlcForBytes(data.length) : message.dlc);
   const frame: Frame = { id, extended, remote, fd, brs, esi: false, dlc, data };
   const outgoing = new Outgoing({ serial, frame, release, readyTick, message: index, deadlineTick });

@@ -1,5 +1,5 @@
 import type { Restore } from '../../core/checkpoint.js';
-import type { Guess, Instruction } from '../../core/link/messages.js';
+import type { Guess, Instruction, Supplied } from '../../core/link/messages.js';
 import type { Offer } from '../../core/link/offer.js';
 import type { NodePlan } from '../../core/link/plan.js';
 import type { Pledge, Turn } from '../../core/link/turn.js';
@@ -72,6 +72,8 @@ export interface Station {
   readonly urgent: boolean;
   /** Called before `drive` in a window's first step, and in a turn. All that the station has read is committed, so it may act. */
   settle(instructions: readonly Instruction[]): Promise<void> | undefined;
+  /** Called between windows. */
+  supply?(supplied: readonly Supplied[]): void;
   offers(horizonTick: number): Offer[];
   /** Hints at the frames that the next `settle` will queue. */
   lateOffers?(tick: number): Offer[];

@@ -56,6 +56,7 @@ export class Stepper {
     if (guess.boot !== undefined) this.walk = new Walk(this.createStation(this.context, guess.boot), this.context);
     if (this.walk === undefined) throw new Error('the daemon sent a guess before starting this node');
     const { station } = this.walk;
+    if (guess.supply !== undefined) station.supply?.(guess.supply);
     if (guess.start > 0) station.sample(guess.last);
     if (guess.startTick >= station.dueTick) station.wake();
     return this.walk;

@@ -1,3 +1,4 @@
+import type { Release } from '../../core/model/scenario.js';
 import type { Instant } from '../../core/wire/time-base.js';
 
 /** One instance of a message on its way to the bus. It never changes, so a rolled-back station can keep using it. */
@@ -21,4 +22,6 @@ export interface Released extends Omit<Queued, 'key'> {
   /** Counts the instances of its message, from 0. */
   readonly number: number;
   readonly data: Uint8Array;
+  /** Unless its message has a period. */
+  readonly listed: Release | undefined;
 }

@@ -1,6 +1,7 @@
 import { checkpoint, type Restore } from '../../core/checkpoint.js';
+import type { Supplied } from '../../core/link/messages.js';
 import { releasesBefore } from '../../core/model/releases.js';
-import type { Message } from '../../core/model/scenario.js';
+import type { Message, Release } from '../../core/model/scenario.js';
 import { mixWide, Random, seedFor } from '../../core/random.js';
 import type { StationContext } from '../lockstep/station.js';
 import type { Queued, Released } from './queued.js';
@@ -14,6 +15,9 @@ class Instances<M extends Message, T> {
   /** Instances from `cachedFrom` on, so that each is made and encoded once. */
   private cache: T[] = [];
   private cachedFrom = 0;
+  /** Releases from `listedFrom` on: all, or of a streamed message those that have come and are still needed. */
+  private listed: readonly Release[];
+  private listedFrom = 0;
 
   constructor(
     private readonly context: StationContext,
@@ -22,15 +26,23 @@ class Instances<M extends Message, T> {
     private readonly shape: Shape<M, T>,
   ) {
     this.seed = seedFor(context.plan.seed, message.name);
+    this.listed = message.streamed ? [] : message.releases;
   }
 
   /** The first instance whose nominal release is not before `tick`. */
   firstFrom(tick: number): number {
-    return (this.cachedFrom = releasesBefore(this.message, tick, this.context.time));
+    return (this.cachedFrom = this.message.streamed ? 0 : releasesBefore(this.message, tick, this.context.time));
+  }
+
+  /** Returns the first instance that it now has. A node that has just booted skips those that came before. */
+  supply({ first, releases }: Supplied): number {
+    if (first > this.listedFrom + this.listed.length) this.forgetBefore(first);
+    this.listed = this.listed.slice(this.cachedFrom - this.listedFrom).concat(releases);
+    return (this.listedFrom = this.cachedFrom);
   }
 
   instance(number: number): T | undefined {
-    if (this.message.periodNs === undefined && number >= this.message.releases.length) return undefined;
+    if (this.message.periodNs === undefined && number >= this.listedFrom + this.listed.length) return undefined;
     return (this.cache[number - this.cachedFrom] ??= this.make(number));
   }
 
@@ -44,7 +56,7 @@ class Instances<M extends Message, T> {
     const { message } = this;
     const { time, plan } = this.context;
     const random = new Random(mixWide(this.seed, number));
-    const listed = message.periodNs === undefined ? message.releases[number] : undefined;
+    const listed = message.periodNs === undefined ? this.listed[number - this.listedFrom] : undefined;
     const baseNs = listed?.atNs ?? message.offsetNs;
     const periodNs = message.periodNs ?? 0;
     const data = listed?.data ?? message.data ?? random.bytes(message.payloadBytes);
@@ -55,6 +67,7 @@ class Instances<M extends Message, T> {
       serial: number * plan.node.messages.length + this.position,
       number,
       data,
+      listed,
       release: time.instant(baseNs, number, periodNs),
       readyTick: time.ceilTick(baseNs + jitterNs, number, periodNs),
       message: message.index,
@@ -111,6 +124,14 @@ export class Traffic<M extends Message, T extends Queued> {
         yield instances.instance(number) as T;
       }
     }
+  }
+
+  supply(supplied: readonly Supplied[]): void {
+    for (const some of supplied) {
+      const { position } = some;
+      this.next[position] = Math.max(this.next[position], this.messages[position].supply(some));
+    }
+    this.findDue();
   }
 
   /** What has been released will not be rolled back. */

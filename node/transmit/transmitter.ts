@@ -1,5 +1,6 @@
 import { checkpoint, type Restore, restoreAll } from '../../core/checkpoint.js';
 import type { DropReason } from '../../core/link/events.js';
+import type { Supplied } from '../../core/link/messages.js';
 import type { Message } from '../../core/model/scenario.js';
 import type { StationContext } from '../lockstep/station.js';
 import { DeadlineWatch } from './deadline-watch.js';
@@ -64,6 +65,10 @@ export class Transmitter<M extends Message, T extends Queued> {
 
   giveUp(reason: DropReason): void {
     this.drop(this.mailbox.inFlight as T, reason);
+  }
+
+  supply(supplied: readonly Supplied[]): void {
+    this.traffic.supply(supplied);
   }
 
   settle(): void {
