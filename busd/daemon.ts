@@ -38,11 +38,14 @@ export class Daemon {
     this.protocol = protocolOf(scenario);
     this.bus = new Bus(scenario, this.protocol.createForecast(), options.window);
     this.membership = new Membership(scenario, this.bus.cable, this.protocol.guestRefusal);
-    const chair = this.protocol.createChair?.();
+    // A node cannot pledge for releases that it has yet to be given.
+    const chair = scenario.stream ? undefined : this.protocol.createChair?.();
     const turns = chair && new Turns(this.bus, chair, options.window ?? Infinity);
     this.rounds = new Rounds(this.bus, turns, this.membership, audience, options);
     this.keeper = new ResultKeeper(scenario, this.protocol, this.bus, audience);
     this.observers.push(...this.keeper.observers);
+    const { supplier } = this.bus;
+    if (supplier) this.observers.push({ onCommit: ({ timeline }) => supplier.noteObserved(timeline.tickAt(0)) });
   }
 
   get members(): readonly Member[] {
@@ -54,7 +57,7 @@ export class Daemon {
     const { bus, options } = this;
     const endTick = options.endless ? Infinity : bus.time.ceilTick(this.scenario.durationNs);
     this.membership.start();
-    await this.rounds.run(endTick);
+    await this.rounds.run(endTick).finally(() => bus.supplier?.close());
     this.interrupted = bus.tick < endTick && !options.endless;
     this.keeper.monitor.finish(bus.tick);
   }

@@ -9,7 +9,7 @@ import type { Monitor } from '../observe/monitor.js';
 import type { Observer } from '../observe/observer.js';
 import type { CheckResult } from '../results/results.js';
 import { Agreement, type LastLook } from './agreement.js';
-import { Deadlines } from './deadlines.js';
+import { type CountReleases, Deadlines } from './deadlines.js';
 import { Instance, Undelivered } from './instance.js';
 import { Lives } from './lives.js';
 import { Order } from './order.js';
@@ -61,10 +61,11 @@ export class Checker implements Observer, ReceiptReader {
     private readonly members: readonly Participant[],
     private readonly monitor: Monitor,
     private readonly observer: Required<Observer>,
+    releasesBefore: CountReleases,
   ) {
     this.storyteller = new Storyteller(members);
     this.verdicts = new Verdicts(members, this.storyteller, observer);
-    this.deadlines = new Deadlines(scenario.messages, time, members, this.verdicts);
+    this.deadlines = new Deadlines(scenario.messages, releasesBefore, members, this.verdicts);
     this.agreement = new Agreement(scenario, time, members, this.lives, this.verdicts);
     this.order = new Order(this.lives, this.verdicts, (instance) => this.agreement.quietTick(instance));
   }

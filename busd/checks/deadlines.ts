@@ -1,10 +1,11 @@
-import { releasesBefore } from '../../core/model/releases.js';
 import type { Message } from '../../core/model/scenario.js';
 import { formatUs } from '../../core/units.js';
-import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Participant } from '../observe/commit.js';
 import type { EventOf } from '../observe/events.js';
 import type { Verdicts } from './verdicts.js';
+
+/** How many instances of a message are released before a tick. */
+export type CountReleases = (message: Message, tick: number) => number;
 
 /** The `deadlines` check. A node reports its own misses, so what it fails to send while down is counted here. */
 export class Deadlines {
@@ -14,7 +15,7 @@ export class Deadlines {
 
   constructor(
     private readonly messages: readonly Message[],
-    private readonly time: TimeBase,
+    private readonly releasesBefore: CountReleases,
     private readonly members: readonly Participant[],
     private readonly verdicts: Verdicts,
   ) {
@@ -55,7 +56,7 @@ export class Deadlines {
   private excuseNode(node: number, tick: number): void {
     for (const message of this.members[node].spec.messages) {
       if (message.deadlineNs === undefined) continue;
-      const lost = Math.max(0, releasesBefore(message, tick, this.time) - this.accounted[message.index]);
+      const lost = Math.max(0, this.releasesBefore(message, tick) - this.accounted[message.index]);
       this.accounted[message.index] += lost;
       this.verdicts.excuse('deadlines', node, 'never-sent', lost);
     }

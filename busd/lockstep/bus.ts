@@ -26,6 +26,7 @@ import { flipLevels, flippedSlots, NO_FLIPS } from './flips.js';
 import type { Forecast } from './forecast.js';
 import type { Member } from './member.js';
 import { snapshotsOf } from './snapshot.js';
+import { Supplier } from './supplier.js';
 import { WindowPolicy } from './window-policy.js';
 import type { Segment } from './wiring.js';
 
@@ -44,6 +45,8 @@ export class Bus {
   readonly time: TimeBase;
   readonly cable: Cable;
   readonly injector: Injector;
+  /** If the scenario has a stream. */
+  readonly supplier: Supplier | undefined;
   /** The first slot not yet committed, and when it starts. */
   slot = 0;
   tick = 0;
@@ -71,6 +74,7 @@ export class Bus {
     this.time = new TimeBase(scenario.bus);
     this.cable = new Cable(scenario, forecast);
     this.injector = new Injector(scenario, this.time, this.cable);
+    this.supplier = scenario.stream && new Supplier(scenario, scenario.stream, this.time);
     this.policy = new WindowPolicy(mostSlots);
     this.twoRates = this.time.dataTicks !== this.time.nominalTicks;
     this.attempts = scenario.messages.map(() => 0);
@@ -82,7 +86,9 @@ export class Bus {
 
   /** Sets each member's `guess`, for slots that start before `untilTick`. With none left, it is the closing guess. */
   guess(untilTick: number): void {
-    const { slot: start, tick: startTick, cable, time } = this;
+    const { slot: start, tick: startTick, cable, time, supplier } = this;
+    supplier?.readAhead(startTick);
+    if (supplier) untilTick = Math.min(untilTick, supplier.refillTick);
     let count = Math.max(0, Math.min(this.policy.size, Math.ceil((untilTick - startTick) / time.dataTicks)));
     // There are no hints yet, so the first window only covers what is certain to be idle.
     if (start === 0) count = Math.min(count, BUS_FREE_BITS);
@@ -132,7 +138,9 @@ export class Bus {
           instructions: undefined,
         };
       }
+      const supply = supplier?.supplyFor(member, startTick);
       member.guess = member.booting || member.instructions.length > 0 ? this.personalise(shared, member) : shared;
+      if (supply?.length) member.guess = { ...member.guess, supply };
       if (flips.length > 0) member.guess = withOwnFlips(member.guess, flippedSlots(flips, count - 1, member.index));
     }
   }

@@ -1,4 +1,5 @@
 import type { SocketcandCounts } from '../../core/link/socketcand-counts.js';
+import { releasesBefore } from '../../core/model/releases.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { Checker } from '../checks/checker.js';
 import { programsProperty } from '../checks/programs.js';
@@ -36,11 +37,13 @@ export class ResultKeeper {
     private readonly bus: Bus,
     audience: Required<Observer>,
   ) {
-    const { time, cable } = bus;
+    const { time, cable, supplier } = bus;
     this.monitor = protocol.createMonitor(audience);
     this.watch = protocol.createWatch?.(cable.members);
     this.tally = new Tally(scenario, protocol, time);
-    this.checker = new Checker(scenario, time, cable.members, this.monitor, audience);
+    this.checker = new Checker(scenario, time, cable.members, this.monitor, audience, (message, tick) =>
+      message.streamed && supplier ? supplier.releasesBefore(message, tick) : releasesBefore(message, tick, time),
+    );
     this.properties = scenario.limits && new BusProperties(scenario, scenario.limits, time);
     const all: (Observer | undefined)[] = [this.monitor, this.watch, this.tally, this.checker, this.properties];
     this.observers = all.filter((observer) => observer !== undefined);

@@ -1,0 +1,95 @@
+import type { Supplied } from '../../core/link/messages.js';
+import type { Message, Release, Scenario } from '../../core/model/scenario.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
+import type { Member } from './member.js';
+
+/** One batch more is read than a window can reach, so that the nodes can hint at the next window's frames. */
+const BATCH_FRAMES = 4096;
+
+/** The releases of one message from `first` on, of which those before `given` have gone to its node. */
+interface Stock {
+  first: number;
+  releases: Release[];
+  given: number;
+}
+
+/** Reads a scenario's stream a little ahead of the bus, and hands each node its part. */
+export class Supplier {
+  /** A window ends here at the latest, for more to be read. */
+  refillTick = 0;
+  private readonly stream: Iterator<[message: number, release: Release]>;
+  private readonly stocks: Stock[];
+  /** All releases before this tick have been read. */
+  private knownUntilTick = 0;
+  /** No check asks about an earlier tick. */
+  private observedTick = 0;
+  private hasNew = false;
+
+  constructor(
+    scenario: Scenario,
+    stream: NonNullable<Scenario['stream']>,
+    private readonly time: TimeBase,
+  ) {
+    this.stream = stream()[Symbol.iterator]();
+    this.stocks = scenario.messages.map(() => ({ first: 0, releases: [], given: 0 }));
+  }
+
+  /** Before each window. Afterwards `refillTick` is later than `tick`. */
+  readAhead(tick: number): void {
+    this.hasNew = tick >= this.refillTick;
+    if (!this.hasNew) return;
+    for (const stock of this.stocks) {
+      const done = this.countBefore(stock, this.observedTick);
+      stock.releases.splice(0, done);
+      stock.first += done;
+    }
+    while (tick >= this.refillTick) {
+      this.refillTick = this.knownUntilTick;
+      this.readBatch();
+    }
+  }
+
+  /** What goes with a member's next guess. One that boots needs all that is not released before `tick`. */
+  supplyFor({ spec, booting }: Member, tick: number): Supplied[] | undefined {
+    if (!this.hasNew && !booting) return undefined;
+    return spec.messages.flatMap((message, position) => {
+      const stock = this.stocks[message.index];
+      const first = booting ? this.releasesBefore(message, tick) : stock.given;
+      const releases = stock.releases.slice(first - stock.first);
+      stock.given = first + releases.length;
+      return message.streamed && (booting || releases.length > 0) ? [{ position, first, releases }] : [];
+    });
+  }
+
+  releasesBefore({ index }: Message, tick: number): number {
+    return this.stocks[index].first + this.countBefore(this.stocks[index], tick);
+  }
+
+  noteObserved(tick: number): void {
+    this.observedTick = tick;
+  }
+
+  close(): void {
+    this.stream.return?.();
+  }
+
+  private readBatch(): void {
+    let lastNs = 0;
+    for (let count = 0; count < BATCH_FRAMES; count++) {
+      const next = this.stream.next();
+      if (next.done) {
+        this.knownUntilTick = this.refillTick = Infinity;
+        return;
+      }
+      const [message, release] = next.value;
+      this.stocks[message].releases.push(release);
+      lastNs = release.atNs;
+    }
+    this.knownUntilTick = this.time.ceilTick(lastNs);
+  }
+
+  private countBefore({ releases }: Stock, tick: number): number {
+    const count = releases.findIndex(({ atNs }) => this.time.ceilTick(atNs) >= tick);
+    return count < 0 ? releases.length : count;
+  }
+}
