@@ -8,7 +8,7 @@ import type { Program } from '../node/apps/program/api.js';
 import { serveNode } from '../node/link/client.js';
 import { NODE_PROTOCOLS } from '../node/protocols.js';
 import { checkOptions } from './api-options.js';
-import { load } from './input/load.js';
+import { canStream, load } from './input/load.js';
 import { runInContainers } from './launch/containers.js';
 import { stationFor } from './launch/stations.js';
 import { RunError } from './run-error.js';
@@ -56,7 +56,7 @@ export async function run(input: string | Scenario, options: RunOptions = {}): P
   checkOptions(options);
   const { mode = 'inline' } = options;
   const programs = new Map(Object.entries(options.programs ?? {}));
-  const loaded = load(input, { ...options, programmed: [...programs.keys()] });
+  const loaded = load(input, { ...options, programmed: [...programs.keys()], streams: canStream(options) });
   const { bus, nodes } = loaded.scenario;
   const hosts = nodes
     .filter(({ share }) => !share && NODE_PROTOCOLS[bus.protocol].hostsApplications)

@@ -10,6 +10,7 @@ import { analysisReport } from '../../run/report/analysis-report.js';
 import { EXIT } from '../../run/run-error.js';
 import { print, warn } from '../terminal.js';
 import { analysisSummary } from '../text/analysis-summary.js';
+import { progressBar } from '../text/progress.js';
 
 export interface AnalyzeFlags extends LoadOptions, AnalysisOptions {
   readonly json?: boolean;
@@ -20,7 +21,7 @@ export interface AnalyzeFlags extends LoadOptions, AnalysisOptions {
 }
 
 export function analyze(file: string, flags: AnalyzeFlags): Promise<number> {
-  const { scenario: loaded, inputs } = load(file, { ...flags, purpose: 'analysis' });
+  const { scenario: loaded, inputs } = load(file, { ...flags, purpose: 'analysis', onProgress: progressBar() });
   const scenario = requireCan(loaded, 'analyze');
   const outputs = new Outputs(inputs);
   return outputs.closeAfter(() => {

@@ -1,6 +1,7 @@
-import { load } from '../../run/input/load.js';
+import { canStream, load } from '../../run/input/load.js';
 import { runScenario } from '../../run/session/run-scenario.js';
 import { establishToken } from '../../run/session/token.js';
+import { progressBar } from '../text/progress.js';
 import { type DaemonFlags, exitStatusOf, settingsFrom } from './run.js';
 
 export interface BusdFlags extends DaemonFlags {
@@ -10,7 +11,7 @@ export interface BusdFlags extends DaemonFlags {
 }
 
 export async function busd(file: string, flags: BusdFlags): Promise<number> {
-  const loaded = load(file, flags);
+  const loaded = load(file, { ...flags, streams: canStream(flags), onProgress: progressBar() });
   const result = await runScenario(loaded, {
     ...settingsFrom(flags, loaded),
     nodes: 'elsewhere',

@@ -1,11 +1,11 @@
 import type { RunResult } from '../../busd/results/results.js';
-import { load, type Loaded, type LoadOptions } from '../../run/input/load.js';
+import { canStream, load, type Loaded, type LoadOptions } from '../../run/input/load.js';
 import { runInContainers } from '../../run/launch/containers.js';
 import { EXIT } from '../../run/run-error.js';
 import { runScenario, type RunSettings } from '../../run/session/run-scenario.js';
 import { readToken } from '../../run/session/token.js';
 import { interruption, log, print, sendConsoleToStderr, warn } from '../terminal.js';
-import { showProgress } from '../text/progress.js';
+import { progressBar, showProgress } from '../text/progress.js';
 import { runSummary } from '../text/run-summary.js';
 
 export interface DaemonFlags
@@ -43,7 +43,7 @@ export function settingsFrom(flags: DaemonFlags, { scenario }: Loaded): Omit<Run
 }
 
 export async function run(file: string, flags: RunFlags): Promise<number> {
-  const loaded = load(file, flags);
+  const loaded = load(file, { ...flags, streams: canStream(flags), onProgress: progressBar() });
   const settings = settingsFrom(flags, loaded);
   return exitStatusOf(
     await (flags.mode === 'docker'

@@ -1,9 +1,13 @@
 import { InputError } from '../input-error.js';
+import { LIMITS } from '../limits.js';
+import type { Source } from '../scenario/source.js';
+import type { Format, ReadOptions } from './format.js';
+import { allBytes } from './input-file.js';
 
 /** Windows-1252 from 0x80 to 0x9F. Some Node 20 releases decode that code page as Latin-1, which lacks these. */
 const CP1252_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
-function utf16Order(bytes: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
+export function utf16Order(bytes: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
   // Without a mark, UTF-16 shows as a zero in every other byte.
@@ -45,6 +49,27 @@ export function decodeText(bytes: Uint8Array, file: string): { text: string; gue
     .replace(/^\ufeff+/, '')
     .replace(/\r{1,2}\n|\r/g, '\n');
   return { text, guessedCodePage };
+}
+
+/** The start of a file as text in which only ASCII is sure to be right. Empty if it is binary. */
+export function roughText(head: Uint8Array): string {
+  const text = new TextDecoder(utf16Order(head) ?? 'utf-8').decode(head);
+  // A logger that loses power leaves zeros at the end of its file, or in the middle.
+  return /\0[^\0]/.test(text.slice(0, 64)) ? '' : text.replace(/^\ufeff+/, '').replace(/\r{1,2}\n|\r/g, '\n');
+}
+
+/** The `read` of a format that is parsed as one text. */
+export function readingText(
+  read: (text: string, file: string, options: ReadOptions) => Source,
+  { mostBytes = LIMITS.fileBytes, warnsOfCodePage = true } = {},
+): Format['read'] {
+  return (file, options) => {
+    const { text, guessedCodePage } = decodeText(allBytes(file, mostBytes), file.name);
+    const source = read(text, file.name, options);
+    if (!guessedCodePage || !warnsOfCodePage) return source;
+    const warning = `${file.name}: this is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8`;
+    return { ...source, warnings: [warning, ...source.warnings] };
+  };
 }
 
 /** A line of the text with a marker under `column`; both count from 1. */

@@ -1,8 +1,9 @@
-import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { atCriticalInstant } from '../../core/analysis/critical-instant.js';
 import { withInheritedJitter } from '../../core/analysis/inherited-jitter.js';
-import { isScenarioFile, mostBytesOf, readFormat, type ReadOptions } from '../../core/formats/readers.js';
+import type { ReadOptions } from '../../core/formats/format.js';
+import { readFormat } from '../../core/formats/readers.js';
 import { InputError } from '../../core/input-error.js';
 import { mapNodes } from '../../core/scenario/document/map-document.js';
 import { mergeImport } from '../../core/scenario/document/merge.js';
@@ -13,13 +14,16 @@ import { refuseFlood } from '../../core/scenario/resolve/flood.js';
 import { resolveScenario, type WrittenScenario } from '../../core/scenario/resolve/resolve.js';
 import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { errorAt, type Source, sourceOf } from '../../core/scenario/source.js';
-import { systemCause } from '../run-error.js';
+import type { Progress } from '../progress.js';
+import { openFile } from './open-file.js';
 
 export interface LoadOptions extends ReadOptions {
   /** Start at this message's critical instant. */
   readonly critical?: string;
   /** The nodes whose programs are given as functions, and so are not in the scenario. */
   readonly programmed?: readonly string[];
+  /** Told how far each file has been read, and of nothing once that is over. */
+  readonly onProgress?: (progress: Progress | undefined) => void;
 }
 
 export interface Loaded {
@@ -28,62 +32,54 @@ export interface Loaded {
   readonly inputs: readonly string[];
 }
 
-/** Reads in pieces, since a pipe or a device has no size to check first. */
-function readBytes(file: string, mostBytes: number): Uint8Array | undefined {
-  if (statSync(file).size > mostBytes) return undefined;
-  const descriptor = openSync(file, 'r');
+function read(path: string, unreadable: (cause: string) => InputError, options: LoadOptions) {
+  let { onProgress } = options;
   try {
-    const pieces: Buffer[] = [];
-    for (let total = 0; total <= mostBytes;) {
-      const piece = Buffer.allocUnsafe(1 << 18);
-      const size = readSync(descriptor, piece);
-      if (size === 0) return Buffer.concat(pieces);
-      pieces.push(piece.subarray(0, size));
-      total += size;
-    }
-    return undefined;
+    return readFormat(
+      openFile(path, unreadable, (progress) => onProgress?.(progress)),
+      options,
+    );
   } finally {
-    closeSync(descriptor);
+    // A log that is streamed is read again during the run, which has a bar of its own.
+    onProgress?.(undefined);
+    onProgress = undefined;
   }
 }
 
-function readSource(file: string, options: LoadOptions, unreadable: (problem: string) => InputError): Source {
-  let bytes: Uint8Array | undefined;
-  try {
-    bytes = readBytes(file, mostBytesOf(file));
-  } catch (error) {
-    throw unreadable(systemCause(error));
-  }
-  return readFormat(bytes, file, options);
+function readOwn(input: string | ScenarioDocument, options: LoadOptions): Source & { readonly isScenario: boolean } {
+  if (typeof input !== 'string') return { ...sourceOf(input), isScenario: true };
+  const unreadable = (cause: string) => new InputError(input, `cannot read this file: ${cause}`, 'Check the path.');
+  return read(input, unreadable, options);
 }
 
-/** Reads a scenario, DBC, CSV or candump file, or takes a scenario given as an object. Throws an InputError. */
+function withImport(own: Source, path: string, options: LoadOptions): Source {
+  const remedy = "Check the path: it counts from the scenario's folder.";
+  const unreadable = (cause: string) => errorAt(own, ['import'], `cannot read ${path}: ${cause}`, remedy);
+  const { bus, channel, encoding } = parseDocument(own);
+  const imported = read(path, unreadable, {
+    ...options,
+    bitrate: options.bitrate ?? bus?.bitrate,
+    channel: options.channel ?? channel,
+    encoding: options.encoding ?? encoding,
+  });
+  if (imported.isScenario)
+    throw errorAt(own, ['import'], 'a scenario cannot import another', 'Import a database, a sheet or a log.');
+  return mergeImport(imported, own);
+}
+
+/** Whether a run can do without its log's frames in the scenario. A record holds them, and so does a container's file. */
+export const canStream = ({ mode, record }: { readonly mode?: string; readonly record?: string }) =>
+  mode !== 'docker' && record === undefined;
+
+/** Reads a scenario, a database, a sheet or a log, or takes a scenario given as an object. Throws an InputError. */
 export function load(input: string | ScenarioDocument, options: LoadOptions = {}): Loaded {
   const inputs = typeof input === 'string' ? [input] : [];
   const folder = typeof input === 'string' ? dirname(input) : '.';
   const beside = (path: string) => (isAbsolute(path) ? path : join(folder, path));
-  const own =
-    typeof input === 'string'
-      ? readSource(
-          input,
-          options,
-          (cause) => new InputError(input, `cannot read this file: ${cause}`, 'Check the path.'),
-        )
-      : sourceOf(input);
-  const importPath = typeof input === 'string' && !isScenarioFile(input) ? undefined : parseDocument(own).import;
-  let source = own;
-  if (importPath !== undefined) {
-    const file = beside(importPath);
-    const remedy = "Check the path: it counts from the scenario's folder.";
-    const imported = readSource(file, { ...options, bitrate: options.bitrate ?? own.document.bus?.bitrate }, (cause) =>
-      errorAt(own, ['import'], `cannot read ${file}: ${cause}`, remedy),
-    );
-    if (isScenarioFile(file)) {
-      throw errorAt(own, ['import'], 'a scenario cannot import another', 'Import a DBC, CSV or candump file.');
-    }
-    inputs.push(file);
-    source = mergeImport(imported, own);
-  }
+  const own = readOwn(input, options);
+  const importPath = own.isScenario ? parseDocument(own).import : undefined;
+  const source = importPath === undefined ? own : withImport(own, beside(importPath), options);
+  if (importPath !== undefined) inputs.push(beside(importPath));
   const document = mapNodes(applyOverrides(source.document, options, options.purpose === 'analysis'), (node, name) => {
     if (node.program === undefined) return node;
     const program = resolve(beside(node.program));

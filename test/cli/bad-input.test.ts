@@ -80,17 +80,14 @@ test.each([
   expect(attempt).toThrow(/^.*s\.yaml(:\d+:\d+: |: (the file is empty|Excessive alias|this is not a text file))/);
 });
 
-test('an oversized file is refused unread', () => {
+test('an oversized file is refused once its start has shown its format', () => {
   const file = scratch()('big.dbc', '');
   truncateSync(file, 2 ** 30);
   const read = vi.spyOn(fs, 'readSync');
   syncBuiltinESMExports();
   onTestFinished(() => (read.mockRestore(), syncBuiltinESMExports()));
   expect(() => load(file)).toThrow(/larger than 64 MiB/);
-  expect(read.mock.calls.length).toBe(0);
-  // The spy does see a file that is read.
-  load(example('duplicate.yaml'));
-  expect(read).toHaveBeenCalled();
+  expect(read.mock.results.reduce((sum, { value }) => sum + value, 0)).toBe(2 ** 17);
 });
 
 test.each([

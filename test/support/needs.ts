@@ -17,6 +17,7 @@ const PROBES = {
   tshark: () => works('tshark', '--version'),
   chromium: () => works('chromium', '--version'),
   promtool: () => works('promtool', '--version'),
+  '/proc': () => existsSync('/proc/self/fd'),
   '/dev/full': () => existsSync('/dev/full'),
   'a private Docker engine': () =>
     process.getuid?.() === 0 &&

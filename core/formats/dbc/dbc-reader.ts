@@ -2,6 +2,8 @@ import { dlcForBytes, FD_LENGTHS, MAX_BASE_ID, MAX_EXTENDED_ID } from '../../can
 import { InputError } from '../../input-error.js';
 import { LIMITS } from '../../limits.js';
 import { durationText, parseBitrate, plural } from '../../units.js';
+import type { Format } from '../format.js';
+import { readingText } from '../text.js';
 import { MessageSet } from '../message-set.js';
 import type { MessageDocument } from '../../scenario/schema/schema.js';
 import { isName } from '../../scenario/schema/schema-types.js';
@@ -16,8 +18,15 @@ const CYCLIC = /cycl|periodic/i;
 /** VFrameFormat where it is a plain number. */
 const FD_FORMAT = /FD|^1[45]$/i;
 
+export const DBC: Format = {
+  endings: ['.dbc'],
+  recognises: ({ text }) => /^[ \t]*(BO_[ \t]+\d+[ \t]+\S+[ \t]*:|(NS_|BU_)[ \t]*:)/m.test(text),
+  // A DBC's names are ASCII, and the comments that are not have no bearing on a result.
+  read: readingText(readDbc, { warnsOfCodePage: false }),
+};
+
 /** Reads the part of a DBC file that bears on timing. Anything else is skipped, however it is written. */
-export function readDbc(text: string, file: string): Source {
+function readDbc(text: string, file: string): Source {
   const set = new MessageSet(file);
   const attributes = new Attributes();
   const definitions: Statement[] = [];

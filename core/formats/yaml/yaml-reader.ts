@@ -3,13 +3,20 @@ import { InputError, messageOf } from '../../input-error.js';
 import { LIMITS } from '../../limits.js';
 import type { ScenarioDocument } from '../../scenario/schema/schema.js';
 import type { Location, Path, Source } from '../../scenario/source.js';
-import { excerptOf } from '../text.js';
+import type { Format } from '../format.js';
+import { excerptOf, readingText } from '../text.js';
 
 /** Values that only look like numbers: `data: 0011` is two bytes, and `name: 007` keeps its zeros. */
 const TEXT_KEYS = new Set(['data', 'name', 'message', 'task', 'trigger']);
 
+export const YAML: Format = {
+  endings: ['.yaml', '.yml', '.json'],
+  recognises: ({ text }) => /^(nodes|import|bus):(\s|$)/m.test(text) || /^\s*\{[^]*"(nodes|import|bus)"\s*:/.test(text),
+  read: readingText(readYaml, { mostBytes: LIMITS.scenarioBytes }),
+};
+
 /** Reads a scenario in YAML, of which JSON is a subset. */
-export function readYaml(text: string, file: string): Source {
+function readYaml(text: string, file: string): Source {
   const lines = new LineCounter();
   const at = (offset: number, depth = 0): Location => {
     const { line, col } = lines.linePos(offset);

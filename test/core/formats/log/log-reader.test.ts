@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { load } from '../../../../run/input/load.js';
-import { inferTiming } from '../../../../core/formats/candump/infer-timing.js';
 import { bitslot, emulate, example, scratch } from '../../../support/harness.js';
 import { needing, shared } from '../../../support/needs.js';
 
@@ -69,8 +68,8 @@ test('what is left out of a log is said', () => {
     ),
   ).toEqual([
     ':4: skipped. "1" is not pairs of hex digits.',
-    ': left out 1 line on other interfaces than can0',
-    ': left out 1 line with error frames',
+    ': read channel can0 (1 frame), and left out can1 (1 frame); --channel picks another',
+    ': left out 1 error frame',
   ]);
   expect(() => load(scratch()('a.log', 'hello\n'), { bitrate: '1M' })).toThrow(/a\.log:1: this is not a candump line/);
 });
@@ -83,12 +82,6 @@ test('the periods of a run come back from its log', async () => {
     const found = inferred.find((message) => message.id === id);
     expect([found.bytes, Math.abs((found.periodNs ?? 0) - periodNs) <= periodNs / 1000]).toEqual([bytes, true]);
   }
-});
-
-test('a pause does not stretch an inferred period, and a burst becomes jitter', () => {
-  const ms = (times) => times.map((time) => time * 1e6);
-  expect(inferTiming(ms([0, 10, 20, 30, 40, 50, 90, 100]))).toEqual({ periodNs: 10e6, jitterNs: 0 });
-  expect(inferTiming(ms([0, 1, 2, 30, 31, 32, 60]))).toEqual({ periodNs: 10e6, jitterNs: 18e6 });
 });
 
 test.each([
