@@ -11,50 +11,9 @@ import { load } from '../../run/input/load.js';
 import { stationFor } from '../../run/launch/stations.js';
 import { seedCount } from '../support/effort.js';
 import { example, scratch } from '../support/harness.js';
+import { mutate } from '../support/mutate.js';
 
 const RUNS = 20 * seedCount(10, 40);
-const SPLINTERS = [
-  '"',
-  '\\',
-  ';',
-  ',',
-  '\n',
-  '-1',
-  '1e999',
-  '4294967296',
-  '__proto__',
-  'constructor',
-  'BO_ ',
-  '#',
-  '[',
-  '{',
-  '*a',
-  '\0',
-  '\xff',
-  'null',
-  '< ',
-  '>',
-];
-
-/** A few cuts, repeats, random bytes and awkward words. */
-function mutate(bytes, random) {
-  let mutated = Buffer.from(bytes);
-  for (let count = 1 + random.below(4); count > 0; count--) {
-    const at = random.below(mutated.length);
-    const piece = random.pick([
-      () => Buffer.alloc(0),
-      () => random.bytes(1 + random.below(2)),
-      () => Buffer.from(random.pick(SPLINTERS), 'latin1'),
-      () => mutated.subarray(random.below(mutated.length)).subarray(0, 40),
-    ])();
-    mutated = Buffer.concat([
-      mutated.subarray(0, at),
-      piece,
-      mutated.subarray(at + random.pick([0, 1, piece.length, 9])),
-    ]);
-  }
-  return mutated;
-}
 
 const SAMPLES = {
   'a.dbc': `NS_ :\n BA_\nBU_: A B\nBO_ 1 One: 8 A\n SG_ S : 0|8@1+ (1,0) [0|0] "" B\nBO_ 2147483650 Two: 12 Vector__XXX\nBO_TX_BU_ 1 : A,B;\nCM_ BO_ 1 "a\nb";
