@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { LIMITS } from '../core/limits.js';
 import { ERROR_MODELS } from '../core/model/error-model.js';
+import { EVENT_CASES } from '../core/model/event-case.js';
 import { BITRATE_REMEDY, DURATION_REMEDY, parseBitrate, parseDuration } from '../core/units.js';
 
 function refuse(remedy: string): never {
@@ -58,6 +59,11 @@ export function withInput(command: Command, argument = '<file>'): Command {
     .option('--duration <time>', 'bus time to run, such as 10s', positiveTime)
     .option('--seed <n>', 'seed of payloads, jitter and noise', wholeNumber(0))
     .option('--event-period <time>', 'period of the messages that have none', positiveTime)
+    .addOption(
+      new Option('--events <case>', 'cyclic traffic alone (default), or also every event at its least gap').choices(
+        EVENT_CASES,
+      ),
+    )
     .option('--omission-degree <n>', 'errors that bounds allow for at any time', wholeNumber(0, 1_000_000))
     .option('--error-rate <n>', 'errors a second that bounds allow for', perSecond)
     .addOption(

@@ -2,6 +2,7 @@ import { METHODS } from '../core/analysis/solver/flows.js';
 import { InputError, suggest } from '../core/input-error.js';
 import { LIMITS } from '../core/limits.js';
 import { ERROR_MODELS } from '../core/model/error-model.js';
+import { EVENT_CASES } from '../core/model/event-case.js';
 import * as is from '../core/scenario/schema/schema-types.js';
 
 /** Returns the problem and the remedy, on two lines, if the value will not do. */
@@ -32,6 +33,7 @@ const OPTIONS: Record<string, Check> = {
   channel: holds('a name', isText),
   encoding: holds('a name', isText),
   eventPeriod: like(is.positiveDuration),
+  events: oneOf(EVENT_CASES),
   omissionDegree: like(is.natural),
   errorRate: like(is.rate),
   inaccessibility: like(is.duration),

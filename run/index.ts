@@ -17,6 +17,7 @@ import { readToken } from './session/token.js';
 
 export type * from '../busd/results/results.js';
 export type { Analysis, MessageAnalysis, TaskAnalysis } from '../core/analysis/analyze.js';
+export type { WorstEvents } from '../core/analysis/worst-events.js';
 export type { Frame, FrameInit } from '../core/can/frame.js';
 export type * from '../node/apps/program/api.js';
 export { InputError, RunError };

@@ -19,6 +19,7 @@ import {
   proposalRows,
   taskCells,
 } from '../../run/wording/analysis-wording.js';
+import { eventLines } from '../../run/wording/event-wording.js';
 import { assumptionText, busText, percent } from '../../run/wording/phrases.js';
 import { table } from './table.js';
 
@@ -81,6 +82,7 @@ export function analysisSummary(analysis: Analysis, scenario: CanScenario, propo
     verdictLine(analysis, scenario),
     ...leftOut.map((phrase) => `  Left out: ${phrase}`),
     `Utilisation ${percent(utilisation)} with worst-case stuffing`,
+    ...eventLines(analysis, scenario),
     ...(lowestBitrate === undefined ? [] : [bitrateLine(analysis, lowestBitrate, scenario)]),
     ...(lowestBitrate === undefined && hasDeadlines(scenario) && rows.length > MOST_MESSAGES_WITH_MARGINS
       ? ['--margins adds the errors absorbed and the lowest bit rate']

@@ -9,6 +9,7 @@ import { mostErrors } from './solver/errors.js';
 import { type Flow, type FlowSet, flowsOf, type Method } from './solver/flows.js';
 import { type Solution, solve } from './solver/holistic.js';
 import { meetsDeadline, type Response } from './solver/response-time.js';
+import { type WorstEvents, worstEventsOf } from './worst-events.js';
 
 /** What `analyze --json` prints. Users' scripts rely on these keys: add to them, and never rename one. */
 export interface Analysis {
@@ -19,6 +20,8 @@ export interface Analysis {
   leftOut: string[];
   /** Of the periodic messages, with worst-case stuffing. */
   utilisation: number;
+  /** Present if a message has a `minGap`. */
+  worstEvents?: WorstEvents;
   method: Method;
   errorModel: ErrorModel;
   /** False for the methods that can be optimistic. */
@@ -87,6 +90,25 @@ function allHold(scenario: CanScenario, set: FlowSet, solution: Solution): boole
   const { tasks } = solution;
   const tasksHold = scenario.tasks.every(({ name, deadlineNs }) => (tasks.get(name)?.responseNs ?? 0) <= deadlineNs);
   return tasksHold && misses(set, solution).length === 0;
+}
+
+/** Rounded, so that the order of the messages leaves no trace. */
+function utilisationOf({ flows }: FlowSet): number {
+  return Number(flows.reduce((sum, { cost, period }) => sum + cost / period, 0).toPrecision(12));
+}
+
+function verdictOf(scenario: CanScenario, method: Method) {
+  const set = flowsOf(scenario, method);
+  const solution = solve(scenario, set);
+  const late = scenario.tasks.filter(
+    ({ name, deadlineNs }) => (solution.tasks.get(name)?.responseNs ?? 0) > deadlineNs,
+  );
+  return {
+    utilisation: utilisationOf(set),
+    schedulable: allHold(scenario, set, solution),
+    mayMiss: [...misses(set, solution).map(({ message }) => message), ...late].map(({ name }) => name),
+    unchecked: uncheckedOf(set, solution),
+  };
 }
 
 /** The largest whole number from `low` to `high` for which `test` holds, given that it holds for `low`. */
@@ -207,8 +229,8 @@ export function analyze(given: Scenario, options: AnalysisOptions = {}): Analysi
     leftOut: leftOutOf(scenario, set, solution, (some) =>
       misses(some, some === set ? solution : solve(scenario, some)),
     ),
-    // Rounded, so that the order of the messages leaves no trace.
-    utilisation: Number(set.flows.reduce((sum, { cost, period }) => sum + cost / period, 0).toPrecision(12)),
+    utilisation: utilisationOf(set),
+    worstEvents: worstEventsOf(scenario, (worst) => verdictOf(requireCan(worst, 'analyze'), method)),
     method,
     errorModel: scenario.assume.errorModel,
     safe: method === 'revised',

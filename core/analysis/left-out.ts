@@ -7,6 +7,7 @@ import { hasErrors } from './solver/errors.js';
 import { type Flow, type FlowSet, flowsOf } from './solver/flows.js';
 import type { Solution } from './solver/holistic.js';
 import { meetsDeadline } from './solver/response-time.js';
+import { unlimitedEventsText } from './worst-events.js';
 
 /** ISO 11898-1, for classical CAN and for the arbitration phase of CAN FD. */
 export const HIGHEST_BITRATE = 1_000_000;
@@ -101,6 +102,7 @@ export function leftOutOf(
       flows.filter(({ cost, longest }) => cost < longest),
       'whose frame can be longer than "frameTime" says',
     ),
+    unlimitedEventsText(scenario),
     scenario.warnings.some((warning) => warning.includes('left out')) && 'parts of the input, as the warnings say',
     coded.length > 0 &&
       `what the programs of ${listNames(coded.map(({ name }) => name))} send beyond the listed traffic`,

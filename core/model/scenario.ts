@@ -7,6 +7,7 @@ import type { RingParameters } from '../profibus/parameters.js';
 import type { Address, Scheme } from './broadcast-format.js';
 import type { ControllerModel } from './controller-model.js';
 import type { ErrorModel } from './error-model.js';
+import type { EventCase } from './event-case.js';
 import type { Expectation } from './expectations.js';
 import type { ProtocolName } from './protocol-names.js';
 
@@ -15,6 +16,8 @@ export interface Scenario<M extends Message = Message> {
   readonly bus: BusSpec;
   readonly durationNs: number;
   readonly seed: number;
+  /** The case that the messages' periods stand for. */
+  readonly events: EventCase;
   readonly nodes: readonly NodeSpec<M>[];
   /** The messages of all nodes, by `index`. */
   readonly messages: readonly M[];
@@ -76,6 +79,10 @@ export interface Message {
   /** Absent for seeded random payloads. */
   readonly data?: Uint8Array;
   readonly periodNs?: number;
+  /** The least time between two releases, when events trigger it. */
+  readonly minGapNs?: number;
+  /** Events can also trigger it at a rate that nobody has stated. */
+  readonly unlimitedEvents?: boolean;
   readonly offsetNs: number;
   /** With what it inherits from its task. */
   readonly jitterNs: number;

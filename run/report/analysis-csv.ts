@@ -1,7 +1,12 @@
 import type { Analysis } from '../../core/analysis/analyze.js';
 import { idToHex } from '../../core/can/frame.js';
 import { writeCsv } from '../../core/formats/csv/csv-writer.js';
-import type { CanScenario } from '../../core/model/scenario.js';
+import type { CanMessage, CanScenario } from '../../core/model/scenario.js';
+
+/** Written only if some message has a value for them. */
+const OPTIONAL_COLUMNS: [heading: string, cellOf: (message: CanMessage) => string | number | undefined][] = [
+  ['Min gap (us)', ({ minGapNs }) => minGapNs && minGapNs / 1000],
+];
 
 /** A message set that reads back in, with the results beside it. */
 export function analysisCsv(analysis: Analysis, { messages }: CanScenario): string {
@@ -18,7 +23,9 @@ export function analysisCsv(analysis: Analysis, { messages }: CanScenario): stri
     'Deadline (us)',
     'Jitter (us)',
   ];
-  const rows = messages.map(({ name, extended, fd, brs, remote, bytes, sender }) => {
+  const optional = OPTIONAL_COLUMNS.filter(([, cellOf]) => messages.some((message) => cellOf(message) !== undefined));
+  const rows = messages.map((message) => {
+    const { name, extended, fd, brs, remote, sender } = message;
     const m = analysis.messages[name];
     const results = [m.frameUs, m.responseUs ?? m.verdict, m.slackUs, m.errorsAbsorbed, m.schedulable];
     return [
@@ -28,16 +35,25 @@ export function analysisCsv(analysis: Analysis, { messages }: CanScenario): stri
       fd,
       brs,
       remote,
-      bytes,
+      m.bytes,
       sender,
       m.periodUs,
       m.deadlineUs,
       m.jitterUs,
+      ...optional.map(([, cellOf]) => cellOf(message)),
       ...results,
     ];
   });
   return writeCsv([
-    [...headings, 'Frame time (us)', 'Response (us)', 'Slack (us)', 'Errors absorbed', 'Schedulable'],
+    [
+      ...headings,
+      ...optional.map(([heading]) => heading),
+      'Frame time (us)',
+      'Response (us)',
+      'Slack (us)',
+      'Errors absorbed',
+      'Schedulable',
+    ],
     ...rows,
   ]);
 }

@@ -14,6 +14,7 @@ import {
   proposalRows,
   taskCells,
 } from '../wording/analysis-wording.js';
+import { eventLines } from '../wording/event-wording.js';
 import { assumptionText, busText, percent } from '../wording/phrases.js';
 import { gauge, legend, markup, page, section, table, verdict, warningList } from './html.js';
 
@@ -23,8 +24,10 @@ export function analysisReport(title: string, analysis: Analysis, scenario: CanS
   const { schedulable, safe, method, lowestBitrate } = analysis;
   const misses = missesOf(analysis, scenario);
   const nothing = nothingChecked(analysis, scenario);
-  const whole = safe && nothing === undefined && analysis.unchecked.length === 0;
+  const whole =
+    safe && nothing === undefined && analysis.unchecked.length === 0 && analysis.worstEvents?.schedulable !== false;
   const leftOut = analysis.leftOut.map((phrase) => markup`<p><b>Left out:</b> ${phrase}</p>`);
+  const events = eventLines(analysis, scenario).map((line) => markup`<p>${line}</p>`);
   const beyond = isBeyondCan(analysis) ? `, but ${bitrateLimitText(scenario)}` : '';
   const headline = nothing
     ? `Nothing was checked: ${nothing}`
@@ -54,7 +57,7 @@ export function analysisReport(title: string, analysis: Analysis, scenario: CanS
   }));
   const key = legend({ seen: 'worst case', limit: 'deadline' });
   return page(title, [
-    verdict(schedulable ? (whole ? 'good' : 'warn') : 'bad', headline, [reasons, leftOut], {
+    verdict(schedulable ? (whole ? 'good' : 'warn') : 'bad', headline, [reasons, leftOut, events], {
       'bit rate': busText(scenario.bus),
       'utilisation, worst case': percent(analysis.utilisation),
       ...(lowestBitrate === undefined

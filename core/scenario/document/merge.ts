@@ -10,6 +10,10 @@ const TIMING_KEYS = ['period', 'at', 'releases', 'task'] as const;
 function override(base: MessageDocument, over: MessageDocument): MessageDocument {
   const replaced: string[] = [LENGTH_KEYS, TIMING_KEYS].filter((group) => group.some((key) => key in over)).flat();
   if ('at' in over || 'releases' in over) replaced.push('offset');
+  // These say exactly when a message is sent. A new period is only a new cycle, and events may still come between.
+  if ('at' in over || 'releases' in over || 'task' in over || over.class === 'hard')
+    replaced.push('minGap', 'unlimitedEvents');
+  if ('minGap' in over) replaced.push('unlimitedEvents');
   const kept = Object.entries(base).filter(([key]) => !replaced.includes(key));
   return { ...Object.fromEntries(kept), ...over };
 }

@@ -1,4 +1,5 @@
 import type { ErrorModel } from '../../model/error-model.js';
+import type { EventCase } from '../../model/event-case.js';
 import { mapMessages } from './map-document.js';
 import type { ScenarioDocument } from '../schema/schema.js';
 
@@ -14,6 +15,8 @@ export interface Overrides {
   readonly encoding?: string;
   /** The period of messages that have none. */
   readonly eventPeriod?: string;
+  /** "cyclic" by default. With "worst", every message with a `minGap` is sent that often. */
+  readonly events?: EventCase;
   /** The faults that bounds allow for: errors at any time, errors a second, and time without the bus. */
   readonly omissionDegree?: number;
   readonly errorRate?: number;
@@ -38,6 +41,7 @@ export function applyOverrides(
     bus: { ...bus, bitrate: overrides.bitrate ?? bus.bitrate, dataBitrate: overrides.dataBitrate ?? bus.dataBitrate },
     duration: overrides.duration ?? duration,
     seed: overrides.seed ?? seed,
+    events: overrides.events ?? document.events,
     assume: assumed.length === 0 ? document.assume : { ...document.assume, ...Object.fromEntries(assumed) },
   };
   if (overrides.eventPeriod === undefined) return changed;

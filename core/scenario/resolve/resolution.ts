@@ -1,9 +1,11 @@
 import { LIMITS } from '../../limits.js';
+import type { EventCase } from '../../model/event-case.js';
 import type { ProtocolName } from '../../model/protocol-names.js';
 import type { Message, NodeSpec, Scenario } from '../../model/scenario.js';
 import { refuseOtherProtocol } from '../schema/protocol-keys.js';
 import type { ParsedMessage, ParsedNode, ParsedScenario } from '../schema/schema.js';
 import { errorAt, type Path, type Refuse, type Source } from '../source.js';
+import { timedFor } from './resolve-events.js';
 import { streamedIn } from './resolve-stream.js';
 
 type ParsedNodes = readonly (readonly [name: string, node: ParsedNode])[];
@@ -15,6 +17,7 @@ export type ProtocolPart<M extends Message> = Pick<Scenario<M>, 'bus' | 'nodes' 
 export class Resolution {
   readonly nodes: ParsedNodes;
   readonly protocol: ProtocolName;
+  readonly events: EventCase;
 
   constructor(
     private readonly source: Source,
@@ -22,6 +25,7 @@ export class Resolution {
   ) {
     this.nodes = Object.entries(parsed.nodes ?? {}).map(([name, node]) => [name, node ?? {}] as const);
     this.protocol = parsed.bus?.protocol ?? 'can';
+    this.events = parsed.events ?? 'cyclic';
   }
 
   within(path: Path, subject = ''): Refuse {
@@ -53,7 +57,7 @@ export class Resolution {
           refuse('name', `there are more than ${LIMITS.messages} messages`, 'Emulate one bus at a time.');
         }
         refuseOtherProtocol('message', message, this.protocol, refuse);
-        const resolved = resolveOne(message, sender, names.size - 1, refuse);
+        const resolved = resolveOne(timedFor(this.events, message, refuse), sender, names.size - 1, refuse);
         return streamed.has(message.name) ? { ...resolved, streamed: streamed.get(message.name) } : resolved;
       });
       return resolveOwner(sender, node, messages);

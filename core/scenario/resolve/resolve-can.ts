@@ -9,11 +9,12 @@ import { resolveTasks } from './resolve-tasks.js';
 
 export function resolveCan(resolution: Resolution, bus: BusSpec): ProtocolPart<CanMessage> {
   const { broadcast: parsed } = resolution.parsed;
-  const { tasks, periodOf } = resolveTasks(resolution.nodes, (...place) => resolution.withinList(...place));
+  const { tasks, timed } = resolveTasks(resolution.nodes, resolution.events, (...place) =>
+    resolution.withinList(...place),
+  );
   const headerBytes = (parsed?.scheme ?? 'deadline') === 'deadline' ? HEADER_BYTES : 0;
   const nodes = resolution.resolveNodes(
-    (message, sender, index, refuse) =>
-      resolveMessage({ ...message, period: periodOf(message) }, sender, index, headerBytes, refuse),
+    (message, sender, index, refuse) => resolveMessage(timed(message), sender, index, headerBytes, refuse),
     (name, node, messages) => resolveNode(name, node, messages, bus, resolution.withinNode(name)),
   );
   const messages = nodes.flatMap((node) => node.messages);

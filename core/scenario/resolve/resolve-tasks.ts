@@ -1,23 +1,35 @@
 import { suggest } from '../../input-error.js';
+import type { EventCase } from '../../model/event-case.js';
 import type { Task } from '../../model/scenario.js';
 import type { ParsedMessage, ParsedNode } from '../schema/schema.js';
 import type { Refuse } from '../source.js';
+import { fastestPeriod } from './resolve-events.js';
 
 export interface TaskSet {
   readonly tasks: readonly Task[];
-  /** The period of a message, which one with a task inherits. */
-  periodOf(message: ParsedMessage): number | undefined;
+  /** A message with a task inherits its period and its default deadline. */
+  timed(message: ParsedMessage): ParsedMessage;
+}
+
+/** What drives a chain. Events may start it more often than its cycle, and leave its deadlines as they are. */
+interface Pace {
+  readonly periodNs: number;
+  readonly cycleNs: number;
 }
 
 type Within = (node: string, list: 'tasks' | 'messages', name: string) => Refuse;
 
 /** Follows each chain of tasks and messages back to the period that drives it. */
-export function resolveTasks(nodes: readonly (readonly [string, ParsedNode])[], within: Within): TaskSet {
+export function resolveTasks(
+  nodes: readonly (readonly [string, ParsedNode])[],
+  events: EventCase,
+  within: Within,
+): TaskSet {
   const tasks = nodes.flatMap(([node, spec]) => (spec.tasks ?? []).map((task) => ({ node, task })));
   const messages = new Map(
     nodes.flatMap(([node, spec]) => (spec.messages ?? []).map((message) => [message.name, { node, message }])),
   );
-  const taskPeriods = new Map<string, number>();
+  const paces = new Map<string, Pace>();
 
   function senderOf({ task: name, name: own, period, at, releases, class: kind }: ParsedMessage) {
     const { node } = messages.get(own) as { node: string };
@@ -33,7 +45,7 @@ export function resolveTasks(nodes: readonly (readonly [string, ParsedNode])[], 
     );
   }
 
-  function taskPeriod(start: (typeof tasks)[number]): number {
+  function paceOf(start: (typeof tasks)[number]): Pace {
     const chain = new Set<string>();
     for (let { node, task } = start; ;) {
       const refuse: Refuse = within(node, 'tasks', task.name);
@@ -46,36 +58,44 @@ export function resolveTasks(nodes: readonly (readonly [string, ParsedNode])[], 
       }
       if (chain.size === chain.add(task.name).size)
         refuse('trigger', 'it triggers itself', 'Start the chain with a period.');
-      const known = task.period ?? taskPeriods.get(task.name);
+      if (task.period !== undefined) return { periodNs: task.period, cycleNs: task.period };
+      const known = paces.get(task.name);
       if (known !== undefined) return known;
       const { message } =
         messages.get(task.trigger ?? '') ??
         refuse('trigger', `there is no message "${task.trigger}"`, suggest(task.trigger ?? '', [...messages.keys()]));
-      if (message.task === undefined)
-        return message.period ?? refuse('trigger', `${message.name} has no period`, 'Give it one.');
+      if (message.task === undefined) {
+        const cycleNs =
+          message.period ?? message.minGap ?? refuse('trigger', `${message.name} has no period`, 'Give it one.');
+        return { cycleNs, periodNs: events === 'worst' ? (fastestPeriod(message) ?? cycleNs) : cycleNs };
+      }
       ({ node, task } = senderOf(message));
     }
   }
 
   const resolved = tasks.map((entry): Task => {
     const { name, wcet, trigger, deadline, jitter = 0, blocking = 0 } = entry.task;
-    if (taskPeriods.has(name))
-      within(entry.node, 'tasks', name)('name', 'another task has this name', 'Give each its own.');
-    const periodNs = taskPeriod(entry);
-    taskPeriods.set(name, periodNs);
+    if (paces.has(name)) within(entry.node, 'tasks', name)('name', 'another task has this name', 'Give each its own.');
+    const { periodNs, cycleNs } = paceOf(entry);
+    paces.set(name, { periodNs, cycleNs });
     return {
       name,
       node: entry.node,
       trigger,
       periodNs,
       wcetNs: wcet,
-      deadlineNs: deadline ?? periodNs,
+      deadlineNs: deadline ?? cycleNs,
       jitterNs: jitter,
       blockingNs: blocking,
     };
   });
   return {
     tasks: resolved,
-    periodOf: (message) => (message.task === undefined ? message.period : taskPeriods.get(senderOf(message).task.name)),
+    timed(message) {
+      if (message.task === undefined) return message;
+      const { periodNs, cycleNs } = paces.get(senderOf(message).task.name) as Pace;
+      const deadline = message.deadline ?? (message.inferredDeadline === undefined ? cycleNs : undefined);
+      return { ...message, period: periodNs, deadline };
+    },
   };
 }

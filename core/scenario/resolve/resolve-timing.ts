@@ -33,6 +33,8 @@ export function resolveTiming(
     sender,
     releases,
     periodNs: period,
+    minGapNs: parsed.minGap,
+    unlimitedEvents: parsed.unlimitedEvents,
     offsetNs: parsed.offset ?? 0,
     jitterNs: jitter,
     ownJitterNs: jitter,

@@ -8,6 +8,7 @@ import { FORMAT_VERSION, type ParsedScenario, type ScenarioDocument } from '../s
 import type { Refuse, Source } from '../source.js';
 import { type ProtocolPart, Resolution } from './resolution.js';
 import { resolveCan } from './resolve-can.js';
+import { eventAdvice } from './resolve-events.js';
 import { resolveFaults } from './resolve-fault.js';
 import { resolveProfibus } from './resolve-profibus.js';
 import { resolveStream } from './resolve-stream.js';
@@ -52,6 +53,7 @@ export function resolveScenario(source: Source): WrittenScenario {
     },
     durationNs: parsed.duration ?? DEFAULT_DURATION_NS,
     seed: parsed.seed ?? 1,
+    events: resolution.events,
     faults: (parsed.faults ?? []).flatMap((fault, i) => {
       const refuseFault = resolution.within(['faults', i], `fault ${i + 1}: `);
       refuseOtherProtocol('fault', fault, protocol, refuseFault);
@@ -60,7 +62,7 @@ export function resolveScenario(source: Source): WrittenScenario {
     limits,
     stream: resolveStream(source, setting.messages),
     expect: resolveExpectations(parsed, limits, refuse),
-    warnings: [...source.warnings, ...part.warnings],
+    warnings: [...source.warnings, ...part.warnings, ...eventAdvice(setting.messages)],
     document: { version: FORMAT_VERSION, ...source.document },
   };
 }

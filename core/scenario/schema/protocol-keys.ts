@@ -3,7 +3,10 @@ import type { Refuse } from '../source.js';
 
 /** Keys that only PROFIBUS has, and keys that both protocols have. All others are CAN's. */
 const KEYS = {
-  scenario: { own: [], shared: ['version', 'bus', 'duration', 'seed', 'nodes', 'faults', 'limits', 'expect'] },
+  scenario: {
+    own: [],
+    shared: ['version', 'bus', 'duration', 'seed', 'events', 'nodes', 'faults', 'limits', 'expect'],
+  },
   bus: {
     own: ['stationDelay', 'cableLength', 'highestAddress', 'retries', 'targetRotation', 'gapFactor'],
     shared: ['protocol', 'bitrate', 'media'],
@@ -11,7 +14,7 @@ const KEYS = {
   node: { own: ['address', 'role', 'replyBytes'], shared: ['messages', 'external'] },
   message: {
     own: ['to', 'service', 'priority'],
-    shared: ['name', 'data', 'bytes', 'period', 'offset', 'jitter', 'deadline', 'at'],
+    shared: ['name', 'data', 'bytes', 'period', 'minGap', 'offset', 'jitter', 'deadline', 'at'],
   },
   fault: {
     own: ['token'],

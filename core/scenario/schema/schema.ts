@@ -4,6 +4,7 @@ import { LIMITS } from '../../limits.js';
 import { SCHEMES } from '../../model/broadcast-format.js';
 import { CONTROLLERS, MESSAGE_OBJECTS_OF_82527 } from '../../model/controller-model.js';
 import { ERROR_MODELS } from '../../model/error-model.js';
+import { EVENT_CASES } from '../../model/event-case.js';
 import { CHECKS, PROPERTIES } from '../../model/expectations.js';
 import { PROTOCOL_NAMES } from '../../model/protocol-names.js';
 import { MAX_ADDRESS, MAX_DATA_BYTES } from '../../profibus/telegram.js';
@@ -30,6 +31,7 @@ const message = is.section({
   class: is.choice('a class of broadcast', ['hard', 'soft']).optional(),
   period: is.positiveDuration.optional(),
   minGap: is.positiveDuration.optional(),
+  unlimitedEvents: is.flag.optional(),
   offset: is.duration.optional(),
   jitter: is.duration.optional(),
   criticalJitter: is.flag.optional(),
@@ -140,6 +142,7 @@ export const scenarioSchema = is.section({
     .optional(),
   duration: is.positiveDuration.optional(),
   seed: is.natural.optional(),
+  events: is.choice('a case of event timing', EVENT_CASES).optional(),
   import: z.string('an import is named by its path\nWrite the path of a database, a sheet or a log.').optional(),
   channel: is.name.optional(),
   encoding: is.name.optional(),

@@ -1,0 +1,26 @@
+import type { Analysis } from '../../core/analysis/analyze.js';
+import type { CanScenario } from '../../core/model/scenario.js';
+import { listNames, plural } from '../../core/units.js';
+import { percent } from './phrases.js';
+
+const WORST_CASE = 'every event comes as fast as the input allows';
+
+function worstCaseNotes({ messages }: CanScenario): string[] {
+  const dueByGap = messages.filter(({ minGapNs, deadlineNs }) => minGapNs !== undefined && minGapNs === deadlineNs);
+  const deadlines = dueByGap.length > 0 ? '. A message with no other deadline is due within its least gap' : '';
+  return [`This holds when ${WORST_CASE}${deadlines}`];
+}
+
+/** What a verdict says about events: a sentence, and then what that leaves out. Empty without event timing. */
+export function eventLines({ worstEvents, messages }: Analysis, scenario: CanScenario): string[] {
+  if (worstEvents === undefined) return [];
+  if (scenario.events === 'worst') return worstCaseNotes(scenario);
+  const { schedulable, utilisation, mayMiss, unchecked, unlimited } = worstEvents;
+  const count = Object.keys(messages).length;
+  const coverage = unchecked.length > 0 ? ` for ${count - unchecked.length} of ${plural(count, 'message')}` : '';
+  const outcome = schedulable ? `deadlines hold${coverage}` : `${listNames(mayMiss)} MAY MISS`;
+  const lines = [`If ${WORST_CASE} (--events worst): utilisation ${percent(utilisation)}, and ${outcome}`];
+  if (unlimited.length === 0) return lines;
+  const which = `${plural(unlimited.length, 'message')}, on which the input sets no limit: ${listNames(unlimited)}`;
+  return [...lines, `  That leaves out the events of ${which}`];
+}
