@@ -44,6 +44,8 @@ export interface MessageAnalysis {
   /** Its own and what it inherits. */
   jitterUs: number | null;
   frameUs: number;
+  /** For a long message: how many such frames carry it. Its response ends with the last. */
+  frames?: number;
   responseUs: number | null;
   slackUs: number | null;
   schedulable: boolean;
@@ -94,7 +96,7 @@ function allHold(scenario: CanScenario, set: FlowSet, solution: Solution): boole
 
 /** Rounded, so that the order of the messages leaves no trace. */
 function utilisationOf({ flows }: FlowSet): number {
-  return Number(flows.reduce((sum, { cost, period }) => sum + cost / period, 0).toPrecision(12));
+  return Number(flows.reduce((sum, { cost, frames, period }) => sum + (frames * cost) / period, 0).toPrecision(12));
 }
 
 function verdictOf(scenario: CanScenario, method: Method) {
@@ -182,7 +184,9 @@ export function analyze(given: Scenario, options: AnalysisOptions = {}): Analysi
   const us = (parts: number) => Math.ceil(parts / set.time.partsPerNs) / 1000;
   const feedback = scenario.tasks.length > 0 || scenario.nodes.some(({ controller }) => controller !== 'ideal');
 
-  const whole = feedback || scenario.broadcast || set.hasShare ? solverWithErrors(scenario, method) : undefined;
+  const hasTransfers = set.flows.some(({ frames }) => frames > 1);
+  const whole =
+    feedback || hasTransfers || scenario.broadcast || set.hasShare ? solverWithErrors(scenario, method) : undefined;
 
   const messages = set.flows.map((flow, i) => {
     const { name, id, extended, fd, bytes, sender, periodNs = Infinity, deadlineNs = Infinity } = flow.message;
@@ -193,6 +197,7 @@ export function analyze(given: Scenario, options: AnalysisOptions = {}): Analysi
       deadlineUs: finite(deadlineNs / 1000),
       jitterUs: finite(us(flow.jitter)),
       frameUs: us(flow.cost),
+      ...(flow.frames > 1 && { bytes: flow.message.payloadBytes, frames: flow.frames }),
       responseUs: response.time === undefined ? null : us(response.time),
       slackUs: response.time === undefined ? null : finite(Math.round(deadlineNs - 1000 * us(response.time)) / 1000),
       schedulable: holds(flow, response),

@@ -52,7 +52,7 @@ export function atCriticalInstant(scenario: WrittenScenario, name: string): Scen
       ...document,
       ...timing,
       criticalJitter: true,
-      data: document.data ?? (matters && !message.remote ? stuffed() : undefined),
+      data: document.data ?? (matters && !message.remote && !message.transfer ? stuffed() : undefined),
     };
   });
 }

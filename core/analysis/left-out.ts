@@ -7,6 +7,7 @@ import { hasErrors } from './solver/errors.js';
 import { type Flow, type FlowSet, flowsOf } from './solver/flows.js';
 import type { Solution } from './solver/holistic.js';
 import { meetsDeadline } from './solver/response-time.js';
+import { transferCaveats } from './transfer-caveats.js';
 import { unlimitedEventsText } from './worst-events.js';
 
 /** ISO 11898-1, for classical CAN and for the arbitration phase of CAN FD. */
@@ -103,6 +104,7 @@ export function leftOutOf(
       'whose frame can be longer than "frameTime" says',
     ),
     unlimitedEventsText(scenario),
+    ...transferCaveats(scenario),
     scenario.warnings.some((warning) => warning.includes('left out')) && 'parts of the input, as the warnings say',
     coded.length > 0 &&
       `what the programs of ${listNames(coded.map(({ name }) => name))} send beyond the listed traffic`,

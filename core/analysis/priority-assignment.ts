@@ -14,7 +14,9 @@ export function findPriorityOrder(scenario: CanScenario): CanMessage[] | undefin
   const set = flowsOf(ideal, 'revised');
   // This leaves inherited jitter in the flows.
   if (scenario.tasks.length > 0) solve(ideal, set);
-  const left = set.flows.toSorted((a, b) => b.key - a.key);
+  // A transport protocol fixes the identifiers of long messages. They are taken to come last, as J1939 has them.
+  for (const flow of set.flows) if (flow.frames > 1) flow.key = flow.level = 2;
+  const left = set.flows.filter(({ frames }) => frames === 1).sort((a, b) => b.key - a.key);
   for (const flow of left) flow.key = flow.level = 0;
   const order: CanMessage[] = [];
   while (left.length > 0) {

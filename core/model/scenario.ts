@@ -1,6 +1,7 @@
 import type { ControllerOptions } from '../can/controller-host.js';
 import type { FaultField } from '../can/fields.js';
 import type { Frame } from '../can/frame.js';
+import type { Transfer } from '../can/transport.js';
 import type { StationRole } from '../profibus/fdl.js';
 import type { Request } from '../profibus/request.js';
 import type { RingParameters } from '../profibus/parameters.js';
@@ -106,6 +107,8 @@ export interface Streamed {
 export interface CanMessage extends Message, Omit<Frame, 'data' | 'esi'> {
   /** Length of the data field on the wire. */
   readonly bytes: number;
+  /** Its payload takes several frames, each of `bytes`, under these identifiers. */
+  readonly transfer?: Transfer;
   /** For ordered broadcast. `id` is then a subject number. */
   readonly class?: 'hard' | 'soft';
   /** Its message object in an 82527, from 1. A scenario gives it as `slot`. */

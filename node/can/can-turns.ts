@@ -77,7 +77,7 @@ export class CanTurns implements TurnPart {
   private afterOwnFrameTick(): number {
     const { sender, hosted } = this;
     const { tick } = this.context.clock;
-    if (sender.mailbox.queue.length > 1 || sender.babbles || this.layerReacts) return tick;
+    if (sender.mailbox.queue.length > 1 || sender.chains || this.layerReacts) return tick;
     const { serial } = sender.mailbox.inFlight as Outgoing;
     return hosted?.application.heeds({ type: 'done', serial, outcome: 'sent' }) ? tick + hosted.latencyTicks : Infinity;
   }

@@ -1,9 +1,12 @@
 import type { Place } from '../../core/can/fields.js';
 import { dlcForBytes, type Frame } from '../../core/can/frame.js';
 import { type EncodedFrame, encodeFrame } from '../../core/can/frame-encoder.js';
+import { packetsOf } from '../../core/can/transport.js';
+import { type Restore, restoreAll } from '../../core/checkpoint.js';
 import type { DropReason, Transmission } from '../../core/link/events.js';
 import type { Offer } from '../../core/link/offer.js';
 import type { CanMessage } from '../../core/model/scenario.js';
+import type { TimeBase } from '../../core/wire/time-base.js';
 import type { StationContext } from '../lockstep/station.js';
 import { Mailbox, type OnDrop } from '../transmit/mailbox.js';
 import type { Released } from '../transmit/queued.js';
@@ -11,6 +14,7 @@ import { Transmitter } from '../transmit/transmitter.js';
 import { createRealMailbox } from './controllers.js';
 import { hintsAt, hintsBehindQueue, type SequelSource } from './hints.js';
 import { Outgoing } from './outgoing.js';
+import { frameOf, Transfers } from './transfers.js';
 
 /** What a layer above the controller may do with the frames that a node sends. */
 export interface FrameShaper extends SequelSource {
@@ -21,9 +25,22 @@ export interface FrameShaper extends SequelSource {
   finishFrame?(outgoing: Outgoing): Outgoing;
 }
 
-function toOutgoing(message: CanMessage, released: Released, layer: FrameShaper | undefined): Outgoing {
+function toOutgoing(message: CanMessage, released: Released, layer: FrameShaper | undefined, time: TimeBase): Outgoing {
   const { serial, number, data, listed, release, readyTick, deadlineTick } = released;
-  const { index, id, extended, remote, fd, brs } = message;
+  const { index, id, extended, remote, fd, brs, transfer } = message;
+  if (transfer !== undefined) {
+    const packets = packetsOf(transfer, id, data, number);
+    const sequence = { connection: transfer.dataId, packets, gapTicks: time.ceilTick(transfer.gapNs), step: 0 };
+    return new Outgoing({
+      serial,
+      frame: frameOf(packets[0]),
+      release,
+      readyTick,
+      message: index,
+      deadlineTick,
+      sequence,
+    });
+  }
   const dlc = listed?.dlc ?? (listed?.data ? dlcForBytes(data.length) : message.dlc);
   const frame: Frame = { id, extended, remote, fd, brs, esi: false, dlc, data };
   const outgoing = new Outgoing({ serial, frame, release, readyTick, message: index, deadlineTick });
@@ -39,6 +56,7 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
   private babble: Outgoing | undefined = undefined;
   /** Frames that are not scenario traffic get negative serials: even ones here, and odd ones from the application. */
   private lastSerial = 0;
+  private readonly transfers = new Transfers((frame) => this.mailbox.add(frame));
 
   constructor(
     context: StationContext<CanMessage>,
@@ -47,9 +65,26 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
   ) {
     super(
       context,
-      (message, released) => toOutgoing(message, released, layer),
+      (message, released) => toOutgoing(message, released, layer, context.time),
       (onDrop) => createRealMailbox(context, onDrop) ?? layer?.createMailbox?.(onDrop) ?? new Mailbox(onDrop),
     );
+  }
+
+  override get dueTick(): number {
+    return Math.min(super.dueTick, this.transfers.dueTick);
+  }
+
+  override get changeTick(): number {
+    return Math.min(super.changeTick, this.transfers.dueTick);
+  }
+
+  override wake(): void {
+    super.wake();
+    this.transfers.wake(this.context.clock.tick);
+  }
+
+  override save(): Restore {
+    return restoreAll(super.save(), this.transfers.save());
   }
 
   /** An application's frame. If the node has a plain message with this identifier, it counts as an instance of that. */
@@ -109,8 +144,9 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
     return esi || this.badCrc ? encodeFrame({ ...frame, esi: esi || frame.esi }, this.badCrc) : outgoing.encoded;
   }
 
-  get babbles(): boolean {
-    return this.babble !== undefined;
+  /** The end of the frame in flight may queue another. */
+  get chains(): boolean {
+    return this.babble !== undefined || this.mailbox.inFlight?.sequence !== undefined;
   }
 
   /** What the controller would start on now. */
@@ -131,7 +167,8 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
 
   /** `delayed` are the frames that the application's latency still holds back. */
   offers(horizonTick: number, delayed: readonly Outgoing[] = []): Offer[] {
-    return hintsAt(this.mailbox, this.traffic.upcoming(horizonTick).concat(delayed), this.babble, this.layer);
+    const upcoming = this.traffic.upcoming(horizonTick).concat(delayed, this.transfers.paced);
+    return hintsAt(this.mailbox, upcoming, this.babble, this.layer);
   }
 
   offersBehindQueue(frames: readonly Frame[], readyTick: number): Offer[] {
@@ -142,8 +179,18 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
     return this.layer?.finishFrame?.(outgoing) ?? outgoing;
   }
 
+  protected override admit(outgoing: Outgoing): void {
+    if (outgoing.sequence === undefined) this.mailbox.add(outgoing);
+    else if (!this.transfers.add(outgoing)) this.reportDrop(outgoing, 'queue-full');
+  }
+
+  protected override completes(outgoing: Outgoing): boolean {
+    return outgoing.isLast;
+  }
+
   protected override onDone(outgoing: Outgoing, outcome: 'sent' | DropReason): void {
     this.tellOutcome(outgoing, outcome);
+    if (outgoing.sequence !== undefined) this.transfers.done(outgoing, outcome === 'sent', this.context.clock.tick);
     if (outcome === 'sent' && outgoing === this.babble) this.setBabble(outgoing.frame);
   }
 
@@ -153,6 +200,8 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
 
   private plainMessageFor({ id, extended, remote }: Frame): CanMessage | undefined {
     const { messages } = this.context.plan.node;
-    return messages.find((m) => m.id === id && m.extended === extended && m.remote === remote && m.class === undefined);
+    return messages.find(
+      (m) => m.id === id && m.extended === extended && m.remote === remote && m.class === undefined && !m.transfer,
+    );
   }
 }

@@ -1,5 +1,5 @@
 import { checkpoint, type Restore, restoreAll } from '../../core/checkpoint.js';
-import type { DropReason } from '../../core/link/events.js';
+import { type DropReason, NO_MESSAGE } from '../../core/link/events.js';
 import type { Supplied } from '../../core/link/messages.js';
 import type { Message } from '../../core/model/scenario.js';
 import type { StationContext } from '../lockstep/station.js';
@@ -43,7 +43,7 @@ export class Transmitter<M extends Message, T extends Queued> {
   /** Returns the serial. */
   enqueue(queued: T): number {
     this.deadlines.add(queued);
-    this.mailbox.add(queued);
+    this.admit(queued);
     return queued.serial;
   }
 
@@ -51,12 +51,13 @@ export class Transmitter<M extends Message, T extends Queued> {
   sent(): void {
     const { clock, outbox, time } = this.context;
     const queued = this.mailbox.inFlight as T;
-    this.deadlines.sent(queued);
+    const whole = this.completes(queued);
+    if (whole) this.deadlines.sent(queued);
     this.mailbox.remove(queued);
     outbox.emit({
       type: 'sent',
       serial: queued.serial,
-      message: queued.message,
+      message: whole ? queued.message : NO_MESSAGE,
       responseUs: time.usSince(queued.release, clock.tick),
       delayUs: time.toUs(clock.tick - queued.readyTick),
     });
@@ -92,6 +93,16 @@ export class Transmitter<M extends Message, T extends Queued> {
     return queued;
   }
 
+  /** Takes in an instance whose deadline is now watched. */
+  protected admit(queued: T): void {
+    this.mailbox.add(queued);
+  }
+
+  /** Whether its instance needs no further frame. */
+  protected completes(_queued: T): boolean {
+    return true;
+  }
+
   protected onDone(_queued: T, _outcome: 'sent' | DropReason): void {}
 
   protected drop(queued: T, reason: DropReason): void {
@@ -99,7 +110,7 @@ export class Transmitter<M extends Message, T extends Queued> {
     this.reportDrop(queued, reason);
   }
 
-  private reportDrop(queued: T, reason: DropReason): void {
+  protected reportDrop(queued: T, reason: DropReason): void {
     const { serial, message } = queued;
     this.deadlines.dropped(queued);
     this.context.outbox.emit({ type: 'dropped', serial, message, reason });

@@ -37,13 +37,15 @@ export function proposeIdentifiers(scenario: CanScenario & WrittenScenario): Pro
   }
   const document = mapMessages(scenario.document, (message) => ({
     ...message,
-    id: ids.get(String(message.name)),
+    id: ids.get(String(message.name)) ?? message.id,
     slot: messageObjects.get(String(message.name)),
   }));
   if (!analyze(load(document).scenario, { margins: false }).schedulable) {
     return {
       found: false,
-      reason: 'the order that suits ideal controllers fails with these controllers or tasks; another may exist',
+      reason: scenario.messages.some(({ transfer }) => transfer)
+        ? 'the order that suits the single frames fails with the long messages, whose identifiers are fixed'
+        : 'the order that suits ideal controllers fails with these controllers or tasks; another may exist',
     };
   }
   const changed = order.filter(({ name, id }) => ids.get(name) !== id);

@@ -6,6 +6,7 @@ import type { CanMessage, CanScenario } from '../../core/model/scenario.js';
 /** Written only if some message has a value for them. */
 const OPTIONAL_COLUMNS: [heading: string, cellOf: (message: CanMessage) => string | number | undefined][] = [
   ['Min gap (us)', ({ minGapNs }) => minGapNs && minGapNs / 1000],
+  ['Transport', ({ transfer }) => transfer?.transport],
 ];
 
 /** A message set that reads back in, with the results beside it. */

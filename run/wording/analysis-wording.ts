@@ -18,9 +18,11 @@ export function explainMiss({
   jitterUs,
   blockingUs = 0,
   frameUs,
+  frames = 1,
   worstInstance = 1,
 }: MessageAnalysis): string {
   if (responseUs === null) return `${verdict}: ${reason}`;
+  if (frames > 1) return `${formatUs(responseUs)} for its ${frames} frames, their waits, and the transfers before it`;
   const waiting = responseUs - (jitterUs ?? 0) - blockingUs - frameUs;
   const parts: [number, string][] = [
     [jitterUs ?? 0, 'jitter'],

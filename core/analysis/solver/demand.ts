@@ -9,6 +9,7 @@ export class Demand {
   private readonly periods: number[] = [];
   private readonly jitters: number[] = [];
   private readonly finite: { cost: number; gap: number; jitter: number; count: number }[] = [];
+  private readonly capped: { cost: number; gap: number; released: Demand }[] = [];
   /** Work that comes once, whatever the interval. */
   private once = 0;
   private load = 0;
@@ -29,10 +30,21 @@ export class Demand {
     else this.finite.push({ cost, gap, jitter, count });
   }
 
+  /** Work that is let through at no more than `cost` in each `gap`. Returns the demand to add that work to. */
+  addCapped(cost: number, gap: number): Demand {
+    const released = new Demand();
+    this.capped.push({ cost, gap, released });
+    return released;
+  }
+
   /** Whether this, and one more source, need the whole resource or more. */
   saturatedWith(cost: number, period: number): boolean {
-    const load = this.load + cost / period;
+    const load = this.capped.reduce(
+      (sum, cap) => sum + Math.min(cap.cost / cap.gap, cap.released.load),
+      this.load + cost / period,
+    );
     if (Math.abs(load - 1) > 1e-9) return load > 1;
+    if (this.capped.length > 0) return true;
     let [numerator, denominator] = period === Infinity ? [0n, 1n] : [BigInt(cost), BigInt(period)];
     this.periods.forEach((other, i) => {
       numerator = numerator * BigInt(other) + BigInt(this.costs[i]) * denominator;
@@ -49,7 +61,10 @@ export class Demand {
     for (const { cost, gap, jitter, count } of this.finite) {
       work += Math.min(count, Math.ceil((interval + jitter) / gap)) * cost;
     }
-    this.terms += costs.length + this.finite.length + 20;
+    for (const { cost, gap, released } of this.capped) {
+      work += Math.min(Math.ceil(interval / gap) * cost, released.within(interval));
+    }
+    this.terms += costs.length + this.finite.length + 20 * (1 + this.capped.length);
     return work;
   }
 

@@ -1,5 +1,6 @@
 import { arbitrationKey } from '../../can/frame.js';
 import { ERROR_RECOVERY_BITS, worstCaseTicks } from '../../can/frame-time.js';
+import { identifiersOf } from '../../can/transport.js';
 import { broadcastKey, HARD_PRIORITY, SOFT_BAND } from '../../model/broadcast-format.js';
 import { copyTicksOf } from '../../model/controller-model.js';
 import type { ErrorModel } from '../../model/error-model.js';
@@ -21,7 +22,11 @@ export interface Flow {
   key: number;
   /** The worst key that its node may be offering while it waits. */
   level: number;
+  /** The time of one frame, and how many an instance has. */
   readonly cost: number;
+  readonly frames: number;
+  /** If it leaves a gap between its frames. Otherwise each is queued as the one before ends. */
+  paced: PacedConnection | undefined;
   /** Its frame time as computed, where `cost` may be given by hand. */
   readonly longest: number;
   /** Infinity if it has none. */
@@ -37,6 +42,12 @@ export interface Flow {
   latestStart: number;
   /** What one reload of its node's transmit buffer takes; 0 if the node has no need for that. */
   readonly copy: number;
+}
+
+/** The broadcasts of one source address, which take turns and leave a gap between their frames. */
+export interface PacedConnection {
+  readonly gap: number;
+  readonly flows: Flow[];
 }
 
 export interface FlowSet {
@@ -69,7 +80,26 @@ function paperBits({ extended, remote, bytes }: CanMessage): number {
   return stuffed + Math.floor(stuffed / 5) + 13;
 }
 
+/** The arbitration keys of the frames that carry a message. */
+export function keysOf(message: CanMessage): number[] {
+  const ids = message.transfer ? identifiersOf(message.transfer) : [message.id];
+  return ids.map((id) => arbitrationKey({ id, extended: message.extended, remote: message.remote }));
+}
+
+function connectPaced(flows: readonly Flow[], partsPerNs: number): void {
+  const connections = new Map<string, PacedConnection>();
+  for (const flow of flows) {
+    const { transfer, sender } = flow.message;
+    if (!transfer?.gapNs) continue;
+    const name = `${transfer.dataId} ${sender}`;
+    flow.paced = connections.get(name) ?? { gap: transfer.gapNs * partsPerNs, flows: [] };
+    connections.set(name, flow.paced);
+    flow.paced.flows.push(flow);
+  }
+}
+
 function setLevels(flows: readonly Flow[]): void {
+  const worstKeys = flows.map(({ message, key }) => (message.transfer ? Math.max(...keysOf(message)) : key));
   for (const flow of flows) {
     const { controller, abort, messages } = flow.node;
     const inAnyOrder = controller === 'fifo' || (controller === '82c200' && !abort);
@@ -78,7 +108,13 @@ function setLevels(flows: readonly Flow[]): void {
       : controller === '82527'
         ? messages.filter(({ messageObject = 0 }) => messageObject < (flow.message.messageObject ?? 0))
         : [];
-    flow.level = ahead.reduce((level, { index }) => Math.max(level, flows[index].key), flow.key);
+    flow.level = ahead.reduce((level, { index }) => Math.max(level, worstKeys[index]), worstKeys[flow.message.index]);
+  }
+  // A transfer waits for those before it on its connection, and so for whatever holds them up.
+  const transfers = flows.filter(({ message }) => message.transfer);
+  for (const flow of transfers) {
+    const sharing = transfers.filter(({ node, key }) => node === flow.node && key === flow.key);
+    flow.level = sharing.reduce((level, other) => Math.max(level, other.level), flow.level);
   }
 }
 
@@ -103,7 +139,7 @@ export function flowsOf({ bus, nodes, messages, broadcast, assume }: CanScenario
       const subject = subjects.get(message.index);
       const key = subject
         ? broadcastKey(subject, subject.reservation ? HARD_PRIORITY : SOFT_BAND.highest)
-        : arbitrationKey(message);
+        : Math.min(...keysOf(message));
       const computed =
         method === '1994' && !message.fd ? paperBits(message) * bit : worstCaseTicks(message, time) * time.partsPerTick;
       const { periodNs, releases } = message;
@@ -113,6 +149,7 @@ export function flowsOf({ bus, nodes, messages, broadcast, assume }: CanScenario
       return {
         message, node, subject, key, level: key, jitter, latestStart: jitter,
         cost: message.frameTimeNs === undefined ? computed : parts(message.frameTimeNs),
+        frames: message.transfer?.frameCount ?? 1, paced: undefined,
         longest: computed,
         period: parts(periodNs),
         count: periodNs === undefined ? Math.max(1, message.streamed?.count ?? releases.length) : Infinity,
@@ -125,6 +162,7 @@ export function flowsOf({ bus, nodes, messages, broadcast, assume }: CanScenario
     }),
   );
   setLevels(flows);
+  connectPaced(flows, time.partsPerNs);
   const errors = {
     burst: assume.omissionDegree,
     interval: parts(assume.errorIntervalNs),

@@ -1,7 +1,7 @@
 import { LIMITS } from '../../limits.js';
 import { broadcastKey, MAX_SENDERS, MAX_SUBJECT, SOFT_BAND } from '../../model/broadcast-format.js';
 import { hasErrors } from './errors.js';
-import type { Flow, FlowSet } from './flows.js';
+import { type Flow, type FlowSet, keysOf } from './flows.js';
 import { noBound, type Response, responseOf } from './response-time.js';
 
 /** Two frames with one identifier and different data destroy each other until their nodes are error-passive. */
@@ -38,6 +38,15 @@ function worstOf(flow: Flow, responses: readonly Response[], set: FlowSet): Resp
   return responseOf({ ...flow, level }, set);
 }
 
+/** A transfer has more identifiers than the one that it is sorted by. */
+function sharesTransferKey(flow: Flow, sent: readonly Flow[]): boolean {
+  if (flow.frames === 1) return false;
+  const keys = keysOf(flow.message);
+  const shares = ({ frames, key, message }: Flow) =>
+    (frames === 1 ? [key] : keysOf(message)).some((own) => keys.includes(own));
+  return sent.some((other) => other.node !== flow.node && shares(other));
+}
+
 function collisionsOf(responses: readonly Response[], set: FlowSet): Collision[] {
   const sent = set.flows.filter(({ unsent }) => !unsent).sort((a, b) => a.key - b.key);
   const { model, burst, interval, inaccessibility } = set.errors;
@@ -46,7 +55,7 @@ function collisionsOf(responses: readonly Response[], set: FlowSet): Collision[]
   return sent.flatMap((flow, i) => {
     const { node, message, subject } = flow;
     const twins = [sent[i - 1], sent[i + 1]].filter((other) => other?.key === flow.key);
-    if (twins.some((twin) => twin.node !== node))
+    if (twins.some((twin) => twin.node !== node) || sharesTransferKey(flow, sent))
       return [{ flow, reason: `two nodes share the identifier of ${message.name}` }];
     if (!shareCopies) return [];
     // SHARE keeps a copy that the sender no longer has: because that gave it up, or because a second error hid from
@@ -54,7 +63,8 @@ function collisionsOf(responses: readonly Response[], set: FlowSet): Collision[]
     const givesUp = node.singleShot || node.controller === '82527';
     const varies =
       !message.remote && (message.data === undefined || message.releases.length > 0 || subject !== undefined);
-    return (givesUp || misled) && (twins.length > 0 || (varies && waiting(flow, worstOf(flow, responses, set)) > 1))
+    return (givesUp || misled) &&
+      (twins.length > 0 || flow.frames > 1 || (varies && waiting(flow, worstOf(flow, responses, set)) > 1))
       ? [{ flow, reason: `SHARE's copy of ${message.name} may collide with its next instance` }]
       : [];
   });

@@ -1,7 +1,8 @@
 import { broadcastKey, SOFT_BAND } from '../../model/broadcast-format.js';
 import { Demand, HORIZON } from './demand.js';
 import { errorCost, errorsInARow, hasErrors, mostErrors, outageCost } from './errors.js';
-import type { Flow, FlowSet } from './flows.js';
+import type { Flow, FlowSet, PacedConnection } from './flows.js';
+import { addPaced, cannotFit, transferTime } from './paced-transfers.js';
 
 export type Response = (
   | { readonly time: number; readonly blocking: number; readonly instance: number }
@@ -72,8 +73,11 @@ function contentionOf(flow: Flow, set: FlowSet, errors: boolean): Contention | R
     const sameNode = other.node === node;
     const jitter = jitterAt(level, other, sameNode);
     // A sibling that pre-empts needs two loads: its own, and that of the frame it pushed out.
-    const cost = other.cost + (sameNode ? (node.abort ? 2 : 1) * reload : 0);
-    if (other.unsent) unsent = Math.max(unsent, cost);
+    const loads = sameNode ? (node.abort ? 2 : 1) * reload : 0;
+    const cost = other.frames * (other.cost + loads);
+    if (other.paced !== undefined) {
+      if (other === other.paced.flows[0]) addPaced(demand, other.paced, loads);
+    } else if (other.unsent) unsent = Math.max(unsent, cost);
     else if (other.period === Infinity) demand.addFinite(cost, other.gap, jitter, other.count);
     else if (jitter < Infinity) demand.add(cost, other.period, jitter);
     else return noBound(`${other.message.name} goes first, and has no bound`);
@@ -84,11 +88,27 @@ function contentionOf(flow: Flow, set: FlowSet, errors: boolean): Contention | R
   return { demand, blocking: longest.blocking, reload, perError, once: unsent + outageCost(set, longest) };
 }
 
+/** Each frame is sent within one busy period at its level, which a further frame behind all others would wait out. */
+function pacedResponseOf(flow: Flow, connection: PacedConnection, set: FlowSet, extraErrors: number): Response {
+  if (cannotFit(connection)) {
+    const reason = 'its source has more to broadcast than fits, with the gaps that J1939 leaves between the frames';
+    return { time: undefined, kind: 'unbounded', reason };
+  }
+  const behind = { ...flow, paced: undefined, frames: 1, period: Infinity, count: 1, jitter: 0 };
+  const busy = responseOf(behind, set, extraErrors);
+  if (busy.time === undefined) return noBound(busy.reason);
+  const time = transferTime(flow, connection, busy.time - flow.cost, set);
+  if (time === undefined)
+    return noBound("with the waits for the bus, its source's broadcasts may not fit their periods");
+  return time < HORIZON ? { ...busy, time } : noBound('a task that sends a broadcast of its source has no bound');
+}
+
 /**
  * Davis, Burns, Bril and Lukkien (2007): every instance in the busy period is examined. With a `limit` it gives up, with
  * no bound, as soon as a response is known to exceed that.
  */
 export function responseOf(flow: Flow, set: FlowSet, extraErrors = 0, limit = HORIZON): Response {
+  if (flow.paced !== undefined) return pacedResponseOf(flow, flow.paced, set, extraErrors);
   const errors = hasErrors(set, extraErrors);
   const defect = set.defects.always ?? (errors ? set.defects.afterError : undefined);
   if (defect !== undefined) return noBound(defect);
@@ -96,7 +116,9 @@ export function responseOf(flow: Flow, set: FlowSet, extraErrors = 0, limit = HO
   if ('time' in contention) return contention;
   const { demand, blocking, reload, perError, once } = contention;
   const { cost, period, count, gap, jitter } = flow;
-  const each = cost + reload;
+  const each = flow.frames * (cost + reload);
+  /** What an instance takes before its last frame starts. */
+  const lead = each - cost;
   if (demand.saturatedWith(each, period)) {
     if (reload > 0) return noBound("its controller's reloads may overload the bus");
     const where =
@@ -114,11 +136,11 @@ export function responseOf(flow: Flow, set: FlowSet, extraErrors = 0, limit = HO
     count === 1 || gap === 0 ? count : Math.min(count, Math.ceil((t + jitter) / gap));
 
   let worst = { time: 0, blocking, instance: 0 };
-  let start = fixed + reload;
+  let start = fixed + lead;
   for (let q = 0, instances = 1; q < instances; q++) {
     const together = q > 0 && period === Infinity && instances > MOST_LISTED_INSTANCES;
     if (together) q = instances - 1;
-    const own = fixed + reload + q * each;
+    const own = fixed + lead + q * each;
     const released = q === 0 || together ? 0 : q * gap;
     const queuing = demand.solve(
       start,

@@ -13,6 +13,7 @@ function override(base: MessageDocument, over: MessageDocument): MessageDocument
   // These say exactly when a message is sent. A new period is only a new cycle, and events may still come between.
   if ('at' in over || 'releases' in over || 'task' in over || over.class === 'hard')
     replaced.push('minGap', 'unlimitedEvents');
+  if (over.fd) replaced.push('transport');
   if ('minGap' in over) replaced.push('unlimitedEvents');
   const kept = Object.entries(base).filter(([key]) => !replaced.includes(key));
   return { ...Object.fromEntries(kept), ...over };

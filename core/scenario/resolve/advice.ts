@@ -13,7 +13,7 @@ const ABSURD_LOAD = 5;
 export function identifierAdvice(messages: readonly CanMessage[]): string[] {
   const advice: string[] = [];
   const owners = new Map<number, CanMessage>();
-  for (const message of messages.filter((plain) => plain.class === undefined)) {
+  for (const message of messages.filter((plain) => plain.class === undefined && plain.transfer === undefined)) {
     const owner = owners.get(arbitrationKey(message));
     if (owner === undefined) owners.set(arbitrationKey(message), message);
     else if (owner.sender !== message.sender) {

@@ -6,6 +6,7 @@ import { resolveBroadcast } from './resolve-broadcast.js';
 import { resolveMessage } from './resolve-message.js';
 import { resolveNode } from './resolve-node.js';
 import { resolveTasks } from './resolve-tasks.js';
+import { transportAdvice, withDistinctAnswers } from './resolve-transport.js';
 
 export function resolveCan(resolution: Resolution, bus: BusSpec): ProtocolPart<CanMessage> {
   const { broadcast: parsed } = resolution.parsed;
@@ -13,10 +14,11 @@ export function resolveCan(resolution: Resolution, bus: BusSpec): ProtocolPart<C
     resolution.withinList(...place),
   );
   const headerBytes = (parsed?.scheme ?? 'deadline') === 'deadline' ? HEADER_BYTES : 0;
-  const nodes = resolution.resolveNodes(
+  const resolved = resolution.resolveNodes(
     (message, sender, index, refuse) => resolveMessage(timed(message), sender, index, headerBytes, refuse),
     (name, node, messages) => resolveNode(name, node, messages, bus, resolution.withinNode(name)),
   );
+  const nodes = withDistinctAnswers(resolved);
   const messages = nodes.flatMap((node) => node.messages);
   const refuseFor = ({ sender, name }: CanMessage) => resolution.withinList(sender, 'messages', name);
   return {
@@ -24,6 +26,11 @@ export function resolveCan(resolution: Resolution, bus: BusSpec): ProtocolPart<C
     nodes,
     tasks,
     broadcast: resolveBroadcast(parsed, bus, messages, refuseFor),
-    warnings: [...identifierAdvice(messages), ...nodeAdvice(nodes), ...rateAdvice(bus, messages)],
+    warnings: [
+      ...identifierAdvice(messages),
+      ...transportAdvice(messages),
+      ...nodeAdvice(nodes),
+      ...rateAdvice(bus, messages),
+    ],
   };
 }

@@ -4,6 +4,7 @@ import type { CanMessage } from '../../model/scenario.js';
 import type { ParsedMessage } from '../schema/schema.js';
 import type { Refuse } from '../source.js';
 import { payloadLength, resolveTiming } from './resolve-timing.js';
+import { resolveTransported } from './resolve-transport.js';
 
 /** `headerBytes` is what the broadcast scheme takes of a message with a class. */
 export function resolveMessage(
@@ -13,6 +14,14 @@ export function resolveMessage(
   headerBytes: number,
   refuse: Refuse,
 ): CanMessage {
+  const { transport, ...oneFrame } = parsed;
+  if (transport !== undefined)
+    return resolveTransported(
+      oneFrame,
+      transport,
+      (frame) => resolveMessage(frame, sender, index, headerBytes, refuse),
+      refuse,
+    );
   if (parsed.class === undefined) return resolvePlain(parsed, sender, index, refuse);
   const { id = 0, fd, data, period, at } = parsed;
   const stray = (['remote', 'dlc', 'releases'] as const).find(
@@ -53,7 +62,11 @@ function resolvePlain(parsed: ParsedMessage, sender: string, index: number, refu
     if (problem) refuse(problem[0] === 'data' ? key : problem[0], problem[1], problem[2]);
   };
   if (length > 64 || (remote && length > 8)) {
-    refuse(data ? 'data' : 'bytes', `${length} bytes fit no such frame`, 'Use at most 8, or 64 with "fd: true".');
+    refuse(
+      data ? 'data' : 'bytes',
+      `${length} bytes fit no such frame`,
+      'Use at most 8, or 64 with "fd: true". J1939 sends more with "transport: j1939".',
+    );
   }
   const dlc = parsed.dlc ?? dlcForBytes(length);
   const frame = { id, extended, remote, fd, brs, esi: false, dlc, data: new Uint8Array(bytes) };

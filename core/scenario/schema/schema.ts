@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { FAULT_FIELDS } from '../../can/fields.js';
+import { TRANSPORTS } from '../../can/transport.js';
 import { LIMITS } from '../../limits.js';
 import { SCHEMES } from '../../model/broadcast-format.js';
 import { CONTROLLERS, MESSAGE_OBJECTS_OF_82527 } from '../../model/controller-model.js';
@@ -28,6 +29,7 @@ const message = is.section({
   name: is.name,
   ...frameKeys,
   bytes: is.natural.optional(),
+  transport: is.choice('a transport protocol', TRANSPORTS).optional(),
   class: is.choice('a class of broadcast', ['hard', 'soft']).optional(),
   period: is.positiveDuration.optional(),
   minGap: is.positiveDuration.optional(),
