@@ -2,6 +2,7 @@
 import type { RunResult } from '../busd/results/results.js';
 import { type Analysis, type AnalysisOptions, analyze as analyzeScenario } from '../core/analysis/analyze.js';
 import { InputError, suggest } from '../core/input-error.js';
+import { nameLookup } from '../core/scenario/document/aliases.js';
 import type { Overrides } from '../core/scenario/document/overrides.js';
 import type { ScenarioDocument } from '../core/scenario/schema/schema.js';
 import type { Program } from '../node/apps/program/api.js';
@@ -56,9 +57,11 @@ export interface JoinOptions {
 export async function run(input: string | Scenario, options: RunOptions = {}): Promise<RunResult> {
   checkOptions(options);
   const { mode = 'inline' } = options;
-  const programs = new Map(Object.entries(options.programs ?? {}));
-  const loaded = load(input, { ...options, programmed: [...programs.keys()], streams: canStream(options) });
+  const given = Object.entries(options.programs ?? {});
+  const loaded = load(input, { ...options, programmed: given.map(([name]) => name), streams: canStream(options) });
   const { bus, nodes } = loaded.scenario;
+  const nodeName = nameLookup(nodes);
+  const programs = new Map(given.map(([name, program]) => [nodeName(name), program]));
   const hosts = nodes
     .filter(({ share }) => !share && NODE_PROTOCOLS[bus.protocol].hostsApplications)
     .map(({ name }) => name);

@@ -3,6 +3,7 @@ import { withLongestPayload } from '../can/frame-search.js';
 import { InputError, suggest } from '../input-error.js';
 import { copyTicksOf } from '../model/controller-model.js';
 import { requireCan } from '../model/require-can.js';
+import { nameLookup } from '../scenario/document/aliases.js';
 import { mapMessages } from '../scenario/document/map-document.js';
 import type { WrittenScenario } from '../scenario/resolve/resolve.js';
 import type { MessageDocument, ScenarioDocument } from '../scenario/schema/schema.js';
@@ -19,7 +20,7 @@ const INTEGRATION_BITS = 20;
 export function atCriticalInstant(scenario: WrittenScenario, name: string): ScenarioDocument {
   const { flows, time } = flowsOf(requireCan(scenario, '--critical'), 'revised');
   const plain = new Map(flows.filter(({ subject }) => subject === undefined).map((flow) => [flow.message.name, flow]));
-  const target = plain.get(name);
+  const target = plain.get(nameLookup(scenario.messages)(name));
   if (target === undefined)
     throw new InputError('--critical', `there is no plain message "${name}"`, suggest(name, [...plain.keys()]));
   const lower = [...plain.values()].filter(({ key }) => key > target.level);

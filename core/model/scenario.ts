@@ -51,6 +51,8 @@ export interface BusSpec {
 
 export interface NodeSpec<M extends Message = Message> extends ControllerOptions, ControllerModel {
   readonly name: string;
+  /** A second name, by which input may refer to it. Seeds come from this one. */
+  readonly alias?: string;
   /** On PROFIBUS. */
   readonly role?: ProfibusRole;
   readonly singleShot: boolean;
@@ -74,6 +76,8 @@ export interface ProfibusRole extends StationRole {
 export interface Message {
   readonly index: number;
   readonly name: string;
+  /** A second name, by which input may refer to it. Seeds come from this one. */
+  readonly alias?: string;
   readonly sender: string;
   /** The bytes that the application gives. */
   readonly payloadBytes: number;

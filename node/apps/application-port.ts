@@ -74,7 +74,7 @@ export class ApplicationPort {
   broadcast(name: string, payload: Uint8Array): number | undefined {
     const { node, broadcast } = this.context.plan;
     const own = node.messages.filter((message) => message.class !== undefined);
-    const message = own.find((candidate) => candidate.name === name);
+    const message = own.find((candidate) => candidate.name === name) ?? own.find(({ alias }) => alias === name);
     if (message === undefined) {
       throw new RangeError(
         `This node has no message "${name}" with a class. ${suggest(

@@ -25,7 +25,7 @@ class Instances<M extends Message, T> {
     private readonly position: number,
     private readonly shape: Shape<M, T>,
   ) {
-    this.seed = seedFor(context.plan.seed, message.name);
+    this.seed = seedFor(context.plan.seed, message.alias ?? message.name);
     this.listed = message.streamed ? [] : message.releases;
   }
 

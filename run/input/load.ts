@@ -5,6 +5,7 @@ import { withInheritedJitter } from '../../core/analysis/inherited-jitter.js';
 import type { ReadOptions } from '../../core/formats/format.js';
 import { readFormat } from '../../core/formats/readers.js';
 import { InputError } from '../../core/input-error.js';
+import { withoutAliases } from '../../core/scenario/document/aliases.js';
 import { mapNodes } from '../../core/scenario/document/map-document.js';
 import { mergeImport } from '../../core/scenario/document/merge.js';
 import { applyOverrides } from '../../core/scenario/document/overrides.js';
@@ -78,7 +79,8 @@ export function load(input: string | ScenarioDocument, options: LoadOptions = {}
   const beside = (path: string) => (isAbsolute(path) ? path : join(folder, path));
   const own = readOwn(input, options);
   const importPath = own.isScenario ? parseDocument(own).import : undefined;
-  const source = importPath === undefined ? own : withImport(own, beside(importPath), options);
+  const merged = importPath === undefined ? own : withImport(own, beside(importPath), options);
+  const source = own.isScenario ? withoutAliases(merged, merged.document) : merged;
   if (importPath !== undefined) inputs.push(beside(importPath));
   const document = mapNodes(applyOverrides(source.document, options, options.purpose === 'analysis'), (node, name) => {
     if (node.program === undefined) return node;

@@ -1,14 +1,19 @@
 import { dlcForBytes, FD_LENGTHS, MAX_BASE_ID, MAX_EXTENDED_ID } from '../../can/frame.js';
+import { FRAME_BYTES, MOST_BYTES } from '../../can/transport.js';
 import { InputError } from '../../input-error.js';
 import { LIMITS } from '../../limits.js';
-import { durationText, parseBitrate, plural } from '../../units.js';
+import { parseBitrate, plural } from '../../units.js';
 import type { Format } from '../format.js';
 import { readingText } from '../text.js';
 import { MessageSet } from '../message-set.js';
+import { mapNodes } from '../../scenario/document/map-document.js';
 import type { MessageDocument } from '../../scenario/schema/schema.js';
 import { isName } from '../../scenario/schema/schema-types.js';
 import type { Source, Warnings } from '../../scenario/source.js';
 import { Attributes, rawIdOf } from './attributes.js';
+import { addressToFillIn, transportOf } from './j1939.js';
+import { LongNames } from './long-names.js';
+import { readTiming } from './message-timing.js';
 import { type Statement, StatementScanner } from './statements.js';
 
 const NO_NODE = /^vector__xxx$/i;
@@ -25,32 +30,62 @@ export const DBC: Format = {
   read: readingText(readDbc, { warnsOfCodePage: false }),
 };
 
-/** Reads the part of a DBC file that bears on timing. Anything else is skipped, however it is written. */
-function readDbc(text: string, file: string): Source {
-  const set = new MessageSet(file);
-  const attributes = new Attributes();
-  const definitions: Statement[] = [];
-  const extraSenders = new Map<number, string>();
-  const nodeNames = ({ tokens }: Statement, from: number) =>
-    tokens.slice(from).flatMap(({ text }) => (NO_NODE.test(text) || !isName(text) ? [] : [text]));
+interface Definition extends Statement {
+  readonly signals: string[];
+}
 
-  for (const statement of new StatementScanner(text, set.warnings)) {
+const nodeNames = ({ tokens }: Statement, from: number) =>
+  tokens.slice(from).flatMap(({ text }) => (NO_NODE.test(text) || !isName(text) ? [] : [text]));
+
+function gather(text: string, warnings: Warnings) {
+  const attributes = new Attributes();
+  const definitions: Definition[] = [];
+  const nodes = new Set<string>();
+  const extraSenders = new Map<number, string>();
+  for (const statement of new StatementScanner(text, warnings)) {
     const { keyword, tokens } = statement;
-    if (keyword === 'BO_') definitions.push(statement);
-    else if (keyword === 'BU_') for (const name of nodeNames(statement, 0)) set.addNode(name);
+    if (keyword === 'BO_') definitions.push({ ...statement, signals: [] });
+    else if (keyword === 'SG_') definitions.at(-1)?.signals.push(tokens[0].text);
+    else if (keyword === 'BU_') for (const name of nodeNames(statement, 0)) nodes.add(name);
     else if (keyword === 'BO_TX_BU_' && tokens.length > 1)
       extraSenders.set(rawIdOf(tokens[0].text), nodeNames(statement, 1)[0]);
     else if (keyword === 'BA_' || keyword === 'BA_DEF_' || keyword === 'BA_DEF_DEF_') attributes.read(statement);
   }
+  const senderOf = (definition: Definition): string | undefined =>
+    nodeNames(definition, 3)[0] ?? extraSenders.get(rawIdOf(definition.tokens[0]?.text ?? ''));
+  return { attributes, definitions, nodes, senderOf };
+}
 
+/** Reads the part of a DBC file that bears on timing. Anything else is skipped, however it is written. */
+function readDbc(text: string, file: string): Source {
+  const set = new MessageSet(file);
+  const { attributes, definitions, nodes, senderOf } = gather(text, set.warnings);
+  const shortNodes = new Set([...nodes, ...definitions.flatMap((definition) => senderOf(definition) ?? [])]);
+  const longNodes = new LongNames(shortNodes, set.warnings);
+  const nodesByShort = new Map(
+    [...shortNodes].map((node) => [node, longNodes.of(node, attributes.get('SystemNodeLongSymbol', { node }))]),
+  );
+  const nodeName = (short: string) => nodesByShort.get(short)?.name ?? short;
+  for (const node of nodes) set.addNode(nodeName(node));
+
+  const longMessages = new LongNames(
+    definitions.flatMap(({ tokens }) => tokens[1]?.text ?? []),
+    set.warnings,
+  );
   const assumedCyclic: string[] = [];
   for (const definition of definitions) {
-    const message = readMessage(definition, attributes, set.warnings);
-    if (message === undefined) continue;
+    const sender = senderOf(definition);
+    const frame = readFrame(definition, sender, attributes, set.warnings);
+    if (frame === undefined) continue;
     const rawId = rawIdOf(definition.tokens[0].text);
-    set.add(definition.line, nodeNames(definition, 3)[0] ?? extraSenders.get(rawId), message);
+    const { name, alias } = longMessages.of(
+      definition.tokens[1].text,
+      attributes.get('SystemMessageLongSymbol', rawId),
+    );
+    const timing = readTiming({ name, rawId, signals: definition.signals }, attributes, set.warnings);
+    set.add(definition.line, sender && nodeName(sender), { name, alias, ...frame, ...timing });
     const sendType = attributes.get('GenMsgSendType', rawId)?.text;
-    if (message.period !== undefined && sendType && !CYCLIC.test(sendType)) assumedCyclic.push(String(message.name));
+    if (timing.period !== undefined && sendType && !CYCLIC.test(sendType)) assumedCyclic.push(name);
   }
   if (set.size === 0) {
     const remedy =
@@ -67,14 +102,18 @@ function readDbc(text: string, file: string): Source {
     );
   }
   const rate = (name: string) => parseBitrate(attributes.get(name, 'network')?.text ?? '');
-  return set.toSource({ bus: { bitrate: rate('Baudrate'), dataBitrate: rate('BaudrateCANFD') } });
+  const source = set.toSource({ bus: { bitrate: rate('Baudrate'), dataBitrate: rate('BaudrateCANFD') } });
+  const aliases = new Map([...nodesByShort.values()].map(({ name, alias }) => [name, alias]));
+  return { ...source, document: mapNodes(source.document, (node, name) => ({ alias: aliases.get(name), ...node })) };
 }
 
-function readMessage(
+/** A message's identifier, format and length. Undefined, with a warning, if it fits no reading. */
+function readFrame(
   { tokens, line }: Statement,
+  sender: string | undefined,
   attributes: Attributes,
   warnings: Warnings,
-): MessageDocument | undefined {
+): Omit<MessageDocument, 'name'> | undefined {
   const [idText = '', name = '', lengthText = ''] = tokens.map(({ text }) => text);
   if (name === 'VECTOR__INDEPENDENT_SIG_MSG') return undefined;
   const warn = (text: string) => void warnings.add(line, `${name.slice(0, LIMITS.nameLength) || 'a message'} ${text}`);
@@ -88,27 +127,31 @@ function readMessage(
   if (id > MAX_BASE_ID && rawId < EXTENDED_FLAG) warn('has an identifier above 0x7FF without bit 31; read as extended');
 
   const length = Number(lengthText);
-  if (length > 64) return warn(`is left out: no frame holds ${length} bytes`);
+  const extended = rawId > MAX_BASE_ID;
   const declaredFd = FD_FORMAT.test(attributes.get('VFrameFormat', rawId)?.text ?? '');
+  const transport =
+    extended && length > FRAME_BYTES && !declaredFd ? transportOf(attributes, rawId, id, length) : undefined;
+  if (transport !== undefined) {
+    if (length > MOST_BYTES[transport])
+      return warn(
+        `is left out: J1939's transport protocol ends at ${MOST_BYTES[transport]} bytes, and it has ${length}`,
+      );
+    const address = sender === undefined ? undefined : addressToFillIn(attributes, id, sender);
+    if (address !== undefined)
+      warn(`has the null source address; sent from ${address}, the NmStationAddress of ${sender}`);
+    return { id: address === undefined ? id : (id & ~0xff) | address, extended, bytes: length, transport };
+  }
+
+  if (length > 64) return warn(`is left out: no frame holds ${length} bytes`);
   if (length > 8 && !declaredFd) warn(`has ${length} bytes, and no VFrameFormat says CAN FD; read as CAN FD`);
   const bytes = FD_LENGTHS[dlcForBytes(length)];
   if (bytes !== length) warn(`has ${length} bytes; padded to ${bytes}, the next CAN FD length`);
   const fd = declaredFd || length > 8;
-
-  const milliseconds = (attribute: string) => {
-    const value = attributes.get(attribute, rawId);
-    const ns = Math.round(Number(value?.text ?? 0) * 1e6);
-    if (ns >= 0 && ns <= LIMITS.durationNs) return ns === 0 ? undefined : durationText(ns);
-    return void warnings.add(value?.line, `${attribute} of ${name} is not a time in milliseconds; taken as none`);
-  };
   return {
-    name,
     id,
-    extended: rawId > MAX_BASE_ID || undefined,
+    extended: extended || undefined,
     fd: fd || undefined,
     brs: (fd && attributes.get('CANFD_BRS', rawId)?.text !== '0') || undefined,
     bytes,
-    period: milliseconds('GenMsgCycleTime'),
-    offset: milliseconds('GenMsgStartDelayTime'),
   };
 }

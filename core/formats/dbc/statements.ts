@@ -27,6 +27,10 @@ const GAP = /[\s:,]*/y;
 const WORD = /[^\s:,;"]+/y;
 const STRING_END = /[ \t]*(?:;|\n|$|\/\/)/y;
 const STATEMENT_END = /[ \t]*;[ \t]*(?:\n|$)/y;
+/** The end of the file, a // comment, or a word that looks like a keyword, known or not. */
+const NEXT_STATEMENT = /[\s;]*(?:$|\/\/|(?:[A-Z]+_[A-Z_]*|VERSION|FILTER)(?![^\s:"]))/y;
+/** Characters searched for a better end of a text. It keeps the time linear. */
+const MOST_LOOKAHEAD = 2000;
 
 /** Splits DBC text into statements. One ends at a semicolon or, since files often lack it, at the next keyword line. */
 export class StatementScanner {
@@ -49,8 +53,7 @@ export class StatementScanner {
       const keyword = this.match(WORD, this.at) ?? '';
       this.at += keyword.length;
       if (keyword === 'NS_') this.skipSymbolList();
-      // A signal has no bearing on timing, and its unit may hold a stray quote.
-      else if (keyword === 'SG_') this.at = this.endOfLine(this.at);
+      else if (keyword === 'SG_') yield { keyword, tokens: [this.readSignalName()], line };
       else {
         if (!KEYWORDS.has(keyword))
           this.warnings.add(line, `skipped "${keyword.slice(0, 40) || '"'}", which starts no DBC statement`);
@@ -77,25 +80,49 @@ export class StatementScanner {
     return tokens;
   }
 
-  /** In a comment, a quote that is not followed by the statement's end is part of the text. */
+  /**
+   * Tools escape quotes, or do not, and a text may end in a backslash. So in a comment, and after a backslash, a quote ends
+   * the text only if the statement ends there. If what follows is no statement, a later quote that has one behind it wins.
+   */
   private readString(comment: boolean): string {
     const { text } = this;
     const from = this.at + 1;
     const firstLineEnd = this.endOfLine(from);
     let lineEnd = firstLineEnd;
     let lineStart = from;
+    let escapes = 0;
+    let doubtful: number | undefined;
     for (let quote = text.indexOf('"', from); quote >= 0; quote = text.indexOf('"', quote + 1)) {
-      if (text[quote - 1] === '\\' && this.match(STATEMENT_END, quote + 1) === undefined) continue;
+      if (quote > (doubtful ?? Infinity) + MOST_LOOKAHEAD) break;
+      const escaped = text[quote - 1] === '\\';
+      if (escaped) escapes++;
+      if (escaped && this.match(STATEMENT_END, quote + 1) === undefined) continue;
       const endsStatement = this.match(STRING_END, quote + 1) !== undefined;
       if (quote > lineEnd) [lineStart, lineEnd] = [text.lastIndexOf('\n', quote) + 1, this.endOfLine(quote)];
       if (quote > firstLineEnd && !endsStatement && this.startsStatement(lineStart)) break;
-      if (comment && !endsStatement) continue;
-      this.at = quote + 1;
-      return text.slice(from, quote);
+      if (!comment && !escaped) return this.closeString(from, quote);
+      if (!endsStatement) continue;
+      const closesInnerPair = escaped && escapes % 2 === 0;
+      if (!closesInnerPair && this.match(NEXT_STATEMENT, quote + 1) !== undefined) return this.closeString(from, quote);
+      doubtful ??= quote;
     }
+    if (doubtful !== undefined) return this.closeString(from, doubtful);
     this.warnings.add(this.lineAt(from), 'a quoted text is never closed; taken to end with its line');
     this.at = firstLineEnd;
     return text.slice(from, firstLineEnd);
+  }
+
+  private closeString(from: number, quote: number): string {
+    this.at = quote + 1;
+    return this.text.slice(from, quote);
+  }
+
+  /** Of a signal, only the name is read. Its unit may hold a stray quote. */
+  private readSignalName(): Token {
+    const end = this.endOfLine(this.at);
+    const [text = ''] = /[^\s:]+/.exec(this.text.slice(this.at, end)) ?? [];
+    this.at = end;
+    return { text, quoted: false };
   }
 
   private startsStatement(lineStart: number): boolean {

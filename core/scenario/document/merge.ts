@@ -2,6 +2,7 @@ import { nearMiss, suggest } from '../../input-error.js';
 import { parseDocument } from '../parse.js';
 import type { MessageDocument, NodeDocument } from '../schema/schema.js';
 import { errorAt, type Source } from '../source.js';
+import { withoutAliases } from './aliases.js';
 
 const LENGTH_KEYS = ['data', 'bytes', 'dlc'] as const;
 const TIMING_KEYS = ['period', 'at', 'releases', 'task'] as const;
@@ -25,8 +26,9 @@ const lettersOf = (name: string) => [...name.toLowerCase()].sort().join('');
  * Lays a scenario over the file that it imports. A message with a name from that file overrides the keys that it
  * gives, and moves to the node under which it is listed.
  */
-export function mergeImport(imported: Source, scenario: Source): Source {
-  parseDocument(scenario);
+export function mergeImport(imported: Source, written: Source): Source {
+  parseDocument(written);
+  const scenario = withoutAliases(written, imported.document);
   const own = Object.entries(scenario.document.nodes ?? {});
   const overrides = new Map(
     own.flatMap(([node, spec]) => (spec?.messages ?? []).map((m) => [String(m.name), { node, m }])),

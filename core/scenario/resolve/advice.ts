@@ -57,7 +57,8 @@ export function nodeAdvice(nodes: readonly NodeSpec[]): string[] {
 /** `given` names the nodes whose programs the API's caller supplies. */
 export function latencyAdvice(nodes: readonly NodeSpec[], given: readonly string[]): string[] {
   return nodes
-    .filter(({ name, latencyNs, program, external }) => latencyNs && !(program ?? external) && !given.includes(name))
+    .filter(({ latencyNs, program, external }) => latencyNs && !(program ?? external))
+    .filter(({ name, alias = name }) => !given.includes(name) && !given.includes(alias))
     .map(
       ({ name }) =>
         `node "${name}" has no program, so its "latency" delays nothing; ` +

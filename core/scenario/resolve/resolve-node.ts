@@ -47,6 +47,7 @@ export function resolveNode(
   }
   const node: NodeSpec<CanMessage> = {
     name,
+    alias: parsed.alias,
     messages: controller === '82527' ? assignMessageObjects(messages, refuse) : messages,
     controller,
     depth: parsed.depth ?? defaults.depth,

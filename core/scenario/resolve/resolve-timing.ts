@@ -30,6 +30,7 @@ export function resolveTiming(
   return {
     index,
     name,
+    alias: parsed.alias,
     sender,
     releases,
     periodNs: period,

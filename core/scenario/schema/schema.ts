@@ -27,6 +27,7 @@ const release = is.section({ at: is.duration, data: is.payload.optional(), dlc: 
 
 const message = is.section({
   name: is.name,
+  alias: is.name.optional(),
   ...frameKeys,
   bytes: is.natural.optional(),
   transport: is.choice('a transport protocol', TRANSPORTS).optional(),
@@ -60,6 +61,7 @@ const task = is.section({
 });
 
 const node = is.section({
+  alias: is.name.optional(),
   controller: is.choice('a controller', CONTROLLERS).optional(),
   depth: is.integer(1, 4096).optional(),
   copyTime: is.duration.optional(),

@@ -70,7 +70,7 @@ export class ProgramNode implements CanNode {
   ) {
     const { plan } = this.port.context;
     this.name = plan.node.name;
-    this.chance = new Random(seedFor(plan.seed, `program ${this.name}`));
+    this.chance = new Random(seedFor(plan.seed, `program ${plan.node.alias ?? this.name}`));
   }
 
   get nowUs(): number {

@@ -1,0 +1,29 @@
+import { LIMITS } from '../../limits.js';
+import { isName } from '../../scenario/schema/schema-types.js';
+import type { Warnings } from '../../scenario/source.js';
+import type { AttributeValue } from './attributes.js';
+
+/** A DBC's own names end at 32 characters, and an attribute holds the whole. One instance names one kind of object. */
+export class LongNames {
+  private readonly taken: Set<string>;
+
+  constructor(
+    shortNames: Iterable<string>,
+    private readonly warnings: Warnings,
+  ) {
+    this.taken = new Set(shortNames);
+  }
+
+  /** The object's name, and its short one as `alias` if that differs. Ask once for each object. */
+  of(short: string, symbol: AttributeValue | undefined): { name: string; alias?: string } {
+    const long = symbol?.own ? symbol.text.trim() : '';
+    if (long === '' || long === short) return { name: short };
+    if (isName(long) && !this.taken.has(long)) {
+      this.taken.add(long);
+      return { name: long, alias: short };
+    }
+    const why = isName(long) ? 'is taken' : `is not 1 to ${LIMITS.nameLength} printable characters`;
+    this.warnings.add(symbol?.line, `the long name of ${short} ${why}, so the short one is used`);
+    return { name: short };
+  }
+}
