@@ -111,13 +111,13 @@ is.withInput(clusterCommand('up', 'start a cluster that runs in real time until 
   .addOption(liveTimeout())
   .action(action(async () => (await clusterCommands()).up));
 
-is.withInput(clusterCommand('chaos', 'kill, pause and restart nodes on a seeded schedule'), '[file]')
+const chaos = clusterCommand('chaos', 'kill, pause and restart nodes on a seeded schedule');
+is.withInput(chaos, '[file]', is.strikesOrEventCase(chaos))
   .addOption(
     new Option('--mode <mode>', 'strike the cluster, or the processes of a run of FILE')
       .choices(['docker', 'processes'])
       .default('docker'),
   )
-  .option('--events <n>', 'how many kills, pauses and restarts', is.wholeNumber(1, 10_000), 20)
   .option('--record <file>', 'write a scenario that replays the run')
   .option('--no-replay', 'do not check the record by replaying it')
   .addOption(liveTimeout())

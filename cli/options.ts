@@ -48,8 +48,24 @@ export function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
+const eventCase = () =>
+  new Option('--events <case>', 'cyclic traffic alone (default), or also every event at its least gap').choices(
+    EVENT_CASES,
+  );
+
+/** In `cluster chaos`, --events also counts the strikes. Given a case of event timing instead, it sets `eventCase`. */
+export function strikesOrEventCase(command: Command): Option {
+  return new Option('--events <n>', 'how many kills, pauses and restarts; or, given once more, cyclic or worst')
+    .default(20)
+    .argParser((text, count: number) => {
+      if (!EVENT_CASES.some((name) => name === text)) return wholeNumber(1, 10_000)(text);
+      command.setOptionValue('eventCase', text);
+      return count;
+    });
+}
+
 /** The input file and the flags that change what is read from it. */
-export function withInput(command: Command, argument = '<file>'): Command {
+export function withInput(command: Command, argument = '<file>', events = eventCase()): Command {
   return command
     .argument(argument, 'a scenario (.yaml, .json), a database, a sheet or a log')
     .option('--channel <name>', 'the bus to read from a file that holds several')
@@ -59,11 +75,7 @@ export function withInput(command: Command, argument = '<file>'): Command {
     .option('--duration <time>', 'bus time to run, such as 10s', positiveTime)
     .option('--seed <n>', 'seed of payloads, jitter and noise', wholeNumber(0))
     .option('--event-period <time>', 'period of the messages that have none', positiveTime)
-    .addOption(
-      new Option('--events <case>', 'cyclic traffic alone (default), or also every event at its least gap').choices(
-        EVENT_CASES,
-      ),
-    )
+    .addOption(events)
     .option('--omission-degree <n>', 'errors that bounds allow for at any time', wholeNumber(0, 1_000_000))
     .option('--error-rate <n>', 'errors a second that bounds allow for', perSecond)
     .addOption(

@@ -3,6 +3,7 @@ import type { Peer } from '../../core/link/messages.js';
 import { type NodePlan, planFor } from '../../core/link/plan.js';
 import { nodeDefaults } from '../../core/model/node-defaults.js';
 import type { NodeSpec, Scenario } from '../../core/model/scenario.js';
+import { nameLookup } from '../../core/scenario/document/aliases.js';
 import type { Cable } from '../faults/cable.js';
 import type { Member } from './member.js';
 
@@ -46,7 +47,8 @@ export class Membership {
    * Takes a node in: before the run from slot 0, and later from the next round. A name that the scenario does not
    * know becomes a guest with no traffic of its own. Throws a Refusal.
    */
-  admit(name: string, createPeer: (plan: NodePlan) => Peer, guestSpec?: Partial<NodeSpec>): void {
+  admit(given: string, createPeer: (plan: NodePlan) => Peer, guestSpec?: Partial<NodeSpec>): void {
+    const name = nameLookup(this.scenario.nodes)(given);
     if (this.isTaken(name)) throw new Refusal(`a node named "${name}" is on the bus already`, true);
     const member = this.members.find(({ spec }) => spec.name === name);
     if (member === undefined && this.members.length + this.joining.size >= LIMITS.nodes) {

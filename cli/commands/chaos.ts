@@ -16,9 +16,10 @@ import { runSummary } from '../text/run-summary.js';
 import { table } from '../text/table.js';
 import type { ClusterFlags } from './cluster.js';
 
-export interface ChaosFlags extends ClusterFlags, LoadOptions {
+export interface ChaosFlags extends Omit<ClusterFlags & LoadOptions, 'events'> {
   readonly mode: 'docker' | 'processes';
   readonly events: number;
+  readonly eventCase?: LoadOptions['events'];
   readonly replay: boolean;
   readonly nodeTimeout: number;
 }
@@ -32,7 +33,7 @@ function loadSubject(file: string | undefined, flags: ChaosFlags, project: Proje
       remedy,
     );
   }
-  if (file !== undefined) return load(file, flags);
+  if (file !== undefined) return load(file, { ...flags, events: flags.eventCase });
   return { scenario: load(project.state.document).scenario, inputs: project.state.inputs };
 }
 

@@ -8,6 +8,7 @@ import { INTERMISSION_BITS } from '../../core/can/frame.js';
 import { labelFrame } from '../../core/can/frame-encoder.js';
 import { InputError, suggest } from '../../core/input-error.js';
 import type { Scenario } from '../../core/model/scenario.js';
+import { nameLookup } from '../../core/scenario/document/aliases.js';
 import { admitInline, loadPrograms } from '../launch/inline.js';
 import { BUNDLE } from '../package-root.js';
 import type { ShowProgress } from '../progress.js';
@@ -44,9 +45,10 @@ function choose(flag: string, wanted: readonly string[] | undefined, known: read
 /** The first frame of each chosen message, in the run without faults. */
 async function findTargets(scenario: Scenario, options: SearchOptions): Promise<Target[]> {
   const { messages, broadcast, durationNs } = scenario;
+  const wanted = options.message?.map(nameLookup(messages));
   const chosen = choose(
     '--message',
-    options.message,
+    wanted,
     messages.map(({ name }) => name),
   );
   const fields = choose(
@@ -82,7 +84,7 @@ async function findTargets(scenario: Scenario, options: SearchOptions): Promise<
     const untilNs = Math.min(durationNs, Math.ceil(time.toUs(tick + afterTicks)) * 1000 + holdNs);
     return { sender: node, message, sof, length: labels.length - INTERMISSION_BITS, slots, untilNs };
   });
-  const unsent = options.message?.find((name) => !targets.some(({ message }) => messages[message].name === name));
+  const unsent = wanted?.find((name) => !targets.some(({ message }) => messages[message].name === name));
   const usable = targets.filter(({ slots }) => slots.length > 0);
   if (!options.signal?.aborted && (unsent !== undefined || usable.length === 0)) {
     const remedy = 'Give a message "at" or "period" within the duration, and choose a field that its frame has.';
@@ -98,7 +100,9 @@ async function findTargets(scenario: Scenario, options: SearchOptions): Promise<
 export async function planSpace(scenario: Scenario, options: SearchOptions): Promise<Space> {
   const { flips = 1, crash: crashes = true, random, seeds, shard = [1, 1] } = options;
   const names = scenario.nodes.map(({ name }) => name);
-  const nodes = [...new Set(choose('--node', options.node, names))].map((name) => names.indexOf(name));
+  const nodes = [...new Set(choose('--node', options.node?.map(nameLookup(scenario.nodes)), names))].map((name) =>
+    names.indexOf(name),
+  );
   const targets = seeds === undefined ? await findTargets(scenario, options) : [];
   const space = { targets, nodes, flips, crashes, random, seeds };
   const runs = (unitCount(space) * (crashes ? (targets[0]?.length ?? 1) : 1)) / shard[1];
