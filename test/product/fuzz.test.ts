@@ -18,6 +18,11 @@ const RUNS = 20 * seedCount(10, 40);
 const SAMPLES = {
   'a.dbc': `NS_ :\n BA_\nBU_: A B\nBO_ 1 One: 8 A\n SG_ S : 0|8@1+ (1,0) [0|0] "" B\nBO_ 2147483650 Two: 12 Vector__XXX\nBO_TX_BU_ 1 : A,B;\nCM_ BO_ 1 "a\nb";
 BA_DEF_ BO_ "VFrameFormat" ENUM "Std","FD";\nBA_DEF_DEF_ "GenMsgCycleTime" 10;\nBA_ "VFrameFormat" BO_ 1 1;\nBA_ "Baudrate" 500000;\n`,
+  'b.dbc': `BU_: A B\nBO_ 2566834942 Long: 20 A\n SG_ S : 0|8@1+ (1,0) [0|0] "" B\nBO_ 2565804288 ToOne: 200 B\nBO_ 3 Door: 8 B
+CM_ BO_ 3 "say \\"x\\";\nmore";\nBA_DEF_ SG_ "GenSigSendType" ENUM "Cyclic","OnChange";\nBA_DEF_DEF_ "GenMsgCycleTime" 500;
+BA_DEF_DEF_ "GenMsgDelayTime" 20;\nBA_ "ProtocolType" "J1939";\nBA_ "NmStationAddress" BU_ A 3;\nBA_ "GenMsgSendType" BO_ 3 "CA";
+BA_ "GenMsgCycleTimeFast" BO_ 3 10;\nBA_ "GenSigSendType" SG_ 2566834942 S 1;\nBA_ "SystemNodeLongSymbol" BU_ A "Axle";
+BA_ "SystemMessageLongSymbol" BO_ 3 "Door_left";\n`,
   'a.csv': readFileSync(example('messages.csv')),
   'a.log':
     '(1.000000) can0 123#1122\n(1.1) can0 123#R2\n(1.2) can0 00000124##1AA\n(1.3) can0 123 [2] 11 22\n(1.4) can0 123#1122334455667788_C\n',
@@ -31,7 +36,11 @@ test.each(Object.keys(SAMPLES))('a damaged %s is read or refused, and nothing el
   for (let run = 0; run < RUNS; run++) {
     const bytes = mutate(SAMPLES[name], random);
     try {
-      load(file(name, bytes), { bitrate: '1M', purpose: run % 2 ? 'run' : 'analysis' });
+      load(file(name, bytes), {
+        bitrate: '1M',
+        purpose: run % 2 ? 'run' : 'analysis',
+        events: run % 3 ? undefined : 'worst',
+      });
       outcomes.add('read');
     } catch (error) {
       expect(error, bytes.toString('latin1')).toBeInstanceOf(InputError);
@@ -44,6 +53,9 @@ test.each(Object.keys(SAMPLES))('a damaged %s is read or refused, and nothing el
 test.each([
   ['a.dbc', 'CM_ "', 'x" '],
   ['a.dbc', '', 'CM_ "\n'],
+  ['a.dbc', '', 'CM_ "a"; x; '],
+  ['a.dbc', 'CM_ "', '\\";\nx'],
+  ['a.dbc', 'CM_ "a"', ';'],
   ['a.dbc', 'NS_ :\n', 'BA_ '],
   ['a.csv', 'Name,ID\n', '\n'],
   ['a.csv', 'Name,ID\n', ' \n'],

@@ -60,6 +60,32 @@ test.each([
   expect(periods(read(Buffer.concat([HEAD, middle, CYCLE].map((part) => Buffer.from(part)))))).toEqual({ One: 10 });
 });
 
+test.each([
+  ['an escaped quote and a semicolon at the end of a line', 'CM_ BO_ 1 "a 5\\";\nscreen";\n'],
+  ['a quoted word, then a line that looks like a message', 'CM_ BO_ 1 "say \\"x\\";\nBO_ 9 Ghost: 8 A\nend";\n'],
+  ['bare quotes at the end of a line', 'CM_ BO_ 1 "he said "stop"\nand went";\n'],
+  ['bare quotes before a semicolon', 'CM_ BO_ 1 "0 is "off"; 1 is "on"";\n'],
+  ['doubled quotes', 'CM_ BO_ 1 "a ""b"" c";\n'],
+  ['two comments on a line', 'CM_ BO_ 1 "a"; CM_ BU_ A "b";\n'],
+  ['a path that ends in a backslash', 'BA_ "Folder" "C:\\logs\\";\n'],
+  ['escaped quotes in a value table', 'VAL_ 1 S 0 "with \\"q\\" in" 1 "z;" ;\n'],
+])('%s draws no warning', (_, middle) => {
+  const scenario = read(HEAD + middle + CYCLE);
+  expect([periods(scenario), scenario.warnings]).toEqual([{ One: 10 }, []]);
+});
+
+needing('../shared')('dbc-quotes.dbc has two messages, and no warning', () => {
+  const { scenario } = load(shared('cases/files/dbc-quotes.dbc'), { bitrate: '500k' });
+  expect([periods(scenario), scenario.warnings]).toEqual([{ M1: 10, M2: 20 }, []]);
+});
+
+test('names outside ASCII are names like any other', () => {
+  const { messages, warnings } = read(
+    `BU_: 电机 Щит\nBO_ 1 车速: 8 电机\n SG_ 值 : 0|8@1+ (1,0) [0|0] "" Щит\n${CYCLE}`,
+  );
+  expect([messages, warnings]).toMatchObject([[{ name: '车速', sender: '电机', periodNs: 1e7 }], []]);
+});
+
 test('names may start with a digit, and senders need not be in BU_', () => {
   const { messages, nodes } = read(
     `${HEAD}BO_ 2 4WD_State : 2 9Gate\nBO_ 3 Late: 1 Vector__XXX\nBO_TX_BU_ 3 : B,A;\nBO_ 4 Orphan: 1\n`,
