@@ -78,8 +78,9 @@ function readDbc(text: string, file: string): Source {
     const frame = readFrame(definition, sender, attributes, set.warnings);
     if (frame === undefined) continue;
     const rawId = rawIdOf(definition.tokens[0].text);
-    const { name, alias } = longMessages.of(
+    const { name, alias } = longMessages.ofMessage(
       definition.tokens[1].text,
+      definition.line,
       attributes.get('SystemMessageLongSymbol', rawId),
     );
     const timing = readTiming({ name, rawId, signals: definition.signals }, attributes, set.warnings);

@@ -63,3 +63,11 @@ test('a long name that another message has is not used', () => {
   expect(messages.map(({ name }) => name)).toEqual(['Cells', 'Lamp']);
   expect(warnings).toEqual([expect.stringMatching(/:6: the long name of Cells is taken/)]);
 });
+
+test('two messages that are cut to one name keep the short names that tell them apart', () => {
+  const text = `${LONG}BO_ 3 Cells: 8 Bms\nBA_ "SystemMessageLongSymbol" BO_ 3 "Cell_temperatures";`;
+  expect(scenarioOf(scratch()('net.dbc', text)).messages.slice(0, 2)).toMatchObject([
+    { name: 'Cell_voltages', alias: 'Cells' },
+    { name: 'Cell_temperatures', alias: 'Cells_8' },
+  ]);
+});
