@@ -8,7 +8,7 @@ const WORST_CASE = 'every event comes as fast as the input allows';
 function worstCaseNotes({ messages }: CanScenario): string[] {
   const dueByGap = messages.filter(({ minGapNs, deadlineNs }) => minGapNs !== undefined && minGapNs === deadlineNs);
   const deadlines = dueByGap.length > 0 ? '. A message with no other deadline is due within its least gap' : '';
-  return [`This holds when ${WORST_CASE}${deadlines}`];
+  return [`These figures assume that ${WORST_CASE}${deadlines}`];
 }
 
 /** What a verdict says about events: a sentence, and then what that leaves out. Empty without event timing. */
@@ -19,8 +19,11 @@ export function eventLines({ worstEvents, messages }: Analysis, scenario: CanSce
   const count = Object.keys(messages).length;
   const coverage = unchecked.length > 0 ? ` for ${count - unchecked.length} of ${plural(count, 'message')}` : '';
   const outcome = schedulable ? `deadlines hold${coverage}` : `${listNames(mayMiss)} MAY MISS`;
-  const lines = [`If ${WORST_CASE} (--events worst): utilisation ${percent(utilisation)}, and ${outcome}`];
-  if (unlimited.length === 0) return lines;
-  const which = `${plural(unlimited.length, 'message')}, on which the input sets no limit: ${listNames(unlimited)}`;
-  return [...lines, `  That leaves out the events of ${which}`];
+  const some = (names: readonly string[], what: string) =>
+    names.length === 0 ? [] : [`${plural(names.length, 'message')}${what}: ${listNames(names)}`];
+  return [
+    `If ${WORST_CASE} (--events worst): utilisation ${percent(utilisation)}, and ${outcome}`,
+    ...some(unlimited, ', on which the input sets no limit').map((which) => `  That leaves out the events of ${which}`),
+    ...some(unchecked, ' with no limit on the rate, or no guarantee').map((which) => `  That leaves out ${which}`),
+  ];
 }

@@ -61,8 +61,16 @@ afterEach(() => vi.restoreAllMocks());
 test('a restore brings back all that a station can reach, in every class that saves itself', async () => {
   const classes = new Set();
   const programs = { b: (node) => node.onFrame(() => {}) };
+  const transfers = [0x18feca00, 0x18fee300, 0x18ef0100].map((id) => ({
+    name: id,
+    id,
+    bytes: 9,
+    transport: 'j1939',
+    at: '0',
+  }));
   const inputs = [
     [example('profibus.yaml'), { duration: '150ms' }],
+    [{ bus: { bitrate: '50k' }, duration: '170ms', nodes: { a: { messages: transfers }, b: {} } }],
     ...seeds(12, 60).flatMap((seed) => [[layeredScenario(seed)], [mixedScenario(seed), { programs }]]),
     ...seeds(3, 9).map((seed) => [loadedBroadcast(seed).document, { duration: '12ms' }]),
   ];

@@ -31,7 +31,7 @@ export class BroadcastResponses {
       if (lengthNs > 0)
         this.reservations.set(flow, { flow, phase: phaseNs * partsPerNs, length: lengthNs * partsPerNs });
       else blocking = Math.max(blocking, flow.cost);
-      all.add(flow.cost, flow.period, 0);
+      all.add(flow.frames * flow.cost, flow.period, 0);
     }
     this.blocking = blocking;
     this.overloaded = all.saturatedWith(errorCost(set, { ahead: set.longest, unmerged: 0 }), set.errors.interval);

@@ -1,5 +1,5 @@
 import { LIMITS } from '../../limits.js';
-import type { Message, Scenario } from '../../model/scenario.js';
+import type { CanMessage, Message, Scenario } from '../../model/scenario.js';
 import { errorAt, type Source } from '../source.js';
 
 /** More frames than these from one node, in so many bit times. */
@@ -8,7 +8,8 @@ export const FLOOD = { frames: LIMITS.framesPerBit * 1000, bits: 1000 };
 /** Throws an InputError if a node would queue so many frames that it could not answer for one round in time. */
 export function refuseFlood({ bus, nodes }: Scenario, source: Source): void {
   const spanNs = (FLOOD.bits * 1e9) / bus.bitrate;
-  const framesInSpan = ({ periodNs = Infinity }: Message) => spanNs / periodNs;
+  const framesInSpan = ({ periodNs = Infinity, transfer }: Partial<CanMessage>) =>
+    ((transfer?.frameCount ?? 1) * spanNs) / periodNs;
   for (const { name, messages } of nodes) {
     const refuse = (worst: Message, key: string, remedy: string) => {
       const problem = `node "${name}" would queue over ${FLOOD.frames} frames in ${FLOOD.bits} bit times`;

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Random } from '../../../core/random.js';
+import { run } from '../../../run/index.js';
 import { proposeIdentifiers } from '../../../run/input/proposal.js';
 import { analysed, each, scenarioOf } from '../../support/analysis.js';
 import { seedCount } from '../../support/effort.js';
@@ -153,12 +154,17 @@ function crowded(seed) {
   return { bus: BUS, seed, duration: '1s', nodes: Object.fromEntries(nodes) };
 }
 
-test('no run of random transfers beats a bound', async () => {
+const ONE_ERROR = (seed) => ({
+  assume: { omissionDegree: 1 },
+  faults: [{ kind: 'flip', at: `${200 + 137 * seed}us` }],
+});
+
+test('no run of random transfers beats a bound, with an error or without', async () => {
   let bounded = 0;
   const seeds = seedCount(12, 300);
   for (let seed = 1; seed <= seeds; seed++) {
-    const { messages, errorFrames } = await emulate(crowded(seed));
-    expect(errorFrames, `seed ${seed}`).toBe(0);
+    const { messages, errorFrames } = await emulate({ ...crowded(seed), ...(seed % 3 === 0 && ONE_ERROR(seed)) });
+    expect(errorFrames, `seed ${seed}`).toBeLessThanOrEqual(Number(seed % 3 === 0));
     for (const [name, { maxResponseUs, boundUs }] of Object.entries(messages)) {
       if (boundUs === null) continue;
       bounded++;
@@ -175,4 +181,14 @@ test.each([1, 2])('transfers run alike in plain lockstep, in processes and from 
   expect(outcome(await emulate(network, { window: 1 }))).toEqual(expected);
   expect(outcome(await emulate(network, { nodes: 'processes' }))).toEqual(expected);
   expect((await emulate(record)).fingerprint).toBe(expected.fingerprint);
+});
+
+test('transfers run alike beside programs that act so often that the nodes take turns', async () => {
+  const network = { ...crowded(4), duration: '170ms' };
+  const echo = (id) => (node) => {
+    node.every('2ms', () => node.send({ id }));
+    node.onFrame(() => {});
+  };
+  const programs = { n1: echo(1), n2: echo(2) };
+  expect(outcome(await run(network, { programs }))).toEqual(outcome(await run(network, { programs, window: 1 })));
 });
