@@ -29,14 +29,16 @@ const STRING_END = /[ \t]*(?:;|\n|$|\/\/)/y;
 const STATEMENT_END = /[ \t]*;[ \t]*(?:\n|$)/y;
 /** The end of the file, a // comment, or a word that looks like a keyword, known or not. */
 const NEXT_STATEMENT = /[\s;]*(?:$|\/\/|(?:[A-Z]+_[A-Z_]*|VERSION|FILTER)(?![^\s:"]))/y;
-/** Characters searched for a better end of a text. It keeps the time linear. */
-const MOST_LOOKAHEAD = 2000;
+/** Quotes searched for a better end of a text. It keeps the time linear. */
+const MOST_LOOKAHEAD = 24;
 
 /** Splits DBC text into statements. One ends at a semicolon or, since files often lack it, at the next keyword line. */
 export class StatementScanner {
   private at = 0;
   private line = 1;
   private countedTo = 0;
+  /** The latest search for a line end. A file may have all its statements on one line. */
+  private searched = { from: 0, end: -1 };
 
   constructor(
     private readonly text: string,
@@ -91,9 +93,10 @@ export class StatementScanner {
     let lineEnd = firstLineEnd;
     let lineStart = from;
     let escapes = 0;
+    let lookahead = 0;
     let doubtful: number | undefined;
     for (let quote = text.indexOf('"', from); quote >= 0; quote = text.indexOf('"', quote + 1)) {
-      if (quote > (doubtful ?? Infinity) + MOST_LOOKAHEAD) break;
+      if (doubtful !== undefined && ++lookahead > MOST_LOOKAHEAD) break;
       const escaped = text[quote - 1] === '\\';
       if (escaped) escapes++;
       if (escaped && this.match(STATEMENT_END, quote + 1) === undefined) continue;
@@ -157,8 +160,11 @@ export class StatementScanner {
   }
 
   private endOfLine(from: number): number {
-    const end = this.text.indexOf('\n', from);
-    return end < 0 ? this.text.length : end;
+    if (from < this.searched.from || from > this.searched.end) {
+      const end = this.text.indexOf('\n', from);
+      this.searched = { from, end: end < 0 ? this.text.length : end };
+    }
+    return this.searched.end;
   }
 
   /** Offsets must not decrease from call to call. */
