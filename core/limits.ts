@@ -7,6 +7,9 @@ export const LIMITS = {
   packingRatio: 200,
   yamlDepth: 32,
   yamlAliases: 1000,
+  /** AUTOSAR nests about 25 deep. */
+  xmlDepth: 200,
+  xmlAttributes: 256,
   nodes: 256,
   messages: 10_000,
   loggedFrames: 1_000_000,

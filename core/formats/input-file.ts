@@ -37,7 +37,7 @@ export function firstBytes(file: InputFile, count: number): Uint8Array {
   return joinBytes(pieces).subarray(0, count);
 }
 
-function tooLarge(name: string, mostBytes: number): InputError {
+export function tooLarge(name: string, mostBytes: number): InputError {
   return new InputError(name, `the file is larger than ${mostBytes / 2 ** 20} MiB`, 'Split it, or cut it short.');
 }
 

@@ -5,6 +5,7 @@
 export = {
   /** Unlike `zip` it verifies checksums. */
   zlib: () => require('pako') as typeof import('pako'),
+  xml: () => require('sax') as typeof import('sax'),
   zip: () => require('fflate') as typeof import('fflate'),
   characterSets: () => require('iconv-lite') as typeof import('iconv-lite'),
 };
