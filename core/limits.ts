@@ -10,6 +10,12 @@ export const LIMITS = {
   /** AUTOSAR nests about 25 deep. */
   xmlDepth: 200,
   xmlAttributes: 256,
+  /** One comment or attribute. Whole packages get commented out. */
+  xmlTokenLength: 4 * 2 ** 20,
+  /** An ARXML or KCD file, which is read as a stream. */
+  xmlDatabaseBytes: 2048 * 2 ** 20,
+  /** Of such a file, the elements that bear on timing and so are kept, at about 170 bytes each. */
+  xmlKeptElements: 3_000_000,
   nodes: 256,
   messages: 10_000,
   loggedFrames: 1_000_000,

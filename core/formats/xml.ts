@@ -20,6 +20,15 @@ export interface XmlOptions {
 
 const localName = (name: string) => name.slice(name.indexOf(':') + 1);
 
+/** The root element of a text that starts as XML does: its name without a prefix, and the rest of its start tag. */
+export function rootOf(text: string): { name: string; attributes: string } | undefined {
+  const prologPart = /\s*(?:<\?[^]*?\?>|<!--[^]*?-->|<!DOCTYPE[^[>]*(?:\[[^\]]*\]\s*)?>)/iy;
+  let start = 0;
+  while (prologPart.test(text)) start = prologPart.lastIndex;
+  const tag = /^\s*<([a-z_][\w.:-]*)(?=[\s/>])([^>]*)/i.exec(text.slice(start));
+  return tag ? { name: localName(tag[1]), attributes: tag[2] } : undefined;
+}
+
 function decoderFor(file: InputFile, given: string | undefined): (piece: Uint8Array) => string {
   const head = firstBytes(file, 256);
   const declared = /^<\?xml[^>]*encoding\s*=\s*["']([^"']*)/.exec(new TextDecoder().decode(head))?.[1];
@@ -45,7 +54,7 @@ function decoderFor(file: InputFile, given: string | undefined): (piece: Uint8Ar
 export function readXml(file: InputFile, handler: XmlHandler, { mostBytes, encoding }: XmlOptions): boolean {
   if ((file.size ?? 0) > mostBytes) throw tooLarge(file.name, mostBytes);
   const options = { strictEntities: true, position: true };
-  const parser = libraries.xml().parser(true, options);
+  const parser = Object.assign(libraries.xml(), { MAX_BUFFER_LENGTH: LIMITS.xmlTokenLength }).parser(true, options);
   const refuse = (problem: string, remedy: string) => {
     throw new InputError(`${file.name}:${parser.line + 1}`, problem, remedy);
   };
@@ -66,9 +75,12 @@ export function readXml(file: InputFile, handler: XmlHandler, { mostBytes, encod
     hasRoot = true;
     handler.open(localName(name), attributes as Record<string, string>, parser.line + 1);
   };
-  parser.ontext = parser.oncdata = (text) => handler.text(text);
+  parser.ontext = parser.oncdata = (text) => {
+    if (depth > 0) handler.text(text);
+  };
   parser.onclosetag = (name) => {
-    depth--;
+    // Padding may follow the root, and so may another document that was joined to this one.
+    if (--depth === 0) Object.assign(parser, { closedRoot: false });
     handler.close(localName(name));
   };
   const decode = decoderFor(file, encoding);
