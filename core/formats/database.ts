@@ -1,0 +1,137 @@
+import { dlcForBytes, FD_LENGTHS, MAX_BASE_ID, MAX_EXTENDED_ID } from '../can/frame.js';
+import { InputError } from '../input-error.js';
+import { LIMITS } from '../limits.js';
+import { isName } from '../scenario/schema/schema-types.js';
+import type { MessageDocument } from '../scenario/schema/schema.js';
+import type { Source } from '../scenario/source.js';
+import { durationText, listNames, plural } from '../units.js';
+import { chooseChannel } from './channels.js';
+import { MessageSet } from './message-set.js';
+
+const EXTENDED_FLAG = 2 ** 31;
+
+export const CUT_SHORT = 'the file is cut short, so whatever followed is left out';
+export const UNLIMITED_EVENTS =
+  'sent on events too, and the file does not limit how often; the frames that events add are left out';
+
+export interface DatabaseTiming {
+  readonly periodNs?: number;
+  readonly offsetNs?: number;
+  readonly jitterNs?: number;
+  readonly deadlineNs?: number;
+  readonly minGapNs?: number;
+}
+
+/** A message as the file gives it. A number that could not be read is NaN. */
+export interface DatabaseMessage extends DatabaseTiming {
+  readonly name: string;
+  readonly line: number;
+  readonly id: number;
+  readonly extended: boolean;
+  readonly remote?: boolean;
+  readonly fd?: boolean;
+  /** If it is a CAN FD frame; true by default. */
+  readonly brs?: boolean;
+  readonly bytes: number;
+  readonly senders: readonly string[];
+  /** Why it cannot be used, if the reader knows a reason. */
+  readonly flaw?: string;
+  /** What the user must be told of it. Messages with the same note share one warning. */
+  readonly notes: readonly string[];
+}
+
+export interface DatabaseBus {
+  readonly name: string;
+  readonly bitrate?: number;
+  readonly dataBitrate?: number;
+  readonly isJ1939?: boolean;
+  readonly nodes: readonly string[];
+  readonly messages: readonly DatabaseMessage[];
+  readonly warnings: readonly string[];
+}
+
+/** What a file that describes several buses holds. */
+export interface Database {
+  readonly buses: readonly DatabaseBus[];
+  /** Those that hold whichever bus is read. */
+  readonly warnings: readonly string[];
+}
+
+const withoutFlag = (id: number) => (id >= EXTENDED_FLAG ? id - EXTENDED_FLAG : id);
+
+function flawOf({ name, id, bytes, fd, remote, flaw }: DatabaseMessage, bus: DatabaseBus): string | undefined {
+  if (flaw !== undefined) return flaw;
+  if (!isName(name)) return `a name must have 1 to ${LIMITS.nameLength} printable characters`;
+  if (!Number.isInteger(id) || id < 0) return 'the identifier is missing, or is no whole number';
+  if (withoutFlag(id) > MAX_EXTENDED_ID) return 'the identifier has more than 29 bits';
+  if (!Number.isInteger(bytes) || bytes < 0) return 'the length is no whole number of bytes';
+  if (bytes > 8 && bus.isJ1939 && !fd) return "more than 8 bytes travel by J1939's transport protocol";
+  return bytes > (remote ? 8 : 64) ? 'no such frame holds that many bytes' : undefined;
+}
+
+function documentOf(message: DatabaseMessage, note: (text: string) => void): MessageDocument {
+  const extended = message.extended || message.id > MAX_BASE_ID;
+  if (extended && !message.extended) note('an identifier above 0x7FF that is not marked as extended; read as extended');
+  const fd = message.fd || message.bytes > 8;
+  if (fd && !message.fd) note('more than 8 bytes, but not marked as CAN FD; read as CAN FD');
+  const bytes = FD_LENGTHS[dlcForBytes(message.bytes)];
+  if (bytes !== message.bytes) note('a length that no CAN FD frame has; padded to the next');
+  if (message.senders.length > 1) note('several senders; the first sends, and what the others may add is left out');
+  const time = (ns?: number) => (ns ? durationText(Math.min(LIMITS.durationNs, Math.ceil(ns))) : undefined);
+  return {
+    name: message.name,
+    id: withoutFlag(message.id),
+    extended: extended || undefined,
+    remote: message.remote || undefined,
+    fd: fd || undefined,
+    brs: (fd && message.brs !== false) || undefined,
+    bytes,
+    period: time(message.periodNs),
+    offset: time(message.offsetNs),
+    jitter: time(message.jitterNs),
+    deadline: time(message.deadlineNs),
+    minGap: time(message.minGapNs),
+  };
+}
+
+function addBus(set: MessageSet, bus: DatabaseBus): void {
+  const noted = new Map<string, DatabaseMessage[]>();
+  const taken = new Set<string>();
+  for (const node of bus.nodes.filter(isName)) set.addNode(node);
+  for (const message of bus.messages) {
+    const note = (text: string) => void (noted.get(text)?.push(message) ?? noted.set(text, [message]));
+    const flaw = flawOf(message, bus);
+    if (flaw !== undefined) {
+      note(`left out: ${flaw}`);
+      continue;
+    }
+    new Set(message.notes).forEach(note);
+    // A whole XML file may be one line, so the line cannot tell namesakes apart.
+    let { name } = message;
+    for (let n = taken.size + 1; taken.has(name); n++) name = `${message.name.slice(0, LIMITS.nameLength - 8)}_${n}`;
+    if (name !== message.name) note('the name of an earlier message; a number is added to it');
+    taken.add(name);
+    set.add(message.line, message.senders.find(isName), { ...documentOf(message, note), name });
+  }
+  for (const warning of bus.warnings) set.warnings.add(undefined, warning);
+  for (const [text, messages] of noted) {
+    const names = listNames(messages.map(({ name }) => (isName(name) ? name : 'one without a usable name')));
+    const which = messages.length === 1 ? names : `${plural(messages.length, 'message')} (${names})`;
+    set.warnings.add(messages[0].line, `${which}: ${text}`);
+  }
+}
+
+/** The bus that `channel` picks. Throws an InputError, with `remedy` if the file has no messages at all. */
+export function sourceOfBus(database: Database, file: string, channel: string | undefined, remedy: string): Source {
+  const set = new MessageSet(file);
+  for (const warning of database.warnings) set.warnings.add(undefined, warning);
+  const counts = new Map(database.buses.map(({ name, messages }) => [name, messages.length]));
+  const chosen = chooseChannel(counts, channel, 'message', file, set.warnings);
+  const bus = database.buses.find(({ name }) => name === chosen);
+  if (bus !== undefined) addBus(set, bus);
+  if (bus === undefined || set.size === 0) {
+    const causes = set.warnings.all.filter((warning) => warning.includes('left out')).slice(0, 3);
+    throw new InputError(file, 'no CAN messages were found', [...causes, remedy].join('\n  '));
+  }
+  return set.toSource({ bus: { bitrate: bus.bitrate, dataBitrate: bus.dataBitrate } });
+}
