@@ -1,17 +1,19 @@
 import { InputError } from '../input-error.js';
 import type { Source } from '../scenario/source.js';
+import { ARXML } from './arxml/arxml-reader.js';
 import { DBC } from './dbc/dbc-reader.js';
 import { foreignFormat } from './foreign.js';
 import type { Format, Head, ReadOptions } from './format.js';
 import { gunzipped, isGzip } from './gzip.js';
 import { firstBytes, type InputFile } from './input-file.js';
+import { KCD } from './kcd/kcd-reader.js';
 import { LOG_FORMATS } from './log/log-formats.js';
 import { SHEET_FORMATS } from './csv/sheet-formats.js';
 import { roughText } from './text.js';
 import { YAML } from './yaml/yaml-reader.js';
 
 /** Of several that recognise a file, one with its ending wins, and otherwise the first. */
-const FORMATS: readonly Format[] = [DBC, ...LOG_FORMATS, YAML, ...SHEET_FORMATS];
+const FORMATS: readonly Format[] = [ARXML, KCD, DBC, ...LOG_FORMATS, YAML, ...SHEET_FORMATS];
 
 const HEAD_BYTES = 1 << 16;
 
