@@ -59,8 +59,12 @@ export function readXml(file: InputFile, handler: XmlHandler, { mostBytes, encod
     throw new InputError(`${file.name}:${parser.line + 1}`, problem, remedy);
   };
   let [depth, attributeCount, bytes, hasRoot] = [0, 0, 0, false];
-  parser.onerror = ({ message }) =>
-    refuse(`this is not valid XML: ${message.split('\n')[0]}`, 'Export the file again.');
+  // Padding may follow the root, and so may another document that was joined to this one.
+  const goOnAfterRoot = () => Object.assign(parser, { closedRoot: false }).resume();
+  parser.onerror = ({ message }) => {
+    if (hasRoot && message.startsWith('Text data outside of root')) goOnAfterRoot();
+    else refuse(`this is not valid XML: ${message.split('\n')[0]}`, 'Export the file again.');
+  };
   parser.ondoctype = (text) => {
     if (text.includes('<!ENTITY'))
       refuse('it declares entities, which are not read', 'Write their text in their place.');
@@ -79,8 +83,7 @@ export function readXml(file: InputFile, handler: XmlHandler, { mostBytes, encod
     if (depth > 0) handler.text(text);
   };
   parser.onclosetag = (name) => {
-    // Padding may follow the root, and so may another document that was joined to this one.
-    if (--depth === 0) Object.assign(parser, { closedRoot: false });
+    depth--;
     handler.close(localName(name));
   };
   const decode = decoderFor(file, encoding);
