@@ -27,6 +27,8 @@ export interface DatabaseMessage extends DatabaseTiming {
   readonly name: string;
   readonly line: number;
   readonly id: number;
+  /** If it stands for a range of identifiers that starts at `id`, the last of them. */
+  readonly lastId?: number;
   readonly extended: boolean;
   readonly remote?: boolean;
   readonly fd?: boolean;
@@ -94,9 +96,21 @@ function documentOf(message: DatabaseMessage, note: (text: string) => void): Mes
   };
 }
 
+const keyOf = (id: number, extended: boolean) => (extended ? id + EXTENDED_FLAG : id);
+
+/** Of a range, the identifier that delays the most other frames without being one of theirs. `used` gains it. */
+function identifierOf({ id, lastId, extended }: DatabaseMessage, used: Set<number>): number {
+  if (lastId === undefined) return id;
+  let free = id;
+  while (free < lastId && used.has(keyOf(free, extended))) free++;
+  used.add(keyOf(free, extended));
+  return free;
+}
+
 function addBus(set: MessageSet, bus: DatabaseBus): void {
   const noted = new Map<string, DatabaseMessage[]>();
   const taken = new Set<string>();
+  const used = new Set(bus.messages.flatMap(({ id, lastId, extended }) => (lastId ? [] : keyOf(id, extended))));
   for (const node of bus.nodes.filter(isName)) set.addNode(node);
   for (const message of bus.messages) {
     const note = (text: string) => void (noted.get(text)?.push(message) ?? noted.set(text, [message]));
@@ -111,7 +125,8 @@ function addBus(set: MessageSet, bus: DatabaseBus): void {
     for (let n = taken.size + 1; taken.has(name); n++) name = `${message.name.slice(0, LIMITS.nameLength - 8)}_${n}`;
     if (name !== message.name) note('the name of an earlier message; a number is added to it');
     taken.add(name);
-    set.add(message.line, message.senders.find(isName), { ...documentOf(message, note), name });
+    const document = documentOf({ ...message, name, id: identifierOf(message, used) }, note);
+    set.add(message.line, message.senders.find(isName), document);
   }
   for (const warning of bus.warnings) set.warnings.add(undefined, warning);
   for (const [text, messages] of noted) {

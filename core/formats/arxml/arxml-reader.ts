@@ -3,6 +3,7 @@ import { CUT_SHORT, type Database, type DatabaseBus, sourceOfBus } from '../data
 import type { Format, ReadOptions } from '../format.js';
 import type { InputFile } from '../input-file.js';
 import { busesOfClusters } from './clusters.js';
+import { EcuConfiguration } from './ecu-configuration.js';
 import { CAN_CLUSTERS, Model } from './model.js';
 import { autosarRelease } from './release.js';
 import { nameOf, wordOf } from './values.js';
@@ -21,11 +22,15 @@ export const ARXML: Format = {
   read: (file, options) => sourceOfBus(readArxml(file, options), file.name, options.channel, REMEDY),
 };
 
+const hasMessages = ({ messages }: DatabaseBus) => messages.length > 0;
+
 export function readArxml(file: InputFile, { encoding }: ReadOptions): Database {
   const model = new Model(file, encoding);
-  const buses = busesOfClusters(model);
+  const described = busesOfClusters(model);
+  const configured = described.some(hasMessages) ? [] : new EcuConfiguration(model).buses();
+  const buses = configured.length > 0 ? configured : described;
   const warnings = model.isWhole ? [] : [CUT_SHORT];
-  if (isExtract(model, buses)) warnings.push(EXTRACT);
+  if (configured.length > 0 || isExtract(model, buses)) warnings.push(EXTRACT);
   const others = model.elements.filter(({ tag }) => tag.endsWith('-CLUSTER') && !CAN_CLUSTERS.includes(tag));
   if (others.length > 0) {
     const names = others.map((cluster) => `${nameOf(cluster)} (${cluster.tag})`);
@@ -36,7 +41,7 @@ export function readArxml(file: InputFile, { encoding }: ReadOptions): Database 
 
 /** Not every tool marks an extract. One ECU, with frames that it does not send, gives it away. */
 function isExtract(model: Model, buses: readonly DatabaseBus[]): boolean {
-  if (!buses.some(({ messages }) => messages.length > 0)) return false;
+  if (!buses.some(hasMessages)) return false;
   const categories = model.ofKind('SYSTEM').map((system) => wordOf(system.child('CATEGORY')) ?? '');
   if (categories.length > 0 && categories.every((category) => /EXTRACT|^ECU-/.test(category))) return true;
   const receives = buses.some(({ messages }) => messages.some(({ senders }) => senders.length === 0));

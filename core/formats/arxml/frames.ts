@@ -9,7 +9,7 @@ import { isTrue, nameOf, numberOf, wordOf } from './values.js';
 const NO_FRAME = 'a frame that is not in this file; whatever timing it has there is left out';
 const NO_LENGTH = 'no frame length; taken as the most that such a frame holds';
 const LENGTHS = 'variants of different length; the longest is taken';
-const RANGE = 'a range of identifiers; one sender is assumed, and any others in the range are left out';
+export const RANGE = 'a range of identifiers; one sender is assumed, and any others in the range are left out';
 const VARIANT = 'present in some variants only; the frames of all variants are counted together';
 
 /** The frames of one physical channel. */
@@ -63,6 +63,7 @@ export class Frames {
       name,
       line: first.line,
       id: identifierOf(first),
+      lastId: numberOf(first.child('IDENTIFIER')) === undefined ? numberOf(first.all('UPPER-CAN-ID')[0]) : undefined,
       extended: isExtended(first),
       fd,
       brs: senders.every((ecu) => this.ecus.switchesBitRate(ecu) !== false),
@@ -88,7 +89,6 @@ function frameNameOf(triggering: XmlElement): string {
   return triggering.all('FRAME-REF')[0]?.text.split('/').pop() || nameOf(triggering);
 }
 
-/** Of a range, the identifier that delays the most other frames. */
 function identifierOf(triggering: XmlElement): number {
   return numberOf(triggering.child('IDENTIFIER')) ?? numberOf(triggering.all('LOWER-CAN-ID')[0]) ?? NaN;
 }

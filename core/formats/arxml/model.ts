@@ -32,7 +32,7 @@ const SELECTION: Selection = {
 };
 
 /** Half of one of these could be misread, as a PDU that lacks its events. Half a package or a cluster cannot. */
-const ALL_OR_NOTHING = /-(PDU|FRAME|TRIGGERING)$/;
+const ALL_OR_NOTHING = /-(PDU|FRAME|TRIGGERING)$|^ECUC-.*-PARAM-VALUE$/;
 
 /** The part of an AUTOSAR file that bears on CAN timing, and the references within it. */
 export class Model {
