@@ -2,7 +2,7 @@ import { InputError } from '../input-error.js';
 import type { Source } from '../scenario/source.js';
 import { ARXML } from './arxml/arxml-reader.js';
 import { DBC } from './dbc/dbc-reader.js';
-import { foreignFormat } from './foreign.js';
+import { foreignFormat, markedAsForeign } from './foreign.js';
 import type { Format, Head, ReadOptions } from './format.js';
 import { gunzipped, isGzip } from './gzip.js';
 import { firstBytes, type InputFile } from './input-file.js';
@@ -23,6 +23,8 @@ function formatOf(name: string, head: Head): Format {
   const ending = endingOf(name);
   // A scenario may hold any text in its comments, and need not have any one key.
   if (YAML.endings.includes(ending)) return YAML;
+  const marked = markedAsForeign(name, head);
+  if (marked !== undefined) throw marked;
   const named = FORMATS.filter(({ endings }) => endings.includes(ending));
   const recognised = [...named, ...FORMATS].find((format) => format.recognises(head));
   if (recognised !== undefined) return recognised;

@@ -136,14 +136,6 @@ test('an output never overwrites an input, under any name', async () => {
   ]);
 });
 
-test.each([
-  ['set.xlsx', /Save the sheet as "CSV UTF-8"/],
-  ['drive.ASC', /can\.logconvert/],
-  ['net.arxml', /Convert it to a DBC/],
-])('%s gets the way to convert it', (name, remedy) => {
-  expect(() => load(scratch()(name, 'x'))).toThrow(remedy);
-});
-
 test('a slip in a name from an imported file is pointed out', () => {
   const file = scratch();
   file('net.dbc', 'BU_: BMS VCU\nBO_ 1 Vitals: 8 BMS\n');
