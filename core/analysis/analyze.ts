@@ -4,6 +4,7 @@ import { requireCan } from '../model/require-can.js';
 import type { CanScenario, Scenario } from '../model/scenario.js';
 import { UNSENT_ADVICE } from '../scenario/resolve/advice.js';
 import { formatBitrate } from '../units.js';
+import { withoutMissedGuesses } from './inferred-deadlines.js';
 import { bitrateLimitText, HIGHEST_BITRATE, leftOutOf, uncheckedOf, untimedText } from './left-out.js';
 import { mostErrors } from './solver/errors.js';
 import { type Flow, type FlowSet, flowsOf, type Method } from './solver/flows.js';
@@ -153,8 +154,8 @@ export function hasDeadlines({ messages, tasks }: CanScenario): boolean {
 }
 
 export function analyze(given: Scenario, options: AnalysisOptions = {}): Analysis {
-  const scenario = requireCan(given, 'analyze');
-  const { method = 'revised', margins = scenario.messages.length <= MOST_MESSAGES_WITH_MARGINS } = options;
+  const { method = 'revised', margins = given.messages.length <= MOST_MESSAGES_WITH_MARGINS } = options;
+  const scenario = withoutMissedGuesses(requireCan(given, 'analyze'), method);
   const set = flowsOf(scenario, method);
   const solution = solve(scenario, set);
   const us = (parts: number) => Math.ceil(parts / set.time.partsPerNs) / 1000;

@@ -82,6 +82,7 @@ export function leftOutOf(
   const some = (flows: readonly Flow[], what: string) =>
     flows.length > 0 && `${plural(flows.length, 'message')} ${what}: ${namesOf(flows)}`;
   const { flows } = set;
+  const guessed = flows.filter(({ message }) => message.deadlineInferred);
   const risky = atRisk(scenario, set, misses);
   const coded = scenario.nodes.filter(({ program, external }) => program !== undefined || external);
   const faults = new Set(scenario.faults.map(({ listed }) => listed.index)).size;
@@ -90,9 +91,14 @@ export function leftOutOf(
     risky.length > 0 &&
       `those coming all at once, when ${plural(risky.length, 'more message')} may miss: ${namesOf(risky)}`,
     some(
-      flows.filter((flow) => flow.deadline === Infinity && !isUntimed(flow)),
+      flows.filter((flow) => flow.deadline === Infinity && !isUntimed(flow) && !flow.message.deadlineInferred),
       'without a deadline',
     ),
+    some(
+      guessed.filter((flow) => flow.deadline === Infinity),
+      'that may be slower than the deadline inferred from the log',
+    ),
+    guessed.length > 0 && `the real deadlines of ${plural(guessed.length, 'message')}, which a log does not show`,
     some(
       flows.filter((flow) => isExcused(flow, solution)),
       'of the soft class, which has no guarantee',

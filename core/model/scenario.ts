@@ -84,6 +84,8 @@ export interface Message {
   readonly criticalJitter: boolean;
   readonly task?: string;
   readonly deadlineNs?: number;
+  /** Its deadline is a guess from a log. */
+  readonly deadlineInferred?: boolean;
   /** The releases of a message without a period, in order. */
   readonly releases: readonly Release[];
   /** Its releases come from the scenario's `stream`, and `releases` holds only a sample. */

@@ -48,10 +48,11 @@ function withoutPauses(bins: readonly GapBin[], { pauses, leastPauseNs }: Activi
 function isCycle(inside: GapBin, all: GapBin, { activeNs, pauses }: Activity): boolean {
   const runs = Math.min(inside.entries, all.count - inside.count + pauses.count + 1) || 1;
   const [gapsPerRun, runNs] = [inside.count / runs, inside.sumNs / runs];
-  if (runNs >= 1e9 && gapsPerRun >= 20) return true;
+  const lasts = runNs >= 1e9 && meanNs(inside) >= FASTEST_CYCLE_NS;
+  if (lasts && gapsPerRun >= 20) return true;
   if (inside.count < MOST * all.count) return false;
   const comesAndGoes = gapsPerRun >= 8 && runNs >= 50e6 && meanNs(inside) >= 2 * FASTEST_CYCLE_NS;
-  return comesAndGoes || runNs >= 1e9 || 2 * inside.sumNs >= activeNs;
+  return comesAndGoes || lasts || 2 * inside.sumNs >= activeNs;
 }
 
 /** The mean gap, but a few bursts of extra frames are left to the jitter. */

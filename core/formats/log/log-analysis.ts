@@ -1,3 +1,4 @@
+import type { Frame } from '../../can/frame.js';
 import type { MessageDocument } from '../../scenario/schema/schema.js';
 import type { Source, Warnings } from '../../scenario/source.js';
 import { durationText, formatUs, listNames, plural } from '../../units.js';
@@ -11,16 +12,21 @@ import { type LoggedMessage, LoggedMessages } from './logged-messages.js';
 
 const TAIL_NS = 1e6;
 
+/** With its intermission, and without stuff bits or a data phase that may be faster. */
+const leastBits = ({ extended, brs, data }: Frame) => (extended ? 20 : 0) + (brs ? 30 : 47 + 8 * data.length);
+
 /** Gives each message a period and a jitter, and warns of all that those leave out. */
 function inferTimings(
   messages: readonly LoggedMessage<Arrivals>[],
   silences: GapHistogram,
+  busyNs: number,
   warnings: Warnings,
 ): Map<string, Partial<MessageDocument>> {
   const activity = activityOf(
     silences.rising,
     messages.flatMap(({ state }) => state.gaps.rising),
   );
+  const load = busyNs / activity.activeNs;
   const timings = new Map<string, Partial<MessageDocument>>();
   const [absent, brief]: string[][] = [[], []];
   for (const { name, state } of messages) {
@@ -31,13 +37,16 @@ function inferTimings(
     }
     if (found.absent) absent.push(name);
     const [periodNs, jitterNs] = [found.periodNs, state.jitterNs(found.periodNs)];
-    const [period, jitter, inferredDeadline] = [periodNs, jitterNs, periodNs + jitterNs].map(durationText);
-    timings.set(name, { period, jitter, inferredDeadline });
+    const [period, jitter, deadline] = [periodNs, jitterNs, periodNs + jitterNs].map(durationText);
+    // On a bus that is too slow for the log itself, any deadline would be missed.
+    timings.set(name, { period, jitter, [load > 1 ? 'deadline' : 'inferredDeadline']: deadline });
   }
   const warn = (text: string) => warnings.add(undefined, text);
   const some = (names: readonly string[]) => `${plural(names.length, 'message')} (${listNames(names)})`;
   const { count, sumNs } = activity.pauses;
   if (timings.size > 0) warn('periods and jitters are inferred from the log, and each deadline is their sum');
+  if (timings.size > 0 && load > 1)
+    warn(`at this bit rate the logged frames take over ${Math.floor(100 * load)}% of the bus; check the rate`);
   if (count > 0)
     warn(`the periods leave out ${plural(count, 'pause')} of the bus, ${formatUs(Math.round(sumNs / 1000))} in all`);
   if (absent.length > 0)
@@ -47,11 +56,12 @@ function inferTimings(
 }
 
 /** A log as a message set, in one pass and in memory that does not grow with its length. */
-export function analyseLog(frames: Iterable<Logged>, set: MessageSet): Source {
+export function analyseLog(frames: Iterable<Logged>, set: MessageSet, bitrate: number): Source {
   const messages = new LoggedMessages(set, () => new Arrivals());
   const silences = new GapHistogram();
   const stamps = new CoarseStamps();
   let lastNs: number | undefined;
+  let bits = 0;
   for (const logged of frames) {
     const { state } = messages.note(logged);
     const { timeNs, doubt } = logged;
@@ -63,7 +73,10 @@ export function analyseLog(frames: Iterable<Logged>, set: MessageSet): Source {
     if (doubt === 'step') {
       for (const message of messages.byKey.values()) message.state.break();
       stamps.break();
-    } else if (lastNs !== undefined) silences.add(timeNs - lastNs, false);
+    } else if (lastNs !== undefined) {
+      silences.add(timeNs - lastNs, false);
+      bits += leastBits(logged.frame);
+    }
     lastNs = timeNs;
     stamps.note(timeNs, state.add(timeNs) === 0);
   }
@@ -73,7 +86,9 @@ export function analyseLog(frames: Iterable<Logged>, set: MessageSet): Source {
     lastNs === undefined ? 'there are no timestamps' : stamps.stepNs >= USELESS_STEP_NS ? stamps.text : undefined;
   if (useless) warnings.add(undefined, `${useless}, so no period can be inferred`);
   else if (stamps.stepNs > 0) warnings.add(undefined, `${stamps.text}, so each jitter may be off by that much`);
-  const timings = useless ? undefined : inferTimings([...messages.byKey.values()], silences, warnings);
+  const timings = useless
+    ? undefined
+    : inferTimings([...messages.byKey.values()], silences, (1e9 * bits) / bitrate, warnings);
   messages.finish(({ name, longest }) => ({ bytes: longest.data.length, ...timings?.get(name) }));
   return set.toSource({ duration: durationText((lastNs ?? 0) + TAIL_NS) });
 }

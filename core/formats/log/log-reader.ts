@@ -1,4 +1,5 @@
 import type { Warnings } from '../../scenario/source.js';
+import { parseBitrate } from '../../units.js';
 import type { Format } from '../format.js';
 import { MessageSet } from '../message-set.js';
 import { busFrames } from './bus-frames.js';
@@ -12,8 +13,10 @@ export function readingLog(parse: LogParser): Format['read'] {
     const set = new MessageSet(file.name);
     const framesOf = (warnings: Warnings) =>
       busFrames(parse(file, warnings, options), options.channel, file.name, warnings);
+    // Without a bit rate the scenario is refused anyway.
+    const bitrate = parseBitrate(String(options.bitrate)) ?? 1e6;
     return options.purpose === 'analysis'
-      ? analyseLog(framesOf(set.warnings), set)
-      : replayLog(framesOf, set, file.name, options);
+      ? analyseLog(framesOf(set.warnings), set, bitrate)
+      : replayLog(framesOf, set, file.name, { bitrate, streams: options.streams });
   };
 }

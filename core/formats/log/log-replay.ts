@@ -7,8 +7,7 @@ import { releaseOf } from '../../scenario/document/frame-document.js';
 import type { MessageDocument } from '../../scenario/schema/schema.js';
 import { FLOOD } from '../../scenario/resolve/flood.js';
 import { type Source, type StreamedMessage, Warnings } from '../../scenario/source.js';
-import { durationText, numberText, parseBitrate } from '../../units.js';
-import type { ReadOptions } from '../format.js';
+import { durationText, numberText } from '../../units.js';
 import type { MessageSet } from '../message-set.js';
 import { CoarseStamps } from './coarse-stamps.js';
 import type { Logged } from './log-clock.js';
@@ -24,9 +23,8 @@ class Schedule {
   readonly bitNs: number;
   endNs: number;
 
-  constructor(bitrate: ReadOptions['bitrate']) {
-    // Without a bit rate the scenario is refused anyway.
-    this.bitNs = Math.ceil(1e9 / (parseBitrate(String(bitrate)) ?? 1e6));
+  constructor(bitrate: number) {
+    this.bitNs = Math.ceil(1e9 / bitrate);
     this.endNs = LEAD_IN_BITS * this.bitNs;
   }
 
@@ -75,7 +73,7 @@ export function replayLog(
   framesOf: (warnings: Warnings) => Iterable<Logged>,
   set: MessageSet,
   file: string,
-  { bitrate, streams }: ReadOptions,
+  { bitrate, streams }: { readonly bitrate: number; readonly streams?: boolean },
 ): Source {
   const messages = new LoggedMessages<Releases>(set, () => ({
     held: [],

@@ -39,5 +39,6 @@ export function resolveTiming(
     criticalJitter: parsed.criticalJitter ?? false,
     task: parsed.task,
     deadlineNs: parsed.deadline ?? parsed.inferredDeadline ?? period,
+    ...(parsed.deadline === undefined && parsed.inferredDeadline !== undefined && { deadlineInferred: true }),
   };
 }

@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../../../core/random.js';
-import { every, framesAt, loadLog } from '../../../support/logs.js';
+import { analyze } from '../../../../run/index.js';
+import { scratch } from '../../../support/harness.js';
+import { candumpOf, every, framesAt, loadLog } from '../../../support/logs.js';
 
 function inferred(frames) {
   const { messages, warnings } = loadLog(frames, { purpose: 'analysis' });
@@ -40,6 +42,7 @@ test.each([
   ['five times back to back', every(0.3, 5, 100)],
   ['five times in 100 ms', every(25, 5, 100)],
   ['for one long ISO-TP message', every(0.3, 586, 100)],
+  ['back to back for one download', every(0.3, 10_000, 100)],
 ])('a message that comes %s has no period', (_, times) => {
   expect(inferred(onBusyBus(times, 10_000))).toMatchObject({
     periodMs: undefined,
@@ -105,4 +108,40 @@ test('no stretch of a log has more frames than its period and jitter allow', () 
     const early = times.flatMap((from, i) => times.slice(i).map((to, gaps) => gaps * periodMs - (to - from)));
     expect(Math.max(...early), `seed ${seed}`).toBeCloseTo(jitterMs, 6);
   }
+});
+
+const analysed = (frames, options = {}) =>
+  analyze(scratch()('t.log', candumpOf(frames)), { bitrate: '500k', ...options });
+/** 0x700 comes every millisecond, and the bound has it wait for all eight others at once. */
+const CROWDED = framesAt({
+  ...Object.fromEntries(every(1, 8).map((i) => [100 + i, every(100, 10, 10 * i + 0.5)])),
+  700: every(1, 1000),
+});
+
+test('a bound above an inferred deadline leaves its message unchecked, and the bus schedulable', () => {
+  const { schedulable, unchecked, leftOut, messages, lowestBitrate } = analysed(CROWDED);
+  expect([schedulable, unchecked, messages['0x700'].responseUs]).toEqual([true, ['0x700'], 9 * 270]);
+  expect(leftOut[0]).toBe('1 message that may be slower than the deadline inferred from the log: 0x700');
+  expect(lowestBitrate).toBeLessThan(500_000);
+});
+
+test('the same deadline decides once a scenario states it', () => {
+  const file = scratch();
+  file('t.log', candumpOf(CROWDED));
+  const nodes = { a: { messages: [{ name: '0x700', deadline: '1ms' }] } };
+  expect(analyze(file('s.yaml', { import: 't.log', bus: { bitrate: '500k' }, nodes })).schedulable).toBe(false);
+});
+
+test('busy times that never met are no overload, but a bit rate too low for the log is', () => {
+  const inTurn = framesAt(Object.fromEntries(every(1, 4).map((i) => [700 + i, every(1, 1100, 1100 * i)])));
+  expect(analysed(inTurn)).toMatchObject({
+    schedulable: true,
+    utilisation: 1.08,
+    unchecked: expect.arrayContaining(['0x703']),
+  });
+  const slow = analysed(inTurn, { bitrate: '100k' });
+  expect([slow.schedulable, slow.warnings.join()]).toEqual([
+    false,
+    expect.stringContaining('take over 111% of the bus'),
+  ]);
 });
