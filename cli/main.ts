@@ -33,7 +33,7 @@ is.withDaemon(is.withInput(bitslot.command('run')))
   .option('--port <port>', 'let other programs join the bus on this port', is.port)
   .action(action(async () => (await import('./commands/run.js')).run));
 
-is.withInput(bitslot.command('analyze').alias('analyse'))
+is.withSummary(is.withInput(bitslot.command('analyze').alias('analyse')))
   .description('compute worst-case response times')
   .addOption(
     new Option('--method <method>', 'the two older ones are unsafe')
@@ -111,7 +111,7 @@ is.withInput(clusterCommand('up', 'start a cluster that runs in real time until 
   .addOption(liveTimeout())
   .action(action(async () => (await clusterCommands()).up));
 
-is.withInput(clusterCommand('chaos', 'kill, pause and restart nodes on a seeded schedule'), '[file]')
+is.withInput(is.withSummary(clusterCommand('chaos', 'kill, pause and restart nodes on a seeded schedule')), '[file]')
   .addOption(
     new Option('--mode <mode>', 'strike the cluster, or the processes of a run of FILE')
       .choices(['docker', 'processes'])
@@ -123,7 +123,7 @@ is.withInput(clusterCommand('chaos', 'kill, pause and restart nodes on a seeded 
   .addOption(liveTimeout())
   .action(action(async () => (await import('./commands/chaos.js')).chaos));
 
-clusterCommand('status', 'show the results so far')
+is.withSummary(clusterCommand('status', 'show the results so far'))
   .option('--record <file>', 'write a scenario that replays the run so far')
   .option('--json', 'print one JSON object')
   .action(action(async () => (await clusterCommands()).status));

@@ -69,9 +69,13 @@ export function withInput(command: Command, argument = '<file>'): Command {
     .option('--json', 'print one JSON object');
 }
 
+export function withSummary(command: Command): Command {
+  return command.option('--all', 'list every message and node of a large network');
+}
+
 /** The flags of every command that runs a daemon. */
 export function withDaemon(command: Command): Command {
-  return command
+  return withSummary(command)
     .option('--window <slots>', 'most slots in a round; 1 is plain lockstep', wholeNumber(1, LIMITS.windowSlots))
     .option('--critical <message>', "start at this message's critical instant, with long-stuffed payloads")
     .option('--realtime', 'pace bus time to the wall clock')

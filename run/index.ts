@@ -51,7 +51,7 @@ export interface JoinOptions {
   readonly signal?: AbortSignal;
 }
 
-/** Emulates a scenario, DBC, CSV or candump file, or a scenario object. Bad input rejects with an InputError. */
+/** Emulates a scenario file, a database, a sheet, a log or a scenario object. Bad input rejects with an InputError. */
 export async function run(input: string | Scenario, options: RunOptions = {}): Promise<RunResult> {
   checkOptions(options);
   const { mode = 'inline' } = options;

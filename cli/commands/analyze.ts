@@ -14,6 +14,7 @@ import { progressBar } from '../text/progress.js';
 
 export interface AnalyzeFlags extends LoadOptions, AnalysisOptions {
   readonly json?: boolean;
+  readonly all?: boolean;
   /** A file for the scenario with the proposed identifiers. */
   readonly assign?: boolean | string;
   readonly csv?: string;
@@ -36,7 +37,7 @@ export function analyze(file: string, flags: AnalyzeFlags): Promise<number> {
       saveScenario(assignFile, proposal.document, ['With the identifiers that "bitslot analyze --assign" proposed.']);
     warn(analysis.warnings);
     print(flags.json, { ...analysis, proposal: proposal && { ...proposal, document: undefined } }, () =>
-      analysisSummary(analysis, scenario, proposal),
+      analysisSummary(analysis, scenario, proposal, flags.all),
     );
     return analysis.schedulable ? EXIT.ok : EXIT.failed;
   });

@@ -90,7 +90,7 @@ export async function chaos(file: string | undefined, flags: ChaosFlags): Promis
       !event.busWentOn ? 'THE BUS STOPPED' : event.back ? '' : 'DID NOT COME BACK',
     ]);
     return [
-      runSummary(status, scenario),
+      runSummary(status, scenario, flags.all),
       table(['Event', 'Node', '>Out from slot', '>Back from slot', ''], rows),
       survived
         ? `The bus went on through ${plural(events.length, 'event')}, and every node came back.`

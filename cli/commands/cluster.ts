@@ -15,6 +15,7 @@ import { table } from '../text/table.js';
 export interface ClusterFlags {
   readonly name: string;
   readonly json?: boolean;
+  readonly all?: boolean;
   readonly record?: string;
 }
 
@@ -113,7 +114,7 @@ export async function status(flags: ClusterFlags): Promise<number> {
     if (flags.record !== undefined)
       saveRecording(outputs.open(flags.record), scenario.document, await client.recording());
   });
-  print(flags.json, { ...now, urls }, () => `${runSummary(now, scenario)}\n\n${describe(project, urls)}`);
+  print(flags.json, { ...now, urls }, () => `${runSummary(now, scenario, flags.all)}\n\n${describe(project, urls)}`);
   return EXIT.ok;
 }
 

@@ -13,6 +13,7 @@ export interface DaemonFlags
     LoadOptions,
     Pick<RunSettings, 'window' | 'realtime' | 'trace' | 'record' | 'report' | 'socketcand' | 'host' | 'port'> {
   readonly json?: boolean;
+  readonly all?: boolean;
   readonly nodeTimeout?: number;
 }
 
@@ -37,7 +38,7 @@ export function settingsFrom(flags: DaemonFlags, { scenario }: Loaded): Omit<Run
     log,
     onResult(result) {
       warn(result.warnings.slice(scenario.warnings.length));
-      print(flags.json, result, () => runSummary(result, scenario));
+      print(flags.json, result, () => runSummary(result, scenario, flags.all));
     },
   };
 }

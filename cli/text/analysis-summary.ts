@@ -20,6 +20,7 @@ import {
   taskCells,
 } from '../../run/wording/analysis-wording.js';
 import { assumptionText, busText, percent } from '../../run/wording/phrases.js';
+import { ROWS, shortlistNote, weightiest } from './shortlist.js';
 import { table } from './table.js';
 
 function verdictLine(analysis: Analysis, scenario: CanScenario): string {
@@ -39,13 +40,16 @@ function bitrateLine(analysis: Analysis, lowestBitrate: number | null, scenario:
 }
 
 /** A line for each explanation, so that a fault of the whole network is told once. */
-function missLines(misses: readonly [string, MessageAnalysis][]): string {
+function missLines(misses: readonly [string, MessageAnalysis][], mostLines: number): string {
   const names = new Map<string, string[]>();
   for (const [name, message] of misses) {
     const why = explainMiss(message);
     names.set(why, [...(names.get(why) ?? []), name]);
   }
-  return [...names].map(([why, some]) => `${listNames(some)}: ${why}`).join('\n');
+  return [...names]
+    .slice(0, mostLines)
+    .map(([why, some]) => `${listNames(some)}: ${why}`)
+    .join('\n');
 }
 
 function proposalText(proposal: Proposal, analysis: Analysis): string {
@@ -55,10 +59,22 @@ function proposalText(proposal: Proposal, analysis: Analysis): string {
   return `These identifiers make the set schedulable:\n\n${table(['Message', 'Now', 'Proposed'], rows)}`;
 }
 
-export function analysisSummary(analysis: Analysis, scenario: CanScenario, proposal?: Proposal): string {
+const SHORT_EXPLANATIONS = 3;
+
+/** The share of its deadline that a message may take. Those without a deadline come last, the slowest first. */
+function tightness([, { responseUs, deadlineUs }]: [string, MessageAnalysis]): number {
+  return deadlineUs === null ? -1 / (responseUs ?? Infinity) : (responseUs ?? Infinity) / deadlineUs;
+}
+
+/** Of a large network it gives only the tightest messages and tasks, unless `all` are wanted. */
+export function analysisSummary(analysis: Analysis, scenario: CanScenario, proposal?: Proposal, all = false): string {
+  const [messages, allTasks] = [byPriority(analysis), Object.entries(analysis.tasks)];
+  const short = !all && messages.length + allTasks.length > ROWS.whole;
+  const shown = short ? weightiest(messages, tightness) : messages;
+  const shownTasks = short ? weightiest(allTasks, ([, t]) => (t.responseUs ?? Infinity) / t.deadlineUs, 5) : allTasks;
   const { utilisation, lowestBitrate, leftOut } = analysis;
   const unchecked = new Set(analysis.unchecked);
-  const rows = byPriority(analysis).map(([name, m]) => [
+  const rows = shown.map(([name, m]) => [
     ...[
       name,
       `0x${idToHex(m)}`,
@@ -72,17 +88,14 @@ export function analysisSummary(analysis: Analysis, scenario: CanScenario, propo
     ],
     !m.schedulable ? 'MAY MISS' : unchecked.has(name) ? 'not checked' : '',
   ]);
-  const tasks = Object.entries(analysis.tasks).map(([name, t]) => [
-    ...taskCells(name, t),
-    t.schedulable ? '' : 'MAY MISS',
-  ]);
+  const tasks = shownTasks.map(([name, t]) => [...taskCells(name, t), t.schedulable ? '' : 'MAY MISS']);
   const misses = missesOf(analysis, scenario);
   const lines = [
     verdictLine(analysis, scenario),
     ...leftOut.map((phrase) => `  Left out: ${phrase}`),
     `Utilisation ${percent(utilisation)} with worst-case stuffing`,
     ...(lowestBitrate === undefined ? [] : [bitrateLine(analysis, lowestBitrate, scenario)]),
-    ...(lowestBitrate === undefined && hasDeadlines(scenario) && rows.length > MOST_MESSAGES_WITH_MARGINS
+    ...(lowestBitrate === undefined && hasDeadlines(scenario) && messages.length > MOST_MESSAGES_WITH_MARGINS
       ? ['--margins adds the errors absorbed and the lowest bit rate']
       : []),
     ...(misses.length > 0 && proposal === undefined ? ['--assign looks for identifiers that work'] : []),
@@ -99,10 +112,19 @@ export function analysisSummary(analysis: Analysis, scenario: CanScenario, propo
     '>Spare errors',
     '',
   ];
+  const more = (some: unknown[], whole: unknown[], noun: string, missed: number) =>
+    some.length === whole.length
+      ? ''
+      : `\n${shortlistNote(some.length, 'tightest', whole.length, noun, missed > 0 ? [`${missed} may miss`] : [])}`;
+  const taskTable = table(['Task', 'Node', '>Jitter us', '>End to end us', '>Deadline us', ''], tasks);
+  const lateTasks = allTasks.filter(([, { schedulable }]) => !schedulable).length;
+  const explained = short
+    ? missLines(weightiest(misses, tightness, Infinity), SHORT_EXPLANATIONS)
+    : missLines(misses, Infinity);
   return [
-    table(headings, rows),
-    ...(tasks.length > 0 ? [table(['Task', 'Node', '>Jitter us', '>End to end us', '>Deadline us', ''], tasks)] : []),
-    ...(misses.length > 0 ? [missLines(misses)] : []),
+    table(headings, rows) + more(shown, messages, 'message', misses.length),
+    ...(tasks.length > 0 ? [taskTable + more(shownTasks, allTasks, 'task', lateTasks)] : []),
+    ...(misses.length > 0 ? [explained] : []),
     ...(proposal ? [proposalText(proposal, analysis)] : []),
     lines.join('\n'),
   ].join('\n\n');

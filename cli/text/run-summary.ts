@@ -1,6 +1,6 @@
 import { threwText } from '../../busd/checks/programs.js';
 import { protocolOf } from '../../busd/protocols.js';
-import type { RunResult } from '../../busd/results/results.js';
+import type { MessageResult, NodeResult, RunResult } from '../../busd/results/results.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { formatUs, plural } from '../../core/units.js';
 import { assumptionText, busText, percent } from '../../run/wording/phrases.js';
@@ -12,6 +12,7 @@ import {
   nodeCells,
   storyLines,
 } from '../../run/wording/run-wording.js';
+import { ROWS, shortlistNote, weightiest } from './shortlist.js';
 import { table } from './table.js';
 
 function indent(text: string): string {
@@ -39,14 +40,43 @@ function socketcandLine({ gateway: counts }: RunResult): string | undefined {
   return `socketcand: ${plural(clients, 'client')} sent ${plural(fromClients, 'frame')} and got ${toClients}; ${lost.join(', ')}`;
 }
 
-function nodeTable({ nodes }: RunResult): string {
-  const rows = Object.entries(nodes).map(([name, node]) => nodeCells(name, node));
-  return table(['Node', 'State', '>TEC', '>REC', '>Sent', '>Received', '>Delivered', ''], rows);
+const isTroubled = (name: string, node: NodeResult) =>
+  node.state !== 'error-active' || node.tec + node.rec > 0 || nodeCells(name, node).at(-1) !== '';
+
+function nodeTable({ nodes }: RunResult, short: boolean): string {
+  const all = Object.entries(nodes);
+  const troubled = all.filter(([name, node]) => isTroubled(name, node));
+  if (short && troubled.length === 0) return `All ${all.length} nodes are error-active, with their counters at 0.`;
+  const worst = () =>
+    weightiest(troubled, ([, node]) => (node.state === 'error-active' ? node.tec + node.rec : Infinity), 5);
+  const rows = (short ? worst() : all).map(([name, node]) => nodeCells(name, node));
+  const text = table(['Node', 'State', '>TEC', '>REC', '>Sent', '>Received', '>Delivered', ''], rows);
+  if (rows.length === all.length) return text;
+  const healthy = `${all.length - troubled.length} are error-active, with their counters at 0`;
+  return `${text}\n${shortlistNote(rows.length, 'worst off', all.length, 'node', [healthy])}`;
 }
 
-function messageTable({ messages }: RunResult, scenario: Scenario): string | undefined {
+/** Misses come first, then the share of its deadline that a message took, and then the slowest without one. */
+function tightness({ deadlineMisses, dropped, maxResponseUs, deadlineUs }: MessageResult): number {
+  if (deadlineMisses + dropped > 0) return 1 + deadlineMisses + dropped;
+  return deadlineUs === null ? -1 / (maxResponseUs ?? 0) : (maxResponseUs ?? 0) / deadlineUs;
+}
+
+function shortlistOf(all: readonly [string, MessageResult][]): { shown: [string, MessageResult][]; note: string } {
+  const active = all.filter(([, { sent, dropped, deadlineMisses }]) => sent + dropped + deadlineMisses > 0);
+  const shown = weightiest(active, ([, message]) => tightness(message));
+  const missed = all.filter(([, { deadlineMisses }]) => deadlineMisses > 0).length;
+  const unsent = all.filter(([, { sent }]) => sent === 0).length;
+  const rest = [missed > 0 ? `${missed} missed a deadline` : [], unsent > 0 ? `${unsent} never sent` : []].flat();
+  return { shown, note: `\n${shortlistNote(shown.length, 'tightest', all.length, 'message', rest)}` };
+}
+
+function messageTable({ messages }: RunResult, scenario: Scenario, short: boolean): string | undefined {
+  const all = Object.entries(messages);
+  if (all.length === 0) return undefined;
+  const { shown, note: more } = short && all.length > ROWS.kept ? shortlistOf(all) : { shown: all, note: '' };
   const ids = idTexts(scenario);
-  const rows = Object.entries(messages).map(([name, message]) => [
+  const rows = shown.map(([name, message]) => [
     name,
     ids.get(name),
     message.sender,
@@ -58,7 +88,6 @@ function messageTable({ messages }: RunResult, scenario: Scenario): string | und
     message.deadlineUs,
     message.deadlineMisses,
   ]);
-  if (rows.length === 0) return undefined;
   const headings = [
     'Message',
     'Id',
@@ -75,7 +104,7 @@ function messageTable({ messages }: RunResult, scenario: Scenario): string | und
     ({ maxResponseUs, boundUs }) => (maxResponseUs ?? 0) > (boundUs ?? Infinity),
   );
   const note = `\nAbove the bound: ${plural(above.length, 'message')}. Bounds assume ${assumptionText(scenario)}, and nodes that have integrated.`;
-  return table(headings, rows) + (above.length > 0 ? note : '');
+  return table(headings, rows) + more + (above.length > 0 ? note : '');
 }
 
 function causeTable({ inaccessibility: { byCause } }: RunResult): string | undefined {
@@ -115,10 +144,12 @@ function verdicts(result: RunResult, scenario: Scenario): string {
   return [...checks, ...properties, verdictLine(result, scenario) ?? []].flat().join('\n');
 }
 
-export function runSummary(result: RunResult, scenario: Scenario): string {
+/** Of a large network it gives only the tightest messages and the nodes in trouble, unless `all` are wanted. */
+export function runSummary(result: RunResult, scenario: Scenario, all = false): string {
+  const short = !all && scenario.messages.length + scenario.nodes.length > ROWS.whole;
   const parts = [
-    messageTable(result, scenario),
-    nodeTable(result),
+    messageTable(result, scenario, short),
+    nodeTable(result, short),
     causeTable(result),
     programOutput(result),
     socketcandLine(result),
