@@ -1,18 +1,10 @@
 // Networks that react, each run in turn by this build and by the release that the goals are set against.
-import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import { parse } from 'yaml';
-import { bitslot, example, MAIN, round, scratchFile, shared, speedOf } from './tools.js';
+import { bitslot, example, RELEASE, releaseMain, round, scratchFile, shared, speedOf } from './tools.js';
 
-const RELEASE = 'f5e087a';
 /** This build runs each case this often, around the release's one run, and the median counts. */
 const RUNS = 3;
-
-function releaseMain() {
-  const folder = execFileSync(shared('tools/release'), [RELEASE], { cwd: dirname(MAIN), encoding: 'utf8' });
-  return join(folder.trim(), 'dist/cli/main.js');
-}
 
 const readCase = (path) => parse(readFileSync(shared(`cases/${path}`), 'utf8'));
 

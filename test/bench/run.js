@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { COMMANDS } from './commands.js';
 import { EMULATION } from './emulation.js';
+import { LOGS } from './logs.js';
 import { BESIDE_RELEASE } from './release.js';
 
 /** On Linux, the processor time so far that this machine has wanted, and the part that its host gave to others. */
@@ -14,7 +15,7 @@ function cycles() {
 
 const word = process.argv[2] ?? '';
 console.log(`${cpus().length} cores, ${cpus()[0].model}, Node ${process.version}\n`);
-for (const [name, measure] of Object.entries({ ...EMULATION, ...BESIDE_RELEASE, ...COMMANDS })) {
+for (const [name, measure] of Object.entries({ ...EMULATION, ...BESIDE_RELEASE, ...COMMANDS, ...LOGS })) {
   if (!name.includes(word)) continue;
   const [before, lines, after] = [cycles(), await measure(), cycles()];
   const stolen = Math.round((100 * (after.stolen - before.stolen)) / (after.wanted - before.wanted));

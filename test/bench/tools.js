@@ -1,12 +1,21 @@
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 export const example = (name) => fileURLToPath(new URL(`../../examples/${name}`, import.meta.url));
 export const shared = (path) => fileURLToPath(new URL(`../../../shared/${path}`, import.meta.url));
+
+export const RELEASE = 'f5e087a';
+
+/** The release's command, built if need be. Undefined without ../shared. */
+export function releaseMain() {
+  if (!existsSync(shared('tools/release'))) return undefined;
+  const built = execFileSync(shared('tools/release'), [RELEASE], { cwd: dirname(MAIN), encoding: 'utf8' });
+  return join(built.trim(), 'dist/cli/main.js');
+}
 
 const folder = mkdtempSync(join(tmpdir(), 'bitslot-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
