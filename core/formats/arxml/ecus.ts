@@ -77,11 +77,11 @@ export class Ecus {
     return [];
   }
 
-  /** Whether its CAN FD frames switch the bit rate. Undefined if the file does not say. */
-  switchesBitRate(ecu: XmlElement): boolean | undefined {
+  /** Whether its CAN FD frames switch the bit rate. They do unless the file says otherwise. */
+  switchesBitRate(ecu: XmlElement): boolean {
     const controller = this.model.target(this.connectors.get(ecu)?.child('COMM-CONTROLLER-REF'));
-    const settings = (controller ?? ecu).all('TX-BIT-RATE-SWITCH');
-    return settings.length === 0 ? undefined : settings.every(isTrue);
+    const controllers = controller ? [controller] : ecu.children.filter(({ tag }) => tag === 'COMM-CONTROLLERS');
+    return controllers.flatMap((each) => each.all('TX-BIT-RATE-SWITCH')).every(isTrue);
   }
 
   private atPorts(triggering: XmlElement, tag: string): Party[] {

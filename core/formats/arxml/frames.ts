@@ -66,7 +66,7 @@ export class Frames {
       lastId: numberOf(first.child('IDENTIFIER')) === undefined ? numberOf(first.all('UPPER-CAN-ID')[0]) : undefined,
       extended: isExtended(first),
       fd,
-      brs: senders.every((ecu) => this.ecus.switchesBitRate(ecu) !== false),
+      brs: senders.every((ecu) => this.ecus.switchesBitRate(ecu)),
       bytes: lengths.size === 0 ? (fd ? 64 : 8) : [...lengths].reduce((most, bytes) => Math.max(most, bytes)),
       senders: senders.map(nameOf),
       flaw: first.child('CAN-XL-FRAME-TRIGGERING-PROPS') && 'CAN XL is not emulated',
