@@ -9,6 +9,8 @@ import { chooseChannel } from './channels.js';
 import { MessageSet } from './message-set.js';
 
 const EXTENDED_FLAG = 2 ** 31;
+/** A DBC file's home for signals that are in no frame. Converters write it out as if it were one. */
+const NO_MESSAGE = /VECTOR__INDEPENDENT_SIG_MSG$/;
 
 export const CUT_SHORT = 'the file is cut short, so whatever followed is left out';
 export const UNLIMITED_EVENTS =
@@ -112,7 +114,7 @@ function addBus(set: MessageSet, bus: DatabaseBus): void {
   const taken = new Set<string>();
   const used = new Set(bus.messages.flatMap(({ id, lastId, extended }) => (lastId ? [] : keyOf(id, extended))));
   for (const node of bus.nodes.filter(isName)) set.addNode(node);
-  for (const message of bus.messages) {
+  for (const message of bus.messages.filter(({ name }) => !NO_MESSAGE.test(name))) {
     const note = (text: string) => void (noted.get(text)?.push(message) ?? noted.set(text, [message]));
     const flaw = flawOf(message, bus);
     if (flaw !== undefined) {

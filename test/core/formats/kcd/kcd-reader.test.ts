@@ -45,6 +45,11 @@ test("each bus has its own nodes and bit rate, and the schema's default is menti
   expect(read(text, { channel: 'Y' })).toMatchObject({ bus: { bitrate: 83_333 }, nodes: ['B', 'stand-in'] });
 });
 
+test("what a converter makes of a DBC file's loose signals is no message", () => {
+  const text = busWith('id="0x0" interval="10"').replace('"M"', '"VECTOR__INDEPENDENT_SIG_MSG"');
+  expect(Object.keys(read(text).messages)).toEqual(['Other']);
+});
+
 test('namesakes on one line all stay', () => {
   const { messages } = read(
     kcd(`<Bus name="B">${[1, 2, 3].map((id) => `<Message id="${id}" name="M"/>`).join('')}</Bus>`),
