@@ -6,7 +6,7 @@ import { LIMITS } from '../../../core/limits.js';
 import { Random } from '../../../core/random.js';
 import { load } from '../../../run/input/load.js';
 import * as x from '../../support/databases.js';
-import { seedCount } from '../../support/effort.js';
+import { longTest, seedCount } from '../../support/effort.js';
 import { scratch } from '../../support/harness.js';
 import { mutate } from '../../support/mutate.js';
 
@@ -93,6 +93,10 @@ test.each([
   ['a wrong end tag', '\n<a></b>', /a.arxml:2: this is not valid XML/],
 ])('a file is refused for %s', (_, text, problem) => {
   expect(() => x.readArxmlText(`<AUTOSAR>${text}`)).toThrow(problem);
+});
+
+longTest('a file is refused once too much of it must be kept', () => {
+  expect(() => x.readArxmlText(`<AUTOSAR>${'<a/>'.repeat(LIMITS.xmlKeptElements)}`)).toThrow('over 3,000,000 elements');
 });
 
 test('a file above the limit is refused from its size', () => {
