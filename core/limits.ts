@@ -14,7 +14,7 @@ export const LIMITS = {
   xmlTokenLength: 4 * 2 ** 20,
   /** An ARXML or KCD file, which is read as a stream. */
   xmlDatabaseBytes: 2048 * 2 ** 20,
-  /** Of such a file, the elements that bear on timing and so are kept, at about 170 bytes each. */
+  /** Of such a file, the elements that bear on timing and so are kept, at 150 to 400 bytes each. */
   xmlKeptElements: 3_000_000,
   nodes: 256,
   messages: 10_000,

@@ -5,6 +5,8 @@ import { readXml } from './xml.js';
 
 /** Above any path or number. Longer text is prose, and is not kept whole. */
 const MOST_TEXT = 4096;
+/** V8 copies a part of a string that is shorter than this. */
+const SHORTEST_SLICE = 13;
 const NO_CHILDREN: readonly XmlElement[] = [];
 
 export class XmlElement {
@@ -48,7 +50,7 @@ export interface Selection {
 }
 
 /** V8 keeps the whole of a string alive for the sake of any slice of it, which here would be the whole file. */
-const detached = (text: string) => JSON.parse(JSON.stringify(text)) as string;
+const detached = (text: string) => (text.length < SHORTEST_SLICE ? text : (JSON.parse(JSON.stringify(text)) as string));
 
 /**
  * The selected part of an XML file, under an element that stands for the file itself. Memory grows only with that part.
@@ -65,8 +67,9 @@ export function readXmlTree(file: InputFile, selection: Selection, encoding?: st
       const problem = `over ${LIMITS.xmlKeptElements.toLocaleString('en-US')} elements describe its buses`;
       throw new InputError(`${file.name}:${line}`, problem, 'Export one bus at a time.');
     }
-    const tag = tags.get(name) ?? detached(name);
-    tags.set(tag, tag);
+    const known = tags.get(name);
+    const tag = known ?? detached(name);
+    if (known === undefined) tags.set(tag, tag);
     let attributes: Map<string, string> | undefined;
     for (const key of selection.attributes)
       if (given[key] !== undefined) (attributes ??= new Map()).set(key, detached(given[key].trim()));
@@ -78,6 +81,8 @@ export function readXmlTree(file: InputFile, selection: Selection, encoding?: st
   function close(): void {
     if (skippedDepth > 0) return void skippedDepth--;
     if (current.children.length === 0) current.text = detached(text.slice(0, MOST_TEXT).trimEnd());
+    // An array that grew by `push` has room for 16 more, which would double the size of the tree.
+    else if (current.children.length > 1) current.children = current.children.slice();
     current.isWhole = true;
     current = current.parent ?? top;
   }

@@ -56,6 +56,7 @@ export class Model {
     return this.elements.filter(({ tag }) => tags.includes(tag));
   }
 
+  /** Of a package or a cluster. */
   pathOf(element: XmlElement): string {
     return this.paths.get(element) ?? '';
   }
@@ -79,7 +80,7 @@ export class Model {
   private index(element: XmlElement, above: string, repeats: [XmlElement, XmlElement][]): typeof repeats {
     const name = nameOf(element);
     const path = name === '' ? above : `${above}/${name}`;
-    if (name !== '') this.paths.set(element, path);
+    if (element.tag === 'AR-PACKAGE' || element.tag.endsWith('-CLUSTER')) this.paths.set(element, path);
     if (element.tag === 'REFERENCE-BASE') this.addBase(element, path);
     if (name !== '' && element.tag !== 'AR-PACKAGE') {
       const first = this.byPath.get(path);
