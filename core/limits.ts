@@ -12,6 +12,10 @@ export const LIMITS = {
   xmlAttributes: 256,
   nodes: 256,
   messages: 10_000,
+  /** A CAN XL frame of 2,048 bytes takes about 6 KiB as text. */
+  logLineBytes: 64 * 2 ** 10,
+  /** Unpacked. Vector's tools write containers of 128 KiB, and some loggers of a few MiB. */
+  blfContainerBytes: 64 * 2 ** 20,
   loggedFrames: 1_000_000,
   faults: 100_000,
   nameLength: 128,

@@ -67,7 +67,7 @@ test('what is left out of a log is said', () => {
       warning.replace(/.*a\.log/, ''),
     ),
   ).toEqual([
-    ':4: skipped. "1" is not pairs of hex digits.',
+    ':4: skipped. "1" is not pairs of hex digits. The file is cut short here.',
     ': read channel can0 (1 frame), and left out can1 (1 frame); --channel picks another',
     ': left out 1 error frame',
   ]);
