@@ -1,0 +1,72 @@
+import type { InputFile } from '../../../input-file.js';
+import { code } from '../text/digits.js';
+import type { Line } from '../text/line.js';
+import { linesOf } from '../text/lines.js';
+import { type Heading, headingOf, type Role } from './headings.js';
+
+const DELIMITERS = [...',;\t|'].map(code);
+const MOST_LINES_BEFORE_HEADINGS = 60;
+const SAMPLED_ROWS = 2000;
+const HASH = code('#');
+/** Time, identifier, length and a byte in each column after, as the public data sets of attacks have it. */
+const BARE_ROW = /^\d+\.\d+,(0x)?[\da-f]{3,8},[1-8](,[\da-f]{2})+(,\w*)?$/i;
+const BARE_HEADINGS = ['time', 'id', 'dlc', 'data'];
+
+export const cellsOf = (line: Line) => Array.from({ length: line.fieldCount }, (_, field) => line.text(field));
+
+/** The headings of a CSV file that may be a log, and its first rows, by which its spelling is judged. */
+export class Table {
+  readonly rows: string[][] = [];
+
+  constructor(
+    readonly delimiter: number,
+    /** The line that has them, or the one before the first row if the file has none. */
+    readonly headingLine: number,
+    readonly headings: readonly Heading[],
+  ) {}
+
+  all(...roles: Role[]): Heading[] {
+    return roles.flatMap((wanted) => this.headings.filter(({ role }) => role === wanted));
+  }
+
+  first(...roles: Role[]): Heading | undefined {
+    return this.all(...roles)[0];
+  }
+
+  /** Those of a column that are not empty. */
+  cells({ field }: Pick<Heading, 'field'>): string[] {
+    return this.rows.flatMap((row) => row[field] || []);
+  }
+}
+
+function tableHeadedBy(line: Line): Table | undefined {
+  for (const delimiter of DELIMITERS) {
+    line.splitAt(delimiter);
+    if (line.fieldCount < 3) continue;
+    const table = new Table(delimiter, line.number, cellsOf(line).map(headingOf));
+    if (table.first('stamp', 'time', 'gap') && table.first('id') && table.first('data', 'byte', 'dlc', 'length'))
+      return table;
+  }
+  return undefined;
+}
+
+/** Undefined unless there are columns for a time, an identifier, and data or its length. */
+export function findTable(file: InputFile): Table | undefined {
+  let table: Table | undefined;
+  let count = 0;
+  for (const line of linesOf(file)) {
+    if (count++ === 0 && BARE_ROW.test(line.wholeText))
+      table = new Table(DELIMITERS[0], line.number - 1, BARE_HEADINGS.map(headingOf));
+    if (table === undefined) {
+      table = tableHeadedBy(line);
+      if (table === undefined && count > MOST_LINES_BEFORE_HEADINGS) break;
+    } else if (line.bytes[line.start] !== HASH && !(line.unended && table.rows.length > 2)) {
+      line.splitAt(table.delimiter);
+      const cells = cellsOf(line);
+      const { field } = table.all('stamp', 'time', 'gap')[0];
+      if (/\d/.test(cells[field] ?? '')) table.rows.push(cells);
+      if (count > SAMPLED_ROWS) break;
+    }
+  }
+  return table;
+}
