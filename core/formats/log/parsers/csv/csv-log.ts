@@ -16,6 +16,7 @@ import { cellsOf, findTable, type Table } from './table.js';
 import { timeColumn, type TimeReader, timeReader } from './times.js';
 
 const [HASH, X, H] = [...'#xh'].map(code);
+const TOO_FEW_CELLS = 'Cells are missing at its end.';
 /** SocketCAN and MDF keep these in the identifier. */
 const ID_FLAGS = { extended: 2 ** 31, error: 2 ** 29 };
 
@@ -68,14 +69,26 @@ class CsvLog implements Grammar {
     const { stamp, fields, time } = this;
     if (line.number <= this.table.headingLine || line.bytes[line.start] === HASH) return undefined;
     line.splitAt(this.table.delimiter);
+    if (line.unended) this.checkWhole(line);
     if (!this.readTime(stamp, line.bytes, line.from(time.field), line.to(time.field))) return this.readRemark(line);
     // Most of these files print a float, whose digits after the microsecond are noise.
     stamp.nanoseconds = 1000 * Math.round(stamp.nanoseconds / 1000);
-    if (line.fieldCount <= fields.channel) throw new Unreadable('It has too few cells.');
+    if (line.fieldCount <= fields.channel) throw new Unreadable(TOO_FEW_CELLS);
     const channel = fields.channel < 0 ? ONLY_CHANNEL : line.name(fields.channel);
     const kind = this.kinds.of(line);
     if (kind & REQUEST) return undefined;
     return recordOf(line, channel, stamp, kind & ERROR ? undefined : this.frameOf(line, kind));
+  }
+
+  /** Throws an Unreadable if a cell that matters is missing at the row's end, or is shorter than any above it. */
+  private checkWhole(line: Line): void {
+    const { headings, rows } = this.table;
+    for (const { field, role } of headings.slice(line.fieldCount - 1)) {
+      if (role === undefined || role === 'data' || role === 'byte' || rows.length === 0) continue;
+      if (rows.every((cells) => (cells[field] ?? '').length > line.width(field))) throw new Unreadable(TOO_FEW_CELLS);
+    }
+    if (this.openEnded && line.fieldCount <= this.table.all('data', 'byte')[0].field)
+      throw new Unreadable(TOO_FEW_CELLS);
   }
 
   /** A row without a time may be empty, or repeat the headings where the logger started again. */
@@ -111,11 +124,7 @@ class CsvLog implements Grammar {
   /** A column headed DLC holds the code in some logs, and the length in others. The bytes that are `present` tell. */
   private dlcOf(line: Line, kind: number, present: number | undefined): number {
     const { fields } = this;
-    if (this.openEnded) {
-      if (line.fieldCount <= (this.table.first('data', 'byte')?.field ?? 0) && line.unended)
-        throw new Unreadable('It has too few cells.');
-      return dlcHolding(present ?? 0);
-    }
+    if (this.openEnded) return dlcHolding(present ?? 0);
     const dlc = line.integer(fields.dlc, line.width(fields.dlc) === 1 ? 16 : 10);
     const length = line.integer(fields.length, 10);
     if (length > 8 || (length >= 0 && dlc <= 8 && !(kind & REMOTE && dlc >= 0))) return FD_LENGTHS.indexOf(length);

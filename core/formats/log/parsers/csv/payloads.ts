@@ -20,6 +20,9 @@ const SEPARATES = Uint8Array.from({ length: 256 }, (_, byte) => Number(isBlank(b
 const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
 const SEXTETS = Int8Array.from({ length: 256 }, (_, byte) => BASE64.indexOf(String.fromCharCode(byte)));
 
+/** Where every byte has two digits, a single one at the end of the file is half of one. */
+const isPadded = (numbers: readonly string[]) => numbers.every((text) => text.length > 1);
+
 const inBase64 =
   (field: number): PayloadReader =>
   (line, into) => {
@@ -36,7 +39,7 @@ const inBase64 =
 
 /** "11 22", "1122", "0x11 0x22" or "[17, 34]". */
 const inOneField =
-  (field: number, radix: Radix, spaced: boolean): PayloadReader =>
+  (field: number, radix: Radix, padded: boolean): PayloadReader =>
   (line, into) => {
     const { bytes } = line;
     let count = 0;
@@ -46,7 +49,7 @@ const inOneField =
       if (at === from) continue;
       const marked = at - from > 2 && lowerCase(bytes[from + 1]) === X;
       if (marked) from += 2;
-      if ((radix === 10 && !marked) || (at - from === 1 && spaced)) {
+      if ((radix === 10 && !marked) || (at - from === 1 && !padded)) {
         const byte = markedNumberIn(bytes, from, at, marked ? 16 : radix);
         if (byte < 0 || byte > 0xff) throw new Unreadable(NOT_BYTES);
         into[count++] = byte;
@@ -93,8 +96,7 @@ export function payloadsOf(table: Table, dialect: Dialect | undefined): Payloads
   if (fields.length > 0) {
     const cells = fields.flatMap((field) => table.cells({ field }));
     const radix = statedRadix(table.first('byte', 'data')) ?? known ?? radixOfBytes(cells);
-    const padded = cells.every((cell) => cell.length > 1);
-    return { radix, read: inFields(fields, radix ?? 16, padded) };
+    return { radix, read: inFields(fields, radix ?? 16, isPadded(cells)) };
   }
   const column = table.all('data').at(-1);
   if (column === undefined) return undefined;
@@ -103,5 +105,5 @@ export function payloadsOf(table: Table, dialect: Dialect | undefined): Payloads
   const spaced = rows.some((numbers) => numbers.length > 1);
   const listed = table.cells(column).some((cell) => cell.startsWith('['));
   const radix = statedRadix(column) ?? (spaced || listed ? (listed && known) || radixOfBytes(rows.flat()) : 16);
-  return { radix, read: inOneField(column.field, radix ?? 16, spaced || listed) };
+  return { radix, read: inOneField(column.field, radix ?? 16, isPadded(rows.flat())) };
 }

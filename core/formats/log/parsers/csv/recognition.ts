@@ -18,13 +18,17 @@ function holdsFrames(table: Table): boolean {
   const goesUp = rises > 0 && falls <= MOST_FALLING_SHARE * steps.length;
   const repeats = repeatGaps(table, times).length;
   const recurs = repeats >= 3 && repeats >= times.length / 2;
-  if (table.first('design')) return goesUp && recurs;
-  if (column.role !== 'time' || table.first('stamp')) return true;
-  if (times[0] > 1e9 || table.cells(column).some((cell) => /\d:\d\d:\d/.test(cell))) return true;
-  const leads = column.field < table.all('id')[0].field && table.first('data', 'byte') && !table.first('name');
-  if (recurs && goesUp) return true;
+  if (goesUp && recurs) return true;
+  if (table.first('design')) return false;
+  const stamped = column.role === 'stamp' || times[0] > 1e9 || /\d:\d\d:\d/.test(table.cells(column)[0] ?? '');
+  if (table.first('name')) return stamped && repeats > 0;
+  const hasData = table.first('data', 'byte') !== undefined;
+  if (stamped) return hasData || repeats > 0;
+  const [id] = table.all('id');
+  if (!hasData || column.field > id.field) return false;
+  if (column.role === 'gap') return 2 * new Set(table.cells(id)).size <= times.length;
   // No period is zero.
-  return Boolean(leads) && (times[0] === 0 || (goesUp && repeats > 0));
+  return times[0] === 0 || (goesUp && repeats > 0);
 }
 
 export function isCsvLog({ bytes, text }: Head): boolean {

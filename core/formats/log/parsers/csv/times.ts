@@ -89,11 +89,13 @@ const median = (values: readonly number[]) => values.toSorted((a, b) => a - b)[v
 /** How long after the last row with its identifier each row comes, for those that have a time of their own. */
 export function repeatGaps(table: Table, times: readonly number[]): number[] {
   const { field } = table.all('id')[0];
+  const channel = table.first('channel')?.field ?? -1;
   const last = new Map<string, number>();
-  return table.rows.flatMap(({ [field]: id }, row) => {
-    const gap = times[row] - (last.get(id) ?? NaN);
-    last.set(id, times[row]);
-    return id && gap > 0 ? [gap] : [];
+  return table.rows.flatMap((cells, row) => {
+    const message = `${cells[channel]} ${cells[field]}`;
+    const gap = times[row] - (last.get(message) ?? NaN);
+    last.set(message, times[row]);
+    return cells[field] && gap > 0 ? [gap] : [];
   });
 }
 

@@ -10,10 +10,9 @@ const [A, Z] = [code('a'), code('z')];
 function* asUtf8(file: InputFile): Generator<Uint8Array> {
   const head = firstBytes(file, 256);
   // Zeros that pad a short file are no sign of UTF-16.
-  const first = head.findIndex((byte) => byte !== NUL);
-  const order = first < 2 ? utf16Order(head.subarray(0, head.findLastIndex((byte) => byte !== NUL) + 1)) : undefined;
-  const padded = head.some((byte, i) => i < 64 && (byte | head[i + 1] | head[i + 2]) === NUL && head[0] < 0xfe);
-  if (order === undefined || padded) return yield* file.pieces();
+  const padding = head.findIndex((byte, i) => byte === NUL && head[i + 1] === NUL && head[i + 2] === NUL);
+  const order = utf16Order(padding < 0 ? head : head.subarray(0, padding));
+  if (order === undefined) return yield* file.pieces();
   const [decoder, encoder] = [new TextDecoder(order), new TextEncoder()];
   for (const piece of file.pieces()) yield encoder.encode(decoder.decode(piece, { stream: true }));
 }
