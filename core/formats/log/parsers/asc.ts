@@ -42,7 +42,8 @@ class Asc implements Grammar {
   private radix: Radix = 16;
   private gaps = false;
   private stampsRise: boolean | undefined = undefined;
-  private inHeader = true;
+  /** Between the base and the first event, tools write what they like. */
+  private inHeader = false;
   private inBlock = false;
   private hadFlags = false;
 
@@ -78,6 +79,7 @@ class Asc implements Grammar {
   private readHeader({ wholeText }: Line): undefined {
     const base = BASE_LINE.exec(wholeText.toLowerCase());
     if (base) {
+      this.inHeader = true;
       this.radix = base[1] === 'hex' ? 16 : 10;
       this.gaps = base[2] === 'relative' && !this.holdsTimes();
     } else if (/^(begin|end)\w*\s+trigger/i.test(wholeText)) this.inBlock = /^b/i.test(wholeText);

@@ -16,7 +16,8 @@ function gatherDigits(bytes: Uint8Array, from: number, to: number): number {
   let count = 0;
   for (let at = from; at < to; at++) {
     const byte = bytes[at];
-    if (DIGITS[byte] < 16) digits[count++] = DIGITS[byte];
+    const digit = DIGITS[byte];
+    if (digit < 16) digits[count++] = digit;
     else if (!isBlank(byte) && byte !== DOT && byte !== COLON && byte !== BACKTICK) return -1;
   }
   return count;

@@ -102,7 +102,7 @@ class Trc implements Grammar {
     if (!(kind & FD) && given > 8 && bytes > 8)
       throw new Unreadable('It is a long message that the tracer put together, and no single frame.');
     // Some tools write the length of a CAN FD frame where its DLC belongs.
-    const isLength = kind & FD && (dlc < 0 || given === bytes);
+    const isLength = kind & FD && (dlc < 0 || (given === bytes && !line.unended));
     return frameInFields(line, data, 16, line.integer(id, 16), kind, isLength ? dlcHolding(given) : given);
   }
 }

@@ -34,6 +34,7 @@ class CsvLog implements Grammar {
   /** Identifiers have 8 digits only if they are extended. */
   private readonly widthMarksExtended: boolean;
   private readonly saysBitRateSwitch: boolean;
+  private readonly byteColumns: number;
   /** -1 for a column that is not there. */
   private readonly fields: { id: number; channel: number; dlc: number; length: number };
 
@@ -61,7 +62,9 @@ class CsvLog implements Grammar {
       dialect?.types === 'kvaser' ||
       table.first('brs') !== undefined ||
       table.all('type').some((column) => table.cells(column).some((cell) => /brs|^fb$/i.test(cell)));
+    this.byteColumns = table.all('byte').length;
     this.openEnded = dlc < 0 && length < 0;
+    if (/overrun/i.test(table.preamble)) omissions.sayOnce('the logger reports an overrun, so frames are missing');
     if (this.payloads === undefined) omissions.sayOnce('there is no column of data, so every byte is taken as 0');
   }
 
@@ -112,11 +115,16 @@ class CsvLog implements Grammar {
 
     const present = kind & REMOTE ? 0 : this.payloads?.read(line, bytes);
     const dlc = this.dlcOf(line, kind, present);
-    if (dlc > 8 && !(kind & REMOTE) && (present ?? 0) > 8) kind |= FD;
+    if (dlc > 8 && ((present ?? 0) > 8 || line.integer(fields.length, 10) > 8 || line.integer(fields.dlc, 10) > 15))
+      kind |= FD;
     if (kind & FD && !this.saysBitRateSwitch) kind |= BRS;
     const data = roomFor(kind, dlc);
-    if (data.length > (present ?? Infinity)) throw new Unreadable(DATA_TOO_SHORT);
-    for (let i = 0; i < data.length; i++) data[i] = bytes[i];
+    const known = Math.min(data.length, present ?? 0);
+    if (known < data.length && present !== undefined) {
+      if (present < 8 || present !== this.byteColumns) throw new Unreadable(DATA_TOO_SHORT);
+      this.omissions.sayOnce(`there are columns for only ${present} bytes, so later bytes are taken as 0`);
+    }
+    for (let i = 0; i < known; i++) data[i] = bytes[i];
     if (kind & FD && !this.saysBitRateSwitch) this.omissions.assumeBitRateSwitch();
     return loggedFrame(id, kind, dlc, data);
   }

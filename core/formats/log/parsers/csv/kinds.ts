@@ -38,22 +38,12 @@ const KVASER_FLAGS = [
 const kindOfWords = (text: string) =>
   TYPE_WORDS.reduce((kind, [word, bit]) => (word.test(text) ? kind | bit : kind), 0);
 
-function kvaserMeaning(cells: readonly string[]): (text: string) => number {
-  const valueOf = (text: string, radix: number) => parseInt(text, /^0x/i.test(text) ? 16 : radix);
-  // A good frame is either standard or extended, and no error frame.
-  const good = (radix: number) => cells.filter((cell) => [0x2, 0x4].includes(valueOf(cell, radix) & 0x3e)).length;
-  const hex = good(16) > good(10);
-  return (text) => {
-    const flags = valueOf(text, hex ? 16 : 10);
-    // "20" is an error frame in hex, and in decimal a fault of a low-speed transceiver, which is far rarer.
-    if (text === '20') return ERROR;
-    return KVASER_FLAGS.reduce((kind, [flag, bit]) => (flags & flag ? kind | bit : kind), 0);
-  };
-}
+const kindOfKvaserFlags = (text: string) =>
+  KVASER_FLAGS.reduce((kind, [flag, bit]) => (Number(text) & flag ? kind | bit : kind), 0);
 
 function typeMeaning(cells: readonly string[], dialect: Dialect | undefined): (text: string) => number {
   if (!cells.every((cell) => /^(0x)?\d+$/i.test(cell))) return kindOfWords;
-  if (dialect?.types === 'kvaser') return kvaserMeaning(cells);
+  if (dialect?.types === 'kvaser') return kindOfKvaserFlags;
   return dialect?.types === 'clx000' ? (text) => (Number(text) & 1 ? EXTENDED : 0) : kindOfWords;
 }
 

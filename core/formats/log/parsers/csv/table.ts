@@ -23,6 +23,8 @@ export class Table {
     /** The line that has them, or the one before the first row if the file has none. */
     readonly headingLine: number,
     readonly headings: readonly Heading[],
+    /** The lines above the headings. */
+    readonly preamble: string,
   ) {}
 
   all(...roles: Role[]): Heading[] {
@@ -39,11 +41,11 @@ export class Table {
   }
 }
 
-function tableHeadedBy(line: Line): Table | undefined {
+function tableHeadedBy(line: Line, preamble: string): Table | undefined {
   for (const delimiter of DELIMITERS) {
     line.splitAt(delimiter);
     if (line.fieldCount < 3) continue;
-    const table = new Table(delimiter, line.number, cellsOf(line).map(headingOf));
+    const table = new Table(delimiter, line.number, cellsOf(line).map(headingOf), preamble);
     if (table.first('stamp', 'time', 'gap') && table.first('id') && table.first('data', 'byte', 'dlc', 'length'))
       return table;
   }
@@ -54,11 +56,13 @@ function tableHeadedBy(line: Line): Table | undefined {
 export function findTable(file: InputFile): Table | undefined {
   let table: Table | undefined;
   let count = 0;
+  let preamble = '';
   for (const line of linesOf(file)) {
     if (count++ === 0 && BARE_ROW.test(line.wholeText))
-      table = new Table(DELIMITERS[0], line.number - 1, BARE_HEADINGS.map(headingOf));
+      table = new Table(DELIMITERS[0], line.number - 1, BARE_HEADINGS.map(headingOf), preamble);
     if (table === undefined) {
-      table = tableHeadedBy(line);
+      table = tableHeadedBy(line, preamble);
+      preamble += `${line.wholeText.slice(0, 200)}\n`;
       if (table === undefined && count > MOST_LINES_BEFORE_HEADINGS) break;
     } else if (line.bytes[line.start] !== HASH && !(line.unended && table.rows.length > 2)) {
       line.splitAt(table.delimiter);

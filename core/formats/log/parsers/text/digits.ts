@@ -19,9 +19,10 @@ export const isBlank = (byte: number) => byte <= 0x20;
 /** The whole number in these bytes, or -1 if they hold none or anything else. */
 export function numberIn(bytes: Uint8Array, from: number, to: number, radix: Radix): number {
   if (from >= to) return -1;
+  const digits = DIGITS;
   let value = 0;
   for (let at = from; at < to; at++) {
-    const digit = DIGITS[bytes[at]];
+    const digit = digits[bytes[at]];
     if (digit >= radix) return -1;
     value = value * radix + digit;
   }

@@ -1,9 +1,10 @@
-import { code, isBlank, lowerCase, markedNumberIn, type Radix } from './digits.js';
+import { isBlank, lowerCase, markedNumberIn, type Radix } from './digits.js';
 
 /** A CAN FD frame with a field for each byte needs about 90. Later fields are not seen. */
 const MOST_FIELDS = 256;
 const MOST_KEPT_NAMES = 32;
-const QUOTE = code('"');
+const SPACE = 0x20;
+const QUOTE = 0x22;
 const DECODER = new TextDecoder();
 
 /** One line of a log, and its fields. It makes no strings unless asked, since they would cost more than all the rest. */
@@ -26,10 +27,10 @@ export class Line {
     const { bytes, end, bounds } = this;
     let count = 0;
     for (let at = from; count < MOST_FIELDS; count++) {
-      while (at < end && isBlank(bytes[at])) at++;
+      while (at < end && bytes[at] <= SPACE) at++;
       if (at >= end) break;
       bounds[2 * count] = at;
-      while (at < end && !isBlank(bytes[at])) at++;
+      while (at < end && bytes[at] > SPACE) at++;
       bounds[2 * count + 1] = at;
     }
     this.fieldCount = count;

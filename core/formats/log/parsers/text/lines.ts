@@ -18,9 +18,15 @@ function* asUtf8(file: InputFile): Generator<Uint8Array> {
 }
 
 /** Where the next control character that matters is, or else the end. */
-function nextStop(piece: Uint8Array, from: number): number {
+function nextStop(piece: Uint8Array, words: DataView, from: number): number {
+  const { length } = piece;
   let at = from;
-  for (; at < piece.length; at++) {
+  for (; at < length; at++) {
+    // Four bytes at a time: one that is below 0x20 borrows, and so gets a top bit that it did not have.
+    for (; at + 4 < length; at += 4) {
+      const word = words.getInt32(at, true);
+      if (((word - 0x20202020) & ~word & 0x80808080) !== 0) break;
+    }
     const byte = piece[at];
     if (byte <= ESCAPE && (byte === LF || byte === CR || byte === NUL || byte >= DOS_END)) break;
   }
@@ -81,10 +87,11 @@ export function* linesOf(file: InputFile): Generator<Line> {
   for (const given of asUtf8(file)) {
     // A Buffer is another class, and code that sees both is slower.
     const piece = new Uint8Array(given.buffer, given.byteOffset, given.length);
+    const words = new DataView(given.buffer, given.byteOffset, given.length);
     for (let from = 0; from < piece.length;) {
-      let to = nextStop(piece, from);
+      let to = nextStop(piece, words, from);
       let coloured = false;
-      for (; to < piece.length && piece[to] === ESCAPE; to = nextStop(piece, to + 1)) coloured = true;
+      for (; to < piece.length && piece[to] === ESCAPE; to = nextStop(piece, words, to + 1)) coloured = true;
       if (to > from) returns = 0;
       if (to === piece.length) {
         held.add(piece.subarray(from));

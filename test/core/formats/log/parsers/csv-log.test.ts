@@ -16,8 +16,11 @@ test.each([
     `timestamps,${['BusChannel', 'ID', 'IDE', 'DLC', 'DataBytes'].map((name) => `CAN_DataFrame.CAN_DataFrame.${name}`)}`,
     (i) => `${i}e-02,1,291,0,2,[ 17 255   0   0]`,
   ],
-  ['Kvaser Memorator\n\nTime,Channel,id,Flags,DLC,Data0,Data1,Data2,Counter', (i) => `0.0${i},1,0x123,2,2,11,FF,,${i}`],
-  ['# Logger type: CL2000\nTimestamp;Type;ID (hex);Data', (i) => `01T1200000${i}0;0;123;11ff`],
+  [
+    'CSV CAN data\nFormat of data field,HEX\nFormat of id field,DEC\nTime,Channel,id,Flags,DLC,Data0,Data1,Data2,Counter',
+    (i) => `0.0${i},1,291,2,2,11,ff,,${i}`,
+  ],
+  ['# Logger type: CL2000\nTimestamp;Type;ID;Data', (i) => `01T1200000${i}0;0;123;11ff`],
   ['time_ms\tCAN ID\tLength\tPayload', (i) => `${i}0\t123h\t2\t0x11 0xFF`],
   ['\tmicros\tid (dec)\tdata', (i) => `\t${i}0000\t291\t17 255`],
   ['"Zeit [s]";"ID";"Daten"', (i) => `"0,0${i}";"0x123";"11 FF"`],
@@ -124,6 +127,14 @@ test("Kvaser's flags give the kind of frame", () => {
     '123#R1',
     'error',
   ]);
+});
+
+test('a CAN FD frame keeps its length where there are columns for only 8 bytes', () => {
+  const headings = `Time,Channel,id,Flags,DLC,${Array.from({ length: 8 }, (_, i) => `Data${i}`)},Counter`;
+  expect(read(headings, `0.1,1,1a0,${0x30002},9,${'aa,'.repeat(8)}1`)).toMatchObject({
+    frames: [`1A0##5${'AA'.repeat(8)}00000000`],
+    warnings: [expect.stringMatching(/only 8 bytes/)],
+  });
 });
 
 test('headings that come again and empty rows draw no warning, but a short row does', () => {
