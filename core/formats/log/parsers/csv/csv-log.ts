@@ -15,10 +15,19 @@ import { radixOfIds, statedRadix } from './radixes.js';
 import { cellsOf, findTable, type Table } from './table.js';
 import { timeColumn, type TimeReader, timeReader } from './times.js';
 
-const [HASH, X, H] = [...'#xh'].map(code);
+const [HASH, X, H, POINT, ZERO] = [...'#xh.0'].map(code);
 const TOO_FEW_CELLS = 'Cells are missing at its end.';
 /** SocketCAN and MDF keep these in the identifier. */
 const ID_FLAGS = { extended: 2 ** 31, error: 2 ** 29 };
+
+/** A length or a DLC: decimal, perhaps with the ".0" of a data frame library, or one hex digit. -1 if it is none. */
+function countIn(line: Line, field: number): number {
+  const { bytes } = line;
+  const from = line.from(field);
+  const to = line.to(field);
+  const whole = to - from > 2 && bytes[to - 2] === POINT && bytes[to - 1] === ZERO;
+  return markedNumberIn(bytes, from, whole ? to - 2 : to, to - from === 1 ? 16 : 10);
+}
 
 /** A table with a row for each frame. */
 class CsvLog implements Grammar {
@@ -115,7 +124,7 @@ class CsvLog implements Grammar {
 
     const present = kind & REMOTE ? 0 : this.payloads?.read(line, bytes);
     const dlc = this.dlcOf(line, kind, present);
-    if (dlc > 8 && ((present ?? 0) > 8 || line.integer(fields.length, 10) > 8 || line.integer(fields.dlc, 10) > 15))
+    if (dlc > 8 && ((present ?? 0) > 8 || countIn(line, fields.length) > 8 || countIn(line, fields.dlc) > 15))
       kind |= FD;
     if (kind & FD && !this.saysBitRateSwitch) kind |= BRS;
     const data = roomFor(kind, dlc);
@@ -133,8 +142,8 @@ class CsvLog implements Grammar {
   private dlcOf(line: Line, kind: number, present: number | undefined): number {
     const { fields } = this;
     if (this.openEnded) return dlcHolding(present ?? 0);
-    const dlc = line.integer(fields.dlc, line.width(fields.dlc) === 1 ? 16 : 10);
-    const length = line.integer(fields.length, 10);
+    const dlc = countIn(line, fields.dlc);
+    const length = countIn(line, fields.length);
     if (length > 8 || (length >= 0 && dlc <= 8 && !(kind & REMOTE && dlc >= 0))) return FD_LENGTHS.indexOf(length);
     if (dlc <= 8 || length >= 0) return dlc;
     const isLength = dlc > 15 || (dlc === 12 && present !== undefined && present > 8 && present < FD_LENGTHS[dlc]);

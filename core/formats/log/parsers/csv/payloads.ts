@@ -2,6 +2,7 @@ import { Unreadable } from '../logged-frame.js';
 import { code, DIGITS, isBlank, lowerCase, markedNumberIn, type Radix } from '../text/digits.js';
 import type { Line } from '../text/line.js';
 import type { Dialect } from './dialects.js';
+import type { Heading } from './headings.js';
 import { radixOfBytes, statedRadix } from './radixes.js';
 import type { Table } from './table.js';
 
@@ -80,11 +81,17 @@ const inFields =
 
 /** The fields with a byte each: those that are headed so, and those without a heading that follow the data. */
 function byteFields(table: Table): number[] {
-  const headed = table.all('byte').map(({ field }) => field);
+  const numberOf = ({ text }: Heading) => Number(/\d+/.exec(text)?.[0]);
+  const headed = table
+    .all('byte')
+    .sort((a, b) => numberOf(a) - numberOf(b))
+    .map(({ field }) => field);
   const last = headed.at(-1) ?? table.first('data')?.field;
   const lastHeaded = table.headings.findLast(({ text }) => text !== '')?.field;
   if (last === undefined || last !== lastHeaded) return headed;
-  const spills = table.rows.some((row) => row[last + 1] && /^(0x)?[\da-f]{1,3}$/i.test(row[last]));
+  const spills = table.rows.some((row) =>
+    [last, last + 1].every((field) => /^(0x)?[\da-f]{1,3}$/i.test(row[field] ?? '')),
+  );
   if (headed.length === 0 && !spills) return [];
   return [...headed.slice(0, -1), ...Array.from({ length: 64 }, (_, i) => last + i)];
 }

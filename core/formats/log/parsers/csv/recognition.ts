@@ -26,7 +26,9 @@ function holdsFrames(table: Table): boolean {
   if (stamped) return hasData || repeats > 0;
   const [id] = table.all('id');
   if (!hasData || column.field > id.field) return false;
-  if (column.role === 'gap') return 2 * new Set(table.cells(id)).size <= times.length;
+  // Gaps, and times that cannot be read, do not go up.
+  if (column.role === 'gap' || times.every(Number.isNaN))
+    return times.length > 0 && 2 * new Set(table.cells(id)).size <= times.length;
   // No period is zero.
   return times[0] === 0 || (goesUp && repeats > 0);
 }

@@ -16,17 +16,19 @@ const UNIT_NAMES = Object.keys(TIME_UNITS) as UnitName[];
 const [T, Z, PLUS, MINUS, COLON] = [...'tz+-:'].map(code);
 /** From 2001 to 2096. */
 const EPOCH_SECONDS = { least: 1e9, most: 4e9 };
+/** With an exponent, as Python writes a small number, or with a unit of its own. */
+const SPELT_NUMBER = /^((?:\d{1,20}(?:[.,]\d*)?|\.\d+)(?:e[-+]?\d+)?)\s*([muµμn]?s)?$/i;
 const [DECODER, ENCODER] = [new TextDecoder(), new TextEncoder()];
 
 const numberReader =
   (unit: TimeUnit): TimeReader =>
   (stamp, bytes, from, to) => {
     if (stamp.readDecimal(bytes, from, to, unit)) return true;
-    // Python writes a small number as 5e-05.
-    const text = DECODER.decode(bytes.subarray(from, to)).replace(',', '.');
-    if (!/^(\d+\.?\d*e[-+]?\d+|\.\d+)$/i.test(text)) return false;
-    const plain = ENCODER.encode(Number(text).toFixed(9));
-    return stamp.readDecimal(plain, 0, plain.length, unit);
+    const [, number, ownUnit] = SPELT_NUMBER.exec(DECODER.decode(bytes.subarray(from, to))) ?? [];
+    if (number === undefined) return false;
+    const plain = ENCODER.encode(Number(number.replace(',', '.')).toFixed(9));
+    const name = ownUnit?.toLowerCase().replace(/[µμ]/, 'u') as UnitName | undefined;
+    return stamp.readDecimal(plain, 0, plain.length, name ? TIME_UNITS[name] : unit);
   };
 
 /** Where a time ends, before any "Z" or "+01:00". */
@@ -143,7 +145,9 @@ export function timeReader(
   const times = gaps ? given.map((gap) => (sum += gap || 0)) : given;
   // Tools that copy SavvyCAN's headings may write seconds, but it never writes a fraction itself.
   const imitation = dialect?.timeUnit === 'us' && given.some((time) => time % 1 > 0);
-  const stated = UNIT_NAMES.find((name) => name === column.unit) ?? (imitation ? undefined : dialect?.timeUnit);
+  const inCells = table.cells(column).every((cell) => /s$/i.test(cell)) ? 's' : undefined;
+  const stated =
+    UNIT_NAMES.find((name) => name === column.unit) ?? inCells ?? (imitation ? undefined : dialect?.timeUnit);
   const read = numberReader(TIME_UNITS[stated ?? unitOf(table, column, times, place, omissions)]);
   if (!gaps) return read;
   return (stamp, bytes, from, to) => {

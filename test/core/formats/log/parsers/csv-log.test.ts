@@ -27,6 +27,8 @@ test.each([
   ['Time (µs),Frame ID,DLC,Data', (i) => `${i}0000,0123,2,11,FF`],
   ['Time,ID,Data', (i) => `2024-02-29T23:59:59.0${i}0+01:00,0x123,"11,FF"`],
   ['Date,Time,ID,Data', (i) => `1/2/2024,${i < 2 ? `23:59:59.9${8 + i}` : `0:00:00.0${i - 2}`},0x123,11-FF`],
+  ['Time,ID,DLC,Data', (i) => `${i}0 ms,0x123,2.0,11FF`],
+  ['D1,D0,ID,Time (s)', (i) => `FF,11,0x123,0.0${i}`],
   ['Delta (ms),ID,Data', () => '10,0x123,11FF'],
   ['Time (s),ID,DLC,Data,Cycle time', (i) => `0.0${i},0x123,2,11 FF,10`],
   ['', (i) => `1478198376.0${i}0000,0123,2,11,ff,R`],
@@ -135,6 +137,12 @@ test('a CAN FD frame keeps its length where there are columns for only 8 bytes',
     frames: [`1A0##5${'AA'.repeat(8)}00000000`],
     warnings: [expect.stringMatching(/only 8 bytes/)],
   });
+});
+
+test('a log whose times cannot be read is refused as a log, and not taken for a list of messages', () => {
+  const lines = ['Time,ID,DLC,Data', rows((i) => `tick ${i},0x123,1,11`)];
+  expect(isLog(...lines)).toBe(true);
+  expect(() => read(...lines)).toThrow(/t:2: .*\n.*"tick 0" is not a time/);
 });
 
 test('headings that come again and empty rows draw no warning, but a short row does', () => {
