@@ -22,7 +22,7 @@ export const DBC: Format = {
   endings: ['.dbc'],
   recognises: ({ text }) => /^[ \t]*(BO_[ \t]+\d+[ \t]+\S+[ \t]*:|(NS_|BU_)[ \t]*:)/m.test(text),
   // A DBC's names are ASCII, and the comments that are not have no bearing on a result.
-  read: readingText(readDbc, { warnsOfCodePage: false }),
+  read: readingText(readDbc, { onlyNamesMatter: true }),
 };
 
 /** Reads the part of a DBC file that bears on timing. Anything else is skipped, however it is written. */

@@ -12,7 +12,7 @@ const TEXT_KEYS = new Set(['data', 'name', 'message', 'task', 'trigger']);
 export const YAML: Format = {
   endings: ['.yaml', '.yml', '.json'],
   recognises: ({ text }) => /^(nodes|import|bus):(\s|$)/m.test(text) || /^\s*\{[^]*"(nodes|import|bus)"\s*:/.test(text),
-  read: readingText(readYaml, { mostBytes: LIMITS.scenarioBytes }),
+  read: readingText(readYaml, { mostBytes: LIMITS.scenarioBytes, imports: true }),
 };
 
 /** Reads a scenario in YAML, of which JSON is a subset. */
