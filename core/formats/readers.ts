@@ -6,7 +6,7 @@ import type { Format, Head, ReadOptions } from './format.js';
 import { gunzipped, isGzip } from './gzip.js';
 import { firstBytes, type InputFile } from './input-file.js';
 import { LOG_FORMATS } from './log/log-formats.js';
-import { SHEET_FORMATS } from './csv/sheet-formats.js';
+import { SHEET_FORMATS } from './sheet/sheet-formats.js';
 import { roughText } from './text.js';
 import { YAML } from './yaml/yaml-reader.js';
 

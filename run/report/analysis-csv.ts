@@ -1,6 +1,6 @@
 import type { Analysis } from '../../core/analysis/analyze.js';
 import { idToHex } from '../../core/can/frame.js';
-import { writeCsv } from '../../core/formats/csv/csv-writer.js';
+import { writeCsv } from '../../core/formats/sheet/csv-writer.js';
 import type { CanScenario } from '../../core/model/scenario.js';
 
 /** A message set that reads back in, with the results beside it. */
