@@ -10,6 +10,13 @@ export const LIMITS = {
   /** AUTOSAR nests about 25 deep. */
   xmlDepth: 200,
   xmlAttributes: 256,
+  /** Of the parts of a workbook that are read, unpacked. A matrix of 20,000 signals takes about 30 MiB. */
+  workbookBytes: 128 * 2 ** 20,
+  zipEntries: 5000,
+  /** Those that are not empty. */
+  sheetRows: 200_000,
+  /** In a whole file, counting each row up to its last filled cell. */
+  sheetCells: 5_000_000,
   nodes: 256,
   messages: 10_000,
   loggedFrames: 1_000_000,

@@ -137,7 +137,6 @@ test('an output never overwrites an input, under any name', async () => {
 });
 
 test.each([
-  ['set.xlsx', /Save the sheet as "CSV UTF-8"/],
   ['drive.ASC', /can\.logconvert/],
   ['net.arxml', /Convert it to a DBC/],
 ])('%s gets the way to convert it', (name, remedy) => {

@@ -1,0 +1,81 @@
+import { InputError } from '../../input-error.js';
+import type { Warnings } from '../../scenario/source.js';
+import { decimalMarkOf, readTime, type RefuseCell } from './cells.js';
+import { cellAt, quoted, type Row } from './grid.js';
+import type { Heading } from './header.js';
+import { type Identifier, type Radix, radixOf, readIdentifier } from './identifiers.js';
+import type { Layout } from './layout.js';
+import type { ColumnKind } from './vocabulary.js';
+
+const TIMES = ['period', 'rate', 'deadline', 'jitter', 'offset', 'minGap', 'delay', 'fastCycle'] as const;
+const DITTO = /^(〃|"|''|↑|同上|dito|ditto)$/i;
+
+/** Reads single cells in the light of their whole column, which shows the decimal mark and the base of identifiers. */
+export class CellReader {
+  private readonly decimalMark: string | undefined;
+  private readonly radix: Radix;
+  private readonly withBorrowedUnit = new Set<Heading>();
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly warnings: Warnings,
+  ) {
+    const { table } = layout;
+    const columns = TIMES.flatMap((kind) => layout.get(kind) ?? []);
+    const typed = table.rows.flatMap((row) =>
+      columns.flatMap((column) => (row.numbers?.has(column.index) ? [] : cellAt(row, column))),
+    );
+    const marks = new Set(typed.flatMap((cell) => decimalMarkOf(cell) ?? []));
+    // Where commas separate cells, the sheet was not saved with decimal commas.
+    if (marks.size === 0 && table.delimiter === ',' && !typed.some((cell) => cell.includes(','))) marks.add('.');
+    this.decimalMark = marks.size === 1 ? [...marks][0] : undefined;
+    this.radix = radixOf(table, layout.id, layout.isMatrix, warnings);
+  }
+
+  /** Empty where there is no such column, and for a ditto mark among signals. */
+  text(row: Row, kind: ColumnKind): string {
+    const column = this.layout.get(kind);
+    return column ? this.textAt(row, column) : '';
+  }
+
+  textAt(row: Row, column: Heading): string {
+    const cell = cellAt(row, column);
+    return this.layout.hasSignals && DITTO.test(cell) ? '' : cell;
+  }
+
+  identifier(row: Row): Identifier {
+    return readIdentifier(this.text(row, 'id'), this.radix, this.refuser(row, this.layout.id));
+  }
+
+  timeNs(row: Row, column: Heading): number | undefined {
+    const cell = this.textAt(row, column);
+    const style = {
+      heading: column.text,
+      unit: column.unit ?? (/^[\d.,]*[1-9][\d.,]*$/.test(cell.slice(0, 40)) ? this.impliedUnit(column) : undefined),
+      decimalMark: row.numbers?.has(column.index) ? '.' : this.decimalMark,
+      isRate: column.kind === 'rate',
+    };
+    return readTime(cell, style, this.refuser(row, column));
+  }
+
+  refuser(row: Row, column: Heading): RefuseCell {
+    return (problem, remedy) => {
+      const what = `${quoted(cellAt(row, column))} in column ${quoted(column.text)}`;
+      throw new InputError(`${this.layout.table.place}:${row.line}`, `row ${row.line}: ${what} ${problem}`, remedy);
+    };
+  }
+
+  private impliedUnit(column: Heading): string | undefined {
+    // canmatrix writes a DBC attribute there, and those are in milliseconds.
+    if (column.kind === 'launchParameter') return 'ms';
+    const unit = this.layout.get('period')?.unit;
+    if (unit === undefined || !['delay', 'fastCycle', 'minGap'].includes(column.kind ?? '')) return undefined;
+    if (!this.withBorrowedUnit.has(column))
+      this.warnings.add(
+        this.layout.table.headerLine,
+        `${quoted(column.text)} has no unit; taken as ${unit}, like the period`,
+      );
+    this.withBorrowedUnit.add(column);
+    return unit;
+  }
+}

@@ -1,0 +1,52 @@
+import { InputError } from '../../input-error.js';
+import { isName, NAME_REMEDY } from '../../scenario/schema/schema-types.js';
+import type { Source } from '../../scenario/source.js';
+import { plural } from '../../units.js';
+import { MessageSet } from '../message-set.js';
+import { CellReader } from './cell-reader.js';
+import { countIn } from './cells.js';
+import { quoted, type Row } from './grid.js';
+import type { Layout } from './layout.js';
+import { MessageReader, type SheetContext } from './message-reader.js';
+import { MessageGatherer } from './message-rows.js';
+
+const MOST_NAMED = 3;
+
+/** Reads some rows of a sheet as the messages of one bus. What could mean two things is refused or warned of. */
+export function readSheet(layout: Layout, rows: readonly Row[]): Source {
+  const { place, headerLine } = layout.table;
+  const set = new MessageSet(place);
+  const { warnings } = set;
+  layout.check(warnings);
+  const cells = new CellReader(layout, warnings);
+  const remarks = new Map<string, string[]>();
+  const sheet: SheetContext = {
+    layout,
+    cells,
+    warnings,
+    dlcIsBytes: rows.some((row) => (countIn(cells.text(row, 'dlc')) ?? 0) > 15),
+    remark: (text, name) => remarks.get(text)?.push(name) ?? remarks.set(text, [name]),
+  };
+  for (const { node } of layout.nodes) {
+    if (!isName(node))
+      throw new InputError(`${place}:${headerLine}`, `${quoted(node)} is not a node's name`, NAME_REMEDY);
+    if (!layout.has('sender')) set.addNode(node);
+  }
+  for (const message of new MessageGatherer(layout, cells, set).gather(rows)) {
+    const reader = new MessageReader(sheet, message);
+    const document = reader.document();
+    if (message.rows[0].struck?.has(layout.id.index))
+      sheet.remark(
+        'the identifier is struck through, but the message is counted; delete its rows if it is gone',
+        String(document.name),
+      );
+    set.add(message.rows[0].line, reader.sender(), document);
+  }
+  if (set.size === 0)
+    throw new InputError(`${place}:${headerLine}`, 'there are no messages below the header', 'Add a row for each.');
+  for (const [text, names] of remarks) {
+    const named = names.slice(0, MOST_NAMED).join(', ') + (names.length > MOST_NAMED ? ', ...' : '');
+    warnings.add(headerLine, `for ${plural(names.length, 'message')} (${named}) ${text}`);
+  }
+  return set.toSource({});
+}
