@@ -19,8 +19,9 @@ export interface Table extends Grid {
 }
 
 export const MOST_TITLE_ROWS = 100;
-export const MOST_COLUMNS = 2000;
+const MOST_COLUMNS = 2000;
 const MOST_ROWS_BELOW = 3;
+const MOST_HEADERS_TRIED = 8;
 
 const BLANK = /^([([]?[-–—/][)\]]?)?$/;
 const filledCount = (row: Row) => row.cells.filter((cell) => cell !== '').length;
@@ -96,17 +97,19 @@ function tableAt(grid: Grid, at: number): Table {
 
 export const usedCount = (table: Table | undefined) => table?.headings.filter(isUsed).length ?? 0;
 
+const describesFrames = ({ headings }: Table) =>
+  headings.some(({ kind }) => kind === 'period' || kind === 'bytes' || kind === 'dlc');
+
 /** Finds the header, of one row or several, below any title. Undefined if no row names an identifier and something else. */
 export function findTable(grid: Grid): Table | undefined {
-  let first: Table | undefined;
+  let [best, triedCount]: [Table | undefined, number] = [undefined, 0];
   for (const [at, row] of grid.rows.slice(0, MOST_TITLE_ROWS).entries()) {
-    if (!namesIdentifier(row)) continue;
+    if (row.line <= (best?.header.at(-1)?.line ?? 0) || !namesIdentifier(row)) continue;
     const table = tableAt(grid, at);
-    const id = table.headings.find(({ kind }) => kind === 'id');
-    if (id === undefined || usedCount(table) < 2) continue;
-    // A title block, too, may have an "ID" and a "Name", but no identifiers below them.
-    if (table.rows.slice(0, 3).some((below) => /^[\da-f]+[hx]*$|\d/i.test(cellAt(below, id)))) return table;
-    first ??= table;
+    if (table.headings.some(({ kind }) => kind === 'id') && usedCount(table) > Math.max(1, usedCount(best)))
+      best = table;
+    // A title block, too, may have an "ID" and a "Name".
+    if ((best && describesFrames(best)) || ++triedCount >= MOST_HEADERS_TRIED) break;
   }
-  return first;
+  return best;
 }

@@ -125,7 +125,9 @@ export function meaningOf(heading: string): Meaning | undefined {
       : (lookUp(words.join('') + word) ?? lookUp(word + words.join('')) ?? []),
   );
   const meaning = qualified[0] ?? meaningOfWords(words) ?? meaningOfParts(bare);
-  if (meaning === undefined) return undefined;
+  // "D0" and "Data 1" are bytes of the payload, and "ECU 2" is a node.
+  const isNumbered = meaning?.isVague && ['deadline', 'data', 'sender'].includes(meaning.kind) && /\d\s*$/.test(bare);
+  if (meaning === undefined || isNumbered) return undefined;
   const known = [...bracketed, ...bare.split(/[\n/]/).slice(1)].map((part) => unitIn(part.trim())).find(Boolean);
   const unknown = qualified.length > 0 ? undefined : bracketed.find((word) => !meaningOfWords(wordsIn(word)));
   return { ...meaning, unit: known ?? meaning.unit ?? (unknown || undefined) };

@@ -22,7 +22,8 @@ const hasLetter = (text: string) => /[a-f]/i.test(text);
 const digitsOf = (cell: string) => squeezed(cell).replace(/(?<=[\da-f])_(?=[\da-f])/gi, '');
 
 /** Whether a cell could be an identifier at all, as a subtitle or a note could not. */
-export const looksLikeIdentifier = (cell: string) => /^(\$|#|&h)?\d|^\$?[\da-f]*\d[\da-f]*[hx]*$/i.test(cell);
+export const looksLikeIdentifier = (cell: string) =>
+  /^(\$|#|&h)?\d|^\$?[\da-f]*\d[\da-f]*[hx]*$/i.test(cell) && !/^[\d.]+[.、 ]\s*\p{L}{4}/u.test(cell);
 
 /** How the identifiers without a mark are meant, by the heading or by the column as a whole. Throws an InputError. */
 export function radixOf(table: Table, column: Heading, isMatrix: boolean, warnings: Warnings): Radix {

@@ -41,8 +41,8 @@ export class Layout {
     this.headings = table.headings.filter(({ index, text }) => text !== '' && !nodeIndices.has(index));
     this.hasSignals = this.headings.some(({ kind }) => SIGNAL_KINDS.includes(kind));
     const ids = table.headings.filter(({ kind }) => kind === 'id');
-    // An identifier is often given in both bases.
-    this.id = ids.find(({ unit }) => unit === 'hex' || unit === 'dec') ?? ids[0];
+    // An identifier is often given in both bases. Beside "CAN ID", a plain "ID" numbers the rows.
+    this.id = ids.find(({ unit }) => unit === 'hex' || unit === 'dec') ?? ids.find(({ isVague }) => !isVague) ?? ids[0];
     for (const heading of this.headings) this.place(heading, this.kindOf(heading));
   }
 

@@ -69,6 +69,10 @@ export class MessageReader {
     const length = this.readLength(declaredFd);
     const fd = declaredFd ?? Number(length.bytes) > 8;
     if (fd && !declaredFd) this.warn(`has ${length.bytes} bytes; read as CAN FD`);
+    if (this.lastSignalByte() > Number(length.bytes))
+      this.warn(
+        `has a signal in byte ${this.lastSignalByte()}, but a length of ${length.bytes}; check that this is the frame's`,
+      );
     const extended = this.flag('extended');
     if (isMarkedExtended && extended === false)
       this.warn('is called standard, but its identifier is marked as extended; read as extended');
@@ -179,12 +183,15 @@ export class MessageReader {
     return fd ? { bytes: FD_LENGTHS[count], data } : { dlc: count, data };
   }
 
-  /** Eight, unless a signal starts beyond them. Where it ends depends on a byte order that matrices count in several ways. */
-  private bytesForSignals(): number {
-    const { cells } = this.sheet;
-    const count = (row: Row, kind: ColumnKind) => countIn(cells.text(row, kind)) ?? 0;
+  /** The last byte in which a signal starts. Where it ends depends on a byte order that matrices count in several ways. */
+  private lastSignalByte(): number {
+    const count = (row: Row, kind: ColumnKind) => countIn(this.sheet.cells.text(row, kind)) ?? -1;
     const reach = (row: Row) => Math.max(count(row, 'startByte'), Math.floor(count(row, 'startBit') / 8) + 1);
-    const needed = this.message.rows.reduce((bytes, row) => Math.max(bytes, reach(row)), 8);
+    return this.message.rows.reduce((last, row) => Math.max(last, reach(row)), 0);
+  }
+
+  private bytesForSignals(): number {
+    const needed = Math.max(8, this.lastSignalByte());
     if (needed === 8) return 8;
     this.warn(`has a signal in byte ${needed}, so it is at least that long; add a column "Bytes" to be exact`);
     return needed > 64 ? needed : FD_LENGTHS[dlcForBytes(needed)];

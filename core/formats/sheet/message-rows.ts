@@ -5,6 +5,7 @@ import { NOT_APPLICABLE } from './cells.js';
 import { cellAt, quoted, type Row } from './grid.js';
 import { type Identifier, looksLikeIdentifier, needsExtended } from './identifiers.js';
 import type { Layout } from './layout.js';
+import type { ColumnKind } from './vocabulary.js';
 
 /** The rows that describe one message. */
 export interface MessageRows {
@@ -13,6 +14,7 @@ export interface MessageRows {
   readonly rows: Row[];
 }
 
+const FIGURES = ['period', 'bytes', 'dlc', 'signalName', 'signalLength', 'startBit', 'startByte'] as const;
 const COMMENT = /^(#(?![\da-f]+$)|\/\/)/i;
 const TOTAL = /^((total|sum|summe|gesamt)\b|合计|总计)/i;
 
@@ -54,9 +56,22 @@ export class MessageGatherer {
     // A subtitle, a note or a total. A message always has an identifier and more.
     const isAlone =
       filled.length === 1 && (!layout.hasSignals || id !== '' || cells.text(row, 'name') !== '' || !this.current);
-    if (!isAlone && !(TOTAL.test(filled[0]) && cells.text(row, 'signalName') === '' && !/\d/.test(id))) return false;
+    const isTotal = TOTAL.test(filled[0]) && cells.text(row, 'signalName') === '' && !/\d/.test(id);
+    if (!isAlone && !isTotal && !this.isFootnote(row)) return false;
     this.set.warnings.add(row.line, `skipped ${quoted(filled[0].slice(0, 40))}, which is no message`);
     return true;
+  }
+
+  /** Below a matrix there may be a legend: words in its first columns, and no figure or signal. */
+  private isFootnote(row: Row): boolean {
+    const text = (kind: ColumnKind) => this.cells.text(row, kind);
+    const isMoreOfMessage = text('id') === '' && (text('name') === '' || text('name') === this.current?.name);
+    return (
+      this.layout.isMatrix &&
+      !isMoreOfMessage &&
+      !/^[\da-f]+h?$/i.test(text('id')) &&
+      FIGURES.every((kind) => text(kind) === '')
+    );
   }
 
   private checkWidth(row: Row): void {

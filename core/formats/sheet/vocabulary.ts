@@ -77,7 +77,7 @@ export type ColumnKind = keyof typeof HEADINGS;
 export const VAGUE_WORDS = new Set(
   words(`
     name label bezeichnung 名称 名稱 名 名字 英文名 英文名称 이름 명 имя название length len size länge laenge größe datalength
-    datasize 长度 長度 数据长度 データ長 長 길이 длина offset 偏移 偏移量 phase data delay 延时 node ecu source t d j channel`),
+    datasize 长度 長度 数据长度 データ長 長 길이 длина offset 偏移 偏移量 phase data delay 延时 node ecu source t d j channel id`),
 );
 
 // prettier-ignore
