@@ -25,8 +25,8 @@ export function sendTypeOf(cell: string): SendType | undefined {
   return type.isCyclic || type.onEvent || type.ifActive ? type : undefined;
 }
 
-/** The least time between two frames that are not those of the cycle. Without a send type, events may come at any time. */
-export function leastGapNs(type: SendType | undefined, delayNs?: number, fastCycleNs?: number): number | undefined {
-  if (type === undefined || type.onEvent) return delayNs ?? fastCycleNs;
-  return type.ifActive ? (fastCycleNs ?? delayNs) : undefined;
+/** The least time that the sheet allows between two frames. A purely cyclic message has none, whatever its row gives. */
+export function leastGapNs(type: SendType | undefined, delayNs = Infinity, fastCycleNs = Infinity): number | undefined {
+  const gapNs = Math.min(delayNs, fastCycleNs);
+  return gapNs < Infinity && (type === undefined || type.onEvent || type.ifActive) ? gapNs : undefined;
 }

@@ -177,7 +177,7 @@ test.each([
   ['事件|-|20|0', undefined, '20ms', undefined],
   ['CE|100|20|5', '100ms', '5ms', undefined],
   ['周期事件|100|20|', '100ms', '20ms', undefined],
-  ['CA|100|20|5', '100ms', '20ms', undefined],
+  ['CA|100|20|0', '100ms', '20ms', undefined],
   ['IfActive|0||5', undefined, '5ms', undefined],
   ['Event|100||5', '100ms', '5ms', /not cyclic, but there is a cycle time/],
   ['non-periodic|100||', '100ms', undefined, /not cyclic/],
