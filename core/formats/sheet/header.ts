@@ -1,5 +1,5 @@
 import { cellAt, type Grid, type Row } from './grid.js';
-import { type Meaning, meaningOf, unitIn } from './headings.js';
+import { mayNameIdentifier, type Meaning, meaningOf, unitIn } from './headings.js';
 
 export interface Heading extends Partial<Meaning> {
   readonly index: number;
@@ -81,7 +81,7 @@ function leadsInto(upper: Row, row: Row): boolean {
 }
 
 const namesIdentifier = (row: Row) =>
-  row.cells.slice(0, MOST_COLUMNS).some((cell) => cell !== '' && meaningOf(cell)?.kind === 'id');
+  row.cells.slice(0, MOST_COLUMNS).some((cell) => mayNameIdentifier(cell) && meaningOf(cell)?.kind === 'id');
 
 function tableAt(grid: Grid, at: number): Table {
   const { rows } = grid;

@@ -29,6 +29,8 @@ const BRACKETS = /[([【]\s*(?:in )?([^)\]】]*?)\s*[)\]】]/g;
 /** As in "Message information", above the message's columns. */
 const GROUP_WORD = /^(information|info|attributes|properties|definition|layout|信息|属性|定义)/;
 
+const MOST_WORDS = 10;
+
 const folded = (cell: string) => cell.slice(0, 160).normalize('NFKC').replace(/[μΜ]/g, 'u').toLowerCase();
 const wordsIn = (text: string) => text.match(/\p{L}+/gu) ?? [];
 
@@ -113,6 +115,23 @@ function meaningOfParts(text: string): Meaning | undefined {
   return isTranslated || halves.every(Boolean) || byLetter[0].length > 1 ? combined(halves) : undefined;
 }
 
+/** The same on one line, as in "报文ID Msg ID". */
+function meaningOfHalves(text: string): Meaning | undefined {
+  const words = text.match(/\p{sc=Latin}+|[^\P{L}\p{sc=Latin}]+/gu) ?? [];
+  for (let cut = 1; cut < words.length && words.length <= MOST_WORDS; cut++) {
+    const first = meaningOfWords(words.slice(0, cut));
+    const second = first && meaningOfWords(words.slice(cut));
+    if (second && second.kind === first.kind) return combined([first, second]);
+  }
+  return undefined;
+}
+
+/** A quick test, to spare most cells the full one. */
+export function mayNameIdentifier(cell: string): boolean {
+  const letters = wordsIn(folded(cell)).join('');
+  return HEADINGS.id.some((word) => letters.includes(word));
+}
+
 export function meaningOf(heading: string): Meaning | undefined {
   const text = folded(heading);
   const bracketed = [...text.matchAll(BRACKETS)].map((match) => match[1]);
@@ -124,7 +143,7 @@ export function meaningOf(heading: string): Meaning | undefined {
       ? []
       : (lookUp(words.join('') + word) ?? lookUp(word + words.join('')) ?? []),
   );
-  const meaning = qualified[0] ?? meaningOfWords(words) ?? meaningOfParts(bare);
+  const meaning = qualified[0] ?? meaningOfWords(words) ?? meaningOfParts(bare) ?? meaningOfHalves(bare);
   // "D0" and "Data 1" are bytes of the payload, and "ECU 2" is a node.
   const isNumbered = meaning?.isVague && ['deadline', 'data', 'sender'].includes(meaning.kind) && /\d\s*$/.test(bare);
   if (meaning === undefined || isNumbered) return undefined;

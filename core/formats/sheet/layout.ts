@@ -1,4 +1,4 @@
-import { FD_LENGTHS } from '../../can/frame.js';
+import { FD_LENGTHS, hexToBytes } from '../../can/frame.js';
 import { InputError } from '../../input-error.js';
 import type { Warnings } from '../../scenario/source.js';
 import { countIn, NOT_APPLICABLE } from './cells.js';
@@ -123,6 +123,9 @@ export class Layout {
     }
     // Alone, "Delay" may be a latency or a start delay.
     if (kind === 'delay' && isVague && !this.headings.some((other) => other.kind === 'sendType')) return undefined;
+    // A "Channel" that differs in every row is a sensor's, not a bus.
+    const { length } = this.table.rows;
+    if (kind === 'bus' && isVague && length > 2 && this.values(heading).length === length) return undefined;
     if (!this.hasSignals) return kind;
     if (kind === 'bytes' && (isVague || unit === 'bits')) return this.kindOfLength(heading);
     if (!isVague) return kind;
@@ -130,7 +133,10 @@ export class Layout {
       return TIME_UNIT.test(unit ?? '') || this.values(heading).some((cell) => /\d\s*[mu]?s$/.test(cell))
         ? kind
         : 'aside';
-    if (kind === 'data') return 'aside';
+    if (kind === 'data') {
+      const isPayload = this.values(heading).every((cell) => hexToBytes(cell)) && !this.variesWithinMessages(heading);
+      return isPayload && !this.has('signalName') ? kind : 'aside';
+    }
     if (kind === 'bus') return this.variesWithinMessages(heading) ? undefined : kind;
     if (kind === 'name' && !this.has('signalName') && (this.has('name') || this.variesWithinMessages(heading))) {
       // A message's row and its signals' rows may share the column.

@@ -15,7 +15,7 @@ export const HEADINGS = {
   sender: words(`
     sender node transmitter ecu source txnode tx sendernode sendingnode station senders transmitters txecu senderecu sendingecu
     sendnode transmitnode transmittingnode transmittingecu transmitternode sourcenode sourceecu publisher producer sendeknoten
-    sendersteuergerät steuergerät absender 发送节点 发送方 发送者 发送器 发送单元 发送控制器 发送ecu 发送端 源节点 發送節點
+    sendername nodename ecuname sendersteuergerät steuergerät absender 发送节点 发送方 发送者 发送器 发送单元 发送控制器 发送ecu 发送端 源节点 發送節點
     送信ノード 送信元 送信ecu 송신노드 송신 отправитель`),
   bytes: words(`
     bytes length len size datalength databytes payload payloadbytes payloadsize payloadlength datasize bytelength länge laenge
@@ -66,7 +66,7 @@ export const HEADINGS = {
   aside: words(`
     unit units einheit min max minimum maximum range value values valuetype valuetable valuedescription datatype datetype signed
     sign initialvalue initvalue defaultvalue invalidvalue inactivevalue errorvalue namephysrange functionincrementunit
-    description comment comments remark remarks note notes no nr index receiver receivers rxnode rxnodes rx direction dir txrx
+    description comment comments remark remarks note notes no nr index receiver receivers rxnode rxnodes rxecu rx direction dir txrx
     rxtx beschreibung kommentar bemerkung empfänger richtung 单位 描述 备注 说明 序号 数据类型 初始值 无效值 最小值 最大值
     物理最小值 物理最大值 总线最小值 总线最大值 非使能值 接收节点 接收方 方向 收发`),
 };
@@ -77,7 +77,8 @@ export type ColumnKind = keyof typeof HEADINGS;
 export const VAGUE_WORDS = new Set(
   words(`
     name label bezeichnung 名称 名稱 名 名字 英文名 英文名称 이름 명 имя название length len size länge laenge größe datalength
-    datasize 长度 長度 数据长度 データ長 長 길이 длина offset 偏移 偏移量 phase data delay 延时 node ecu source t d j channel id`),
+    datasize 长度 長度 数据长度 データ長 長 길이 длина offset 偏移 偏移量 phase data delay 延时 node ecu source t d j channel id
+    sendername nodename ecuname`),
 );
 
 // prettier-ignore

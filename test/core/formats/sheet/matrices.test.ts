@@ -18,6 +18,9 @@ const asXlsx = (text, options?) => {
 };
 
 const LAYOUTS = {
+  'two languages on one line': `报文名称 Msg Name|报文ID Msg ID|周期 Cycle(ms)|长度/Byte|Sender Name
+    Wheels|0x100|10|4|ABS
+    Engine|0x2A0|20|8|ECM`,
   'a message in the cells of its first signal': `Frame Name|Frame ID|Frame Length|Cycle Time ms|Sender|Signal Name|Signal Length
     Wheels|0x100|4 bytes|10ms|ABS|left|16
     |||||right|16
@@ -230,6 +233,11 @@ test('a legend below the matrix, a column that numbers the rows and columns of p
   const { messages, warnings } = asCsv('ID|Name|CAN ID|DLC|D0|D1|A|B\n1|a|0x100|2|00|FF|S|R\n|S: sends|R: receives');
   expect(messages).toEqual({ a: { id: 0x100, bytes: 2, sender: 'A' } });
   expect(warnings).toEqual(['these columns are not used: ID, D0, D1', 'skipped "S: sends", which is no message']);
+});
+
+test('a payload beside a signal is kept, and a channel for each row is no bus', () => {
+  const { messages } = asCsv('Name|ID|Data|Channel|Signal\na|1|1122|1|x\nb|2|33|2|y\nc|3|44|3|z');
+  expect(Object.values(messages).map(({ data }) => data)).toEqual(['1122', '33', '44']);
 });
 
 test('a length that leaves no room for the signals is pointed out', () => {
