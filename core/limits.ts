@@ -17,6 +17,12 @@ export const LIMITS = {
   sheetRows: 200_000,
   /** In a whole file, counting each row up to its last filled cell. */
   sheetCells: 5_000_000,
+  /** One comment or attribute. Whole packages get commented out. */
+  xmlTokenLength: 4 * 2 ** 20,
+  /** An ARXML or KCD file, which is read as a stream. */
+  xmlDatabaseBytes: 2048 * 2 ** 20,
+  /** Of such a file, the elements that bear on timing and so are kept, at 150 to 400 bytes each. */
+  xmlKeptElements: 3_000_000,
   nodes: 256,
   messages: 10_000,
   loggedFrames: 1_000_000,
