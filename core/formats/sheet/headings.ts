@@ -115,7 +115,7 @@ function meaningOfParts(text: string): Meaning | undefined {
   return isTranslated || halves.every(Boolean) || byLetter[0].length > 1 ? combined(halves) : undefined;
 }
 
-/** The same on one line, as in "报文ID Msg ID". */
+/** A heading whose two halves mean the same, as in "报文ID Msg ID". */
 function meaningOfHalves(text: string): Meaning | undefined {
   const words = text.match(/\p{sc=Latin}+|[^\P{L}\p{sc=Latin}]+/gu) ?? [];
   for (let cut = 1; cut < words.length && words.length <= MOST_WORDS; cut++) {
@@ -143,7 +143,7 @@ export function meaningOf(heading: string): Meaning | undefined {
       ? []
       : (lookUp(words.join('') + word) ?? lookUp(word + words.join('')) ?? []),
   );
-  const meaning = qualified[0] ?? meaningOfWords(words) ?? meaningOfParts(bare) ?? meaningOfHalves(bare);
+  const meaning = qualified[0] ?? meaningOfWords(words) ?? meaningOfHalves(bare) ?? meaningOfParts(bare);
   // "D0" and "Data 1" are bytes of the payload, and "ECU 2" is a node.
   const isNumbered = meaning?.isVague && ['deadline', 'data', 'sender'].includes(meaning.kind) && /\d\s*$/.test(bare);
   if (meaning === undefined || isNumbered) return undefined;

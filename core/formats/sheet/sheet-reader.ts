@@ -1,7 +1,7 @@
 import { InputError } from '../../input-error.js';
 import { isName, NAME_REMEDY } from '../../scenario/schema/schema-types.js';
 import type { Source } from '../../scenario/source.js';
-import { plural } from '../../units.js';
+import { listNames, plural } from '../../units.js';
 import { MessageSet } from '../message-set.js';
 import { CellReader } from './cell-reader.js';
 import { countIn } from './cells.js';
@@ -9,8 +9,6 @@ import { quoted, type Row } from './grid.js';
 import type { Layout } from './layout.js';
 import { MessageReader, type SheetContext } from './message-reader.js';
 import { MessageGatherer } from './message-rows.js';
-
-const MOST_NAMED = 3;
 
 /** Reads some rows of a sheet as the messages of one bus. What could mean two things is refused or warned of. */
 export function readSheet(layout: Layout, rows: readonly Row[]): Source {
@@ -45,8 +43,7 @@ export function readSheet(layout: Layout, rows: readonly Row[]): Source {
   if (set.size === 0)
     throw new InputError(`${place}:${headerLine}`, 'there are no messages below the header', 'Add a row for each.');
   for (const [text, names] of remarks) {
-    const named = names.slice(0, MOST_NAMED).join(', ') + (names.length > MOST_NAMED ? ', ...' : '');
-    warnings.add(headerLine, `for ${plural(names.length, 'message')} (${named}) ${text}`);
+    warnings.add(headerLine, `for ${plural(names.length, 'message')} (${listNames(names)}) ${text}`);
   }
   return set.toSource({});
 }
