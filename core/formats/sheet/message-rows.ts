@@ -49,6 +49,7 @@ export class MessageGatherer {
 
   private isPassedOver(row: Row): boolean {
     if (this.headerTexts.has(row.cells.join()) || COMMENT.test(row.cells[0] ?? '')) return true;
+    if (row.cells.every((cell) => NOT_APPLICABLE.test(cell))) return true;
     const { layout, cells } = this;
     const filled = row.cells.filter((cell) => cell !== '');
     const id = cellAt(row, layout.id);

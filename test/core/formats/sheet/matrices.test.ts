@@ -19,6 +19,7 @@ const asXlsx = (text, options?) => {
 
 const LAYOUTS = {
   'two languages on one line': `报文名称 Msg Name|报文ID Msg ID|周期 Cycle(ms)|长度/Byte|Sender Name
+    ||-|-|
     Wheels|0x100|10|4|ABS
     Engine|0x2A0|20|8|ECM`,
   'a message in the cells of its first signal': `Frame Name|Frame ID|Frame Length|Cycle Time ms|Sender|Signal Name|Signal Length
