@@ -10,6 +10,7 @@ import { mostErrors } from './solver/errors.js';
 import { type Flow, type FlowSet, flowsOf, type Method } from './solver/flows.js';
 import { type Solution, solve } from './solver/holistic.js';
 import { meetsDeadline, type Response } from './solver/response-time.js';
+import { type WorstEvents, worstEventsOf } from './worst-events.js';
 
 /** What `analyze --json` prints. Users' scripts rely on these keys: add to them, and never rename one. */
 export interface Analysis {
@@ -20,6 +21,8 @@ export interface Analysis {
   leftOut: string[];
   /** Of the periodic messages, with worst-case stuffing. */
   utilisation: number;
+  /** Present if a message has a `minGap`. */
+  worstEvents?: WorstEvents;
   method: Method;
   errorModel: ErrorModel;
   /** False for the methods that can be optimistic. */
@@ -42,6 +45,8 @@ export interface MessageAnalysis {
   /** Its own and what it inherits. */
   jitterUs: number | null;
   frameUs: number;
+  /** For a long message: how many such frames carry it. Its response ends with the last. */
+  frames?: number;
   responseUs: number | null;
   slackUs: number | null;
   schedulable: boolean;
@@ -88,6 +93,25 @@ function allHold(scenario: CanScenario, set: FlowSet, solution: Solution): boole
   const { tasks } = solution;
   const tasksHold = scenario.tasks.every(({ name, deadlineNs }) => (tasks.get(name)?.responseNs ?? 0) <= deadlineNs);
   return tasksHold && misses(set, solution).length === 0;
+}
+
+/** Rounded, so that the order of the messages leaves no trace. */
+function utilisationOf({ flows }: FlowSet): number {
+  return Number(flows.reduce((sum, { cost, frames, period }) => sum + (frames * cost) / period, 0).toPrecision(12));
+}
+
+function verdictOf(scenario: CanScenario, method: Method) {
+  const set = flowsOf(scenario, method);
+  const solution = solve(scenario, set);
+  const late = scenario.tasks.filter(
+    ({ name, deadlineNs }) => (solution.tasks.get(name)?.responseNs ?? 0) > deadlineNs,
+  );
+  return {
+    utilisation: utilisationOf(set),
+    schedulable: allHold(scenario, set, solution),
+    mayMiss: [...misses(set, solution).map(({ message }) => message), ...late].map(({ name }) => name),
+    unchecked: uncheckedOf(set, solution),
+  };
 }
 
 /** The largest whole number from `low` to `high` for which `test` holds, given that it holds for `low`. */
@@ -161,7 +185,9 @@ export function analyze(given: Scenario, options: AnalysisOptions = {}): Analysi
   const us = (parts: number) => Math.ceil(parts / set.time.partsPerNs) / 1000;
   const feedback = scenario.tasks.length > 0 || scenario.nodes.some(({ controller }) => controller !== 'ideal');
 
-  const whole = feedback || scenario.broadcast || set.hasShare ? solverWithErrors(scenario, method) : undefined;
+  const hasTransfers = set.flows.some(({ frames }) => frames > 1);
+  const whole =
+    feedback || hasTransfers || scenario.broadcast || set.hasShare ? solverWithErrors(scenario, method) : undefined;
 
   const messages = set.flows.map((flow, i) => {
     const { name, id, extended, fd, bytes, sender, periodNs = Infinity, deadlineNs = Infinity } = flow.message;
@@ -172,6 +198,7 @@ export function analyze(given: Scenario, options: AnalysisOptions = {}): Analysi
       deadlineUs: finite(deadlineNs / 1000),
       jitterUs: finite(us(flow.jitter)),
       frameUs: us(flow.cost),
+      ...(flow.frames > 1 && { bytes: flow.message.payloadBytes, frames: flow.frames }),
       responseUs: response.time === undefined ? null : us(response.time),
       slackUs: response.time === undefined ? null : finite(Math.round(deadlineNs - 1000 * us(response.time)) / 1000),
       schedulable: holds(flow, response),
@@ -208,8 +235,8 @@ export function analyze(given: Scenario, options: AnalysisOptions = {}): Analysi
     leftOut: leftOutOf(scenario, set, solution, (some) =>
       misses(some, some === set ? solution : solve(scenario, some)),
     ),
-    // Rounded, so that the order of the messages leaves no trace.
-    utilisation: Number(set.flows.reduce((sum, { cost, period }) => sum + cost / period, 0).toPrecision(12)),
+    utilisation: utilisationOf(set),
+    worstEvents: worstEventsOf(scenario, (worst) => verdictOf(requireCan(worst, 'analyze'), method)),
     method,
     errorModel: scenario.assume.errorModel,
     safe: method === 'revised',

@@ -1,12 +1,14 @@
 import type { ControllerOptions } from '../can/controller-host.js';
 import type { FaultField } from '../can/fields.js';
 import type { Frame } from '../can/frame.js';
+import type { Transfer } from '../can/transport.js';
 import type { StationRole } from '../profibus/fdl.js';
 import type { Request } from '../profibus/request.js';
 import type { RingParameters } from '../profibus/parameters.js';
 import type { Address, Scheme } from './broadcast-format.js';
 import type { ControllerModel } from './controller-model.js';
 import type { ErrorModel } from './error-model.js';
+import type { EventCase } from './event-case.js';
 import type { Expectation } from './expectations.js';
 import type { ProtocolName } from './protocol-names.js';
 
@@ -15,6 +17,8 @@ export interface Scenario<M extends Message = Message> {
   readonly bus: BusSpec;
   readonly durationNs: number;
   readonly seed: number;
+  /** The case that the messages' periods stand for. */
+  readonly events: EventCase;
   readonly nodes: readonly NodeSpec<M>[];
   /** The messages of all nodes, by `index`. */
   readonly messages: readonly M[];
@@ -47,6 +51,8 @@ export interface BusSpec {
 
 export interface NodeSpec<M extends Message = Message> extends ControllerOptions, ControllerModel {
   readonly name: string;
+  /** A second name, by which input may refer to it. Seeds come from this one. */
+  readonly alias?: string;
   /** On PROFIBUS. */
   readonly role?: ProfibusRole;
   readonly singleShot: boolean;
@@ -70,12 +76,18 @@ export interface ProfibusRole extends StationRole {
 export interface Message {
   readonly index: number;
   readonly name: string;
+  /** A second name, by which input may refer to it. Seeds come from this one. */
+  readonly alias?: string;
   readonly sender: string;
   /** The bytes that the application gives. */
   readonly payloadBytes: number;
   /** Absent for seeded random payloads. */
   readonly data?: Uint8Array;
   readonly periodNs?: number;
+  /** The least time between two releases, when events trigger it. */
+  readonly minGapNs?: number;
+  /** Events can also trigger it at a rate that nobody has stated. */
+  readonly unlimitedEvents?: boolean;
   readonly offsetNs: number;
   /** With what it inherits from its task. */
   readonly jitterNs: number;
@@ -101,6 +113,8 @@ export interface Streamed {
 export interface CanMessage extends Message, Omit<Frame, 'data' | 'esi'> {
   /** Length of the data field on the wire. */
   readonly bytes: number;
+  /** Its payload takes several frames, each of `bytes`, under these identifiers. */
+  readonly transfer?: Transfer;
   /** For ordered broadcast. `id` is then a subject number. */
   readonly class?: 'hard' | 'soft';
   /** Its message object in an 82527, from 1. A scenario gives it as `slot`. */

@@ -13,7 +13,7 @@ const ABSURD_LOAD = 5;
 export function identifierAdvice(messages: readonly CanMessage[]): string[] {
   const advice: string[] = [];
   const owners = new Map<number, CanMessage>();
-  for (const message of messages.filter((plain) => plain.class === undefined)) {
+  for (const message of messages.filter((plain) => plain.class === undefined && plain.transfer === undefined)) {
     const owner = owners.get(arbitrationKey(message));
     if (owner === undefined) owners.set(arbitrationKey(message), message);
     else if (owner.sender !== message.sender) {
@@ -57,7 +57,8 @@ export function nodeAdvice(nodes: readonly NodeSpec[]): string[] {
 /** `given` names the nodes whose programs the API's caller supplies. */
 export function latencyAdvice(nodes: readonly NodeSpec[], given: readonly string[]): string[] {
   return nodes
-    .filter(({ name, latencyNs, program, external }) => latencyNs && !(program ?? external) && !given.includes(name))
+    .filter(({ latencyNs, program, external }) => latencyNs && !(program ?? external))
+    .filter(({ name, alias = name }) => !given.includes(name) && !given.includes(alias))
     .map(
       ({ name }) =>
         `node "${name}" has no program, so its "latency" delays nothing; ` +

@@ -30,9 +30,12 @@ export function resolveTiming(
   return {
     index,
     name,
+    alias: parsed.alias,
     sender,
     releases,
     periodNs: period,
+    minGapNs: parsed.minGap,
+    unlimitedEvents: parsed.unlimitedEvents,
     offsetNs: parsed.offset ?? 0,
     jitterNs: jitter,
     ownJitterNs: jitter,
