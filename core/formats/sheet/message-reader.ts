@@ -215,14 +215,20 @@ export class MessageReader {
       : { isCyclic: any('isCyclic'), onEvent: any('onEvent'), ifActive: any('ifActive') };
   }
 
-  private readTiming(): Pick<MessageDocument, 'period' | 'deadline' | 'jitter' | 'offset' | 'minGap'> {
+  private readTiming(): Pick<
+    MessageDocument,
+    'period' | 'deadline' | 'jitter' | 'offset' | 'minGap' | 'unlimitedEvents'
+  > {
     const type = this.readSendType();
     const periodNs = this.timeNs('period') ?? this.timeNs('rate');
     // For canmatrix's "BAF" the parameter counts repetitions.
     const launchNs = this.message.rows.some((row) => /baf/i.test(this.sheet.cells.text(row, 'sendType')))
       ? undefined
       : this.timeNs('launchParameter');
-    const gapNs = this.timeNs('minGap') ?? leastGapNs(type, this.timeNs('delay') ?? launchNs, this.timeNs('fastCycle'));
+    const [ownGapNs, delayNs] = [this.timeNs('minGap'), this.timeNs('delay') ?? launchNs];
+    const gapNs = ownGapNs ?? leastGapNs(type, delayNs, this.timeNs('fastCycle'));
+    // A fast cycle spaces the repetitions of one event, and not the events.
+    const isUnlimited = type?.onEvent && (ownGapNs ?? delayNs) === undefined && (periodNs ?? gapNs) !== undefined;
     const remark = (text: string) => this.sheet.remark(text, this.name);
     if (type && !type.isCyclic && periodNs !== undefined)
       remark('the send type is not cyclic, but there is a cycle time: assumed to be sent periodically at that time');
@@ -235,6 +241,7 @@ export class MessageReader {
       jitter: timeText(this.timeNs('jitter', most)),
       offset: timeText(this.timeNs('offset')),
       minGap: timeText(gapNs && Math.min(gapNs, periodNs ?? Infinity)),
+      unlimitedEvents: isUnlimited || undefined,
     };
   }
 }

@@ -241,6 +241,13 @@ test('a payload beside a signal is kept, and a channel for each row is no bus', 
   expect(Object.values(messages).map(({ data }) => data)).toEqual(['1122', '33', '44']);
 });
 
+test('events that no delay time limits are marked as unlimited', () => {
+  const { messages } = asCsv(
+    'Name|ID|Send Type|Period (ms)|Delay Time (ms)\na|1|CE|100|\nb|2|CE|100|5\nc|3|Cycle|100|',
+  );
+  expect(Object.values(messages).map(({ unlimitedEvents }) => unlimitedEvents)).toEqual([true, undefined, undefined]);
+});
+
 test('a length that leaves no room for the signals is pointed out', () => {
   const { warnings } = asCsv('Name|ID|Signal|Start bit|Bytes\na|1|x|0|2\n||y|16|2');
   expect(warnings[0]).toMatch(/a has a signal in byte 3, but a length of 2/);
