@@ -8,7 +8,7 @@ import { gunzipped, isGzip } from './gzip.js';
 import { firstBytes, type InputFile } from './input-file.js';
 import { KCD } from './kcd/kcd-reader.js';
 import { LOG_FORMATS } from './log/log-formats.js';
-import { SHEET_FORMATS } from './csv/sheet-formats.js';
+import { SHEET_FORMATS } from './sheet/sheet-formats.js';
 import { roughText } from './text.js';
 import { YAML } from './yaml/yaml-reader.js';
 
