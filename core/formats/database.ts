@@ -1,4 +1,5 @@
 import { dlcForBytes, FD_LENGTHS, MAX_BASE_ID, MAX_EXTENDED_ID } from '../can/frame.js';
+import { FRAME_BYTES, MOST_BYTES } from '../can/transport.js';
 import { InputError } from '../input-error.js';
 import { LIMITS } from '../limits.js';
 import { isName } from '../scenario/schema/schema-types.js';
@@ -63,23 +64,33 @@ export interface Database {
 
 const withoutFlag = (id: number) => (id >= EXTENDED_FLAG ? id - EXTENDED_FLAG : id);
 
-function flawOf({ name, id, bytes, fd, remote, flaw }: DatabaseMessage, bus: DatabaseBus): string | undefined {
+const isTransported = ({ id, extended, fd, bytes }: DatabaseMessage, bus: DatabaseBus) =>
+  bus.isJ1939 === true && bytes > FRAME_BYTES && !fd && (extended || id > MAX_BASE_ID);
+
+function flawOf(message: DatabaseMessage, bus: DatabaseBus): string | undefined {
+  const { name, id, bytes, remote, flaw } = message;
   if (flaw !== undefined) return flaw;
   if (!isName(name)) return `a name must have 1 to ${LIMITS.nameLength} printable characters`;
   if (!Number.isInteger(id) || id < 0) return 'the identifier is missing, or is no whole number';
   if (withoutFlag(id) > MAX_EXTENDED_ID) return 'the identifier has more than 29 bits';
   if (!Number.isInteger(bytes) || bytes < 0) return 'the length is no whole number of bytes';
-  if (bytes > 8 && bus.isJ1939 && !fd) return "more than 8 bytes travel by J1939's transport protocol";
+  if (isTransported(message, bus))
+    return bytes > MOST_BYTES.j1939 ? `J1939's transport protocol ends at ${MOST_BYTES.j1939} bytes` : undefined;
   return bytes > (remote ? 8 : 64) ? 'no such frame holds that many bytes' : undefined;
 }
 
-function documentOf(message: DatabaseMessage, note: (text: string) => void): MessageDocument {
-  const extended = message.extended || message.id > MAX_BASE_ID;
-  if (extended && !message.extended) note('an identifier above 0x7FF that is not marked as extended; read as extended');
+function lengthOf(message: DatabaseMessage, note: (text: string) => void): Partial<MessageDocument> {
   const fd = message.fd || message.bytes > 8;
   if (fd && !message.fd) note('more than 8 bytes, but not marked as CAN FD; read as CAN FD');
   const bytes = FD_LENGTHS[dlcForBytes(message.bytes)];
   if (bytes !== message.bytes) note('a length that no CAN FD frame has; padded to the next');
+  return { fd: fd || undefined, brs: (fd && message.brs !== false) || undefined, bytes };
+}
+
+function documentOf(message: DatabaseMessage, bus: DatabaseBus, note: (text: string) => void): MessageDocument {
+  const extended = message.extended || message.id > MAX_BASE_ID;
+  if (extended && !message.extended) note('an identifier above 0x7FF that is not marked as extended; read as extended');
+  const length = isTransported(message, bus) ? { bytes: message.bytes, transport: 'j1939' } : lengthOf(message, note);
   if (message.senders.length > 1) note('several senders; the first sends, and what the others may add is left out');
   const time = (ns?: number) => (ns ? durationText(Math.min(LIMITS.durationNs, Math.ceil(ns))) : undefined);
   return {
@@ -87,14 +98,15 @@ function documentOf(message: DatabaseMessage, note: (text: string) => void): Mes
     id: withoutFlag(message.id),
     extended: extended || undefined,
     remote: message.remote || undefined,
-    fd: fd || undefined,
-    brs: (fd && message.brs !== false) || undefined,
-    bytes,
+    ...length,
     period: time(message.periodNs),
     offset: time(message.offsetNs),
     jitter: time(message.jitterNs),
     deadline: time(message.deadlineNs),
     minGap: time(message.minGapNs),
+    // One with no timing at all is unchecked anyway.
+    unlimitedEvents:
+      (message.notes.includes(UNLIMITED_EVENTS) && Boolean(message.periodNs ?? message.minGapNs)) || undefined,
   };
 }
 
@@ -127,7 +139,7 @@ function addBus(set: MessageSet, bus: DatabaseBus): void {
     for (let n = taken.size + 1; taken.has(name); n++) name = `${message.name.slice(0, LIMITS.nameLength - 8)}_${n}`;
     if (name !== message.name) note('the name of an earlier message; a number is added to it');
     taken.add(name);
-    const document = documentOf({ ...message, name, id: identifierOf(message, used) }, note);
+    const document = documentOf({ ...message, name, id: identifierOf(message, used) }, bus, note);
     set.add(message.line, message.senders.find(isName), document);
   }
   for (const warning of bus.warnings) set.warnings.add(undefined, warning);

@@ -1,5 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { analyze } from '../../../../run/index.js';
 import * as x from '../../../support/databases.js';
 import { scratch } from '../../../support/harness.js';
 
@@ -162,7 +163,10 @@ test.each([
 test('the first CAN bus with frames is read, or the one that is asked for, and the others are named', () => {
   const truck = cluster(
     'Truck',
-    [triggering('G', 0x18fef100, tag('CAN-ADDRESSING-MODE', 'EXTENDED')), triggering('L', 9)],
+    [
+      triggering('G', 0x18fef100, tag('CAN-ADDRESSING-MODE', 'EXTENDED')),
+      triggering('L', 0x18feca00, tag('CAN-ADDRESSING-MODE', 'EXTENDED')),
+    ],
     {
       kind: 'J-1939-CLUSTER',
       rates: tag('BAUDRATE', 250000),
@@ -171,9 +175,10 @@ test('the first CAN bus with frames is read, or the one that is asked for, and t
   const text = system(named('LIN-CLUSTER', 'Door'), cluster('Empty', []), BUS, truck, REST, cyclicFrame('L', 1, 20));
   expect(read(text).messages).toEqual(MESSAGES);
   expect(read(text).warnings).toMatch(/left out 1 cluster.*Door \(LIN-CLUSTER\)[^]*left out Truck \(2 messages\)/);
-  const { bus, messages, warnings } = read(text, { channel: 'Truck' });
-  expect([bus.bitrate, Object.keys(messages), messages.G.extended]).toEqual([250_000, ['G'], true]);
-  expect(warnings).toMatch(/L: left out: .*transport protocol/);
+  const { bus, messages } = read(text, { channel: 'Truck' });
+  expect([bus.bitrate, Object.keys(messages), messages.G.extended]).toEqual([250_000, ['G', 'L'], true]);
+  const { L } = analyze(scratch()('t.arxml', text), { channel: 'Truck' }).messages;
+  expect(L).toMatchObject({ bytes: 20, frames: 4, fd: false });
   expect(() => read(text, { channel: 'Door' })).toThrow(/no channel "Door"\n.*Bus \(2 messages\), Truck/);
 });
 

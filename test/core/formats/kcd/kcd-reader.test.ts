@@ -13,7 +13,11 @@ test.each([
   ['id="416" interval="2.5" format="extended"', { id: 416, extended: true, bytes: 0, period: '2500us' }, /^$/],
   ['id="0x1" length="2" interval="10" remote="1"', { id: 1, remote: true, bytes: 2, period: '10ms' }, /^$/],
   ['id="0x1" interval="0"', { id: 1, bytes: 0 }, /without a period/],
-  ['id="0x1" interval="10" triggered="true"', { id: 1, bytes: 0, period: '10ms' }, /M: sent on events.*left out/],
+  [
+    'id="0x1" interval="10" triggered="true"',
+    { id: 1, bytes: 0, period: '10ms', unlimitedEvents: true },
+    /M: sent on events.*left out/,
+  ],
   ['id="0x1" interval="10ms"', { id: 1, bytes: 0 }, /not a time in milliseconds.*left out/],
   ['id="0x800"', { id: 0x800, extended: true, bytes: 0 }, /read as extended/],
   ['id="0x1" length="10"', { id: 1, fd: true, brs: true, bytes: 12 }, /read as CAN FD/],
