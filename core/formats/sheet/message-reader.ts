@@ -1,4 +1,5 @@
 import { dlcForBytes, FD_LENGTHS, hexToBytes, MAX_BASE_ID } from '../../can/frame.js';
+import { FRAME_BYTES, type Transport } from '../../can/transport.js';
 import type { MessageDocument } from '../../scenario/schema/schema.js';
 import { isName, NAME_REMEDY } from '../../scenario/schema/schema-types.js';
 import type { Warnings } from '../../scenario/source.js';
@@ -67,7 +68,7 @@ export class MessageReader {
     const { id, isMarkedExtended } = this.message.identifier;
     const declaredFd = this.flag('fd');
     const length = this.readLength(declaredFd);
-    const fd = declaredFd ?? Number(length.bytes) > 8;
+    const fd = declaredFd ?? (Number(length.bytes) > 8 && length.transport === undefined);
     if (fd && !declaredFd) this.warn(`has ${length.bytes} bytes; read as CAN FD`);
     if (this.lastSignalByte() > Number(length.bytes))
       this.warn(
@@ -162,7 +163,7 @@ export class MessageReader {
     return first?.value ?? this.format[kind] ?? (this.sheet.layout.has(kind) ? false : undefined);
   }
 
-  private readLength(fd: boolean | undefined): Pick<MessageDocument, 'bytes' | 'dlc' | 'data'> {
+  private readLength(fd: boolean | undefined): Pick<MessageDocument, 'bytes' | 'dlc' | 'data' | 'transport'> {
     const { layout, cells, dlcIsBytes } = this.sheet;
     const data = this.agreed('data', (cell, refuse) =>
       hexToBytes(cell) ? cell : refuse('is not a payload', 'Write pairs of hex digits.'),
@@ -175,12 +176,20 @@ export class MessageReader {
     const found = this.agreed(kind, parse, most);
     const refuse = cells.refuser(found?.row ?? first, column);
     const count = found?.value ?? readCount(cells.textAt(first, column), refuse);
-    if (count > 8 && this.format.isJ1939 && !fd)
-      refuse('needs the transport protocol of J1939, which a sheet cannot describe', 'Use the DBC file of this bus.');
+    const transport = count > FRAME_BYTES && !fd ? this.readTransport() : undefined;
+    if (transport !== undefined) return { bytes: count, data, transport };
     if (kind === 'bytes' || count <= 8 || count > 15 || (count === 12 && dlcIsBytes)) return { bytes: count, data };
     if (count === 12 && fd !== false)
       refuse('could be 12 bytes, or the code for 24', 'Call the column "Bytes", and give bytes.');
     return fd ? { bytes: FD_LENGTHS[count], data } : { dlc: count, data };
+  }
+
+  /** How a message travels that is too long for a classical frame, if the sheet says. */
+  private readTransport(): Transport | undefined {
+    const named = this.agreed('transport', (cell) =>
+      /fast/i.test(cell) ? 'fast-packet' : /1939|bam|cmdt|rts/i.test(cell) ? 'j1939' : undefined,
+    );
+    return named?.value ?? (this.format.isJ1939 ? 'j1939' : undefined);
   }
 
   /** The last byte in which a signal starts. Where it ends depends on a byte order that matrices count in several ways. */

@@ -51,6 +51,7 @@ export const HEADINGS = {
   extended: words('extended ext ide isextended extendedid extendedframe 扩展帧 扩展帧标识'),
   fd: words('fd canfd isfd fdf'),
   brs: words('brs canfdbrs bitrateswitch'),
+  transport: words('transport transportprotocol'),
   remote: words('remote rtr 远程帧'),
   bus: words('bus canbus busname network channel canchannel netzwerk kanal 网段 总线 网络 通道'),
   signalName: [] as string[],

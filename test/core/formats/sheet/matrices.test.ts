@@ -224,7 +224,6 @@ test.each([
   ['Name|ID|Period (ms)|Signal\na|1|10/100|x', /:2: .*is not a time/],
   ['Name|ID\na|0x100 (100)', /:2: .*gives two identifiers/],
   ['Name|ID\na|0x500-0x53F', /:2: .*is not an identifier/],
-  ['Name|ID|Format|Bytes\na|0x18FECA00|J1939|20', /:2: .*transport protocol/],
   ['Name|ID|Period (ms)|Cycle (ms)\na|1|10|20', /:1: .*mean the same/],
 ])('what could mean two things is refused (case %#)', (text, message) => {
   expect(() => asCsv(text)).toThrow(message);
