@@ -7,6 +7,8 @@ export interface Activity {
   readonly leastPauseNs: number;
   /** The length of the log without them. */
   readonly activeNs: number;
+  /** The least time between stamps, if frames share them. */
+  readonly stepNs: number;
 }
 
 /** No control loop is faster. Shorter gaps are frames sent back to back. */
@@ -23,10 +25,11 @@ export function activityOf(silences: readonly GapBin[], gaps: readonly GapBin[])
   const pauses = total(silences.filter((bin) => meanNs(bin) >= leastPauseNs));
   const wholeNs = total(silences).sumNs;
   const activeNs = wholeNs - pauses.sumNs;
+  const stepNs = silences[0]?.sumNs === 0 && silences.length > 1 ? meanNs(silences[1]) : 0;
   // Short bursts on a quiet bus are its traffic, and what lies between them is no pause.
   return activeNs >= PAUSE.leastBetweenNs * (pauses.count + 1)
-    ? { pauses, leastPauseNs, activeNs }
-    : { pauses: total([]), leastPauseNs: Infinity, activeNs: wholeNs };
+    ? { pauses, leastPauseNs, activeNs, stepNs }
+    : { pauses: total([]), leastPauseNs: Infinity, activeNs: wholeNs, stepNs };
 }
 
 /** Takes out the longest gaps, one for each pause of the bus, unless they are usual for the message. */
@@ -55,15 +58,36 @@ function isCycle(inside: GapBin, all: GapBin, { activeNs, pauses }: Activity): b
   return comesAndGoes || lasts || 2 * inside.sumNs >= activeNs;
 }
 
-/** The mean gap, but a few bursts of extra frames are left to the jitter. */
-function periodOf(bins: readonly GapBin[]): number {
+/** Gaps up to this many periods may be frames that the logger lost. */
+const MOST_LOST = 4.5;
+
+const around = (bins: readonly GapBin[], gapNs: number) =>
+  total(bins.filter((bin) => Math.abs(meanNs(bin) / gapNs - 1) < 0.12));
+
+/** If a message keeps a cycle but for a few bursts of extra frames, that cycle. The bursts are left to the jitter. */
+function cycleBesideBursts(bins: readonly GapBin[]): number | undefined {
   const usualNs = medianNs(bins, 'sumNs');
-  const all = total(bins);
-  const usual = total(bins.filter((bin) => Math.abs(meanNs(bin) / usualNs - 1) < 0.12));
+  const [all, usual] = [total(bins), around(bins, usualNs)];
   const extra = total(bins.filter((bin) => meanNs(bin) < usualNs / 2));
   const hasBursts = extra.count > 2 * extra.entries && extra.entries <= 3 + all.count / 100;
   const keepsCycle = usual.count >= 4 && usual.sumNs >= MOST * all.sumNs && meanNs(usual) > 1.02 * meanNs(all);
-  return meanNs(hasBursts && keepsCycle ? usual : all);
+  return hasBursts && keepsCycle ? meanNs(usual) : undefined;
+}
+
+/** The mean of the `inside` gaps, mended where a logger has lost or repeated frames, but never below the logged rate. */
+function meanCycle(inside: readonly GapBin[], bins: readonly GapBin[], stepNs: number): number {
+  const all = total(inside);
+  const usual = around(inside, medianNs(inside));
+  // With coarse stamps, the commonest gap is the nearest step rather than the period.
+  if (usual.count < 0.6 * all.count || meanNs(usual) < 2.5 * stepNs) return meanNs(all);
+  // A lost frame doubles a gap, and a repeated one leaves none. What lies between is jitter, which the mean evens out.
+  const near = total(inside.filter((bin) => Math.abs(meanNs(bin) / meanNs(usual) - 1) < 0.6));
+  if (usual.count < 0.9 * near.count) return meanNs(all);
+  const withLost = total(bins.filter((bin) => meanNs(bin) < MOST_LOST * meanNs(usual)));
+  // Where longer gaps take the time, the usual gap is the one within a burst.
+  if (withLost.sumNs < MOST * all.sumNs) return meanNs(all);
+  const mendedNs = Math.min(meanNs(usual), Math.max(meanNs(all), meanNs(withLost)));
+  return Math.abs(mendedNs / meanNs(all) - 1) > 0.01 ? mendedNs : meanNs(all);
 }
 
 /**
@@ -83,8 +107,10 @@ export function inferPeriod(
     if (end < bins.length && end !== jitterEnd && meanNs(bins[end]) < APART * meanNs(bins[end - 1])) continue;
     const inside = bins.slice(0, end);
     if (!isCycle(total(inside), all, activity)) continue;
-    const periodNs = 1000 * Math.round(periodOf(inside) / 1000);
-    if (periodNs > 0) return { periodNs, absent: total(inside).sumNs < MOST * all.sumNs };
+    const periodNs = 1000 * Math.round((cycleBesideBursts(inside) ?? meanCycle(inside, bins, activity.stepNs)) / 1000);
+    const away = total(bins.slice(end).filter((bin) => meanNs(bin) > MOST_LOST * periodNs));
+    const absent = away.sumNs > (1 - MOST) * all.sumNs || total(inside).sumNs < all.sumNs / 2;
+    if (periodNs > 0) return { periodNs, absent };
   }
   return undefined;
 }

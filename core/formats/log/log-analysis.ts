@@ -50,7 +50,7 @@ function inferTimings(
   if (count > 0)
     warn(`the periods leave out ${plural(count, 'pause')} of the bus, ${formatUs(Math.round(sumNs / 1000))} in all`);
   if (absent.length > 0)
-    warn(`${some(absent)} stopped or slowed for a while, and got the period of their busiest time`);
+    warn(`${some(absent)} stopped or slowed for a while, and the period is that of the busiest time`);
   if (brief.length > 0) warn(`${some(brief)} came too seldom or too briefly to show a period`);
   return timings;
 }

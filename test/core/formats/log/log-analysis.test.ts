@@ -32,6 +32,16 @@ test.each([
   ['comes in long bursts', bursts(20, 0.5, 1000, 10).concat(10_000), 50, 940.5, /^$/],
   // From the frame at 100 ms to that at 110 ms there are six gaps.
   ['has one burst of extra frames', [...every(10, 30), ...every(0.3, 5, 101)], 10, 50, /^$/],
+  [
+    'is logged with losses and repeats',
+    every(100, 200).flatMap((ms, i) => (i % 6 === 3 ? [] : i % 10 === 0 ? [ms, ms] : ms)),
+    100,
+    // A repeat is a whole period early, and two losses lie between any two repeats.
+    100,
+    /steps/,
+  ],
+  ['is late every other time', every(10, 101).map((ms, i) => ms + 1.5 * (i % 2)), 10, 1.5, /^$/],
+  ['is late every third time', every(10, 100).map((ms, i) => ms + (i % 3 === 2 ? 0 : 2 * (i % 3))), 10, 2, /^$/],
   ['is slow', every(1000, 3), 1000, 0, /^$/],
 ])('a message that %s gets its period and jitter', (_, times, periodMs, jitterMs, said) => {
   expect(inferred(onBusyBus(times))).toEqual({ periodMs, jitterMs, said: expect.stringMatching(said) });
@@ -122,7 +132,8 @@ test('a bound above an inferred deadline leaves its message unchecked, and the b
   const { schedulable, unchecked, leftOut, messages, lowestBitrate } = analysed(CROWDED);
   expect([schedulable, unchecked, messages['0x700'].responseUs]).toEqual([true, ['0x700'], 9 * 270]);
   expect(leftOut[0]).toBe('1 message that may be slower than the deadline inferred from the log: 0x700');
-  expect(lowestBitrate).toBeLessThan(500_000);
+  // 1,215 bits in a millisecond. Without that deadline, a rate that overloads the bus would be said to work.
+  expect(lowestBitrate).toBe(1_215_000);
 });
 
 test('the same deadline decides once a scenario states it', () => {
