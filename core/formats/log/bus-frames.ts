@@ -1,6 +1,6 @@
 import { InputError } from '../../input-error.js';
 import type { Warnings } from '../../scenario/source.js';
-import { plural } from '../../units.js';
+import { listNames, plural } from '../../units.js';
 import { chooseChannel } from '../channels.js';
 import { type FrameRecord, LogClock, type Logged, LONGEST_PAUSE_NS, nsBetween } from './log-clock.js';
 import type { LogRecord } from './log-record.js';
@@ -54,10 +54,14 @@ export function* busFrames(
   if (clock) yield* clock.finish();
   const counts = new Map([...counted, ...channels].map(([name, { frames }]) => [name, frames]));
   const name = chooseChannel(counts, wanted, 'frame', file, warnings);
-  if (name === undefined) {
-    const only = channels.size > 0 ? ', but only error frames' : '';
-    throw new InputError(file, `there are no frames${only}`, 'Check that the logger was on a working CAN bus.');
-  }
+  if (name === undefined && channels.size > 0)
+    throw new InputError(file, 'there are no frames, but only error frames', "Check the logger's bit rate and wiring.");
+  if (name === undefined) throw new InputError(file, 'there are no frames', 'Check that this is the right file.');
   const errorFrames = channels.get(name)?.errorFrames;
   if (errorFrames) warnings.add(undefined, `left out ${plural(errorFrames, 'error frame')}`);
+  const broken = [...channels].filter(([, { frames }]) => frames === 0);
+  if (broken.length > 0 && wanted === undefined) {
+    const counted = broken.map(([other, channel]) => `${other} (${plural(channel.errorFrames, 'error frame')})`);
+    warnings.add(undefined, `no good frame is on channel ${listNames(counted)}`);
+  }
 }

@@ -1,4 +1,4 @@
-import { type Frame, idToHex } from '../../can/frame.js';
+import { arbitrationKey, type Frame, idToHex } from '../../can/frame.js';
 import { flagsOf } from '../../scenario/document/frame-document.js';
 import type { MessageDocument } from '../../scenario/schema/schema.js';
 import { LISTENER_NODE, type MessageSet } from '../message-set.js';
@@ -43,9 +43,13 @@ export class LoggedMessages<T> {
   /** Adds them to the set, each with the keys that `rest` gives it. */
   finish(rest: (message: LoggedMessage<T>) => Partial<MessageDocument>): void {
     const { set } = this;
+    // Classical and CAN FD frames with one identifier would collide, if two nodes sent them.
+    const senders = new Map<number, string>();
     for (const message of this.byKey.values()) {
       const { name, line, longest } = message;
-      set.add(line, `sender-${1 + (set.size % SENDERS)}`, {
+      const key = arbitrationKey(longest);
+      if (!senders.has(key)) senders.set(key, `sender-${1 + (set.size % SENDERS)}`);
+      set.add(line, senders.get(key), {
         name,
         id: longest.id,
         ...flagsOf(longest),

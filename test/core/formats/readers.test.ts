@@ -60,7 +60,13 @@ test('the first channel with frames is read, unless a flag or a scenario picks a
   const log = file('a.log', TWO_BUSES);
   const scenario = file('s.yaml', { import: 'a.log', channel: 'can0' });
   expect([read(log), read(log, { channel: 'can0' }), read(scenario), read(scenario, { channel: 'can1' })]).toEqual([
-    [['0x300'], ['read channel can1 (1 frame), and left out can0 (2 frames); --channel picks another']],
+    [
+      ['0x300'],
+      [
+        'read channel can1 (1 frame), and left out can0 (2 frames); --channel picks another',
+        'no good frame is on channel can2 (1 error frame)',
+      ],
+    ],
     [['0x100'], []],
     [['0x100'], []],
     [['0x300'], []],

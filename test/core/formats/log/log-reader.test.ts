@@ -113,3 +113,8 @@ test('a log whose frames all have one timestamp is refused for a run once they a
   expect(load(log(10_000), { bitrate: '1M' }).scenario.messages).toHaveLength(1);
   expect(() => load(log(10_001), { bitrate: '1M' })).toThrow(/t.log:1: .*over 10000 frames in 1000 bit times/);
 });
+
+test('frames of two formats with one identifier do not collide', async () => {
+  const log = scratch()('t.log', '(1.0) can0 100#11\n(1.0) can0 100##122\n');
+  expect(await emulate(log, { bitrate: '1M' })).toMatchObject({ frames: 2, errorFrames: 0 });
+});
