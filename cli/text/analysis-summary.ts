@@ -35,6 +35,8 @@ function verdictLine(analysis: Analysis, scenario: CanScenario): string {
 
 function bitrateLine(analysis: Analysis, lowestBitrate: number | null, scenario: CanScenario): string {
   if (lowestBitrate === null) return 'No bit rate is enough';
+  if (scenario.messages.some(({ deadlineInferred }) => deadlineInferred))
+    return `Lowest bit rate at which the inferred deadlines hold too: ${formatBitrate(lowestBitrate)}`;
   return isBeyondCan(analysis)
     ? `No real bit rate is enough: it takes ${formatBitrate(lowestBitrate)}, and ${bitrateLimitText(scenario)}`
     : `Lowest bit rate that works: ${formatBitrate(lowestBitrate)}`;

@@ -179,7 +179,8 @@ export function hasDeadlines({ messages, tasks }: CanScenario): boolean {
 
 export function analyze(given: Scenario, options: AnalysisOptions = {}): Analysis {
   const { method = 'revised', margins = given.messages.length <= MOST_MESSAGES_WITH_MARGINS } = options;
-  const scenario = withoutMissedGuesses(requireCan(given, 'analyze'), method);
+  const stated = requireCan(given, 'analyze');
+  const scenario = withoutMissedGuesses(stated, method);
   const set = flowsOf(scenario, method);
   const solution = solve(scenario, set);
   const us = (parts: number) => Math.ceil(parts / set.time.partsPerNs) / 1000;
@@ -219,13 +220,14 @@ export function analyze(given: Scenario, options: AnalysisOptions = {}): Analysi
   });
   // A calendar is made for one bit rate, and so are frame times given by hand.
   const scalable = hasDeadlines(scenario) && !scenario.broadcast && !scenario.messages.some((m) => m.frameTimeNs);
-  const lowest = margins && scalable ? lowestBitrate(scenario, method) : undefined;
+  const lowest = margins && scalable ? lowestBitrate(stated, method) : undefined;
+  const guessesDropped = scenario.messages.some(({ deadlineNs }, i) => deadlineNs !== stated.messages[i].deadlineNs);
   const caveats = [
     untimedText(set),
     method === 'revised'
       ? undefined
       : `the ${method} method is unsafe: it can call a message schedulable that misses its deadline`,
-    lowest && lowest > HIGHEST_BITRATE
+    lowest && lowest > HIGHEST_BITRATE && !guessesDropped
       ? `the set needs ${formatBitrate(lowest)}, but ${bitrateLimitText(scenario)}`
       : undefined,
   ];

@@ -37,4 +37,14 @@ export const CORRECTIONS = [
     lines: /^run trace.log .*boundUs$/,
     allows: (now, before) => now > 0 && now < before,
   },
+  {
+    reason: 'A deadline that was inferred from a log decided against the bus',
+    lines: /^analyze trace.log (messages.\w+.)?(schedulable|deadlineUs|slackUs)$/,
+    allows: (now) => now === true || now === null,
+  },
+  {
+    reason: 'Warnings about a log count error frames rather than lines, and name the messages that show no period',
+    lines: /^\w+ trace.log warnings.\d$/,
+    allows: (now) => /left out 1 error frame$|too seldom or too briefly/.test(now),
+  },
 ];
