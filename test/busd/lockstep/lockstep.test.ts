@@ -48,8 +48,8 @@ test('the scenarios with every option of a node do have them all', () => {
   const nodes = Array.from({ length: 20 }, (_, seed) => Object.values(mixedScenario(seed + 1).nodes)).flat();
   const used = new Set(nodes.flatMap((node) => Object.keys(node).filter((key) => node[key])));
   const { shape } = scenarioSchema.shape.nodes.unwrap().unwrap().valueType.unwrap();
-  // These are about code that runs in a node, or about PROFIBUS.
-  const others = ['tasks', 'program', 'latency', 'external', 'address', 'role', 'replyBytes'];
+  // These are about code that runs in a node, about PROFIBUS, or about names.
+  const others = ['tasks', 'program', 'latency', 'external', 'address', 'role', 'replyBytes', 'alias'];
   expect([...used, ...others].sort()).toEqual(Object.keys(shape).sort());
 });
 
