@@ -1,4 +1,4 @@
-/** Sizes above anything real. Past them input is refused at once. docs/commands.md lists them for users. */
+/** Sizes above anything real. Past them input is refused at once. docs/commands.md leads users to them. */
 export const LIMITS = {
   fileBytes: 64 * 2 ** 20,
   /** YAML costs far more to parse than a DBC or a log. */
@@ -29,6 +29,7 @@ export const LIMITS = {
   logLineBytes: 64 * 2 ** 10,
   /** Unpacked. Vector's tools write containers of 128 KiB, and some loggers of a few MiB. */
   blfContainerBytes: 64 * 2 ** 20,
+  /** Of a log that is held in a scenario, rather than streamed. */
   loggedFrames: 1_000_000,
   faults: 100_000,
   nameLength: 128,

@@ -1,6 +1,7 @@
 // Prints each figure beside a baseline from the same run. `npm run bench -- WORD` runs only the figures with that word.
 import { existsSync, readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
+import { ARXML } from './arxml.js';
 import { COMMANDS } from './commands.js';
 import { EMULATION } from './emulation.js';
 import { LOGS } from './logs.js';
@@ -15,7 +16,7 @@ function cycles() {
 
 const word = process.argv[2] ?? '';
 console.log(`${cpus().length} cores, ${cpus()[0].model}, Node ${process.version}\n`);
-for (const [name, measure] of Object.entries({ ...EMULATION, ...BESIDE_RELEASE, ...COMMANDS, ...LOGS })) {
+for (const [name, measure] of Object.entries({ ...EMULATION, ...BESIDE_RELEASE, ...COMMANDS, ...LOGS, ...ARXML })) {
   if (!name.includes(word)) continue;
   const [before, lines, after] = [cycles(), await measure(), cycles()];
   const stolen = Math.round((100 * (after.stolen - before.stolen)) / (after.wanted - before.wanted));
