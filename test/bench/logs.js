@@ -22,8 +22,8 @@ function drivingLog(minutes) {
 }
 
 export const LOGS = {
-  async 'a log of half an hour, beside one of three minutes'() {
-    const logs = [drivingLog(30), drivingLog(3)];
+  async 'a log of half an hour, beside one of eight minutes'() {
+    const logs = [drivingLog(30), drivingLog(8)];
     const command = (name, { path }, main) => bitslot([name, path, '--bitrate', '500k'], undefined, main);
     const rate = ({ frames }, { totalMs }) => `${round((1000 * frames) / totalMs)} frames a second`;
     const lines = [];
