@@ -2,7 +2,14 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { LIMITS } from '../core/limits.js';
 import { ERROR_MODELS } from '../core/model/error-model.js';
 import { EVENT_CASES } from '../core/model/event-case.js';
-import { BITRATE_REMEDY, DURATION_REMEDY, parseBitrate, parseDuration } from '../core/units.js';
+import {
+  BITRATE_REMEDY,
+  DURATION_REMEDY,
+  parseBitrate,
+  parseDuration,
+  parseTolerance,
+  TOLERANCE_REMEDY,
+} from '../core/units.js';
 
 function refuse(remedy: string): never {
   throw new InvalidArgumentError(remedy);
@@ -33,6 +40,10 @@ export function milliseconds(text: string): number {
 /** Checked, and left as text for the scenario. */
 export function positiveTime(text: string): string {
   return nanoseconds(text) > 0 ? text : refuse('The time must be above zero.');
+}
+
+function tolerance(text: string): string {
+  return parseTolerance(text) === undefined ? refuse(TOLERANCE_REMEDY) : text;
 }
 
 function perSecond(text: string): number {
@@ -73,7 +84,8 @@ export function withInput(command: Command, argument = '<file>', events = eventC
     .option('--bitrate <rate>', 'nominal bit rate, such as 500k', bitrate)
     .option('--data-bitrate <rate>', 'CAN FD data bit rate, such as 2M', bitrate)
     .option('--duration <time>', 'bus time to run, such as 10s', positiveTime)
-    .option('--seed <n>', 'seed of payloads, jitter and noise', wholeNumber(0))
+    .option('--seed <n>', 'seed of payloads, jitter, noise and clocks', wholeNumber(0))
+    .option('--drift <range>', "draw each node's clock from the seed, off by up to this, such as 100ppm", tolerance)
     .option('--event-period <time>', 'period of the messages that have none', positiveTime)
     .addOption(events)
     .option('--omission-degree <n>', 'errors that bounds allow for at any time', wholeNumber(0, 1_000_000))

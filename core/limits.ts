@@ -34,6 +34,8 @@ export const LIMITS = {
   faults: 100_000,
   nameLength: 128,
   bitrate: 20_000_000,
+  /** 10%. An RC oscillator is off by a few percent. */
+  driftPpb: 100_000_000,
   /** 100 days: the longest time that a double holds to the nanosecond, rounded down. */
   durationNs: 100 * 86_400e9,
   /** In a run, the frames that one node queues in a bit time, on average over a thousand of them. */

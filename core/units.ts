@@ -36,6 +36,30 @@ export function parseBitrate(text: string): number | undefined {
   return rate !== undefined && rate >= 1000 && rate <= LIMITS.bitrate ? rate : undefined;
 }
 
+const PPB_PER_UNIT = new Map([
+  ['ppb', 1n],
+  ['ppm', 1_000n],
+  ['%', 10_000_000n],
+]);
+
+/** Parts per billion in text such as "100ppm", "-12.5 ppm" or "0.5%"; undefined if not whole and in range. */
+export function parseDrift(text: string): number | undefined {
+  if (text.trim() === '0') return 0;
+  const [, sign, numeral, unit] = /^([+-]?)(\d{1,20}(?:\.\d{1,20})?)\s*(\S+)$/.exec(text.trim().toLowerCase()) ?? [];
+  const factor = PPB_PER_UNIT.get(unit);
+  const ppb = factor && scale(numeral, factor);
+  if (typeof ppb !== 'number' || ppb > LIMITS.driftPpb) return undefined;
+  return sign === '-' ? 0 - ppb : ppb;
+}
+
+/** The same for a range on both sides of 0, which may be written with "±". */
+export function parseTolerance(text: string): number | undefined {
+  const ppb = parseDrift(text.replace(/^\s*(±|\+\/?-)/, ''));
+  return ppb !== undefined && ppb >= 0 ? ppb : undefined;
+}
+
+export const DRIFT_REMEDY = 'Write it with its unit, such as 100ppm, or -0.5% for a slow clock. The limit is 10%.';
+export const TOLERANCE_REMEDY = 'Write how far a clock may be off either way, such as 100ppm. The limit is 10%.';
 export const DURATION_REMEDY =
   'Write a number and a unit (ns, us, ms, s, min, h), such as 2.5ms: whole nanoseconds, up to 100 days.';
 export const BITRATE_REMEDY = 'Write whole bits per second from 1k to 20M, such as 500k, 1M or 83333.';

@@ -30,6 +30,7 @@ const OPTIONS: Record<string, Check> = {
   dataBitrate: like(is.bitrate),
   duration: like(is.positiveDuration),
   seed: like(is.natural),
+  drift: like(is.tolerance),
   channel: holds('a name', isText),
   encoding: holds('a name', isText),
   eventPeriod: like(is.positiveDuration),

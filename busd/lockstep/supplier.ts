@@ -1,4 +1,5 @@
 import type { Supplied } from '../../core/link/messages.js';
+import { busNsAt, type NodeClock } from '../../core/model/node-clock.js';
 import type { Message, Release, Scenario } from '../../core/model/scenario.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
 import type { Member } from './member.js';
@@ -8,6 +9,7 @@ const BATCH_FRAMES = 4096;
 
 /** The releases of one message from `first` on, of which those before `given` have gone to its node. */
 interface Stock {
+  readonly clock: NodeClock | undefined;
   first: number;
   releases: Release[];
   given: number;
@@ -31,7 +33,7 @@ export class Supplier {
     private readonly time: TimeBase,
   ) {
     this.stream = stream()[Symbol.iterator]();
-    this.stocks = scenario.messages.map(() => ({ first: 0, releases: [], given: 0 }));
+    this.stocks = scenario.messages.map(({ clock }) => ({ clock, first: 0, releases: [], given: 0 }));
   }
 
   /** Before each window. Afterwards `refillTick` is later than `tick`. */
@@ -85,11 +87,13 @@ export class Supplier {
       this.stocks[message].releases.push(release);
       lastNs = release.atNs;
     }
-    this.knownUntilTick = this.time.ceilTick(lastNs);
+    // The stream is in the order of its stamps, and each node reads those off its own clock.
+    const soonestNs = this.stocks.reduce((ns, { clock }) => Math.min(ns, busNsAt(clock, lastNs)), Infinity);
+    this.knownUntilTick = this.time.ceilTick(soonestNs);
   }
 
-  private countBefore({ releases }: Stock, tick: number): number {
-    const count = releases.findIndex(({ atNs }) => this.time.ceilTick(atNs) >= tick);
+  private countBefore({ releases, clock }: Stock, tick: number): number {
+    const count = releases.findIndex(({ atNs }) => this.time.ceilTick(busNsAt(clock, atNs)) >= tick);
     return count < 0 ? releases.length : count;
   }
 }

@@ -1,19 +1,38 @@
 import type { TimeBase } from '../wire/time-base.js';
+import { busNsAt, gainNs, ownNsAt } from './node-clock.js';
 import type { Message } from './scenario.js';
 
+/** The first release of a periodic message, by its clock. */
+function firstOwnNs({ offsetNs, periodNs = 1, clock }: Message): number {
+  if (clock?.ageNs === undefined) return offsetNs;
+  const withinCycle = offsetNs % periodNs;
+  return offsetNs - withinCycle + ((withinCycle + periodNs - (clock.ageNs % periodNs)) % periodNs);
+}
+
+/** An instance of a periodic message is released at this plus `number` periods of bus time. Drift adds up no error. */
+export function periodicBaseNs(message: Message, number: number): number {
+  const { clock, offsetNs, periodNs } = message;
+  if (clock === undefined) return offsetNs;
+  const firstNs = firstOwnNs(message);
+  return clock.startNs + firstNs - gainNs(clock, firstNs, number, periodNs);
+}
+
 /** How many instances of a message the scenario releases before `tick`. */
-export function releasesBefore({ periodNs, offsetNs, releases }: Message, tick: number, time: TimeBase): number {
+export function releasesBefore(message: Message, tick: number, time: TimeBase): number {
+  const { periodNs, releases, clock } = message;
   let count = 0;
   if (periodNs === undefined) {
-    while (count < releases.length && time.ceilTick(releases[count].atNs) < tick) count++;
+    while (count < releases.length && time.ceilTick(busNsAt(clock, releases[count].atNs)) < tick) count++;
   } else {
-    count = Math.max(0, Math.floor((time.toUs(tick - 1) * 1000 - offsetNs) / periodNs) - 1);
-    while (time.ceilTick(offsetNs, count, periodNs) < tick) count++;
+    const ownNs = ownNsAt(clock, Math.floor(time.toUs(tick - 1) * 1000));
+    count = Math.max(0, Math.floor((ownNs - firstOwnNs(message)) / periodNs) - 1);
+    while (time.ceilTick(periodicBaseNs(message, count), count, periodNs) < tick) count++;
   }
   return count;
 }
 
-/** The first release, from which sender, receivers and calendar all count a hard message's instances. */
-export function originNs({ releases, offsetNs }: Message): number {
-  return releases[0]?.atNs ?? offsetNs;
+/** The first release in bus time, from which sender, receivers and calendar all count a hard message's instances. */
+export function originNs(message: Message): number {
+  const { releases, clock } = message;
+  return releases.length > 0 ? busNsAt(clock, releases[0].atNs) : periodicBaseNs(message, 0);
 }

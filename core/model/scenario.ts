@@ -10,6 +10,7 @@ import type { ControllerModel } from './controller-model.js';
 import type { ErrorModel } from './error-model.js';
 import type { EventCase } from './event-case.js';
 import type { Expectation } from './expectations.js';
+import type { NodeClock } from './node-clock.js';
 import type { ProtocolName } from './protocol-names.js';
 
 /** A checked scenario with every default filled in. All input formats end up as one. */
@@ -59,6 +60,8 @@ export interface NodeSpec<M extends Message = Message> extends ControllerOptions
   /** The node is a SHARE, which resends on a dominant EOF bit 6 or 7, or as in the paper on bit 7 only. */
   readonly share?: 'full' | 'paper';
   readonly messages: readonly M[];
+  /** Absent if it keeps bus time. */
+  readonly clock?: NodeClock;
   /** The module that holds the node's application. */
   readonly program?: string;
   /** What its program does takes effect this much later. */
@@ -83,6 +86,8 @@ export interface Message {
   readonly payloadBytes: number;
   /** Absent for seeded random payloads. */
   readonly data?: Uint8Array;
+  /** The clock by which its period, offset and releases count. Absent if they are bus time, as all its other times are. */
+  readonly clock?: NodeClock;
   readonly periodNs?: number;
   /** The least time between two releases, when events trigger it. */
   readonly minGapNs?: number;
@@ -132,6 +137,8 @@ export interface Task {
   readonly node: string;
   /** The message whose arrival starts it. */
   readonly trigger?: string;
+  /** The clock that counts its period: that of the node where its chain starts. */
+  readonly clock?: NodeClock;
   readonly periodNs: number;
   readonly wcetNs: number;
   readonly deadlineNs: number;

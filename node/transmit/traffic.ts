@@ -1,6 +1,7 @@
 import { checkpoint, type Restore } from '../../core/checkpoint.js';
 import type { Supplied } from '../../core/link/messages.js';
-import { releasesBefore } from '../../core/model/releases.js';
+import { busNsAt } from '../../core/model/node-clock.js';
+import { periodicBaseNs, releasesBefore } from '../../core/model/releases.js';
 import type { Message, Release } from '../../core/model/scenario.js';
 import { mixWide, Random, seedFor } from '../../core/random.js';
 import type { StationContext } from '../lockstep/station.js';
@@ -57,7 +58,7 @@ class Instances<M extends Message, T> {
     const { time, plan } = this.context;
     const random = new Random(mixWide(this.seed, number));
     const listed = message.periodNs === undefined ? this.listed[number - this.listedFrom] : undefined;
-    const baseNs = listed?.atNs ?? message.offsetNs;
+    const baseNs = listed ? busNsAt(message.clock, listed.atNs) : periodicBaseNs(message, number);
     const periodNs = message.periodNs ?? 0;
     const data = listed?.data ?? message.data ?? random.bytes(message.payloadBytes);
     const jitterNs = message.criticalJitter

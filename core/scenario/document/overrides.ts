@@ -9,6 +9,8 @@ export interface Overrides {
   readonly dataBitrate?: string | number;
   readonly duration?: string;
   readonly seed?: number;
+  /** Draws each node's clock from the seed, with a drift of up to this much either way, such as "100ppm". */
+  readonly drift?: string;
   /** The bus to read from a file that holds several. */
   readonly channel?: string;
   /** The character set of a file that is not in Unicode, such as "gbk". */
@@ -41,6 +43,7 @@ export function applyOverrides(
     bus: { ...bus, bitrate: overrides.bitrate ?? bus.bitrate, dataBitrate: overrides.dataBitrate ?? bus.dataBitrate },
     duration: overrides.duration ?? duration,
     seed: overrides.seed ?? seed,
+    drift: overrides.drift ?? document.drift,
     events: overrides.events ?? document.events,
     assume: assumed.length === 0 ? document.assume : { ...document.assume, ...Object.fromEntries(assumed) },
   };

@@ -17,7 +17,9 @@ export function replayOf(document: ScenarioDocument, recording: Recording): Scen
   const nodes = { ...document.nodes };
   for (const [name, recorded] of Object.entries(recording.nodes)) {
     const declared = Object.hasOwn(nodes, name) ? nodes[name] : undefined;
-    const messages = [...(declared?.messages ?? []), ...(recorded.messages ?? [])];
+    const clocked = (document.drift ?? declared?.clock) !== undefined;
+    const stamped = (recorded.messages ?? []).map((message) => (clocked ? { ...message, busTime: true } : message));
+    const messages = [...(declared?.messages ?? []), ...stamped];
     nodes[name] = { ...recorded, ...declared, external: undefined, program: undefined, latency: undefined, messages };
   }
   return {

@@ -10,13 +10,12 @@ import { transportAdvice, withDistinctAnswers } from './resolve-transport.js';
 
 export function resolveCan(resolution: Resolution, bus: BusSpec): ProtocolPart<CanMessage> {
   const { broadcast: parsed } = resolution.parsed;
-  const { tasks, timed } = resolveTasks(resolution.nodes, resolution.events, (...place) =>
-    resolution.withinList(...place),
-  );
+  const { tasks, timed, timerOf } = resolveTasks(resolution);
   const headerBytes = (parsed?.scheme ?? 'deadline') === 'deadline' ? HEADER_BYTES : 0;
   const resolved = resolution.resolveNodes(
     (message, sender, index, refuse) => resolveMessage(timed(message), sender, index, headerBytes, refuse),
     (name, node, messages) => resolveNode(name, node, messages, bus, resolution.withinNode(name)),
+    timerOf,
   );
   const nodes = withDistinctAnswers(resolved);
   const messages = nodes.flatMap((node) => node.messages);

@@ -1,30 +1,29 @@
 import { suggest } from '../../input-error.js';
-import type { EventCase } from '../../model/event-case.js';
 import type { Task } from '../../model/scenario.js';
-import type { ParsedMessage, ParsedNode } from '../schema/schema.js';
+import type { ParsedMessage } from '../schema/schema.js';
 import type { Refuse } from '../source.js';
+import type { Resolution } from './resolution.js';
 import { fastestPeriod } from './resolve-events.js';
 
 export interface TaskSet {
   readonly tasks: readonly Task[];
   /** A message with a task inherits its period and its default deadline. */
   timed(message: ParsedMessage): ParsedMessage;
+  /** The node whose clock releases a message. With a task, that is where its chain starts. */
+  timerOf(message: ParsedMessage, sender: string): string;
 }
 
 /** What drives a chain. Events may start it more often than its cycle, and leave its deadlines as they are. */
 interface Pace {
   readonly periodNs: number;
   readonly cycleNs: number;
+  readonly origin: string;
 }
 
-type Within = (node: string, list: 'tasks' | 'messages', name: string) => Refuse;
-
 /** Follows each chain of tasks and messages back to the period that drives it. */
-export function resolveTasks(
-  nodes: readonly (readonly [string, ParsedNode])[],
-  events: EventCase,
-  within: Within,
-): TaskSet {
+export function resolveTasks(resolution: Resolution): TaskSet {
+  const { nodes, events, clocks } = resolution;
+  const within = resolution.withinList.bind(resolution);
   const tasks = nodes.flatMap(([node, spec]) => (spec.tasks ?? []).map((task) => ({ node, task })));
   const messages = new Map(
     nodes.flatMap(([node, spec]) => (spec.messages ?? []).map((message) => [message.name, { node, message }])),
@@ -58,16 +57,16 @@ export function resolveTasks(
       }
       if (chain.size === chain.add(task.name).size)
         refuse('trigger', 'it triggers itself', 'Start the chain with a period.');
-      if (task.period !== undefined) return { periodNs: task.period, cycleNs: task.period };
+      if (task.period !== undefined) return { periodNs: task.period, cycleNs: task.period, origin: node };
       const known = paces.get(task.name);
       if (known !== undefined) return known;
-      const { message } =
+      const { message, node: origin } =
         messages.get(task.trigger ?? '') ??
         refuse('trigger', `there is no message "${task.trigger}"`, suggest(task.trigger ?? '', [...messages.keys()]));
       if (message.task === undefined) {
         const cycleNs =
           message.period ?? message.minGap ?? refuse('trigger', `${message.name} has no period`, 'Give it one.');
-        return { cycleNs, periodNs: events === 'worst' ? (fastestPeriod(message) ?? cycleNs) : cycleNs };
+        return { origin, cycleNs, periodNs: events === 'worst' ? (fastestPeriod(message) ?? cycleNs) : cycleNs };
       }
       ({ node, task } = senderOf(message));
     }
@@ -76,12 +75,13 @@ export function resolveTasks(
   const resolved = tasks.map((entry): Task => {
     const { name, wcet, trigger, deadline, jitter = 0, blocking = 0 } = entry.task;
     if (paces.has(name)) within(entry.node, 'tasks', name)('name', 'another task has this name', 'Give each its own.');
-    const { periodNs, cycleNs } = paceOf(entry);
-    paces.set(name, { periodNs, cycleNs });
+    const { periodNs, cycleNs, origin } = paceOf(entry);
+    paces.set(name, { periodNs, cycleNs, origin });
     return {
       name,
       node: entry.node,
       trigger,
+      clock: clocks.get(origin),
       periodNs,
       wcetNs: wcet,
       deadlineNs: deadline ?? cycleNs,
@@ -91,6 +91,7 @@ export function resolveTasks(
   });
   return {
     tasks: resolved,
+    timerOf: ({ task }, sender) => paces.get(task ?? '')?.origin ?? sender,
     timed(message) {
       if (message.task === undefined) return message;
       const { periodNs, cycleNs } = paces.get(senderOf(message).task.name) as Pace;

@@ -8,6 +8,7 @@ import { FORMAT_VERSION, type ParsedScenario, type ScenarioDocument } from '../s
 import type { Refuse, Source } from '../source.js';
 import { type ProtocolPart, Resolution } from './resolution.js';
 import { resolveCan } from './resolve-can.js';
+import { DEFAULT_SEED } from './resolve-clock.js';
 import { eventAdvice } from './resolve-events.js';
 import { resolveFaults } from './resolve-fault.js';
 import { resolveProfibus } from './resolve-profibus.js';
@@ -52,7 +53,7 @@ export function resolveScenario(source: Source): WrittenScenario {
       errorModel,
     },
     durationNs: parsed.duration ?? DEFAULT_DURATION_NS,
-    seed: parsed.seed ?? 1,
+    seed: parsed.seed ?? DEFAULT_SEED,
     events: resolution.events,
     faults: (parsed.faults ?? []).flatMap((fault, i) => {
       const refuseFault = resolution.within(['faults', i], `fault ${i + 1}: `);

@@ -5,16 +5,16 @@ import type { Refuse } from '../source.js';
 const KEYS = {
   scenario: {
     own: [],
-    shared: ['version', 'bus', 'duration', 'seed', 'events', 'nodes', 'faults', 'limits', 'expect'],
+    shared: ['version', 'bus', 'duration', 'seed', 'drift', 'events', 'nodes', 'faults', 'limits', 'expect'],
   },
   bus: {
     own: ['stationDelay', 'cableLength', 'highestAddress', 'retries', 'targetRotation', 'gapFactor'],
     shared: ['protocol', 'bitrate', 'media'],
   },
-  node: { own: ['address', 'role', 'replyBytes'], shared: ['messages', 'external'] },
+  node: { own: ['address', 'role', 'replyBytes'], shared: ['messages', 'external', 'clock'] },
   message: {
     own: ['to', 'service', 'priority'],
-    shared: ['name', 'data', 'bytes', 'period', 'minGap', 'offset', 'jitter', 'deadline', 'at'],
+    shared: ['name', 'data', 'bytes', 'period', 'minGap', 'offset', 'jitter', 'deadline', 'at', 'busTime'],
   },
   fault: {
     own: ['token'],

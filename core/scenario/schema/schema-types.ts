@@ -2,7 +2,16 @@ import { z } from 'zod';
 import { hexToBytes } from '../../can/frame.js';
 import { suggest } from '../../input-error.js';
 import { LIMITS } from '../../limits.js';
-import { BITRATE_REMEDY, DURATION_REMEDY, parseBitrate, parseDuration } from '../../units.js';
+import {
+  BITRATE_REMEDY,
+  DRIFT_REMEDY,
+  DURATION_REMEDY,
+  parseBitrate,
+  parseDrift,
+  parseDuration,
+  parseTolerance,
+  TOLERANCE_REMEDY,
+} from '../../units.js';
 
 // Every message here is a cause and a remedy, on two lines.
 
@@ -51,6 +60,8 @@ export const positiveDuration = scalar(
   lacksUnit,
 );
 export const bitrate = scalar('a bit rate', BITRATE_REMEDY, parseBitrate);
+export const drift = scalar('a drift', DRIFT_REMEDY, parseDrift, lacksUnit);
+export const tolerance = scalar('a range of drift', TOLERANCE_REMEDY, parseTolerance, lacksUnit);
 export const payload = scalar('a payload', 'Write pairs of hex digits in quotes, such as "01A2FF".', hexToBytes);
 
 export const probability = scalar('a probability', 'Write a number from 0 to 1, such as 1e-5.', (text) =>

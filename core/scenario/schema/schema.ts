@@ -37,6 +37,7 @@ const message = is.section({
   unlimitedEvents: is.flag.optional(),
   offset: is.duration.optional(),
   jitter: is.duration.optional(),
+  busTime: is.flag.optional(),
   criticalJitter: is.flag.optional(),
   task: is.name.optional(),
   to: is.name.optional(),
@@ -62,6 +63,7 @@ const task = is.section({
 
 const node = is.section({
   alias: is.name.optional(),
+  clock: is.section({ drift: is.drift.optional(), start: is.duration.optional() }).optional(),
   controller: is.choice('a controller', CONTROLLERS).optional(),
   depth: is.integer(1, 4096).optional(),
   copyTime: is.duration.optional(),
@@ -146,6 +148,7 @@ export const scenarioSchema = is.section({
     .optional(),
   duration: is.positiveDuration.optional(),
   seed: is.natural.optional(),
+  drift: is.tolerance.optional(),
   events: is.choice('a case of event timing', EVENT_CASES).optional(),
   import: z.string('an import is named by its path\nWrite the path of a database, a sheet or a log.').optional(),
   channel: is.name.optional(),
