@@ -52,7 +52,10 @@ export type Handler<T> = (value: T) => unknown;
  */
 export interface CanNode {
   readonly name: string;
+  /** Bus time. */
   readonly nowUs: number;
+  /** What the node's own clock reads, by which its timers run. Without a `clock`, that is bus time. */
+  readonly clockUs: number;
   readonly state: ConfinementState;
   readonly tec: number;
   readonly rec: number;

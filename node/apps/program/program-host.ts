@@ -58,7 +58,8 @@ export class ProgramHost implements Application, PromiseMaker {
         'The node was used from outside its own handlers. Wait with node.sleep or node.after, not setTimeout.',
       );
     };
-    this.bootTick = port.nowTick;
+    const { time, plan } = port.context;
+    this.bootTick = Math.max(port.nowTick, time.ceilTick(plan.node.clock?.startNs ?? 0));
     this.node = new ProgramNode(portNow, (handler) => this.call(handler));
   }
 
@@ -117,6 +118,7 @@ export class ProgramHost implements Application, PromiseMaker {
     const untilTick = port.context.clock.tick - Number(port.latencyTicks > 0);
     if (!this.started) {
       if (this.bootTick > untilTick) return false;
+      this.skipToBoot();
       this.started = true;
       looseEnds.clear();
       this.call(() => this.program(node));
@@ -137,6 +139,17 @@ export class ProgramHost implements Application, PromiseMaker {
     looseEnds.clear();
     this.call(timer.fire);
     return true;
+  }
+
+  /** Of the time before its clock started, a program finds only the state that the controller is in. */
+  private skipToBoot(): void {
+    const { port, inbox, bootTick } = this;
+    const early = inbox.findIndex(({ tick }) => tick >= bootTick);
+    for (const notice of inbox.splice(0, early < 0 ? inbox.length : early)) {
+      port.moveTo(notice.tick, notice);
+      this.node.hear(notice);
+    }
+    port.moveTo(bootTick);
   }
 
   private rest(): undefined {

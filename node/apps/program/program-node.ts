@@ -2,6 +2,7 @@ import { type ConfinementState, confinementState } from '../../../core/can/fault
 import { type Frame, type FrameInit, makeFrame, toBytes } from '../../../core/can/frame.js';
 import { type FrameHeader, matches } from '../../../core/can/frame-filter.js';
 import { suggest } from '../../../core/input-error.js';
+import { gainNs, ownNsAt } from '../../../core/model/node-clock.js';
 import { Random, seedFor } from '../../../core/random.js';
 import { DURATION_REMEDY, parseDuration } from '../../../core/units.js';
 import type { ApplicationPort } from '../application-port.js';
@@ -77,6 +78,10 @@ export class ProgramNode implements CanNode {
     return this.port.context.time.toUs(this.port.nowTick);
   }
 
+  get clockUs(): number {
+    return ownNsAt(this.port.context.plan.node.clock, Math.round(this.nowUs * 1000)) / 1000;
+  }
+
   get state(): ConfinementState {
     return confinementState(this.tec, this.rec);
   }
@@ -143,7 +148,7 @@ export class ProgramNode implements CanNode {
   }
 
   every(period: Duration, handler: Handler<void>): Cancel {
-    const { time } = this.port.context;
+    const { time, plan } = this.port.context;
     const periodNs = nanoseconds(period);
     if (periodNs === 0) throw new RangeError('A period must be above zero.');
     const startTick = this.port.nowTick;
@@ -151,9 +156,10 @@ export class ProgramNode implements CanNode {
     let cancel: Cancel;
     const schedule = () => {
       const fire = () => (schedule(), handler());
+      const gainedNs = gainNs(plan.node.clock, 0, ++count, periodNs);
       cancel = this.timers.add({
         startTick,
-        dueTick: startTick + time.ceilTick(0, ++count, periodNs),
+        dueTick: startTick + time.ceilTick(-gainedNs, count, periodNs),
         freezes: false,
         fire,
       });
@@ -285,7 +291,7 @@ export class ProgramNode implements CanNode {
     const { context, nowTick } = this.port;
     return this.timers.add({
       startTick: nowTick,
-      dueTick: nowTick + Math.max(1, context.time.ceilTick(ns)),
+      dueTick: nowTick + Math.max(1, context.time.ceilTick(ns - gainNs(context.plan.node.clock, ns))),
       freezes,
       fire,
     });
