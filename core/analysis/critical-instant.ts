@@ -2,15 +2,25 @@ import { bytesToHex } from '../can/frame.js';
 import { withLongestPayload } from '../can/frame-search.js';
 import { InputError, suggest } from '../input-error.js';
 import { copyTicksOf } from '../model/controller-model.js';
+import { ownNsAt } from '../model/node-clock.js';
 import { requireCan } from '../model/require-can.js';
 import { nameLookup } from '../scenario/document/aliases.js';
-import { mapMessages } from '../scenario/document/map-document.js';
+import { mapMessages, mapNodes } from '../scenario/document/map-document.js';
 import type { WrittenScenario } from '../scenario/resolve/resolve.js';
 import type { MessageDocument, ScenarioDocument } from '../scenario/schema/schema.js';
 import { durationText } from '../units.js';
 import { type Flow, flowsOf } from './solver/flows.js';
 
 const INTEGRATION_BITS = 20;
+
+/** Each clock keeps its rate, and starts with the bus: the phases are for the critical instant to set. */
+function withClocksStarted({ document, nodes }: WrittenScenario): ScenarioDocument {
+  const clocks = new Map(nodes.map(({ name, clock }) => [name, clock]));
+  return mapNodes({ ...document, drift: undefined }, (node, name) => {
+    const clock = clocks.get(name);
+    return clock ? { ...node, clock: { drift: `${clock.driftPpb}ppb` } } : node;
+  });
+}
 
 /**
  * The scenario with offsets that start a message's worst case: the longest lower frame takes the bus, and a nanosecond
@@ -34,12 +44,15 @@ export function atCriticalInstant(scenario: WrittenScenario, name: string): Scen
   );
   const startTick = (Math.ceil(leadTicks / time.nominalTicks) + INTEGRATION_BITS) * time.nominalTicks;
 
-  return mapMessages(scenario.document, (document): MessageDocument => {
+  return mapMessages(withClocksStarted(scenario), (document): MessageDocument => {
     const flow = plain.get(String(document.name));
     if (flow === undefined || document.releases !== undefined) return document;
     const { message } = flow;
     const queuedNs = flow === blocker ? nsAt(startTick - copyTicks(flow)) : nsAt(startTick) + (blocker ? 1 : 0);
-    const first = durationText(queuedNs - message.jitterNs);
+    const clock = message.clock && { driftPpb: message.clock.driftPpb, startNs: 0 };
+    const releaseNs = queuedNs - message.jitterNs;
+    // A slow clock skips some nanoseconds. The blocker must not be late, and the others not early.
+    const first = durationText(flow === blocker ? ownNsAt(clock, releaseNs) : ownNsAt(clock, releaseNs - 1) + 1);
     const timing =
       message.periodNs !== undefined
         ? { offset: first }

@@ -52,6 +52,10 @@ export function programmedScenario(seed, { latency = true } = {}) {
     };
     messages.push(...own);
   });
+  const timers = new Random(-seed);
+  for (const node of seed % 3 === 0 ? Object.values(nodes) : []) {
+    node.clock = { drift: `${timers.below(100_000) - 50_000}ppm`, start: `${timers.below(3e6)}ns` };
+  }
   if (chance(0.2)) nodes.share = { share: true };
   const node = () => random.pick(Object.keys(nodes));
   const effects = [

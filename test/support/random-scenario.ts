@@ -128,7 +128,10 @@ export function mixedScenario(seed) {
     const position = random.pick([{ field: 'eof', bit: 6 }, fd ? { field: 'res' } : { field: 'r0' }]);
     if (chance(0.6)) scenario.faults.push({ kind: 'flip', message: name, ...position, seenBy: [random.pick(names)] });
   }
-  return scenario;
+  for (const node of Object.values(scenario.nodes)) {
+    if (chance(0.3)) node.clock = { drift: `${random.below(100_000) - 50_000}ppm`, start: time(1500) };
+  }
+  return chance(0.3) ? { ...scenario, drift: '2%' } : scenario;
 }
 
 // prettier-ignore

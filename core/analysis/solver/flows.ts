@@ -4,6 +4,7 @@ import { identifiersOf } from '../../can/transport.js';
 import { broadcastKey, HARD_PRIORITY, SOFT_BAND } from '../../model/broadcast-format.js';
 import { copyTicksOf } from '../../model/controller-model.js';
 import type { ErrorModel } from '../../model/error-model.js';
+import { leastBusSpan, shortestPeriodNs } from '../../model/node-clock.js';
 import type { CanMessage, CanScenario, NodeSpec, Subject } from '../../model/scenario.js';
 import { TimeBase } from '../../wire/time-base.js';
 import { type Defects, defectsOf } from './defects.js';
@@ -29,7 +30,7 @@ export interface Flow {
   paced: PacedConnection | undefined;
   /** Its frame time as computed, where `cost` may be given by hand. */
   readonly longest: number;
-  /** Infinity if it has none. */
+  /** The shortest that its clock can make it. Infinity if it has none. */
   readonly period: number;
   /** The most instances that it has, and the least time between two. One with no timing at all has one. */
   readonly count: number;
@@ -122,10 +123,10 @@ function setLevels(flows: readonly Flow[]): void {
 const maySitOut = ({ fdSupport, protocolException }: NodeSpec<CanMessage>) =>
   fdSupport === 'tolerant' || protocolException;
 
-function shortestGapNs({ releases, streamed }: CanMessage): number | undefined {
+function shortestGapNs({ releases, streamed, clock }: CanMessage): number | undefined {
   let least = streamed?.leastGapNs ?? Infinity;
   for (let i = 1; i < releases.length; i++) least = Math.min(least, releases[i].atNs - releases[i - 1].atNs);
-  return least < Infinity ? least : undefined;
+  return least < Infinity ? leastBusSpan(clock, least) : undefined;
 }
 
 export function flowsOf({ bus, nodes, messages, broadcast, assume }: CanScenario, method: Method): FlowSet {
@@ -142,7 +143,8 @@ export function flowsOf({ bus, nodes, messages, broadcast, assume }: CanScenario
         : Math.min(...keysOf(message));
       const computed =
         method === '1994' && !message.fd ? paperBits(message) * bit : worstCaseTicks(message, time) * time.partsPerTick;
-      const { periodNs, releases } = message;
+      const { releases } = message;
+      const periodNs = message.periodNs && shortestPeriodNs(message.clock, message.periodNs);
       const jitter = parts(subject?.reservation?.phaseNs ?? message.ownJitterNs);
       // No spread here: it would give each flow a shape of its own, and the analysis reads them millions of times.
       // prettier-ignore

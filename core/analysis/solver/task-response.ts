@@ -1,3 +1,4 @@
+import { shortestPeriodNs } from '../../model/node-clock.js';
 import type { Task } from '../../model/scenario.js';
 import { Demand } from './demand.js';
 
@@ -7,10 +8,11 @@ import { Demand } from './demand.js';
  */
 export function taskResponseNs(task: Task, above: readonly Task[], jitterOf: (task: Task) => number): number {
   if ([task, ...above].some((other) => jitterOf(other) === Infinity)) return Infinity;
-  const { wcetNs, periodNs, blockingNs } = task;
+  const { wcetNs, blockingNs } = task;
+  const periodNs = shortestPeriodNs(task.clock, task.periodNs);
   const jitter = jitterOf(task);
   const demand = new Demand();
-  for (const other of above) demand.add(other.wcetNs, other.periodNs, jitterOf(other));
+  for (const other of above) demand.add(other.wcetNs, shortestPeriodNs(other.clock, other.periodNs), jitterOf(other));
   if (demand.saturatedWith(wcetNs, periodNs)) return Infinity;
   let worst = 0;
   for (let q = 0, done: number | undefined = 0; ; q++) {
