@@ -1,5 +1,5 @@
 import type { Place } from '../../core/can/fields.js';
-import { copyTicksOf } from '../../core/model/controller-model.js';
+import { actsIdeal, copyTicksOf } from '../../core/model/controller-model.js';
 import type { CanMessage } from '../../core/model/scenario.js';
 import type { StationContext } from '../lockstep/station.js';
 import { Mailbox, type OnDrop } from '../transmit/mailbox.js';
@@ -108,17 +108,56 @@ class SingleBufferMailbox extends Mailbox<Outgoing> {
   }
 }
 
-/** Undefined for the ideal controller. */
+/**
+ * A few transmit buffers, of which the controller sends the most urgent. The driver keeps the other frames in order of
+ * priority, and fills a buffer as soon as it is free. It never takes a frame out, so an urgent one can wait behind all.
+ */
+class BufferedMailbox extends Mailbox<Outgoing> {
+  /** Replaced, never changed in place, so that a checkpoint need not copy it. */
+  private buffers: readonly Outgoing[] = [];
+
+  constructor(
+    onDrop: OnDrop<Outgoing>,
+    private readonly depth: number,
+  ) {
+    super(onDrop);
+  }
+
+  override add(outgoing: Outgoing): void {
+    super.add(outgoing);
+    this.fillBuffer();
+  }
+
+  override start(): Outgoing | undefined {
+    return (this.inFlight = this.queue.find((queued) => this.buffers.includes(queued)));
+  }
+
+  override remove(outgoing: Outgoing): void {
+    super.remove(outgoing);
+    this.buffers = this.buffers.filter((buffered) => buffered !== outgoing);
+    this.fillBuffer();
+  }
+
+  private fillBuffer(): void {
+    if (this.buffers.length >= this.depth) return;
+    const next = this.queue.find((queued) => !this.buffers.includes(queued));
+    if (next !== undefined) this.buffers = [...this.buffers, next];
+  }
+}
+
+/** Undefined for a controller that acts as the ideal one. */
 export function createRealMailbox(
   context: StationContext<CanMessage>,
   onDrop: OnDrop<Outgoing>,
 ): Mailbox<Outgoing> | undefined {
   const { controller, depth, messages } = context.plan.node;
+  if (actsIdeal(context.plan.node)) return undefined;
+  if (controller === 'mailboxes') return new BufferedMailbox(onDrop, depth);
   if (controller === 'fifo') return new FifoMailbox(onDrop, depth);
   if (controller === '82527')
     return new MessageObjectMailbox(
       onDrop,
       new Map(messages.map(({ index, messageObject }) => [index, messageObject])),
     );
-  return controller === '82c200' ? new SingleBufferMailbox(onDrop, context) : undefined;
+  return new SingleBufferMailbox(onDrop, context);
 }

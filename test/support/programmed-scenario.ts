@@ -54,6 +54,7 @@ export function programmedScenario(seed, { latency = true } = {}) {
   });
   const timers = new Random(-seed);
   for (const node of seed % 3 === 0 ? Object.values(nodes) : []) {
+    if (node.controller === 'fifo') node.controller = 'mailboxes';
     node.clock = { drift: `${timers.below(100_000) - 50_000}ppm`, start: `${timers.below(3e6)}ns` };
   }
   if (chance(0.2)) nodes.share = { share: true };

@@ -129,6 +129,7 @@ export function mixedScenario(seed) {
     if (chance(0.6)) scenario.faults.push({ kind: 'flip', message: name, ...position, seenBy: [random.pick(names)] });
   }
   for (const node of Object.values(scenario.nodes)) {
+    if (node.controller === 'fifo' && chance(0.6)) Object.assign(node, { controller: 'mailboxes', abort: chance(0.2) });
     if (chance(0.3)) node.clock = { drift: `${random.below(100_000) - 50_000}ppm`, start: time(1500) };
   }
   return chance(0.3) ? { ...scenario, drift: '2%' } : scenario;

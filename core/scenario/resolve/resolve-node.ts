@@ -1,13 +1,13 @@
-import { MESSAGE_OBJECTS_OF_82527 } from '../../model/controller-model.js';
+import { DEFAULT_MAILBOXES, MESSAGE_OBJECTS_OF_82527 } from '../../model/controller-model.js';
 import { nodeDefaults } from '../../model/node-defaults.js';
 import type { BusSpec, CanMessage, NodeSpec } from '../../model/scenario.js';
 import type { ParsedNode } from '../schema/schema.js';
 import type { Refuse } from '../source.js';
 
 const CONTROLLER_KEYS = {
-  depth: ['fifo'],
+  depth: ['fifo', 'mailboxes'],
   copyTime: ['82c200'],
-  abort: ['82c200'],
+  abort: ['82c200', 'mailboxes'],
   readTime: ['82527', '82c200'],
 } as const;
 
@@ -45,14 +45,16 @@ export function resolveNode(
   if (controller !== '82527' && messages.some(({ messageObject }) => messageObject !== undefined)) {
     refuse('messages', 'only an 82527 has slots', 'Remove "slot", or set "controller: 82527".');
   }
+  // Most drivers of mailboxes never abort, and that is the safe side to assume.
+  const { depth, abort } = controller === 'mailboxes' ? { depth: DEFAULT_MAILBOXES, abort: false } : defaults;
   const node: NodeSpec<CanMessage> = {
     name,
     alias: parsed.alias,
     messages: controller === '82527' ? assignMessageObjects(messages, refuse) : messages,
     controller,
-    depth: parsed.depth ?? defaults.depth,
+    depth: parsed.depth ?? depth,
     copyNs: parsed.copyTime,
-    abort: parsed.abort ?? defaults.abort,
+    abort: parsed.abort ?? abort,
     readNs: parsed.readTime,
     fdSupport: fd === 'tolerant' ? fd : fd ? 'full' : 'none',
     protocolException: parsed.protocolException ?? defaults.protocolException,
