@@ -25,6 +25,7 @@ export function tightNetwork(seed) {
       : random.pick([
           {},
           { controller: 'fifo' },
+          { controller: 'mailboxes', depth: 1 + (seed % 2) },
           { controller: '82527' },
           { controller: '82c200', copyTime },
           { controller: '82c200', copyTime, abort: false },

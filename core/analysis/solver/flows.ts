@@ -1,6 +1,4 @@
-import { arbitrationKey } from '../../can/frame.js';
 import { ERROR_RECOVERY_BITS, worstCaseTicks } from '../../can/frame-time.js';
-import { identifiersOf } from '../../can/transport.js';
 import { broadcastKey, HARD_PRIORITY, SOFT_BAND } from '../../model/broadcast-format.js';
 import { copyTicksOf } from '../../model/controller-model.js';
 import type { ErrorModel } from '../../model/error-model.js';
@@ -9,20 +7,15 @@ import type { CanMessage, CanScenario, NodeSpec, Subject } from '../../model/sce
 import { TimeBase } from '../../wire/time-base.js';
 import { type Defects, defectsOf } from './defects.js';
 import { HORIZON } from './demand.js';
+import { keysOf, raiseLevels, type Ranked } from './levels.js';
 
 /** "first-instance" is the 1994 analysis with the corrected frame lengths. */
 export const METHODS = ['revised', 'first-instance', '1994'] as const;
 export type Method = (typeof METHODS)[number];
 
 /** A message as the analysis sees it. Times are whole numbers of the time base's parts. */
-export interface Flow {
-  readonly message: CanMessage;
-  readonly node: NodeSpec<CanMessage>;
+export interface Flow extends Ranked {
   readonly subject?: Subject;
-  /** The best arbitration key that it can have. */
-  key: number;
-  /** The worst key that its node may be offering while it waits. */
-  level: number;
   /** The time of one frame, and how many an instance has. */
   readonly cost: number;
   readonly frames: number;
@@ -81,12 +74,6 @@ function paperBits({ extended, remote, bytes }: CanMessage): number {
   return stuffed + Math.floor(stuffed / 5) + 13;
 }
 
-/** The arbitration keys of the frames that carry a message. */
-export function keysOf(message: CanMessage): number[] {
-  const ids = message.transfer ? identifiersOf(message.transfer) : [message.id];
-  return ids.map((id) => arbitrationKey({ id, extended: message.extended, remote: message.remote }));
-}
-
 function connectPaced(flows: readonly Flow[], partsPerNs: number): void {
   const connections = new Map<string, PacedConnection>();
   for (const flow of flows) {
@@ -96,26 +83,6 @@ function connectPaced(flows: readonly Flow[], partsPerNs: number): void {
     flow.paced = connections.get(name) ?? { gap: transfer.gapNs * partsPerNs, flows: [] };
     connections.set(name, flow.paced);
     flow.paced.flows.push(flow);
-  }
-}
-
-function setLevels(flows: readonly Flow[]): void {
-  const worstKeys = flows.map(({ message, key }) => (message.transfer ? Math.max(...keysOf(message)) : key));
-  for (const flow of flows) {
-    const { controller, abort, messages } = flow.node;
-    const inAnyOrder = controller === 'fifo' || (controller === '82c200' && !abort);
-    const ahead = inAnyOrder
-      ? messages
-      : controller === '82527'
-        ? messages.filter(({ messageObject = 0 }) => messageObject < (flow.message.messageObject ?? 0))
-        : [];
-    flow.level = ahead.reduce((level, { index }) => Math.max(level, worstKeys[index]), worstKeys[flow.message.index]);
-  }
-  // A transfer waits for those before it on its connection, and so for whatever holds them up.
-  const transfers = flows.filter(({ message }) => message.transfer);
-  for (const flow of transfers) {
-    const sharing = transfers.filter(({ node, key }) => node === flow.node && key === flow.key);
-    flow.level = sharing.reduce((level, other) => Math.max(level, other.level), flow.level);
   }
 }
 
@@ -163,7 +130,7 @@ export function flowsOf({ bus, nodes, messages, broadcast, assume }: CanScenario
       };
     }),
   );
-  setLevels(flows);
+  raiseLevels(flows, () => 1);
   connectPaced(flows, time.partsPerNs);
   const errors = {
     burst: assume.omissionDegree,

@@ -1,7 +1,8 @@
 import type { CanScenario, Task } from '../../model/scenario.js';
 import { BroadcastResponses } from './broadcast-response.js';
 import type { FlowSet } from './flows.js';
-import { withLosses } from './losses.js';
+import { fillsMailboxes, raiseLevels } from './levels.js';
+import { waiting, withLosses } from './losses.js';
 import { type Response, responseOf } from './response-time.js';
 import { taskResponseNs } from './task-response.js';
 
@@ -18,13 +19,15 @@ const MOST_PERIODS = 1000;
 
 /**
  * Responses feed back as jitter: from a task to its message, from a message to the task that it starts, and from a
- * message that its controller holds back to those below it. All only grow, so this iterates until nothing changes.
+ * message that its controller holds back to those below it. A slow message also takes more mailboxes. All only grow, so
+ * this iterates until nothing changes.
  */
 export function solve(scenario: CanScenario, set: FlowSet): Solution {
   const { flows, time } = set;
   const byName = new Map(flows.map((flow) => [flow.message.name, flow]));
   const tasks = new Map(scenario.tasks.map(({ name, jitterNs }) => [name, { jitterNs, responseNs: 0 }]));
   const stateOf = (task: Task) => tasks.get(task.name) as { jitterNs: number; responseNs: number };
+  const hasMailboxes = scenario.nodes.some(fillsMailboxes);
   let responses: Response[] = [];
   let changed = true;
   for (let pass = 0; changed; pass++) {
@@ -45,6 +48,7 @@ export function solve(scenario: CanScenario, set: FlowSet): Solution {
     const broadcast = set.defects.always === undefined && scenario.broadcast;
     const layer = broadcast ? new BroadcastResponses(broadcast, set) : undefined;
     const unlessLost = flows.map((flow) => layer?.of(flow) ?? responseOf(flow, set));
+    if (hasMailboxes && raiseLevels(flows, (index) => waiting(flows[index], unlessLost[index]))) changed = true;
     for (const flow of flows) {
       const latestStart = (unlessLost[flow.message.index].time ?? Infinity) - flow.cost;
       if (flow.level > flow.key || flow.copy > 0) flow.latestStart = raise(flow.latestStart, latestStart, flow.period);

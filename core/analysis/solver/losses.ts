@@ -1,7 +1,8 @@
 import { LIMITS } from '../../limits.js';
 import { broadcastKey, MAX_SENDERS, MAX_SUBJECT, SOFT_BAND } from '../../model/broadcast-format.js';
 import { hasErrors } from './errors.js';
-import { type Flow, type FlowSet, keysOf } from './flows.js';
+import type { Flow, FlowSet } from './flows.js';
+import { keysOf } from './levels.js';
 import { noBound, type Response, responseOf } from './response-time.js';
 
 /** Two frames with one identifier and different data destroy each other until their nodes are error-passive. */
@@ -11,7 +12,7 @@ interface Collision {
 }
 
 /** The most instances that can be in the node at once. */
-function waiting({ gap, count }: Flow, { time = Infinity }: Response): number {
+export function waiting({ gap, count }: Flow, { time = Infinity }: Response): number {
   if (gap === Infinity || gap === 0) return count;
   return Math.min(count, Math.ceil(time / gap));
 }

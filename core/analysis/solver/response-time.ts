@@ -1,4 +1,5 @@
 import { broadcastKey, SOFT_BAND } from '../../model/broadcast-format.js';
+import { actsIdeal } from '../../model/controller-model.js';
 import { Demand, HORIZON } from './demand.js';
 import { errorCost, errorsInARow, hasErrors, mostErrors, outageCost } from './errors.js';
 import type { Flow, FlowSet, PacedConnection } from './flows.js';
@@ -47,7 +48,7 @@ function surveyOf(flow: Flow, set: FlowSet, errors: boolean) {
     const { cost, subject } = other;
     if (other.key <= level) {
       longest.ahead = Math.max(longest.ahead, cost);
-      if (set.hasShare && other.node.controller !== 'ideal') longest.unmerged = Math.max(longest.unmerged, cost);
+      if (set.hasShare && !actsIdeal(other.node)) longest.unmerged = Math.max(longest.unmerged, cost);
       if (subject === undefined || subject.reservation !== undefined) continue;
       if (errors && level < broadcastKey(subject, SOFT_BAND.lowest)) {
         return noBound(`after an error, the soft message ${other.message.name} may come at any time`);
