@@ -68,10 +68,22 @@ export interface MessageResult {
   minResponseUs: number | null;
   meanResponseUs: number | null;
   maxResponseUs: number | null;
+  /** Of the responses of the instances that were sent; null if none was. */
+  quantilesUs: Quantiles | null;
   /** The analysis's bound, under the errors that the scenario assumes; null if there is none. */
   boundUs: number | null;
   /** For a broadcast: from its release until the last node has delivered it. */
   maxDeliveryUs?: number;
+}
+
+/**
+ * By nearest rank: the shortest response that this share of all responses did not exceed. Exact for up to 2,048
+ * different responses. Beyond that it is never too low, and less than 0.1% too high.
+ */
+export interface Quantiles {
+  '0.5': number;
+  '0.99': number;
+  '0.999': number;
 }
 
 export interface RingResult {

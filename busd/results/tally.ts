@@ -7,9 +7,20 @@ import type { Commit, Participant } from '../observe/commit.js';
 import type { BusEvent } from '../observe/events.js';
 import type { Observer, Period } from '../observe/observer.js';
 import type { Protocol } from '../protocol.js';
+import { Distribution } from './distribution.js';
 import type { MembershipEvent, MessageResult, NodeResult, PeriodTotals, RunResult } from './results.js';
 
 const KEPT_LINES = 1000;
+
+export interface MessageCounts {
+  sent: number;
+  dropped: number;
+  late: number;
+  minUs: number;
+  maxUs: number;
+  sumUs: number;
+  readonly responses: Distribution;
+}
 
 class PeriodSum {
   count = 0;
@@ -35,8 +46,9 @@ function keepLatest<T>(items: T[], item: T): void {
 export class Tally implements Observer {
   busyTicks = 0;
   readonly membership: MembershipEvent[] = [];
+  /** In the scenario's order. */
+  readonly messages: readonly MessageCounts[];
   private readonly nodes: NodeResult[] = [];
-  private readonly messages: { sent: number; dropped: number; late: number; min: number; max: number; sum: number }[];
   private readonly maxDeliveryUs: (number | undefined)[] = [];
   private readonly lost = new Map<number, string>();
   private bounds: (number | null)[] | undefined = undefined;
@@ -48,7 +60,10 @@ export class Tally implements Observer {
     private readonly protocol: Protocol,
     private readonly time: TimeBase,
   ) {
-    this.messages = scenario.messages.map(() => ({ sent: 0, dropped: 0, late: 0, min: Infinity, max: 0, sum: 0 }));
+    // prettier-ignore
+    this.messages = scenario.messages.map(() => ({
+      sent: 0, dropped: 0, late: 0, minUs: Infinity, maxUs: 0, sumUs: 0, responses: new Distribution(),
+    }));
   }
 
   onBusy(startTick: number, endTick: number): void {
@@ -91,7 +106,7 @@ export class Tally implements Observer {
     const bounds = (this.bounds ??= this.protocol.responseBounds());
     const entries = this.scenario.messages.map(({ name, sender, deadlineNs, index }) => {
       const { id, extended } = this.protocol.identify(index);
-      const { sent, dropped, late, min, max, sum } = this.messages[index];
+      const { sent, dropped, late, minUs, maxUs, sumUs, responses } = this.messages[index];
       const result: MessageResult = {
         sender,
         id,
@@ -100,9 +115,10 @@ export class Tally implements Observer {
         sent,
         dropped,
         deadlineMisses: late,
-        minResponseUs: sent > 0 ? min : null,
-        meanResponseUs: sent > 0 ? Math.round((1000 * sum) / sent) / 1000 : null,
-        maxResponseUs: sent > 0 ? max : null,
+        minResponseUs: sent > 0 ? minUs : null,
+        meanResponseUs: sent > 0 ? Math.round((1000 * sumUs) / sent) / 1000 : null,
+        maxResponseUs: sent > 0 ? maxUs : null,
+        quantilesUs: responses.quantiles(),
         boundUs: bounds[index],
         maxDeliveryUs: this.maxDeliveryUs[index],
       };
@@ -129,9 +145,10 @@ export class Tally implements Observer {
         node.sent++;
         if (message === undefined) return;
         message.sent++;
-        message.sum += event.responseUs;
-        message.min = Math.min(message.min, event.responseUs);
-        message.max = Math.max(message.max, event.responseUs);
+        message.sumUs += event.responseUs;
+        message.minUs = Math.min(message.minUs, event.responseUs);
+        message.maxUs = Math.max(message.maxUs, event.responseUs);
+        message.responses.add(event.responseUs);
         return;
       case 'dropped':
         node.dropped[event.reason] = (node.dropped[event.reason] ?? 0) + 1;
