@@ -1,7 +1,26 @@
+import type { Quantiles } from '../../busd/results/results.js';
+
 /** What the page's script draws. */
 export interface ReportData {
+  /** The tightest first. */
+  readonly responses: readonly ResponseChart[];
   readonly timeline: TimelineData;
   readonly incidents: readonly Incident[];
+}
+
+/** The distribution of one message's responses. */
+export interface ResponseChart {
+  readonly name: string;
+  readonly sent: number;
+  readonly deadlineMisses: number;
+  readonly quantilesUs: Quantiles;
+  readonly maxResponseUs: number;
+  readonly boundUs: number | null;
+  readonly deadlineUs: number | null;
+  /** Logarithmic. The anchor is the deadline, if there is one. */
+  readonly axis: { readonly fromUs: number; readonly toUs: number; readonly anchorUs: number; readonly ratio: number };
+  /** A bar ends at `anchorUs * ratio ** step`, and starts where that of the step before would end. */
+  readonly bars: readonly (readonly [step: number, count: number])[];
 }
 
 export interface TimelineData {

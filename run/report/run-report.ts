@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { threwText } from '../../busd/checks/programs.js';
 import type { Daemon } from '../../busd/daemon.js';
 import { protocolOf } from '../../busd/protocols.js';
-import type { RunResult } from '../../busd/results/results.js';
+import type { MessageResult, RunResult } from '../../busd/results/results.js';
 import { CHECKS } from '../../core/model/expectations.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { formatUs, numberText, plural } from '../../core/units.js';
@@ -11,6 +11,8 @@ import { applicableChecks, excusedText, excuseLines, idTexts, nodeCells, storyLi
 import { type Content, gauge, legend, markup, page, section, table, verdict, warningList } from './html.js';
 import { toIncident } from './incident.js';
 import { type Capture, IncidentCollector } from './incident-collector.js';
+import type { ResponseChart } from './report-data.js';
+import { responseChart } from './response-chart.js';
 import { TimelineCollector } from './timeline-collector.js';
 
 function verdictOf(result: RunResult, scenario: Scenario, captures: readonly Capture[]): Content {
@@ -60,32 +62,40 @@ function verdictOf(result: RunResult, scenario: Scenario, captures: readonly Cap
   );
 }
 
-function responses({ messages }: RunResult, scenario: Scenario): Content {
+function tightestFirst({ messages }: RunResult): [string, MessageResult][] {
+  const share = ({ maxResponseUs, deadlineUs }: MessageResult) => (maxResponseUs ?? 0) / (deadlineUs ?? Infinity);
+  return Object.entries(messages).sort(
+    ([, a], [, b]) => Math.sign(b.deadlineMisses) - Math.sign(a.deadlineMisses) || share(b) - share(a),
+  );
+}
+
+function responses(result: RunResult, scenario: Scenario): Content {
   const ids = idTexts(scenario);
-  const share = ({ maxResponseUs, deadlineUs }: RunResult['messages'][string]) =>
-    (maxResponseUs ?? 0) / (deadlineUs ?? Infinity);
-  const rows = Object.entries(messages)
-    .sort(([, a], [, b]) => Math.sign(b.deadlineMisses) - Math.sign(a.deadlineMisses) || share(b) - share(a))
-    .map(([name, m]) => ({
-      bad: m.deadlineMisses > 0,
-      cells: [
-        name,
-        ids.get(name),
-        m.sender,
-        m.sent,
-        m.maxResponseUs,
-        m.boundUs,
-        m.deadlineUs,
-        m.deadlineMisses,
-        gauge(m.maxResponseUs, m.boundUs, m.deadlineUs),
-      ],
-    }));
+  const rows = tightestFirst(result).map(([name, m]) => ({
+    bad: m.deadlineMisses > 0,
+    cells: [
+      name,
+      ids.get(name),
+      m.sender,
+      m.sent,
+      m.maxResponseUs,
+      m.boundUs,
+      m.deadlineUs,
+      m.deadlineMisses,
+      gauge(m.maxResponseUs, m.boundUs, m.deadlineUs),
+    ],
+  }));
   const note = [
     `Closest to the deadline first. Bounds assume ${assumptionText(scenario)}.`,
     legend({ seen: 'worst seen', bound: 'bound', limit: 'deadline' }),
   ];
   const headings = ['Message', 'Id', 'Sender', '>Sent', '>Worst µs', '>Bound µs', '>Deadline µs', '>Misses', ''];
   return rows.length > 0 && section('Response times', note, table(headings, rows));
+}
+
+function responseCharts(result: RunResult, { scenario, keeper }: Daemon): ResponseChart[] {
+  const counts = Object.fromEntries(scenario.messages.map(({ name, index }) => [name, keeper.tally.messages[index]]));
+  return tightestFirst(result).flatMap(([name, message]) => responseChart(name, message, counts[name].responses) ?? []);
 }
 
 const LONGER: Record<string, string[]> = {
@@ -140,6 +150,7 @@ export function collectReport(daemon: Daemon, inputs: readonly string[]): (resul
     const { captures, count } = incidents;
     const names = daemon.members.map(({ spec }) => spec.name);
     const data = {
+      responses: responseCharts(result, daemon),
       timeline: timeline.data(),
       incidents: captures.map((capture) => toIncident(capture, scenario, names)),
     };
@@ -150,6 +161,15 @@ export function collectReport(daemon: Daemon, inputs: readonly string[]): (resul
     const body = [
       verdictOf(result, scenario, captures),
       responses(result, scenario),
+      data.responses.length > 0 &&
+        section(
+          'Distributions',
+          [
+            'Of the instances that were sent. Times and counts are on logarithmic scales.',
+            legend({ seen: 'in time', late: 'late', 'at-bound': 'bound', limit: 'deadline' }),
+          ],
+          markup`<div id="distributions"></div>`,
+        ),
       section('Load', 'Drag to zoom, and double-click to go back.', markup`<div id="load"></div>`),
       data.timeline.counters.length > 0 &&
         section(

@@ -1,22 +1,9 @@
 // The script of a run's report. It runs in the browser, and sets names from users' files only as text.
 import type { Incident, ReportData } from '../report-data.js';
 import { drawCounters, drawLoad } from './charts.js';
+import { showDistributions } from './distributions.js';
+import { element } from './element.js';
 import { Waveform } from './waveform.js';
-
-interface Properties {
-  textContent?: string;
-  className?: string;
-  ariaLabel?: string;
-  onclick?: () => void;
-  onchange?: () => void;
-}
-
-function element<Tag extends 'pre' | 'select' | 'option' | 'div' | 'button'>(
-  tag: Tag,
-  properties: Properties = {},
-): HTMLElementTagNameMap[Tag] {
-  return Object.assign(document.createElement(tag), properties);
-}
 
 function showIncidents(holder: HTMLElement, incidents: readonly Incident[]): void {
   const waveform = new Waveform(incidents[0]);
@@ -41,8 +28,11 @@ function showIncidents(holder: HTMLElement, incidents: readonly Incident[]): voi
   choose(Number(links[0]?.dataset.incident ?? 0));
 }
 
-const { timeline, incidents } = JSON.parse(document.getElementById('data')?.textContent ?? '') as ReportData;
-const [load, counters, waveform] = ['load', 'counters', 'waveform'].map((id) => document.getElementById(id));
+const { responses, timeline, incidents } = JSON.parse(document.getElementById('data')?.textContent ?? '') as ReportData;
+const [distributions, load, counters, waveform] = ['distributions', 'load', 'counters', 'waveform'].map((id) =>
+  document.getElementById(id),
+);
+if (distributions) showDistributions(distributions, responses);
 if (load) drawLoad(load, timeline);
 if (counters) drawCounters(counters, timeline);
 if (waveform) showIncidents(waveform, incidents);

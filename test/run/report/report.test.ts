@@ -109,3 +109,27 @@ test('analyze has a report too', async () => {
   expect(await page.locator('h1').textContent()).toBe('Not schedulable: 1 message may miss');
   expect(await page.locator('tr.bad td').first().textContent()).toBe('GripForce');
 });
+
+test('a distribution has late responses beyond the deadline, and the quantiles below it', async () => {
+  const { page, data } = await reportOf(example('loose-connector.yaml'));
+  const [{ name, sent, bars, quantilesUs }] = (await data()).responses;
+  expect([name, bars.reduce((sum, [, count]) => sum + count, 0)]).toEqual(['MotorSpeed', sent]);
+  const figure = page.locator('#distributions figure').first();
+  const box = (selector) => figure.locator(selector).last().boundingBox();
+  const [bound, timely, deadline, late] = await Promise.all(['.at-bound', '.seen', '.limit', '.late'].map(box));
+  expect([bound.x < timely.x, timely.x < deadline.x, deadline.x < late.x]).toEqual([true, true, true]);
+  expect(await figure.locator('dd').first().textContent()).toBe(`${quantilesUs['0.5']} µs`);
+});
+
+test('of many distributions the first few are drawn, the others can be found, and all fit a phone', async () => {
+  const { page } = await reportOf(example('vehicle.yaml'), { duration: '200ms' });
+  const names = () => page.locator('#distributions figcaption b').allTextContents();
+  expect((await names()).length).toBe(6);
+  await page.getByText('Show more').click();
+  expect((await names()).length).toBe(20);
+  await page.getByPlaceholder('Find a message').fill('yaw');
+  expect(await names()).toEqual(['YawRate']);
+  await page.setViewportSize({ width: 360, height: 700 });
+  const { x, width } = await page.locator('#distributions figure').boundingBox();
+  expect(x + width).toBeLessThan(360);
+});
