@@ -1,9 +1,9 @@
 import { threwText } from '../../busd/checks/programs.js';
 import { protocolOf } from '../../busd/protocols.js';
-import type { MessageResult, NodeResult, RunResult } from '../../busd/results/results.js';
+import type { NodeResult, RunResult } from '../../busd/results/results.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { formatUs, plural } from '../../core/units.js';
-import { assumptionText, busText, percent } from '../../run/wording/phrases.js';
+import { busText, percent } from '../../run/wording/phrases.js';
 import {
   applicableChecks,
   excusedText,
@@ -14,6 +14,7 @@ import {
 } from '../../run/wording/run-wording.js';
 import { ROWS, shortlistNote, weightiest } from './shortlist.js';
 import { table } from './table.js';
+import { aboveBoundNote, messagesToShow } from './tightest.js';
 
 function indent(text: string): string {
   return text.replace(/^/gm, '  ');
@@ -56,25 +57,9 @@ function nodeTable({ nodes }: RunResult, short: boolean): string {
   return `${text}\n${shortlistNote(rows.length, 'worst off', all.length, 'node', [healthy])}`;
 }
 
-/** Misses come first, then the share of its deadline that a message took, and then the slowest without one. */
-function tightness({ deadlineMisses, dropped, maxResponseUs, deadlineUs }: MessageResult): number {
-  if (deadlineMisses + dropped > 0) return 1 + deadlineMisses + dropped;
-  return deadlineUs === null ? -1 / (maxResponseUs ?? 0) : (maxResponseUs ?? 0) / deadlineUs;
-}
-
-function shortlistOf(all: readonly [string, MessageResult][]): { shown: [string, MessageResult][]; note: string } {
-  const active = all.filter(([, { sent, dropped, deadlineMisses }]) => sent + dropped + deadlineMisses > 0);
-  const shown = weightiest(active, ([, message]) => tightness(message));
-  const missed = all.filter(([, { deadlineMisses }]) => deadlineMisses > 0).length;
-  const unsent = all.filter(([, { sent }]) => sent === 0).length;
-  const rest = [missed > 0 ? `${missed} missed a deadline` : [], unsent > 0 ? `${unsent} never sent` : []].flat();
-  return { shown, note: `\n${shortlistNote(shown.length, 'tightest', all.length, 'message', rest)}` };
-}
-
 function messageTable({ messages }: RunResult, scenario: Scenario, short: boolean): string | undefined {
-  const all = Object.entries(messages);
-  if (all.length === 0) return undefined;
-  const { shown, note: more } = short && all.length > ROWS.kept ? shortlistOf(all) : { shown: all, note: '' };
+  if (scenario.messages.length === 0) return undefined;
+  const { shown, note } = messagesToShow(messages, short);
   const ids = idTexts(scenario);
   const rows = shown.map(([name, message]) => [
     name,
@@ -103,8 +88,7 @@ function messageTable({ messages }: RunResult, scenario: Scenario, short: boolea
   const above = Object.values(messages).filter(
     ({ maxResponseUs, boundUs }) => (maxResponseUs ?? 0) > (boundUs ?? Infinity),
   );
-  const note = `\nAbove the bound: ${plural(above.length, 'message')}. Bounds assume ${assumptionText(scenario)}, and nodes that have integrated.`;
-  return table(headings, rows) + more + (above.length > 0 ? note : '');
+  return table(headings, rows) + note + aboveBoundNote(above.length, scenario);
 }
 
 function causeTable({ inaccessibility: { byCause } }: RunResult): string | undefined {
