@@ -47,7 +47,7 @@ is.withSummary(is.withInput(bitslot.command('analyze').alias('analyse')))
   .option('--csv <file>', 'write the results as a spreadsheet')
   .action(action(async () => (await import('./commands/analyze.js')).analyze));
 
-is.withInput(bitslot.command('explore'))
+is.withSummary(is.withInput(bitslot.command('explore')))
   .description('try every placement of a flip and a sender crash')
   .option('--message <name>', 'explore the first frame of this message; repeatable (default: all)', is.repeated)
   .option('--field <field>', 'flip only bits of this field, such as eof; repeatable', is.repeated)
@@ -56,7 +56,7 @@ is.withInput(bitslot.command('explore'))
   .option('--no-crash', 'leave out sender crashes')
   .option('--random <runs>', 'try this many placements at random, and give rates', is.wholeNumber(1))
   .addOption(
-    new Option('--seeds <runs>', "run the scenario's own faults under this many seeds, and give rates")
+    new Option('--seeds <runs>', "run the scenario's own faults under this many seeds; give rates and quantiles")
       .argParser(is.wholeNumber(1))
       .conflicts('random'),
   )

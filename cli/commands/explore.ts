@@ -3,19 +3,22 @@ import { CHECKS } from '../../core/model/expectations.js';
 import { requireCan } from '../../core/model/require-can.js';
 import { plural } from '../../core/units.js';
 import { documentWith, storyOf } from '../../run/explore/counter-example.js';
+import { findingsOf } from '../../run/explore/findings.js';
 import { planSpace, search, type SearchOptions } from '../../run/explore/search.js';
 import type { Placement } from '../../run/explore/space.js';
-import { type Failure, FAILURES, rateOf } from '../../run/explore/tally.js';
+import { type Failure, FAILURES } from '../../run/explore/tally.js';
 import { load, type LoadOptions } from '../../run/input/load.js';
 import { Outputs } from '../../run/output/output-file.js';
 import { saveScenario } from '../../run/output/save-scenario.js';
 import { EXIT } from '../../run/run-error.js';
 import { interruption, print, sendConsoleToStderr, warn } from '../terminal.js';
 import { showProgress } from '../text/progress.js';
+import { seedsTable } from '../text/seeds-summary.js';
 import { table } from '../text/table.js';
 
 export interface ExploreFlags extends LoadOptions, SearchOptions {
   readonly json?: boolean;
+  readonly all?: boolean;
   readonly out?: string;
 }
 
@@ -23,7 +26,7 @@ const GRAVEST_FIRST: readonly Failure[] = ['agreement', 'order', 'deadlines', 'n
 
 export async function explore(file: string, flags: ExploreFlags): Promise<number> {
   const { scenario, inputs } = load(file, flags);
-  requireCan(scenario, 'explore');
+  if (flags.seeds === undefined) requireCan(scenario, 'explore');
   const ignored = scenario.faults.length > 0 && flags.seeds === undefined;
   const warnings = [
     ...scenario.warnings,
@@ -39,8 +42,10 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
   return outputs.closeAfter(async () => {
     const chosenFile = flags.out === undefined ? undefined : outputs.open(flags.out);
     const startMs = performance.now();
-    const { runs, violations: found, excused, smallest } = await search(scenario, space, options);
-    const { programs: threw, ...violations } = found;
+    const result = await search(scenario, space, options);
+    const { violations: found, smallest } = result;
+    const findings = findingsOf(result, space);
+    const { runs, violations, excused, threw, rates, messages } = findings;
     const wallMs = Math.round(performance.now() - startMs);
     const failed = GRAVEST_FIRST.filter((check) => found[check] > 0 && deciding.includes(check));
 
@@ -51,37 +56,30 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
       const story = await storyOf(document, check);
       counterExample = { check, file: flags.out ?? `${parse(file).name}.counter-example.yaml`, story };
     }
-    const sampled = (flags.random ?? flags.seeds) !== undefined;
-    const rates = sampled
-      ? Object.fromEntries(CHECKS.map((name) => [name, rateOf(violations[name], runs)]))
-      : undefined;
     const interrupted = options.signal.aborted;
-    print(
-      flags.json,
-      { runs, violations, excused, threw, rates, failed, counterExample, interrupted, wallMs, warnings },
-      () => {
-        const share = (value: number) => `${Number((100 * value).toPrecision(3))}%`;
-        const rows = CHECKS.map((name) => [
-          name,
-          violations[name],
-          excused[name],
-          ...(rates ? [share(rates[name].rate), `${share(rates[name].low)} to ${share(rates[name].high)}`] : []),
-          violations[name] > 0 && !failed.includes(name) ? 'not under "expect"' : '',
-        ]);
-        return [
-          `${plural(runs, 'run')} in ${(wallMs / 1000).toFixed(1)} s${interrupted ? ', interrupted' : ''}`,
-          table(['Check', '>Violations', '>Excused', ...(rates ? ['>Rate', '95% interval'] : []), ''], rows),
-          ...(counterExample
-            ? [
-                `The smallest against ${check}, written to ${counterExample.file}:\n  ${counterExample.story.join('\n  ')}`,
-              ]
-            : []),
-          ...(threw > 0
-            ? [`A program threw in ${plural(threw, 'run')}, and the checks cannot judge what it left undone.`]
-            : []),
-        ].join('\n\n');
-      },
-    );
+    print(flags.json, { ...findings, failed, counterExample, interrupted, wallMs, warnings }, () => {
+      const share = (value: number) => `${Number((100 * value).toPrecision(3))}%`;
+      const rows = CHECKS.map((name) => [
+        name,
+        violations[name],
+        excused[name],
+        ...(rates ? [share(rates[name].rate), `${share(rates[name].low)} to ${share(rates[name].high)}`] : []),
+        violations[name] > 0 && !failed.includes(name) ? 'not under "expect"' : '',
+      ]);
+      return [
+        `${plural(runs, 'run')} in ${(wallMs / 1000).toFixed(1)} s${interrupted ? ', interrupted' : ''}`,
+        ...(messages && scenario.messages.length > 0 ? [seedsTable(messages, scenario, flags.all)] : []),
+        table(['Check', '>Violations', '>Excused', ...(rates ? ['>Rate', '95% interval'] : []), ''], rows),
+        ...(counterExample
+          ? [
+              `The smallest against ${check}, written to ${counterExample.file}:\n  ${counterExample.story.join('\n  ')}`,
+            ]
+          : []),
+        ...(threw > 0
+          ? [`A program threw in ${plural(threw, 'run')}, and the checks cannot judge what it left undone.`]
+          : []),
+      ].join('\n\n');
+    });
     // After the results, so that an unwritable folder loses nothing else.
     if (counterExample) {
       saveScenario(

@@ -9,12 +9,14 @@ import { labelFrame } from '../../core/can/frame-encoder.js';
 import { InputError, suggest } from '../../core/input-error.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { nameLookup } from '../../core/scenario/document/aliases.js';
+import type { WrittenScenario } from '../../core/scenario/resolve/resolve.js';
 import { admitInline, loadPrograms } from '../launch/inline.js';
 import { BUNDLE } from '../package-root.js';
 import type { ShowProgress } from '../progress.js';
+import { ResponsesOverSeeds } from './responses.js';
 import { type Space, type Target, unitCount } from './space.js';
 import { emptyTally, type ExploreTally, sumOf } from './tally.js';
-import type { WorkerJob } from './worker.js';
+import type { WorkerJob, WorkerReport } from './worker.js';
 
 export interface SearchOptions {
   readonly message?: readonly string[];
@@ -28,6 +30,11 @@ export interface SearchOptions {
   readonly jobs?: number;
   readonly signal?: AbortSignal;
   readonly showProgress?: ShowProgress;
+}
+
+export interface SearchResult extends ExploreTally {
+  /** Only a search over seeds adds to these. */
+  readonly responses: ResponsesOverSeeds;
 }
 
 /** Days of work for one machine. */
@@ -115,11 +122,12 @@ export async function planSpace(scenario: Scenario, options: SearchOptions): Pro
 }
 
 /** Runs this shard of the space on all cores. After `signal` aborts, the result covers what was done. */
-export async function search(scenario: Scenario, space: Space, options: SearchOptions): Promise<ExploreTally> {
+export async function search(scenario: WrittenScenario, space: Space, options: SearchOptions): Promise<SearchResult> {
   const { shard: [index, shards] = [1, 1], signal } = options;
   const units = Math.ceil((unitCount(space) - index + 1) / shards);
   const jobs = Math.max(1, Math.min(units, options.jobs ?? availableParallelism()));
   const tallies = Array.from({ length: jobs }, emptyTally);
+  const responses = new ResponsesOverSeeds(scenario);
   const workers = tallies.map((_, job) => {
     const workerData: WorkerJob = { scenario, space, first: index - 1 + job * shards, stride: jobs * shards };
     const worker = new Worker(join(BUNDLE, 'explore-worker.js'), { workerData, stdout: true, execArgv: [] });
@@ -138,9 +146,10 @@ export async function search(scenario: Scenario, space: Space, options: SearchOp
     const finishes = workers.map(
       (worker, job) =>
         new Promise<void>((resolve, reject) => {
-          worker.on('error', reject).on('message', ({ tally, done }: { tally: ExploreTally; done: boolean }) => {
-            tallies[job] = tally;
-            if (done) resolve();
+          worker.on('error', reject).on('message', (report: WorkerReport) => {
+            tallies[job] = report.tally;
+            responses.merge(report.responses);
+            if (report.done) resolve();
           });
         }),
     );
@@ -152,5 +161,5 @@ export async function search(scenario: Scenario, space: Space, options: SearchOp
     hideProgress?.();
     await Promise.all(workers.map((worker) => worker.terminate()));
   }
-  return sumOf(tallies);
+  return { ...sumOf(tallies), responses };
 }

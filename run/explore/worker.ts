@@ -3,16 +3,27 @@ import { Daemon } from '../../busd/daemon.js';
 import { NO_MESSAGE } from '../../core/link/events.js';
 import { CHECKS } from '../../core/model/expectations.js';
 import type { Fault, Scenario } from '../../core/model/scenario.js';
+import type { WrittenScenario } from '../../core/scenario/resolve/resolve.js';
 import { admitInline, loadPrograms } from '../launch/inline.js';
+import { ResponsesOverSeeds, type ResponseTotals } from './responses.js';
+import { SeededScenarios } from './seeded-scenarios.js';
 import { type Placement, type Space, unitAt, unitCount } from './space.js';
-import { countViolations, emptyTally } from './tally.js';
+import { countViolations, emptyTally, type ExploreTally } from './tally.js';
 
 export interface WorkerJob {
-  readonly scenario: Scenario;
+  readonly scenario: WrittenScenario;
   readonly space: Space;
   /** This thread does units `first`, `first + stride`, and so on. */
   readonly first: number;
   readonly stride: number;
+}
+
+export interface WorkerReport {
+  /** Of all this thread's runs. */
+  readonly tally: ExploreTally;
+  /** Of its runs under a seed since its last report. */
+  readonly responses: readonly ResponseTotals[];
+  readonly done: boolean;
 }
 
 const REPORT_MS = 200;
@@ -20,10 +31,17 @@ const REPORT_MS = 200;
 const { scenario, space, first, stride } = workerData as WorkerJob;
 const names = scenario.nodes.map(({ name }) => name);
 const programs = await loadPrograms(scenario);
+const seeded = new SeededScenarios(scenario);
 const tally = emptyTally();
+let unreported: ResponsesOverSeeds | undefined;
 
-function scenarioWith({ target, flips, crashSlot, seed = scenario.seed }: Placement): Scenario {
-  if (target === undefined) return { ...scenario, seed };
+function report(done: boolean): void {
+  parentPort?.postMessage({ tally, responses: unreported?.totals ?? [], done } satisfies WorkerReport);
+  unreported = undefined;
+}
+
+async function scenarioWith({ target, flips, crashSlot, seed = scenario.seed }: Placement): Promise<Scenario> {
+  if (target === undefined) return seeded.under(seed);
   const placed = (index: number, kind: string, slot: number) => ({ listed: { index, kind }, placement: { slot } });
   const faults = flips.map(({ slot, seenBy }, i): Fault => ({ kind: 'flip', seenBy, ...placed(i, 'flip', slot) }));
   if (crashSlot !== undefined)
@@ -34,7 +52,7 @@ function scenarioWith({ target, flips, crashSlot, seed = scenario.seed }: Placem
 /** Returns the slot in which the sender was done with the frame, and with the control frame after it if there is one. */
 async function run(placement: Placement): Promise<number> {
   const { target } = placement;
-  const daemon = new Daemon(scenarioWith(placement));
+  const daemon = new Daemon(await scenarioWith(placement));
   daemon.keeper.checker.verdicts.tellsStories = false;
   const sent: { message: number; slot: number }[] = [];
   if (target !== undefined && placement.crashSlot === undefined) {
@@ -47,6 +65,10 @@ async function run(placement: Placement): Promise<number> {
   admitInline(daemon, names, programs);
   await daemon.run();
   tally.runs++;
+  if (placement.seed !== undefined) {
+    unreported ??= new ResponsesOverSeeds(scenario);
+    unreported.addRun(placement.seed, daemon.keeper.tally.messages, seeded.boundsUs(daemon.scenario));
+  }
   for (const check of CHECKS) {
     const outcome = daemon.keeper.checker.verdicts.outcomeOf(check);
     if (outcome === 'fails') countViolations(tally, check, 1, placement);
@@ -71,7 +93,7 @@ for (let unit = first, units = unitCount(space); unit < units; unit += stride) {
   }
   tally.units++;
   if (performance.now() - reportedMs < REPORT_MS) continue;
-  parentPort?.postMessage({ tally, done: false });
+  report(false);
   reportedMs = performance.now();
 }
-parentPort?.postMessage({ tally, done: true });
+report(true);
