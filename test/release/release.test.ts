@@ -34,11 +34,13 @@ test('every export of the release is still there with its types, and no input ne
   const pathOf = (line) => line.split(': ')[0];
   const isInput = (path) => /^(\w*Options|Scenario|FrameInit)\b|\(\d\)/.test(path);
   const existed = (path) => before.some((line) => line.startsWith(path));
+  const exportOf = (line) => line.match(/^\w+/)[0];
+  const released = new Set(before.map(exportOf));
   const steps = (path) =>
     [...path.matchAll(/(\.[\w-]+|\(\d\))\??/g)].map(({ 0: step, index }) => path.slice(0, index + step.length));
   const firstNew = without(now, before)
     .map(pathOf)
-    .filter(isInput)
+    .filter((path) => isInput(path) && released.has(exportOf(path)))
     .map((path) => steps(path).find((step) => !existed(step)));
   expect(firstNew.filter((path) => path !== undefined && !path.endsWith('?'))).toEqual([]);
 });
