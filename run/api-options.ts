@@ -55,11 +55,13 @@ const OPTIONS: Record<string, Check> = {
   report: holds('a path', isText),
   record: holds('a path', isText),
   signal: holds('an AbortSignal', (value) => value instanceof AbortSignal),
+  seeds: like(is.integer(1, Number.MAX_SAFE_INTEGER)),
+  jobs: like(is.integer(1, 1024)),
   method: oneOf(METHODS),
   margins: like(is.flag),
 };
 
-/** Throws an InputError that names the option. One object may hold those of both `run` and `analyze`. */
+/** Throws an InputError that names the option. One object may hold those of `run`, `analyze` and `explore`. */
 export function checkOptions(options: object): void {
   for (const [name, value] of Object.entries(options)) {
     if (!Object.hasOwn(OPTIONS, name))

@@ -9,6 +9,8 @@ import type { Program } from '../node/apps/program/api.js';
 import { serveNode } from '../node/link/client.js';
 import { NODE_PROTOCOLS } from '../node/protocols.js';
 import { checkOptions } from './api-options.js';
+import { type Findings, findingsOf, type SeedFindings } from './explore/findings.js';
+import { planSpace, search } from './explore/search.js';
 import { canStream, load } from './input/load.js';
 import { runInContainers } from './launch/containers.js';
 import { stationFor } from './launch/stations.js';
@@ -21,6 +23,8 @@ export type { Analysis, MessageAnalysis, TaskAnalysis } from '../core/analysis/a
 export type { WorstEvents } from '../core/analysis/worst-events.js';
 export type { Frame, FrameInit } from '../core/can/frame.js';
 export type * from '../node/apps/program/api.js';
+export type { Rate, SeedFindings } from './explore/findings.js';
+export type { MessageOverSeeds } from './explore/responses.js';
 export { InputError, RunError };
 
 /** A scenario as an object, with the keys of a scenario file. */
@@ -43,6 +47,15 @@ export interface RunOptions extends Overrides {
 }
 
 export interface AnalyzeOptions extends Overrides, AnalysisOptions {}
+
+export interface ExploreOptions extends Overrides {
+  /** How many runs. Their seeds count up from the scenario's. */
+  readonly seeds: number;
+  /** Threads; one for each core by default. Any number gives the same result. */
+  readonly jobs?: number;
+  /** Stops the search early. The result then covers the runs that were done. */
+  readonly signal?: AbortSignal;
+}
 
 export interface JoinOptions {
   readonly url: string;
@@ -82,6 +95,18 @@ export async function run(input: string | Scenario, options: RunOptions = {}): P
 export function analyze(input: string | Scenario, options: AnalyzeOptions = {}): Analysis {
   checkOptions(options);
   return analyzeScenario(load(input, { ...options, purpose: 'analysis' }).scenario, options);
+}
+
+/** Runs a scenario under many seeds, on all cores, and merges the results. Bad input rejects with an InputError. */
+export async function explore(input: string | Scenario, options: ExploreOptions): Promise<SeedFindings> {
+  const given: Partial<ExploreOptions> = { ...options };
+  checkOptions(given);
+  const { seeds, jobs, signal } = given;
+  if (seeds === undefined) throw new InputError('option seeds', 'it is missing', 'Give the number of runs.');
+  const { scenario } = load(input, given);
+  const space = await planSpace(scenario, { seeds });
+  const findings = findingsOf(await search(scenario, space, { jobs, signal }), space) as Required<Findings>;
+  return { ...findings, interrupted: findings.runs < seeds, warnings: scenario.warnings };
 }
 
 /** Runs a program as a node of a daemon that runs elsewhere, until that run ends. Rejects if the program throws. */
