@@ -1,52 +1,54 @@
-import { MAX_BASE_ID } from '../can/frame.js';
 import type { CanMessage, CanScenario } from '../model/scenario.js';
-import { flowsOf } from './solver/flows.js';
-import { solve } from './solver/holistic.js';
-import { meetsDeadline } from './solver/response-time.js';
+import { audsleyOrder } from './assignment/audsley.js';
+import { backtrack } from './assignment/backtracking.js';
+import { type Identifier, type Order, presentOrder } from './assignment/identifiers.js';
+import { Budget, judgeOf, type Verdict } from './assignment/judge.js';
+import { repair } from './assignment/repair.js';
 
-/**
- * Audsley's algorithm: each level, from the lowest up, goes to a message that meets its deadline there below all that
- * are left. It tries the one with the lowest priority so far first, so an order that works stays as it is. The result
- * is highest first, and is undefined if no order works for ideal controllers.
- */
-export function findPriorityOrder(scenario: CanScenario): CanMessage[] | undefined {
-  const ideal = { ...scenario, nodes: scenario.nodes.map((node) => ({ ...node, controller: 'ideal' as const })) };
-  const set = flowsOf(ideal, 'revised');
-  // This leaves inherited jitter in the flows.
-  if (scenario.tasks.length > 0) solve(ideal, set);
-  // A transport protocol fixes the identifiers of long messages. They are taken to come last, as J1939 has them.
-  for (const flow of set.flows) if (flow.frames > 1) flow.key = flow.level = 2;
-  const left = set.flows.filter(({ frames }) => frames === 1).sort((a, b) => b.key - a.key);
-  for (const flow of left) flow.key = flow.level = 0;
-  const order: CanMessage[] = [];
-  while (left.length > 0) {
-    const at = left.findIndex((flow) => flow.deadline === Infinity || meetsDeadline(flow, set));
-    if (at < 0) return undefined;
-    const [flow] = left.splice(at, 1);
-    flow.key = flow.level = 1;
-    order.push(flow.message);
-  }
-  return order.reverse();
+/** Up to this many single frames, the search has no budget: at worst it takes 40,320 analyses. */
+const MOST_MESSAGES_SEARCHED_FULLY = 8;
+/** For backtracking, and as much again for repair. */
+const WORK = 3e7;
+
+export interface SearchOptions {
+  /** Identifiers that no message may be given. */
+  readonly reserved?: readonly Identifier[];
+  /** Replaces the budget for large sets. */
+  readonly work?: number;
 }
 
-/** Identifiers that give this order and keep each message's format: the present ones if they can, else new ones. */
-export function identifiersFor(order: readonly CanMessage[]): Map<string, number> | undefined {
-  const topBits = (id: number, extended: boolean) => (extended ? id / 2 ** 18 + 2 ** -19 : id);
-  const pools = [false, true].map((extended) =>
-    order
-      .filter((m) => m.extended === extended)
-      .map(({ id }) => id)
-      .sort((a, b) => b - a),
-  );
-  const reused = order.map(({ extended }) => pools[Number(extended)].pop() as number);
-  const rises = reused.every(
-    (id, i) => i === 0 || topBits(id, order[i].extended) > topBits(reused[i - 1], order[i - 1].extended),
-  );
-  let base = -1;
-  let extension = 0;
-  const fresh = order.map(({ extended }) =>
-    extended ? Math.max(base, 0) * 2 ** 18 + extension++ : (base += base < 0 && extension > 0 ? 2 : 1),
-  );
-  if (!rises && base > MAX_BASE_ID) return undefined;
-  return new Map(order.map(({ name }, i) => [name, (rises ? reused : fresh)[i]]));
+/**
+ * `none` is proven. `none with these identifiers`: every order was tried, but not every place among the long messages.
+ * After `gave up` an order may still exist.
+ */
+export type NoOrder = 'none' | 'none with these identifiers' | 'gave up';
+
+function byDeadline(order: Order): Order {
+  const allowedNs = ({ deadlineNs = Number.MAX_VALUE, jitterNs }: CanMessage) => deadlineNs - jitterNs;
+  return [...order].sort((a, b) => allowedNs(a) - allowedNs(b));
+}
+
+/** The search aims at the deadlines that were inferred from a log too, but the analysis lets a message miss those. */
+const passes = ({ works, late }: Verdict) =>
+  works || (late.length > 0 && late.every(({ deadlineInferred }) => deadlineInferred));
+
+/** An order in which the full analysis finds every deadline met. The cheap ways to one come first. */
+export function findPriorityOrder(scenario: CanScenario, options: SearchOptions = {}): Order | NoOrder {
+  const { reserved = [], work = WORK } = options;
+  const judge = judgeOf(scenario, reserved);
+  const present = presentOrder(scenario);
+
+  const ideal = audsleyOrder(scenario, 'ideal');
+  if (ideal && passes(judge(ideal))) return ideal;
+  const loosest = audsleyOrder(scenario, 'proof');
+  if (loosest === undefined) return 'none';
+  const guesses = [present, audsleyOrder(scenario, 'estimate') ?? loosest, byDeadline(present)];
+  const guessed = guesses.find((order) => judge(order).works);
+  if (guessed) return guessed;
+
+  const isSmall = present.length <= MOST_MESSAGES_SEARCHED_FULLY;
+  const searched = backtrack(scenario, judge, new Budget(isSmall ? Infinity : work));
+  if (searched === 'none') return present.length < scenario.messages.length ? 'none with these identifiers' : 'none';
+  if (searched !== 'gave up') return searched;
+  return repair(scenario, ideal ? [ideal, ...guesses] : guesses, judge, new Budget(work)) ?? 'gave up';
 }
