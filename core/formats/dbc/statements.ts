@@ -3,6 +3,8 @@ import type { Warnings } from '../../scenario/source.js';
 export interface Token {
   readonly text: string;
   readonly quoted: boolean;
+  /** Where `text` starts in the file's text. */
+  readonly at: number;
 }
 
 export interface Statement {
@@ -10,6 +12,8 @@ export interface Statement {
   /** Without colons and commas. */
   readonly tokens: readonly Token[];
   readonly line: number;
+  /** Where `keyword` starts in the file's text. */
+  readonly at: number;
 }
 
 // prettier-ignore
@@ -51,15 +55,16 @@ export class StatementScanner {
         this.at++;
         continue;
       }
-      const line = this.lineAt(this.at);
+      const { at } = this;
+      const line = this.lineAt(at);
       const keyword = this.match(WORD, this.at) ?? '';
       this.at += keyword.length;
       if (keyword === 'NS_') this.skipSymbolList();
-      else if (keyword === 'SG_') yield { keyword, tokens: [this.readSignalName()], line };
+      else if (keyword === 'SG_') yield { keyword, tokens: [this.readSignalName()], line, at };
       else {
         if (!KEYWORDS.has(keyword))
           this.warnings.add(line, `skipped "${keyword.slice(0, 40) || '"'}", which starts no DBC statement`);
-        yield { keyword, tokens: this.readTokens(keyword), line };
+        yield { keyword, tokens: this.readTokens(keyword), line, at };
       }
     }
   }
@@ -67,17 +72,18 @@ export class StatementScanner {
   private readTokens(keyword: string): Token[] {
     const tokens: Token[] = [];
     for (let newLine = this.skipGap(); this.at < this.text.length; newLine = this.skipGap()) {
-      const char = this.text[this.at];
+      const { at } = this;
+      const char = this.text[at];
       if (char === ';') break;
       if (char === '"') {
-        tokens.push({ text: this.readString(keyword === 'CM_'), quoted: true });
+        tokens.push({ text: this.readString(keyword === 'CM_'), quoted: true, at: at + 1 });
         continue;
       }
       const text = this.match(WORD, this.at) as string;
       const wrapped = keyword === 'BA_' && tokens.length === 1 && OBJECT_KINDS.has(text);
       if (newLine && ((KEYWORDS.has(text) && !wrapped) || (keyword === 'BO_' && tokens.length >= 4))) break;
       this.at += text.length;
-      tokens.push({ text, quoted: false });
+      tokens.push({ text, quoted: false, at });
     }
     return tokens;
   }
@@ -124,8 +130,9 @@ export class StatementScanner {
   private readSignalName(): Token {
     const end = this.endOfLine(this.at);
     const [text = ''] = /[^\s:]+/.exec(this.text.slice(this.at, end)) ?? [];
+    const at = this.text.indexOf(text, this.at);
     this.at = end;
-    return { text, quoted: false };
+    return { text, quoted: false, at };
   }
 
   private startsStatement(lineStart: number): boolean {
