@@ -19,7 +19,11 @@ const HEAD_BYTES = 1 << 16;
 
 const endingOf = (name: string) => /(?<=[^/\\])\.[^./\\]*$/.exec(name.replace(/\.gz$/i, ''))?.[0].toLowerCase() ?? '';
 
-function formatOf(name: string, head: Head): Format {
+/** Of a file that is not gzipped. Throws an InputError if it has none that is read. */
+export function formatOf(file: InputFile): Format {
+  const { name } = file;
+  const bytes = firstBytes(file, HEAD_BYTES);
+  const head: Head = { bytes, text: roughText(bytes) };
   const ending = endingOf(name);
   // A scenario may hold any text in its comments, and need not have any one key.
   if (YAML.endings.includes(ending)) return YAML;
@@ -41,8 +45,7 @@ function formatOf(name: string, head: Head): Format {
 export function readFormat(given: InputFile, options: ReadOptions): Source & { readonly isScenario: boolean } {
   const notes = new Set<string>();
   const file = isGzip(firstBytes(given, 2)) ? gunzipped(given, (note) => notes.add(note)) : given;
-  const bytes = firstBytes(file, HEAD_BYTES);
-  const format = formatOf(file.name, { bytes, text: roughText(bytes) });
+  const format = formatOf(file);
   const source = format.read(file, options);
   if (options.channel !== undefined && !format.hasChannels && format !== YAML)
     notes.add('this file holds one bus, so --channel is not used');

@@ -8,11 +8,18 @@ const J1939_FORMAT = /1939|^3$/;
 const FIRST_FAST_PACKET_PGN = 0x1ed00;
 const LAST_FAST_PACKET_PGN = 0x1ffff;
 
+const protocolOf = (attributes: Attributes) => attributes.get('ProtocolType', 'network')?.text ?? '';
+
+/** Whether the file says that an extended message belongs to J1939 or a relative. */
+export function isJ1939(attributes: Attributes, rawId: number): boolean {
+  const format = attributes.get('VFrameFormat', rawId)?.text ?? '';
+  return J1939_FAMILY.test(protocolOf(attributes)) || J1939_FORMAT.test(format);
+}
+
 /** How an extended message of more than 8 bytes travels, if the file says that it belongs to J1939 or a relative. */
 export function transportOf(attributes: Attributes, rawId: number, id: number, bytes: number): Transport | undefined {
-  const protocol = attributes.get('ProtocolType', 'network')?.text ?? '';
-  const format = attributes.get('VFrameFormat', rawId)?.text ?? '';
-  if (!J1939_FAMILY.test(protocol) && !J1939_FORMAT.test(format)) return undefined;
+  if (!isJ1939(attributes, rawId)) return undefined;
+  const protocol = protocolOf(attributes);
   const pgn = pgnOf(id);
   const fast = /nmea/i.test(protocol) && pgn >= FIRST_FAST_PACKET_PGN && pgn <= LAST_FAST_PACKET_PGN;
   return fast && bytes <= MOST_BYTES['fast-packet'] ? 'fast-packet' : 'j1939';
