@@ -40,7 +40,7 @@ is.withSummary(is.withInput(bitslot.command('analyze').alias('analyse')))
       .choices(['revised', 'first-instance', '1994'])
       .default('revised'),
   )
-  .option('--assign [file]', 'propose identifiers that work, and write the scenario with them')
+  .option('--assign [file]', 'propose identifiers that work, and write the scenario or the DBC with them')
   .option('--margins', 'find the errors absorbed and the lowest bit rate (default: up to 500 messages)')
   .option('--no-margins', 'leave those out')
   .option('--report <file>', 'write a self-contained HTML report')

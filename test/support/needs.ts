@@ -14,6 +14,7 @@ const PROBES = {
   '../shared': () => existsSync(shared('cases')),
   'sigrok-cli': () => works('sigrok-cli', '--version'),
   'python-can': () => python() !== undefined,
+  canmatrix: () => works('/usr/bin/python3', '-c', 'import canmatrix'),
   tshark: () => works('tshark', '--version'),
   chromium: () => works('chromium', '--version'),
   promtool: () => works('promtool', '--version'),
