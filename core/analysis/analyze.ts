@@ -9,7 +9,8 @@ import { bitrateLimitText, HIGHEST_BITRATE, leftOutOf, uncheckedOf, untimedText 
 import { mostErrors } from './solver/errors.js';
 import { type Flow, type FlowSet, flowsOf, type Method } from './solver/flows.js';
 import { type Solution, solve } from './solver/holistic.js';
-import { meetsDeadline, type Response } from './solver/response-time.js';
+import type { Response } from './solver/response.js';
+import { meetsDeadline } from './solver/response-time.js';
 import { type WorstEvents, worstEventsOf } from './worst-events.js';
 
 /** What `analyze --json` prints. Users' scripts rely on these keys: add to them, and never rename one. */

@@ -2,7 +2,8 @@ import type { BroadcastSpec } from '../../model/scenario.js';
 import { Demand } from './demand.js';
 import { errorCost, hasErrors, mostErrors } from './errors.js';
 import type { Flow, FlowSet } from './flows.js';
-import { noBound, type Response, responseOf } from './response-time.js';
+import { noBound, type Response } from './response.js';
+import { responseOf } from './response-time.js';
 
 /** A hard message's place in the calendar, in the time base's parts. */
 interface Reserved {
@@ -74,7 +75,11 @@ export class BroadcastResponses {
     const doubtful =
       this.errorsIn(reservation) > mostErrors(set) || (hasErrors(set) && set.defects.afterError !== undefined);
     const { time, ...rest } = ordinary || doubtful ? responseOf(reservation.flow, set) : this.inCalendar(reservation);
-    return { ...rest, time: time && Math.max(time, reservation.phase + reservation.length) } as Response;
+    return {
+      ...rest,
+      busy: undefined,
+      time: time && Math.max(time, reservation.phase + reservation.length),
+    } as Response;
   }
 
   /**

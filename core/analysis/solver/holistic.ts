@@ -3,7 +3,8 @@ import { BroadcastResponses } from './broadcast-response.js';
 import type { FlowSet } from './flows.js';
 import { fillsMailboxes, raiseLevels } from './levels.js';
 import { waiting, withLosses } from './losses.js';
-import { type Response, responseOf } from './response-time.js';
+import type { Response } from './response.js';
+import { responseOf } from './response-time.js';
 import { taskResponseNs } from './task-response.js';
 
 export interface Solution {

@@ -3,7 +3,8 @@ import { broadcastKey, MAX_SENDERS, MAX_SUBJECT, SOFT_BAND } from '../../model/b
 import { hasErrors } from './errors.js';
 import type { Flow, FlowSet } from './flows.js';
 import { keysOf } from './levels.js';
-import { noBound, type Response, responseOf } from './response-time.js';
+import { noBound, type Response } from './response.js';
+import { responseOf } from './response-time.js';
 
 /** Two frames with one identifier and different data destroy each other until their nodes are error-passive. */
 interface Collision {
