@@ -2,9 +2,9 @@ import { InputError } from '../input-error.js';
 import { LIMITS } from '../limits.js';
 import { plural } from '../units.js';
 import type { MessageDocument, ScenarioDocument } from '../scenario/schema/schema.js';
+import { STAND_IN_NODE } from '../model/node-defaults.js';
 import { locateByLine, type Source, Warnings } from '../scenario/source.js';
 
-const STAND_IN_NODE = 'stand-in';
 export const LISTENER_NODE = 'listener';
 
 /** Gathers what a DBC, CSV or log reader finds into a source. */

@@ -1,6 +1,9 @@
 import { DEFAULT_FIFO_DEPTH } from './controller-model.js';
 import type { BusSpec, NodeSpec } from './scenario.js';
 
+/** Sends the messages for which a database names no sender. */
+export const STAND_IN_NODE = 'stand-in';
+
 /** A node with no messages and no options. */
 export function nodeDefaults(name: string, bus: BusSpec): NodeSpec<never> {
   return {

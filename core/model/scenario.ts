@@ -94,11 +94,13 @@ export interface Message {
   /** Events can also trigger it at a rate that nobody has stated. */
   readonly unlimitedEvents?: boolean;
   readonly offsetNs: number;
+  /** Its period is only the least time between two releases, so no bound may rest on its offset. */
+  readonly sporadic?: boolean;
   /** With what it inherits from its task. */
   readonly jitterNs: number;
   readonly ownJitterNs: number;
-  /** The first instance has the full jitter and the rest have none, instead of a random amount. */
-  readonly criticalJitter: boolean;
+  /** The first instance has the full jitter, or this many nanoseconds of it, and the rest none, instead of a random amount. */
+  readonly criticalJitter: boolean | number;
   readonly task?: string;
   readonly deadlineNs?: number;
   /** Its deadline is a guess from a log. */
@@ -146,12 +148,14 @@ export interface Task {
   readonly blockingNs: number;
 }
 
-/** The faults that response-time bounds allow for. */
+/** The faults that response-time bounds allow for, and what they rely on. */
 export interface ErrorAssumption {
   readonly omissionDegree: number;
   readonly errorIntervalNs?: number;
   readonly inaccessibilityNs: number;
   readonly errorModel: ErrorModel;
+  /** The periodic messages of each node keep their offsets to each other. */
+  readonly offsets?: boolean;
 }
 
 export interface Release {

@@ -10,6 +10,11 @@ import type { Queued, Released } from './queued.js';
 /** Gives an instance its protocol's form. It must be pure, since hints call it ahead of time. */
 export type Shape<M, T> = (message: M, released: Released) => T;
 
+function criticalJitterNs({ criticalJitter, jitterNs }: Message, number: number): number {
+  if (number > 0) return 0;
+  return typeof criticalJitter === 'number' ? Math.min(criticalJitter, jitterNs) : jitterNs;
+}
+
 /** The instances of one message. Each is a function of its number and the seed alone, so hints can look ahead. */
 class Instances<M extends Message, T> {
   private readonly seed: number;
@@ -61,9 +66,8 @@ class Instances<M extends Message, T> {
     const baseNs = listed ? busNsAt(message.clock, listed.atNs) : periodicBaseNs(message, number);
     const periodNs = message.periodNs ?? 0;
     const data = listed?.data ?? message.data ?? random.bytes(message.payloadBytes);
-    const jitterNs = message.criticalJitter
-      ? message.jitterNs * Number(number === 0)
-      : random.below(message.jitterNs + 1);
+    const jitterNs =
+      message.criticalJitter === false ? random.below(message.jitterNs + 1) : criticalJitterNs(message, number);
     return this.shape(message, {
       serial: number * plan.node.messages.length + this.position,
       number,

@@ -5,7 +5,7 @@ import { durationText } from '../../units.js';
 import type { Attributes } from './attributes.js';
 import { eventTimingOf } from './event-timing.js';
 
-type Timing = Pick<MessageDocument, 'period' | 'offset' | 'minGap' | 'unlimitedEvents'>;
+type Timing = Pick<MessageDocument, 'period' | 'offset' | 'sporadic' | 'minGap' | 'unlimitedEvents'>;
 
 interface Subject {
   readonly name: string;
@@ -28,8 +28,11 @@ export function readTiming({ name, rawId, signals }: Subject, attributes: Attrib
   const fastCycles = ['GenMsgCycleTimeFast', 'GenMsgCycleTimeActive'].flatMap((fast) => nanoseconds(fast) ?? []);
   const repetitions = attributes.get('GenMsgNrOfRepetition', rawId) ?? attributes.get('GenMsgNrOfRepetitions', rawId);
   const delayNs = nanoseconds('GenMsgDelayTime');
+  const sendType = attributes.get('GenMsgSendType', rawId)?.text.trim() ?? '';
+  // Such a cycle starts anew when a signal becomes active, and so keeps no offset.
+  const restarts = /if[ _]?active/i.test(sendType) || fastCycles.some((ns) => ns !== cycleNs);
   const { minGapNs, unlimited } = eventTimingOf({
-    sendType: attributes.get('GenMsgSendType', rawId)?.text.trim() ?? '',
+    sendType,
     signalSendTypes: signals.map(
       (signal) => attributes.get('GenSigSendType', { message: rawId, signal })?.text.trim() ?? '',
     ),
@@ -42,6 +45,7 @@ export function readTiming({ name, rawId, signals }: Subject, attributes: Attrib
   return {
     period: textOf(cycleNs),
     offset: textOf(offsetNs),
+    sporadic: (cycleNs !== undefined && restarts) || undefined,
     minGap: textOf(minGapNs),
     unlimitedEvents: unlimited || undefined,
   };

@@ -39,7 +39,7 @@ function inferTimings(
     const [periodNs, jitterNs] = [found.periodNs, state.jitterNs(found.periodNs)];
     const [period, jitter, deadline] = [periodNs, jitterNs, periodNs + jitterNs].map(durationText);
     // On a bus that is too slow for the log itself, any deadline would be missed.
-    timings.set(name, { period, jitter, [load > 1 ? 'deadline' : 'inferredDeadline']: deadline });
+    timings.set(name, { period, jitter, sporadic: true, [load > 1 ? 'deadline' : 'inferredDeadline']: deadline });
   }
   const warn = (text: string) => warnings.add(undefined, text);
   const some = (names: readonly string[]) => `${plural(names.length, 'message')} (${listNames(names)})`;

@@ -14,6 +14,7 @@ function override(base: MessageDocument, over: MessageDocument): MessageDocument
   // These say exactly when a message is sent. A new period is only a new cycle, and events may still come between.
   if ('at' in over || 'releases' in over || 'task' in over || over.class === 'hard')
     replaced.push('minGap', 'unlimitedEvents');
+  if ('offset' in over) replaced.push('sporadic');
   if (over.fd) replaced.push('transport');
   if ('minGap' in over) replaced.push('unlimitedEvents');
   const kept = Object.entries(base).filter(([key]) => !replaced.includes(key));

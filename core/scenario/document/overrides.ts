@@ -25,6 +25,8 @@ export interface Overrides {
   readonly inaccessibility?: string;
   /** "any" by default. With "wire", bounds take every node to see each error. */
   readonly errorModel?: ErrorModel;
+  /** Bounds use the offsets between the periodic messages of each node. They hold for any phase between nodes. */
+  readonly offsets?: boolean;
 }
 
 /** For an analysis, the event period also replaces the `at` of a one-off message, which a run keeps. */
@@ -34,8 +36,8 @@ export function applyOverrides(
   forAnalysis: boolean,
 ): ScenarioDocument {
   const { bus = {}, duration, seed } = document;
-  const { omissionDegree, errorRate, inaccessibility, errorModel } = overrides;
-  const assumed = Object.entries({ omissionDegree, errorRate, inaccessibility, errorModel }).filter(
+  const { omissionDegree, errorRate, inaccessibility, errorModel, offsets } = overrides;
+  const assumed = Object.entries({ omissionDegree, errorRate, inaccessibility, errorModel, offsets }).filter(
     ([, value]) => value !== undefined,
   );
   const changed = {
@@ -51,6 +53,6 @@ export function applyOverrides(
   return mapMessages(changed, (message) => {
     const timed =
       message.period ?? message.task ?? message.releases ?? (forAnalysis && !message.class ? undefined : message.at);
-    return timed === undefined ? { ...message, at: undefined, period: overrides.eventPeriod } : message;
+    return timed === undefined ? { ...message, at: undefined, period: overrides.eventPeriod, sporadic: true } : message;
   });
 }

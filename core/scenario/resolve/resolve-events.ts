@@ -26,6 +26,7 @@ export function timedFor(events: EventCase, message: ParsedMessage, refuse: Refu
     period: fastestPeriod(message),
     at: undefined,
     offset: offset ?? at,
+    sporadic: true,
     deadline: deadline ?? (inferredDeadline === undefined ? period : undefined),
   };
 }

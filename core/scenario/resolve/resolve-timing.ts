@@ -37,6 +37,7 @@ export function resolveTiming(
     minGapNs: parsed.minGap,
     unlimitedEvents: parsed.unlimitedEvents,
     offsetNs: parsed.offset ?? 0,
+    ...(parsed.sporadic && { sporadic: true }),
     jitterNs: jitter,
     ownJitterNs: jitter,
     criticalJitter: parsed.criticalJitter ?? false,

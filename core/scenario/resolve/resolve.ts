@@ -43,7 +43,7 @@ export function resolveScenario(source: Source): WrittenScenario {
   const part = RESOLVERS[protocol](resolution, resolveBus(parsed, protocol, resolution.within(['bus'])));
   const setting = { ...part, messages: part.nodes.flatMap((node) => node.messages) };
   const limits = resolveLimits(parsed, resolution.within(['limits']));
-  const { omissionDegree = 0, errorRate, inaccessibility = 0, errorModel = 'any' } = parsed.assume ?? {};
+  const { omissionDegree = 0, errorRate, inaccessibility = 0, errorModel = 'any', offsets } = parsed.assume ?? {};
   return {
     ...setting,
     assume: {
@@ -51,6 +51,7 @@ export function resolveScenario(source: Source): WrittenScenario {
       errorIntervalNs: errorRate && Math.floor(1e9 / errorRate),
       inaccessibilityNs: inaccessibility,
       errorModel,
+      ...(offsets && { offsets }),
     },
     durationNs: parsed.duration ?? DEFAULT_DURATION_NS,
     seed: parsed.seed ?? DEFAULT_SEED,

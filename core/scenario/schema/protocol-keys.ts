@@ -14,7 +14,7 @@ const KEYS = {
   node: { own: ['address', 'role', 'replyBytes'], shared: ['messages', 'external', 'clock'] },
   message: {
     own: ['to', 'service', 'priority'],
-    shared: ['name', 'data', 'bytes', 'period', 'minGap', 'offset', 'jitter', 'deadline', 'at', 'busTime'],
+    shared: ['name', 'data', 'bytes', 'period', 'minGap', 'offset', 'jitter', 'deadline', 'at', 'busTime', 'sporadic'],
   },
   fault: {
     own: ['token'],

@@ -36,9 +36,10 @@ const message = is.section({
   minGap: is.positiveDuration.optional(),
   unlimitedEvents: is.flag.optional(),
   offset: is.duration.optional(),
+  sporadic: is.flag.optional(),
   jitter: is.duration.optional(),
   busTime: is.flag.optional(),
-  criticalJitter: is.flag.optional(),
+  criticalJitter: z.union([is.flag, is.duration], 'this is not true, false or a time\nWrite one of those.').optional(),
   task: is.name.optional(),
   to: is.name.optional(),
   service: is.choice('a PROFIBUS service', ['srd', 'sda', 'sdn']).optional(),
@@ -175,6 +176,7 @@ export const scenarioSchema = is.section({
       errorRate: is.rate.optional(),
       errorModel: is.choice('an error model', ERROR_MODELS).optional(),
       inaccessibility: is.duration.optional(),
+      offsets: is.flag.optional(),
     })
     .optional(),
   limits: is
