@@ -109,6 +109,8 @@ export function leftOutOf(
       flows.filter(({ cost, longest }) => cost < longest),
       'whose frame can be longer than "frameTime" says',
     ),
+    set.offsets?.schedules.length &&
+      'a message whose timer restarts on its own, as when its send mode changes; mark it "sporadic"',
     unlimitedEventsText(scenario),
     ...transferCaveats(scenario),
     scenario.warnings.some((warning) => warning.includes('left out')) && 'parts of the input, as the warnings say',

@@ -9,13 +9,14 @@ export function percent(share: number): string {
   return `${(100 * share).toFixed(1)}%`;
 }
 
-export function assumptionText({ assume: { omissionDegree, errorIntervalNs, inaccessibilityNs } }: Scenario): string {
+export function assumptionText({ assume }: Scenario): string {
+  const { omissionDegree, errorIntervalNs, inaccessibilityNs, offsets } = assume;
   const parts = [
     ...(omissionDegree > 0 ? [`${plural(omissionDegree, 'error')} at any time`] : []),
     ...(errorIntervalNs === undefined ? [] : [`an error every ${formatUs(errorIntervalNs / 1000)}`]),
     ...(inaccessibilityNs > 0 ? [`${formatUs(inaccessibilityNs / 1000)} of inaccessibility`] : []),
   ];
-  return parts.join(' and ') || 'no errors';
+  return (parts.join(' and ') || 'no errors') + (offsets ? ', with the offsets within each node' : '');
 }
 
 /** Of a table, in the terminal or in a report. */

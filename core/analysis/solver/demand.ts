@@ -10,6 +10,7 @@ export class Demand {
   private readonly jitters: number[] = [];
   private readonly finite: { cost: number; gap: number; jitter: number; count: number }[] = [];
   private readonly capped: { cost: number; gap: number; released: Demand }[] = [];
+  private readonly curves: ((interval: number) => number)[] = [];
   /** Work that comes once, whatever the interval. */
   private once = 0;
   private load = 0;
@@ -35,6 +36,11 @@ export class Demand {
     const released = new Demand();
     this.capped.push({ cost, gap, released });
     return released;
+  }
+
+  /** Work that is any rising function of the interval. It does not count towards saturation. */
+  addCurve(within: (interval: number) => number): void {
+    this.curves.push(within);
   }
 
   /** Whether this, and one more source, need the whole resource or more. */
@@ -64,7 +70,8 @@ export class Demand {
     for (const { cost, gap, released } of this.capped) {
       work += Math.min(Math.ceil(interval / gap) * cost, released.within(interval));
     }
-    this.terms += costs.length + this.finite.length + 20 * (1 + this.capped.length);
+    for (const curve of this.curves) work += curve(interval);
+    this.terms += costs.length + this.finite.length + 20 * (1 + this.capped.length + this.curves.length);
     return work;
   }
 

@@ -8,6 +8,7 @@ import { TimeBase } from '../../wire/time-base.js';
 import { type Defects, defectsOf } from './defects.js';
 import { HORIZON } from './demand.js';
 import { keysOf, raiseLevels, type Ranked } from './levels.js';
+import { Offsets } from './offsets.js';
 
 /** "first-instance" is the 1994 analysis with the corrected frame lengths. */
 export const METHODS = ['revised', 'first-instance', '1994'] as const;
@@ -66,6 +67,8 @@ export interface FlowSet {
   readonly leastBlocking: number;
   readonly hasShare: boolean;
   readonly defects: Defects;
+  /** Present if bounds may use them. */
+  readonly offsets: Offsets | undefined;
 }
 
 /** Equation 6 of the 1994 paper, with the floor that its own figures need. It has too few stuff bits. */
@@ -145,5 +148,6 @@ export function flowsOf({ bus, nodes, messages, broadcast, assume }: CanScenario
     leastBlocking: 0,
     hasShare: nodes.some(({ share }) => share !== undefined),
     defects: defectsOf({ nodes, messages }),
+    offsets: assume.offsets ? new Offsets(nodes, flows, time.partsPerNs) : undefined,
   };
 }

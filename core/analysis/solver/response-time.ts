@@ -4,6 +4,7 @@ import { HORIZON } from './demand.js';
 import { hasErrors } from './errors.js';
 import type { Flow, FlowSet, PacedConnection } from './flows.js';
 import { cannotFit, transferTime } from './paced-transfers.js';
+import { PhasedResponse } from './phased-response.js';
 import { noBound, type Response } from './response.js';
 
 /** Each frame is sent within one busy period at its level, which a further frame behind all others would wait out. */
@@ -29,7 +30,10 @@ function overloaded({ level, key }: Flow, reload: number): Response {
   return { time: undefined, kind: level > key ? 'no bound' : 'unbounded', reason: `the bus is overloaded ${where}` };
 }
 
-/** The worst response. With a `limit` it gives up, with no bound, as soon as a response is known to exceed that. */
+/**
+ * The worst response. With a `limit` it only tells whether that is kept: it gives any bound within it, and gives up, with
+ * no bound, as soon as a response is known to exceed it.
+ */
 export function responseOf(flow: Flow, set: FlowSet, extraErrors = 0, limit = HORIZON): Response {
   if (flow.paced !== undefined) return pacedResponseOf(flow, flow.paced, set, extraErrors);
   const defect = set.defects.always ?? (hasErrors(set, extraErrors) ? set.defects.afterError : undefined);
@@ -38,7 +42,10 @@ export function responseOf(flow: Flow, set: FlowSet, extraErrors = 0, limit = HO
   if ('time' in contention) return contention;
   if (contention.demand.saturatedWith(contention.each, flow.period)) return overloaded(flow, contention.reload);
   if (flow.jitter === Infinity) return noBound('its task has no bound');
-  return examineBusyPeriod(flow, set, contention, extraErrors, limit);
+  const plain = examineBusyPeriod(flow, set, contention, extraErrors, limit);
+  if (!set.offsets?.schedules.length || (limit < HORIZON && plain.time !== undefined)) return plain;
+  const phased = new PhasedResponse(flow, set, set.offsets, extraErrors).solve(limit);
+  return (phased.time ?? Infinity) < (plain.time ?? Infinity) ? phased : plain;
 }
 
 export function meetsDeadline(flow: Flow, set: FlowSet, extraErrors = 0): boolean {
