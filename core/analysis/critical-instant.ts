@@ -2,14 +2,19 @@ import { bytesToHex } from '../can/frame.js';
 import { withLongestPayload } from '../can/frame-search.js';
 import { InputError, suggest } from '../input-error.js';
 import { copyTicksOf } from '../model/controller-model.js';
-import { ownNsAt } from '../model/node-clock.js';
+import { busNsAt, ownNsAt } from '../model/node-clock.js';
 import { requireCan } from '../model/require-can.js';
+import type { CanMessage } from '../model/scenario.js';
 import { nameLookup } from '../scenario/document/aliases.js';
 import { mapMessages, mapNodes } from '../scenario/document/map-document.js';
 import type { WrittenScenario } from '../scenario/resolve/resolve.js';
 import type { MessageDocument, ScenarioDocument } from '../scenario/schema/schema.js';
 import { durationText } from '../units.js';
-import { type Flow, flowsOf } from './solver/flows.js';
+import { type Flow, type FlowSet, flowsOf } from './solver/flows.js';
+import { solve } from './solver/holistic.js';
+import { fillsMailboxes } from './solver/levels.js';
+import { isPrompt } from './solver/offsets.js';
+import { type Anchor, phaseNsOf, worstPhasingOf } from './solver/phasing.js';
 
 const INTEGRATION_BITS = 20;
 
@@ -22,19 +27,48 @@ function withClocksStarted({ document, nodes }: WrittenScenario): ScenarioDocume
   });
 }
 
+/** The longest lower frame that can be on the bus. With offsets, its node must have no part in the busy period. */
+function blockerOf(target: Flow, { flows, offsets }: FlowSet): Flow | undefined {
+  const involved = offsets?.schedules.filter((schedule) =>
+    schedule.some(({ index }) => flows[index].key <= target.level),
+  );
+  const tied = new Set(involved?.flat());
+  const lower = flows.filter(({ key, subject, message }) => key > target.level && !subject && !tied.has(message));
+  // A frame of the target's own would leave a mailbox free for it.
+  const foreign = fillsMailboxes(target.node) ? lower.filter(({ node }) => node !== target.node) : lower;
+  return foreign.reduce<Flow | undefined>((a, b) => (a === undefined || b.cost > a.cost ? b : a), undefined);
+}
+
+/** For each message that keeps its offset to others, the release among them that is queued at the critical instant. */
+function anchorsOf(target: Flow, blocker: Flow | undefined, set: FlowSet): Map<CanMessage, Anchor> {
+  const starts = [...(worstPhasingOf(target, set)?.starts.values() ?? [])];
+  const leading = [blocker?.message, isPrompt(target) ? undefined : target.message];
+  const keyOf = ({ index }: CanMessage) => set.flows[index].key;
+  const entries = set.offsets?.schedules.flatMap((schedule) => {
+    const leader = schedule.find((message) => leading.includes(message));
+    const found = leader ? undefined : starts.find(({ message }) => schedule.includes(message));
+    const message = leader ?? schedule.reduce((a, b) => (keyOf(b) < keyOf(a) ? b : a));
+    return schedule.map((member) => [member, found ?? { message, releaseNs: message.offsetNs }] as const);
+  });
+  return new Map(entries);
+}
+
 /**
  * The scenario with offsets that start a message's worst case: the longest lower frame takes the bus, and a nanosecond
  * later all others are queued, the first instances with their full jitter and the next with none. Random payloads
- * become ones with many stuff bits.
+ * become ones with many stuff bits. If the bounds use offsets, each node's messages are only shifted together.
  */
 export function atCriticalInstant(scenario: WrittenScenario, name: string): ScenarioDocument {
-  const { flows, time } = flowsOf(requireCan(scenario, '--critical'), 'revised');
+  const can = requireCan(scenario, '--critical');
+  const set = flowsOf(can, 'revised');
+  const { flows, time } = set;
   const plain = new Map(flows.filter(({ subject }) => subject === undefined).map((flow) => [flow.message.name, flow]));
   const target = plain.get(nameLookup(scenario.messages)(name));
   if (target === undefined)
     throw new InputError('--critical', `there is no plain message "${name}"`, suggest(name, [...plain.keys()]));
-  const lower = [...plain.values()].filter(({ key }) => key > target.level);
-  const blocker = lower.reduce<Flow | undefined>((a, b) => (a === undefined || b.cost > a.cost ? b : a), undefined);
+  if (set.offsets) solve(can, set);
+  const blocker = blockerOf(target, set);
+  const anchors = anchorsOf(target, blocker, set);
 
   const nsAt = (ticks: number) => Math.floor((ticks * time.partsPerTick) / time.partsPerNs);
   const copyTicks = (flow: Flow) => (flow.copy > 0 ? copyTicksOf(flow.node, time) : 0);
@@ -43,21 +77,35 @@ export function atCriticalInstant(scenario: WrittenScenario, name: string): Scen
     0,
   );
   const startTick = (Math.ceil(leadTicks / time.nominalTicks) + INTEGRATION_BITS) * time.nominalTicks;
+  // The lowest frames of the target's node take its mailboxes before the others come.
+  const findsNoMailbox = ({ node, key }: Flow) => node === target.node && fillsMailboxes(node) && key < target.level;
+  const queuedNsOf = (flow: Flow) =>
+    flow === blocker
+      ? nsAt(startTick - copyTicks(flow))
+      : nsAt(startTick) + (blocker ? 1 : 0) + (findsNoMailbox(flow) ? 2 : 0);
+
+  function firstInstanceOf({ message }: Flow) {
+    const anchor = anchors.get(message);
+    const lead = flows[(anchor?.message ?? message).index];
+    const queuedNs = queuedNsOf(lead);
+    const clock = message.clock && { driftPpb: message.clock.driftPpb, startNs: 0 };
+    // A slow clock skips some nanoseconds. The blocker must not be late, and the others not early.
+    const readingAt = (ns: number) => (lead === blocker ? ownNsAt(clock, ns) : ownNsAt(clock, ns - 1) + 1);
+    if (anchor === undefined) return { firstNs: readingAt(queuedNs - message.jitterNs), criticalJitter: true };
+    const firstNs = readingAt(queuedNs) + phaseNsOf(message, anchor);
+    return { firstNs, criticalJitter: durationText(Math.max(0, queuedNs - busNsAt(clock, firstNs))) };
+  }
 
   return mapMessages(withClocksStarted(scenario), (document): MessageDocument => {
     const flow = plain.get(String(document.name));
     if (flow === undefined || document.releases !== undefined) return document;
     const { message } = flow;
-    const queuedNs = flow === blocker ? nsAt(startTick - copyTicks(flow)) : nsAt(startTick) + (blocker ? 1 : 0);
-    const clock = message.clock && { driftPpb: message.clock.driftPpb, startNs: 0 };
-    const releaseNs = queuedNs - message.jitterNs;
-    // A slow clock skips some nanoseconds. The blocker must not be late, and the others not early.
-    const first = durationText(flow === blocker ? ownNsAt(clock, releaseNs) : ownNsAt(clock, releaseNs - 1) + 1);
+    const { firstNs, criticalJitter } = firstInstanceOf(flow);
     const timing =
       message.periodNs !== undefined
-        ? { offset: first }
+        ? { offset: durationText(firstNs) }
         : flow === blocker || flow === target
-          ? { at: first, offset: undefined }
+          ? { at: durationText(firstNs), offset: undefined }
           : {};
     const stuffed = () =>
       bytesToHex(withLongestPayload({ ...message, esi: false, data: new Uint8Array(message.bytes) }).data);
@@ -65,7 +113,7 @@ export function atCriticalInstant(scenario: WrittenScenario, name: string): Scen
     return {
       ...document,
       ...timing,
-      criticalJitter: true,
+      criticalJitter,
       data: document.data ?? (matters && !message.remote && !message.transfer ? stuffed() : undefined),
     };
   });
