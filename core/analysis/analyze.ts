@@ -1,20 +1,22 @@
-import { LIMITS } from '../limits.js';
+import { InputError } from '../input-error.js';
+import { actsIdeal } from '../model/controller-model.js';
 import type { ErrorModel } from '../model/error-model.js';
 import { requireCan } from '../model/require-can.js';
 import type { CanScenario, Scenario } from '../model/scenario.js';
 import { UNSENT_ADVICE } from '../scenario/resolve/advice.js';
 import { formatBitrate } from '../units.js';
+import { allHold, holds, misses } from './deadlines.js';
 import { withoutMissedGuesses } from './inferred-deadlines.js';
 import { bitrateLimitText, HIGHEST_BITRATE, leftOutOf, uncheckedOf, untimedText } from './left-out.js';
-import { mostErrors } from './solver/errors.js';
-import { type Flow, type FlowSet, flowsOf, type Method } from './solver/flows.js';
-import { type Solution, solve } from './solver/holistic.js';
-import type { Response } from './solver/response.js';
-import { meetsDeadline } from './solver/response-time.js';
+import { errorsAbsorbed, lowestBitrate } from './margins.js';
+import { ignoredOffsets, offsetWarnings } from './offset-use.js';
+import { type BusRisk, type MessageRisk, riskOf, type RiskOptions } from './probability/risk.js';
+import { type FlowSet, flowsOf, type Method } from './solver/flows.js';
+import { solve, solverWithErrors } from './solver/holistic.js';
 import { type WorstEvents, worstEventsOf } from './worst-events.js';
 
 /** What `analyze --json` prints. Users' scripts rely on these keys: add to them, and never rename one. */
-export interface Analysis {
+export interface Analysis extends BusRisk {
   schedulable: boolean;
   /** The messages that `schedulable` does not cover: those with no deadline, no known rate, or no guarantee. */
   unchecked: string[];
@@ -26,6 +28,8 @@ export interface Analysis {
   worstEvents?: WorstEvents;
   method: Method;
   errorModel: ErrorModel;
+  /** Present if the bounds use offsets: the periodic messages whose offsets they cannot use, each with the reason. */
+  offsetsIgnored?: Record<string, string>;
   /** False for the methods that can be optimistic. */
   safe: boolean;
   /** With margins: the lowest nominal rate, in whole kbit/s, at which the set is schedulable; null if there is none. */
@@ -35,7 +39,7 @@ export interface Analysis {
   warnings: string[];
 }
 
-export interface MessageAnalysis {
+export interface MessageAnalysis extends MessageRisk {
   id: number;
   extended: boolean;
   fd: boolean;
@@ -71,7 +75,7 @@ export interface TaskAnalysis {
   schedulable: boolean;
 }
 
-export interface AnalysisOptions {
+export interface AnalysisOptions extends RiskOptions {
   readonly method?: Method;
   /** Also find the errors absorbed and the lowest bit rate. That takes some 30 analyses, so large sets must ask. */
   readonly margins?: boolean;
@@ -80,21 +84,6 @@ export interface AnalysisOptions {
 export const MOST_MESSAGES_WITH_MARGINS = 500;
 
 const finite = (value: number) => (Number.isFinite(value) ? value : null);
-
-/** A message with no deadline has nothing to miss. */
-function holds(flow: Flow, { time }: Response): boolean {
-  return flow.deadline === Infinity || (time !== undefined && time <= flow.deadline);
-}
-
-function misses({ flows }: FlowSet, { responses }: Solution): Flow[] {
-  return flows.filter((flow, i) => !holds(flow, responses[i]) && !responses[i].excused);
-}
-
-function allHold(scenario: CanScenario, set: FlowSet, solution: Solution): boolean {
-  const { tasks } = solution;
-  const tasksHold = scenario.tasks.every(({ name, deadlineNs }) => (tasks.get(name)?.responseNs ?? 0) <= deadlineNs);
-  return tasksHold && misses(set, solution).length === 0;
-}
 
 /** Rounded, so that the order of the messages leaves no trace. */
 function utilisationOf({ flows }: FlowSet): number {
@@ -115,64 +104,6 @@ function verdictOf(scenario: CanScenario, method: Method) {
   };
 }
 
-/** The largest whole number from `low` to `high` for which `test` holds, given that it holds for `low`. */
-function largest(low: number, high: number, test: (value: number) => boolean): number {
-  while (low < high) {
-    const middle = Math.ceil((low + high) / 2);
-    if (test(middle)) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}
-
-/** With tasks, real controllers or SHARE, more errors change what the others do too, so `whole` is then solved anew. */
-function errorsAbsorbed(
-  flow: Flow,
-  set: FlowSet,
-  response: Response,
-  whole?: (errors: number) => Solution,
-): number | null {
-  if (
-    flow.subject !== undefined ||
-    flow.deadline === Infinity ||
-    response.time === undefined ||
-    response.time > flow.deadline
-  )
-    return null;
-  const fitting = Math.floor((flow.deadline - response.time) / (set.errorRecovery + flow.cost));
-  const most = Math.min(fitting, mostErrors(set) - set.errors.burst);
-  return largest(0, most, (errors) =>
-    whole ? holds(flow, whole(errors).responses[flow.message.index]) : meetsDeadline(flow, set, errors),
-  );
-}
-
-function solverWithErrors(scenario: CanScenario, method: Method): (errors: number) => Solution {
-  const known = new Map<number, Solution>();
-  return (errors) => {
-    const worse = {
-      ...scenario,
-      assume: { ...scenario.assume, omissionDegree: scenario.assume.omissionDegree + errors },
-    };
-    if (!known.has(errors)) known.set(errors, solve(worse, flowsOf(worse, method)));
-    return known.get(errors) as Solution;
-  };
-}
-
-function lowestBitrate(scenario: CanScenario, method: Method): number | null {
-  const works = (kbits: number) => {
-    const bitrate = 1000 * kbits;
-    const { dataBitrate } = scenario.bus;
-    const slower = {
-      ...scenario,
-      bus: { ...scenario.bus, bitrate, dataBitrate: dataBitrate && Math.max(dataBitrate, bitrate) },
-    };
-    const set = flowsOf(slower, method);
-    return allHold(slower, set, solve(slower, set));
-  };
-  const fastest = LIMITS.bitrate / 1000;
-  return works(fastest) ? -1000 * largest(-fastest, -1, (negated) => works(-negated)) : null;
-}
-
 /** Without any, a set is schedulable, and that says nothing. */
 export function hasDeadlines({ messages, tasks }: CanScenario): boolean {
   return tasks.length > 0 || messages.some(({ deadlineNs }) => deadlineNs !== undefined);
@@ -180,16 +111,23 @@ export function hasDeadlines({ messages, tasks }: CanScenario): boolean {
 
 export function analyze(given: Scenario, options: AnalysisOptions = {}): Analysis {
   const { method = 'revised', margins = given.messages.length <= MOST_MESSAGES_WITH_MARGINS } = options;
+  if (options.crashRate !== undefined && options.bitErrorRate === undefined)
+    throw new InputError(
+      '--crash-rate',
+      'an omission takes a bit error and a crash',
+      'Add --bit-error-rate, such as 1e-6.',
+    );
   const stated = requireCan(given, 'analyze');
   const scenario = withoutMissedGuesses(stated, method);
-  const set = flowsOf(scenario, method);
-  const solution = solve(scenario, set);
+  const solveWith = solverWithErrors(scenario, method);
+  const { set, solution } = solveWith(0);
+  const risk = riskOf(scenario, solveWith, options);
+  const offsetsIgnored = ignoredOffsets(set);
   const us = (parts: number) => Math.ceil(parts / set.time.partsPerNs) / 1000;
-  const feedback = scenario.tasks.length > 0 || scenario.nodes.some(({ controller }) => controller !== 'ideal');
+  const feedback = scenario.tasks.length > 0 || scenario.nodes.some((node) => !actsIdeal(node));
 
   const hasTransfers = set.flows.some(({ frames }) => frames > 1);
-  const whole =
-    feedback || hasTransfers || scenario.broadcast || set.hasShare ? solverWithErrors(scenario, method) : undefined;
+  const whole = feedback || hasTransfers || scenario.broadcast || set.hasShare ? solveWith : undefined;
 
   const messages = set.flows.map((flow, i) => {
     const { name, id, extended, fd, bytes, sender, periodNs = Infinity, deadlineNs = Infinity } = flow.message;
@@ -208,6 +146,7 @@ export function analyze(given: Scenario, options: AnalysisOptions = {}): Analysi
         ? { verdict: response.kind, reason: response.reason }
         : { blockingUs: us(response.blocking), worstInstance: response.instance + 1 }),
       errorsAbsorbed: margins ? errorsAbsorbed(flow, set, response, whole) : undefined,
+      ...risk?.messages[i],
     };
     return [name, result] as const;
   });
@@ -225,6 +164,7 @@ export function analyze(given: Scenario, options: AnalysisOptions = {}): Analysi
   const guessesDropped = scenario.messages.some(({ deadlineNs }, i) => deadlineNs !== stated.messages[i].deadlineNs);
   const caveats = [
     untimedText(set),
+    ...offsetWarnings(offsetsIgnored),
     method === 'revised'
       ? undefined
       : `the ${method} method is unsafe: it can call a message schedulable that misses its deadline`,
@@ -242,7 +182,9 @@ export function analyze(given: Scenario, options: AnalysisOptions = {}): Analysi
     worstEvents: worstEventsOf(scenario, (worst) => verdictOf(requireCan(worst, 'analyze'), method)),
     method,
     errorModel: scenario.assume.errorModel,
+    ...(offsetsIgnored && { offsetsIgnored }),
     safe: method === 'revised',
+    ...risk?.bus,
     lowestBitrate: lowest,
     messages: Object.fromEntries(messages),
     tasks: Object.fromEntries(tasks),

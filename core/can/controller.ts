@@ -1,7 +1,7 @@
 import { checkpoint, type Restore, restoreAll } from '../checkpoint.js';
 import { commonRun, DOMINANT, levelAt, type Line, overlay, RECESSIVE } from '../wire/line.js';
 import type { ControllerHost, ControllerOptions } from './controller-host.js';
-import { ERROR_STEP, FaultConfinement } from './fault-confinement.js';
+import { ERROR_STEP, FaultConfinement, RECOVERY_RUNS } from './fault-confinement.js';
 import type { ErrorKind, Place } from './fields.js';
 import { BUS_FREE_BITS, DELIMITER_BITS, EOF_BITS, FLAG_BITS, INTERMISSION_BITS, SUSPEND_BITS } from './frame.js';
 import { ackOffset, type EncodedFrame } from './frame-encoder.js';
@@ -14,8 +14,6 @@ const enum Phase {
   ActiveFlag, PassiveFlag, AfterFlag, Delimiter,
   BusOffWaiting, BusOffRecovering,
 }
-
-const RECOVERY_RUNS = 128;
 
 /** The CAN and CAN FD data link layer. In each slot, call `drive` and then `sample` with the level of the bus. */
 export class Controller {

@@ -2,6 +2,8 @@ export const PASSIVE_THRESHOLD = 127;
 export const BUS_OFF_THRESHOLD = 255;
 /** What a serious error adds to a counter. */
 export const ERROR_STEP = 8;
+/** A bus-off node may come back after this many runs of 11 recessive bits. */
+export const RECOVERY_RUNS = 128;
 export const MOST_REC = 255;
 export const MOST_TEC = BUS_OFF_THRESHOLD + ERROR_STEP;
 

@@ -25,10 +25,12 @@ export function analysisCsv(analysis: Analysis, { messages }: CanScenario): stri
     'Jitter (us)',
   ];
   const optional = OPTIONAL_COLUMNS.filter(([, cellOf]) => messages.some((message) => cellOf(message) !== undefined));
+  const hasRisks = analysis.bitErrorRate !== undefined;
   const rows = messages.map((message) => {
     const { name, extended, fd, brs, remote, sender } = message;
     const m = analysis.messages[name];
     const results = [m.frameUs, m.responseUs ?? m.verdict, m.slackUs, m.errorsAbsorbed, m.schedulable];
+    const risks = hasRisks ? [m.missProbability, m.missesPerHour] : [];
     return [
       name,
       `0x${idToHex(m)}`,
@@ -43,6 +45,7 @@ export function analysisCsv(analysis: Analysis, { messages }: CanScenario): stri
       m.jitterUs,
       ...optional.map(([, cellOf]) => cellOf(message)),
       ...results,
+      ...risks,
     ];
   });
   return writeCsv([
@@ -54,6 +57,7 @@ export function analysisCsv(analysis: Analysis, { messages }: CanScenario): stri
       'Slack (us)',
       'Errors absorbed',
       'Schedulable',
+      ...(hasRisks ? ['Miss probability', 'Misses an hour'] : []),
     ],
     ...rows,
   ]);

@@ -1,6 +1,6 @@
 import type { CanScenario, Task } from '../../model/scenario.js';
 import { BroadcastResponses } from './broadcast-response.js';
-import type { FlowSet } from './flows.js';
+import { type FlowSet, flowsOf, type Method } from './flows.js';
 import { fillsMailboxes, raiseLevels } from './levels.js';
 import { waiting, withLosses } from './losses.js';
 import type { Response } from './response.js';
@@ -63,4 +63,24 @@ export function solve(scenario: CanScenario, set: FlowSet): Solution {
     }
   }
   return { responses, tasks };
+}
+
+/** A set after `solve` has left its jitters and levels in the flows. */
+export interface Solved {
+  readonly set: FlowSet;
+  readonly solution: Solution;
+}
+
+/** Solves the whole scenario with so many errors on top of those that it assumes. */
+export type SolverWithErrors = (errors: number) => Solved;
+
+export function solverWithErrors(scenario: CanScenario, method: Method): SolverWithErrors {
+  const known: Solved[] = [];
+  return (errors) => {
+    if (known[errors] !== undefined) return known[errors];
+    const assume = { ...scenario.assume, omissionDegree: scenario.assume.omissionDegree + errors };
+    const worse = { ...scenario, assume };
+    const set = flowsOf(worse, method);
+    return (known[errors] = { set, solution: solve(worse, set) });
+  };
 }

@@ -1,0 +1,49 @@
+import { LIMITS } from '../limits.js';
+import type { CanScenario } from '../model/scenario.js';
+import { allHold, holds } from './deadlines.js';
+import { mostErrors } from './solver/errors.js';
+import { type Flow, type FlowSet, flowsOf, type Method } from './solver/flows.js';
+import { solve, type SolverWithErrors } from './solver/holistic.js';
+import type { Response } from './solver/response.js';
+import { meetsDeadline } from './solver/response-time.js';
+
+/** The largest whole number from `low` to `high` for which `test` holds, given that it holds for `low`. */
+function largest(low: number, high: number, test: (value: number) => boolean): number {
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (test(middle)) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+/** With tasks, real controllers or SHARE, more errors change what the others do too, so `whole` is then solved anew. */
+export function errorsAbsorbed(flow: Flow, set: FlowSet, response: Response, whole?: SolverWithErrors): number | null {
+  if (
+    flow.subject !== undefined ||
+    flow.deadline === Infinity ||
+    response.time === undefined ||
+    response.time > flow.deadline
+  )
+    return null;
+  const fitting = Math.floor((flow.deadline - response.time) / (set.errorRecovery + flow.cost));
+  const most = Math.min(fitting, mostErrors(set) - set.errors.burst);
+  return largest(0, most, (errors) =>
+    whole ? holds(flow, whole(errors).solution.responses[flow.message.index]) : meetsDeadline(flow, set, errors),
+  );
+}
+
+export function lowestBitrate(scenario: CanScenario, method: Method): number | null {
+  const works = (kbits: number) => {
+    const bitrate = 1000 * kbits;
+    const { dataBitrate } = scenario.bus;
+    const slower = {
+      ...scenario,
+      bus: { ...scenario.bus, bitrate, dataBitrate: dataBitrate && Math.max(dataBitrate, bitrate) },
+    };
+    const set = flowsOf(slower, method);
+    return allHold(slower, set, solve(slower, set));
+  };
+  const fastest = LIMITS.bitrate / 1000;
+  return works(fastest) ? -1000 * largest(-fastest, -1, (negated) => works(-negated)) : null;
+}
