@@ -1,0 +1,143 @@
+import { leastBusSpan } from '../model/node-clock.js';
+import type { CanMessage, CanScenario } from '../model/scenario.js';
+import { type Contention, contentionOf } from './solver/contention.js';
+import { Demand } from './solver/demand.js';
+import { type Flow, type FlowSet, flowsOf, type Method } from './solver/flows.js';
+import { solve } from './solver/holistic.js';
+import { phaseNsOf, worstPhasingOf } from './solver/phasing.js';
+import { responseOf } from './solver/response-time.js';
+
+/** More would take long to follow, and be too fine to see. */
+const MOST_STEPS = 20_000;
+
+/** A stretch of bus time in a worst case, in microseconds from the start of the busy period. */
+export interface Stretch {
+  /** `allowance` is the assumed inaccessibility, and a message that nothing in the scenario sends. */
+  readonly kind: 'blocking' | 'allowance' | 'error' | 'ahead' | 'own';
+  /** The message, where the stretch is one's. */
+  readonly name?: string;
+  readonly fromUs: number;
+  readonly toUs: number;
+}
+
+/** The busy period behind a bound, up to the end of the worst instance. */
+export interface WorstCase {
+  /** Of the worst instance. Jitter can put it before the start. */
+  readonly releaseUs: number;
+  readonly deadlineUs: number;
+  /** Undefined on an overloaded bus, where the stretches end once the deadline has passed. */
+  readonly endUs: number | undefined;
+  readonly stretches: readonly Stretch[];
+}
+
+interface Source {
+  readonly kind: 'error' | 'ahead';
+  readonly flow?: Flow;
+  readonly demand: Demand;
+  served: number;
+}
+
+type Lay = (kind: Stretch['kind'], length: number, flow?: Flow) => void;
+
+/** For each message that keeps an offset, its first release in the worst phasing. */
+function phasesOf(flow: Flow, set: FlowSet) {
+  const phasing = worstPhasingOf(flow, set);
+  const phases = new Map<CanMessage, number>();
+  for (const [{ members }, start] of phasing?.starts ?? []) {
+    for (const { message } of members)
+      phases.set(message, leastBusSpan(message.clock, phaseNsOf(message, start)) * set.time.partsPerNs);
+  }
+  return { phases, response: phasing?.response ?? responseOf(flow, set) };
+}
+
+/** Everything that goes before the flow, each with a demand of its own: errors first, and then by priority. */
+function sourcesOf(flow: Flow, set: FlowSet, phases: ReadonlyMap<CanMessage, number>) {
+  const ahead: (Source & { flow: Flow })[] = [];
+  const contention = contentionOf(flow, set, 0, (other) => {
+    const [demand, phase] = [new Demand(), phases.get(other.message)];
+    ahead.push({ kind: 'ahead', flow: other, demand, served: 0 });
+    if (phase === undefined) return demand;
+    demand.add(other.cost, other.period, -phase);
+    return new Demand();
+  });
+  if ('time' in contention) return undefined;
+  const errors: Source = { kind: 'error', demand: contention.demand, served: 0 };
+  return { contention, sources: [errors, ...ahead.sort((a, b) => a.flow.key - b.flow.key)] };
+}
+
+function layFixed(flow: Flow, set: FlowSet, { blocking, once, perError }: Contention, lay: Lay): void {
+  lay(
+    'blocking',
+    blocking,
+    set.flows.find(({ key, cost }) => key > flow.level && cost === blocking),
+  );
+  lay('allowance', once);
+  lay('error', set.errors.burst * perError);
+}
+
+function worstCaseOf(flow: Flow, set: FlowSet): WorstCase | undefined {
+  if (
+    flow.subject ||
+    flow.paced ||
+    flow.jitter === Infinity ||
+    (responseOf(flow, set).time ?? Infinity) <= flow.deadline
+  )
+    return undefined;
+  const { phases, response } = phasesOf(flow, set);
+  const { contention, sources = [] } = sourcesOf(flow, set, phases) ?? {};
+  if (contention === undefined || (response.time === undefined && set.defects.always)) return undefined;
+  const worst = response.time === undefined ? undefined : response.instance;
+  const us = (parts: number) => Math.ceil(parts / set.time.partsPerNs) / 1000;
+  const stretches: Stretch[] = [];
+  let now = 0;
+  const lay: Lay = (kind, length, of) => {
+    if (length > 0) stretches.push({ kind, name: of?.message.name, fromUs: us(now), toUs: us((now += length)) });
+  };
+  layFixed(flow, set, contention, lay);
+
+  let instance = 0;
+  /** What the instance takes before its last frame: its other frames, and its controller's reloads. */
+  let lead = contention.each - flow.cost;
+  for (let step = 0; step < MOST_STEPS; step++) {
+    const first = phases.get(flow.message) ?? -flow.jitter;
+    const release = instance === 0 ? first : first + instance * flow.gap;
+    const result = (endUs?: number) => ({
+      releaseUs: us(release),
+      deadlineUs: us(release + flow.deadline),
+      endUs,
+      stretches,
+    });
+    if (worst === undefined && now > release + flow.deadline) return result();
+    const pending = (source: Source) => source.demand.within(now + set.bit) - source.served;
+    const next = sources.find((source) => pending(source) > 0);
+    if (next !== undefined) {
+      const length = Math.min(pending(next), next.flow?.cost ?? Infinity);
+      next.served += length;
+      lay(next.kind, length, next.flow);
+    } else if (release >= now + set.bit && worst === undefined) {
+      return undefined;
+    } else if (lead > 0) {
+      lay('own', lead, flow);
+      lead = 0;
+    } else {
+      lay('own', flow.cost, flow);
+      if (instance === worst || (worst === undefined && now > release + flow.deadline)) return result(us(now));
+      if (++instance >= flow.count) return undefined;
+      lead = contention.each - flow.cost;
+    }
+  }
+  return undefined;
+}
+
+/** The worst cases of those of these messages that wait past their deadlines. A lost frame or a broadcast has none. */
+export function worstCasesOf(scenario: CanScenario, method: Method, names: readonly string[]): Map<string, WorstCase> {
+  const set = flowsOf(scenario, method);
+  solve(scenario, set);
+  const flows = new Map(set.flows.map((flow) => [flow.message.name, flow]));
+  return new Map(
+    names.flatMap((name) => {
+      const found = worstCaseOf(flows.get(name) as Flow, set);
+      return found ? [[name, found] as const] : [];
+    }),
+  );
+}

@@ -1,0 +1,109 @@
+import type { Analysis } from '../../core/analysis/analyze.js';
+import type { Stretch, WorstCase } from '../../core/analysis/worst-case.js';
+import { formatUs, plural } from '../../core/units.js';
+import { type Content, type Html, legend, markup, section } from './html.js';
+
+/** The messages ahead that take the most time get a row each, and the rest share one. */
+const MOST_ROWS_AHEAD = 10;
+const MOST_OPEN = 3;
+/** Stretches of one row that are closer than this share of the width are drawn as one. */
+const FINEST_GAP = 0.001;
+const ROW_ORDER: readonly Stretch['kind'][] = ['blocking', 'allowance', 'error', 'ahead', 'own'];
+
+interface Row {
+  readonly label: string;
+  readonly kind: Stretch['kind'];
+  readonly stretches: readonly Stretch[];
+}
+
+const lengthOf = (stretches: readonly Stretch[]) => stretches.reduce((us, { fromUs, toUs }) => us + toUs - fromUs, 0);
+
+function rowsOf({ stretches }: WorstCase, name: string): Row[] {
+  const rows = new Map<string, Row & { stretches: Stretch[] }>([
+    [`own ${name}`, { label: name, kind: 'own', stretches: [] }],
+  ]);
+  for (const stretch of stretches) {
+    const { kind, name: label = kind === 'error' ? 'Errors' : 'Allowed for' } = stretch;
+    const row = rows.get(`${kind} ${label}`) ?? { label, kind, stretches: [] };
+    rows.set(`${kind} ${label}`, row);
+    row.stretches.push(stretch);
+  }
+  const ahead = [...rows.values()].filter(({ kind }) => kind === 'ahead');
+  const byTime = ahead.toSorted((a, b) => lengthOf(b.stretches) - lengthOf(a.stretches));
+  const rest: Row[] = ahead.length > MOST_ROWS_AHEAD + 1 ? byTime.slice(MOST_ROWS_AHEAD) : [];
+  const shared = rest.flatMap((row) => row.stretches).sort((a, b) => a.fromUs - b.fromUs);
+  const others: Row[] = rest.length > 0 ? [{ label: `${rest.length} others`, kind: 'ahead', stretches: shared }] : [];
+  const kept = [...rows.values()].filter((row) => !rest.includes(row));
+  return [...kept, ...others].sort((a, b) => ROW_ORDER.indexOf(a.kind) - ROW_ORDER.indexOf(b.kind));
+}
+
+function joined(stretches: readonly Stretch[], gapUs: number): Stretch[] {
+  const result: Stretch[] = [];
+  for (const stretch of stretches) {
+    const last = result.at(-1);
+    const tooFine = last && stretch.fromUs - last.toUs < gapUs && stretch.toUs - stretch.fromUs < 4 * gapUs;
+    if (tooFine) result[result.length - 1] = { ...last, toUs: stretch.toUs };
+    else result.push(stretch);
+  }
+  return result;
+}
+
+/** Round times from the release, about five of them. */
+function marksOf(fromUs: number, toUs: number): number[] {
+  const decade = 10 ** Math.floor(Math.log10((toUs - fromUs) / 5));
+  const step = decade * ([1, 2, 5].find((factor) => (toUs - fromUs) / (decade * factor) <= 5) ?? 10);
+  const first = Math.ceil(fromUs / step);
+  return Array.from({ length: Math.floor(toUs / step) - first + 1 }, (_, i) => (first + i) * step || 0);
+}
+
+function chart(name: string, worstCase: WorstCase): Html {
+  const { releaseUs, deadlineUs, stretches } = worstCase;
+  const [fromUs, lastUs] = [Math.min(0, releaseUs), stretches.at(-1)?.toUs ?? 0];
+  const widthUs = 1.02 * (Math.max(deadlineUs, lastUs) - fromUs);
+  const share = (us: number) => `${((100 * us) / widthUs).toFixed(3)}%`;
+  const since = (us: number) => (us < releaseUs ? '−' : '') + formatUs(Math.abs(us - releaseUs));
+  const bar = (kind: string, start: number, end: number) =>
+    markup`<i class="${kind}" style="left:${share(start - fromUs)};width:${share(end - start)}" title="${since(start)} to ${since(end)}"></i>`;
+  const line = (kind: string, us: number) => markup`<i class="${kind}" style="left:${share(us - fromUs)}"></i>`;
+  const rows = rowsOf(worstCase, name).map(({ label, kind, stretches: own }) => {
+    const bars = joined(own, FINEST_GAP * widthUs).map((stretch) => bar(kind, stretch.fromUs, stretch.toUs));
+    const waits = kind === 'own' && bar('waits', releaseUs, lastUs);
+    return markup`<span title="${label}">${label}</span><div>${waits}${bars}${line('release', releaseUs)}${line('limit', deadlineUs)}</div>`;
+  });
+  const marks = marksOf(fromUs - releaseUs, fromUs + widthUs - releaseUs).map(
+    (us) => markup`<b style="left:${share(us + releaseUs - fromUs)}">${since(us + releaseUs)}</b>`,
+  );
+  return markup`<div class="worst-case">${rows}<span></span><div class="axis">${marks}</div></div>`;
+}
+
+function outcomeOf({ releaseUs, deadlineUs, endUs }: WorstCase, boundUs: number | null): string {
+  if (endUs === undefined) return `still waits at its deadline of ${formatUs(deadlineUs - releaseUs)}`;
+  const ends = `ends ${formatUs(endUs - releaseUs)} after its release`;
+  // Each of the two is rounded up to a nanosecond.
+  return boundUs !== null && boundUs - (endUs - releaseUs) > 0.002
+    ? `${ends} in the worst phasing found; its bound is ${formatUs(boundUs)}`
+    : `${ends}, ${formatUs(endUs - deadlineUs)} late`;
+}
+
+/** A time line for each worst case, of `missCount` messages that may miss. */
+export function worstCaseSection(
+  cases: ReadonlyMap<string, WorstCase>,
+  { messages }: Analysis,
+  missCount: number,
+): Content {
+  if (cases.size === 0) return undefined;
+  const key = legend({
+    blocking: 'lower frame',
+    error: 'errors',
+    ahead: 'frames ahead',
+    own: 'own frame',
+    release: 'release',
+    limit: 'deadline',
+  });
+  const charts = [...cases].map(
+    ([name, worstCase], i) =>
+      markup`<details ${i < MOST_OPEN && 'open'}><summary><b>${name}</b> ${outcomeOf(worstCase, messages[name].responseUs)}</summary>${chart(name, worstCase)}</details>`,
+  );
+  const some = cases.size < missCount && ` Drawn for ${cases.size} of ${plural(missCount, 'message')}.`;
+  return section('Worst cases', ['Who has the bus, in time from the release.', some, key], charts);
+}
