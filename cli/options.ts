@@ -50,6 +50,16 @@ function perSecond(text: string): number {
   return Number(text) >= 1e-6 && Number(text) <= 1e6 ? Number(text) : refuse('Write a number above 0, up to 1e6.');
 }
 
+export function bitErrorRate(text: string): number {
+  const rate = text.trim() === '' ? NaN : Number(text);
+  return rate >= 0 && rate < 1 ? rate : refuse('Write the share of bits that flip, such as 1e-6.');
+}
+
+export function perHour(text: string): number {
+  const rate = text.trim() === '' ? NaN : Number(text);
+  return rate >= 0 && rate < Infinity ? rate : refuse('Write how many an hour, such as 0.001.');
+}
+
 export function shard(text: string): [index: number, count: number] {
   const [index, count] = (/^(\d+)\/(\d+)$/.exec(text) ?? []).slice(1).map(Number);
   return index >= 1 && index <= count ? [index, count] : refuse('Write i/n with i from 1 to n, such as 2/8.');
@@ -96,6 +106,7 @@ export function withInput(command: Command, argument = '<file>', events = eventC
       ),
     )
     .option('--inaccessibility <time>', 'time without the bus that bounds allow for', positiveTime)
+    .option('--offsets', 'let bounds use the offsets within each node')
     .option('--json', 'print one JSON object');
 }
 

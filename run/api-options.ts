@@ -24,6 +24,7 @@ const holds =
     test(value) ? undefined : `${is.shown(value)} is not ${what}\nSee the package's types.`;
 
 const isText = (value: unknown) => typeof value === 'string';
+const flagOrPath = holds('true, false or a path', (value) => typeof value === 'boolean' || isText(value));
 
 const OPTIONS: Record<string, Check> = {
   bitrate: like(is.bitrate),
@@ -39,6 +40,7 @@ const OPTIONS: Record<string, Check> = {
   errorRate: like(is.rate),
   inaccessibility: like(is.duration),
   errorModel: oneOf(ERROR_MODELS),
+  offsets: like(is.flag),
   mode: oneOf(['inline', 'processes', 'docker']),
   programs: holds(
     'a mapping of functions',
@@ -59,6 +61,11 @@ const OPTIONS: Record<string, Check> = {
   jobs: like(is.integer(1, 1024)),
   method: oneOf(METHODS),
   margins: like(is.flag),
+  bitErrorRate: holds('a number from 0 to below 1', (value) => typeof value === 'number' && value >= 0 && value < 1),
+  crashRate: holds('a number from 0', (value) => Number.isFinite(value) && Number(value) >= 0),
+  assign: flagOrPath,
+  assignOffsets: flagOrPath,
+  offsetStep: like(is.positiveDuration),
 };
 
 /** Throws an InputError that names the option. One object may hold those of `run`, `analyze` and `explore`. */

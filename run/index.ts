@@ -2,6 +2,7 @@
 import type { RunResult } from '../busd/results/results.js';
 import { type Analysis, type AnalysisOptions, analyze as analyzeScenario } from '../core/analysis/analyze.js';
 import { InputError, suggest } from '../core/input-error.js';
+import { requireCan } from '../core/model/require-can.js';
 import { nameLookup } from '../core/scenario/document/aliases.js';
 import type { Overrides } from '../core/scenario/document/overrides.js';
 import type { ScenarioDocument } from '../core/scenario/schema/schema.js';
@@ -14,6 +15,8 @@ import { planSpace, search } from './explore/search.js';
 import { canStream, load } from './input/load.js';
 import { runInContainers } from './launch/containers.js';
 import { stationFor } from './launch/stations.js';
+import { Outputs } from './output/output-file.js';
+import { printed, type PrintedProposals, type ProposalRequests, Proposer } from './output/proposals.js';
 import { RunError } from './run-error.js';
 import { runScenario } from './session/run-scenario.js';
 import { readToken } from './session/token.js';
@@ -25,6 +28,7 @@ export type { Frame, FrameInit } from '../core/can/frame.js';
 export type * from '../node/apps/program/api.js';
 export type { Rate, SeedFindings } from './explore/findings.js';
 export type { MessageOverSeeds } from './explore/responses.js';
+export type { OffsetProposal, ProposedOffset } from './input/offset-proposal.js';
 export { InputError, RunError };
 
 /** A scenario as an object, with the keys of a scenario file. */
@@ -46,7 +50,7 @@ export interface RunOptions extends Overrides {
   readonly signal?: AbortSignal;
 }
 
-export interface AnalyzeOptions extends Overrides, AnalysisOptions {}
+export interface AnalyzeOptions extends Overrides, AnalysisOptions, ProposalRequests {}
 
 export interface ExploreOptions extends Overrides {
   /** How many runs. Their seeds count up from the scenario's. */
@@ -92,9 +96,14 @@ export async function run(input: string | Scenario, options: RunOptions = {}): P
 }
 
 /** Worst-case response times. Bad input throws an InputError. */
-export function analyze(input: string | Scenario, options: AnalyzeOptions = {}): Analysis {
+export function analyze(input: string | Scenario, options: AnalyzeOptions = {}): Analysis & PrintedProposals {
   checkOptions(options);
-  return analyzeScenario(load(input, { ...options, purpose: 'analysis' }).scenario, options);
+  const { scenario, inputs } = load(input, { ...options, purpose: 'analysis' });
+  const outputs = new Outputs(inputs);
+  return outputs.closeAfterSync(() => {
+    const proposer = new Proposer(input, options, outputs);
+    return { ...analyzeScenario(scenario, options), ...printed(proposer.make(requireCan(scenario, 'analyze'))) };
+  });
 }
 
 /** Runs a scenario under many seeds, on all cores, and merges the results. Bad input rejects with an InputError. */

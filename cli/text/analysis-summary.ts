@@ -8,7 +8,9 @@ import { bitrateLimitText } from '../../core/analysis/left-out.js';
 import { idToHex } from '../../core/can/frame.js';
 import type { CanScenario } from '../../core/model/scenario.js';
 import { formatBitrate, listNames } from '../../core/units.js';
+import type { OffsetProposal } from '../../run/input/offset-proposal.js';
 import type { Proposal } from '../../run/input/proposal.js';
+import type { Proposals } from '../../run/output/proposals.js';
 import {
   byPriority,
   coverageText,
@@ -20,7 +22,9 @@ import {
   taskCells,
 } from '../../run/wording/analysis-wording.js';
 import { eventLines } from '../../run/wording/event-wording.js';
+import { offsetCells, offsetHeadings, offsetHeadline } from '../../run/wording/offset-wording.js';
 import { assumptionText, busText, percent } from '../../run/wording/phrases.js';
+import { riskCells, riskHeadings, riskLines } from '../../run/wording/risk-wording.js';
 import { ROWS, shortlistNote, weightiest } from './shortlist.js';
 import { table } from './table.js';
 
@@ -62,6 +66,15 @@ function proposalText(proposal: Proposal, analysis: Analysis): string {
   return `These identifiers make the set schedulable:\n\n${table(['Message', 'Now', 'Proposed'], rows)}`;
 }
 
+/** For the messages that the table of bounds shows. */
+function offsetText(proposal: OffsetProposal, shown: readonly [string, MessageAnalysis][]): string {
+  const rows = shown.map(([name]) => {
+    const message = proposal.messages[name];
+    return [...offsetCells(name, message), message.schedulable ? '' : 'MAY MISS'];
+  });
+  return `${offsetHeadline(proposal)} Both bounds use offsets:\n\n${table([...offsetHeadings('us'), ''], rows)}`;
+}
+
 const SHORT_EXPLANATIONS = 3;
 
 /** The share of its deadline that a message may take. Those without a deadline come last, the slowest first. */
@@ -70,7 +83,13 @@ function tightness([, { responseUs, deadlineUs }]: [string, MessageAnalysis]): n
 }
 
 /** Of a large network it gives only the tightest messages and tasks, unless `all` are wanted. */
-export function analysisSummary(analysis: Analysis, scenario: CanScenario, proposal?: Proposal, all = false): string {
+export function analysisSummary(
+  analysis: Analysis,
+  scenario: CanScenario,
+  proposals: Proposals = {},
+  all = false,
+): string {
+  const { proposal, offsetProposal } = proposals;
   const [messages, allTasks] = [byPriority(analysis), Object.entries(analysis.tasks)];
   const short = !all && messages.length + allTasks.length > ROWS.whole;
   const shown = short ? weightiest(messages, tightness) : messages;
@@ -88,6 +107,7 @@ export function analysisSummary(analysis: Analysis, scenario: CanScenario, propo
       m.deadlineUs,
       m.slackUs,
       m.errorsAbsorbed,
+      ...riskCells(m),
     ],
     !m.schedulable ? 'MAY MISS' : unchecked.has(name) ? 'not checked' : '',
   ]);
@@ -102,7 +122,10 @@ export function analysisSummary(analysis: Analysis, scenario: CanScenario, propo
     ...(lowestBitrate === undefined && hasDeadlines(scenario) && messages.length > MOST_MESSAGES_WITH_MARGINS
       ? ['--margins adds the errors absorbed and the lowest bit rate']
       : []),
-    ...(misses.length > 0 && proposal === undefined ? ['--assign looks for identifiers that work'] : []),
+    ...riskLines(analysis),
+    ...(misses.length > 0 && !proposal && !offsetProposal
+      ? ['--assign looks for identifiers that work, and --assign-offsets for offsets']
+      : []),
   ];
   const headings = [
     'Message',
@@ -114,6 +137,7 @@ export function analysisSummary(analysis: Analysis, scenario: CanScenario, propo
     '>Deadline us',
     '>Slack us',
     '>Spare errors',
+    ...riskHeadings(analysis),
     '',
   ];
   const more = (some: unknown[], whole: unknown[], noun: string, missed: number) =>
@@ -129,6 +153,7 @@ export function analysisSummary(analysis: Analysis, scenario: CanScenario, propo
     table(headings, rows) + more(shown, messages, 'message', misses.length),
     ...(tasks.length > 0 ? [taskTable + more(shownTasks, allTasks, 'task', lateTasks)] : []),
     ...(misses.length > 0 ? [explained] : []),
+    ...(offsetProposal ? [offsetText(offsetProposal, shown)] : []),
     ...(proposal ? [proposalText(proposal, analysis)] : []),
     lines.join('\n'),
   ].join('\n\n');

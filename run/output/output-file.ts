@@ -89,12 +89,16 @@ export class Outputs {
     if (this.inputs.some((input) => isSameFile(input, path))) {
       throw new InputError(path, 'this output would overwrite an input', 'Choose another name for the output.');
     }
-    if (this.files.some((file) => isSameFile(file.path, path))) {
-      throw new InputError(path, 'this file is named as an output twice', 'Give each output its own file.');
-    }
+    this.refuseTaken(path);
     const file = new OutputFile(path, () => this.failed.abort());
     this.files.push(file);
     return file;
+  }
+
+  /** Throws an InputError if one of them is this file. */
+  refuseTaken(path: string): void {
+    if (this.files.some((file) => isSameFile(file.path, path)))
+      throw new InputError(path, 'this file is named as an output twice', 'Give each output its own file.');
   }
 
   /** Closes them all, and returns the first failure. */
@@ -117,6 +121,18 @@ export class Outputs {
     const failure = this.close();
     if (failure) throw failure;
     return result;
+  }
+
+  /** The same for work that does not wait. */
+  closeAfterSync<T>(work: () => T): T {
+    try {
+      const result = work();
+      const failure = this.close();
+      if (failure) throw failure;
+      return result;
+    } finally {
+      this.close();
+    }
   }
 }
 

@@ -1,9 +1,10 @@
 import type { Analysis } from '../../core/analysis/analyze.js';
 import { bitrateLimitText } from '../../core/analysis/left-out.js';
+import { worstCasesOf } from '../../core/analysis/worst-case.js';
 import { idToHex } from '../../core/can/frame.js';
 import type { CanScenario } from '../../core/model/scenario.js';
 import { formatBitrate, plural } from '../../core/units.js';
-import type { Proposal } from '../input/proposal.js';
+import type { Proposals } from '../output/proposals.js';
 import {
   byPriority,
   coverageText,
@@ -15,12 +16,22 @@ import {
   taskCells,
 } from '../wording/analysis-wording.js';
 import { eventLines } from '../wording/event-wording.js';
+import { offsetCells, offsetHeadings, offsetHeadline } from '../wording/offset-wording.js';
 import { assumptionText, busText, percent } from '../wording/phrases.js';
+import { riskCells, riskHeadings, riskLines } from '../wording/risk-wording.js';
 import { gauge, legend, markup, page, section, table, verdict, warningList } from './html.js';
+import { worstCaseSection } from './worst-case-chart.js';
 
 const MOST_EXPLAINED = 8;
+const MOST_DRAWN = 40;
 
-export function analysisReport(title: string, analysis: Analysis, scenario: CanScenario, proposal?: Proposal): string {
+export function analysisReport(
+  title: string,
+  analysis: Analysis,
+  scenario: CanScenario,
+  proposals: Proposals = {},
+): string {
+  const { proposal, offsetProposal } = proposals;
   const { schedulable, safe, method, lowestBitrate } = analysis;
   const misses = missesOf(analysis, scenario);
   const nothing = nothingChecked(analysis, scenario);
@@ -48,6 +59,7 @@ export function analysisReport(title: string, analysis: Analysis, scenario: CanS
       m.deadlineUs,
       m.slackUs,
       m.errorsAbsorbed,
+      ...riskCells(m),
       gauge(m.responseUs, null, m.deadlineUs),
     ],
   }));
@@ -55,6 +67,12 @@ export function analysisReport(title: string, analysis: Analysis, scenario: CanS
     bad: !t.schedulable,
     cells: [...taskCells(name, t), gauge(t.responseUs, null, t.deadlineUs)],
   }));
+  const worstCases = worstCasesOf(
+    scenario,
+    method,
+    misses.slice(0, MOST_DRAWN).map(([name]) => name),
+  );
+  const [riskTitle, ...risks] = riskLines(analysis);
   const key = legend({ seen: 'worst case', limit: 'deadline' });
   return page(title, [
     verdict(schedulable ? (whole ? 'good' : 'warn') : 'bad', headline, [reasons, leftOut, events], {
@@ -66,16 +84,41 @@ export function analysisReport(title: string, analysis: Analysis, scenario: CanS
       assumed: assumptionText(scenario),
       method,
     }),
+    worstCaseSection(worstCases, analysis, misses.length),
+    riskTitle && section('Random errors', riskTitle, markup`<ul>${risks.map((line) => markup`<li>${line}</li>`)}</ul>`),
     section(
       'Response times',
       ['In order of priority.', key],
       table(
-        ['Message', 'Id', 'Sender', '>Period µs', '>Response µs', '>Deadline µs', '>Slack µs', '>Spare errors', ''],
+        [
+          'Message',
+          'Id',
+          'Sender',
+          '>Period µs',
+          '>Response µs',
+          '>Deadline µs',
+          '>Slack µs',
+          '>Spare errors',
+          ...riskHeadings(analysis),
+          '',
+        ],
         messages,
       ),
     ),
     tasks.length > 0 &&
       section('Tasks', key, table(['Task', 'Node', '>Jitter µs', '>End to end µs', '>Deadline µs', ''], tasks)),
+    offsetProposal &&
+      section(
+        'Proposed offsets',
+        offsetHeadline(offsetProposal),
+        table(
+          offsetHeadings('µs'),
+          byPriority(analysis).map(([name]) => ({
+            bad: !offsetProposal.messages[name].schedulable,
+            cells: offsetCells(name, offsetProposal.messages[name]),
+          })),
+        ),
+      ),
     proposal &&
       section(
         'Proposed identifiers',
