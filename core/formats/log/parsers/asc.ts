@@ -1,4 +1,4 @@
-import { bytesForDlc, type Frame } from '../../../can/frame.js';
+import { bytesForDlc, type Frame, MAX_BASE_ID } from '../../../can/frame.js';
 import type { Head } from '../../format.js';
 import type { InputFile } from '../../input-file.js';
 import type { LogRecord } from '../log-record.js';
@@ -13,6 +13,8 @@ import { areTimes, SAMPLED_STAMPS } from './text/stamp-trend.js';
 import { kindOfVectorFlags } from './vector-flags.js';
 
 const X = code('x');
+/** Some loggers leave out the "x" of an extended identifier, and J1939's have 7 digits or 8. */
+const LONGEST_HEX_NAME = 6;
 const NO_EVENT = 'It is not like "0.010000 1 123 Rx d 2 11 22".';
 const NO_IDENTIFIER = 'It has a name in place of its identifier. Export the log with numeric identifiers.';
 const BASE_LINE = /^[ \t]*base[ \t]+(hex|dec)\b(?:[ \t]+timestamps[ \t]+(absolute|relative))?/im;
@@ -26,6 +28,13 @@ const kindOfId = (line: Line, field: number) => (lowerCase(line.bytes[line.to(fi
 /** An "x" after it marks it as extended. -1 if it is no number. */
 function idIn(line: Line, field: number, radix: Radix): number {
   return markedNumberIn(line.bytes, line.from(field), line.to(field) - (kindOfId(line, field) ? 1 : 0), radix);
+}
+
+/** As `idIn`, but -1 for a name such as ACC or EEC1, which reads as a hex number but lacks the "x" of an extended one. */
+function idUnlessName(line: Line, field: number, radix: Radix): number {
+  const id = idIn(line, field, radix);
+  const isWord = DIGITS[line.bytes[line.from(field)]] >= 10 && line.width(field) <= LONGEST_HEX_NAME;
+  return id > MAX_BASE_ID && isWord && !kindOfId(line, field) ? -1 : id;
 }
 
 /** The field after "ID =", where newer versions repeat the identifier in decimal, or -1. */
@@ -60,11 +69,13 @@ class Asc implements Grammar {
     if (this.gaps) this.stamp.addUp();
     if (line.is(1, 'canfd')) return this.readFdEvent(line);
     if (line.is(1, 'canxl')) return this.omissions.leaveOutXl();
+    // Some loggers write "CAN 1", as on a line of status.
+    const channel = line.is(1, 'can') && !isDirection(line, 3) ? 2 : 1;
     // A message's name may stand between its identifier and the direction.
-    const direction = isDirection(line, 3) ? 3 : 4;
+    const direction = channel + (isDirection(line, channel + 2) ? 2 : 3);
     if (isDirection(line, direction) && (line.is(direction + 1, 'd') || line.is(direction + 1, 'r')))
-      return recordOf(line, line.name(1), this.stamp, this.classicalFrame(line, direction + 1));
-    if (line.is(2, 'errorframe')) return recordOf(line, line.name(1), this.stamp, undefined);
+      return recordOf(line, line.name(channel), this.stamp, this.classicalFrame(line, channel + 1, direction + 1));
+    if (line.is(channel + 1, 'errorframe')) return recordOf(line, line.name(channel), this.stamp, undefined);
     // A request to send is logged again when the frame is on the bus.
     if (line.is(3, 'txrq') || line.is(4, 'txrq')) return undefined;
     const aboutFrame = line.integer(1, 10) >= 0 && (isDirection(line, direction) || idIn(line, 2, this.radix) >= 0);
@@ -99,12 +110,13 @@ class Asc implements Grammar {
   }
 
   /** `123 Rx d 2 11 22` or `123 Rx r 2`, where `type` is the field of the "d" or "r". */
-  private classicalFrame(line: Line, type: number): Frame {
-    // A name such as ACC reads as a hex number too.
-    const repeated = DIGITS[line.bytes[line.from(2)]] < 10 ? -1 : repeatedIdField(line);
-    const id = repeated < 0 ? idIn(line, 2, this.radix) : idIn(line, repeated, 10);
+  private classicalFrame(line: Line, idField: number, type: number): Frame {
+    // A name such as EB reads as a hex number too.
+    const own = idUnlessName(line, idField, this.radix);
+    const repeated = own >= 0 && DIGITS[line.bytes[line.from(idField)]] < 10 ? -1 : repeatedIdField(line);
+    const id = repeated < 0 ? own : idIn(line, repeated, 10);
     if (id < 0) throw new Unreadable(NO_IDENTIFIER);
-    const kind = kindOfId(line, repeated < 0 ? 2 : repeated);
+    const kind = kindOfId(line, repeated < 0 ? idField : repeated);
     const dlc = this.dlcIn(line, type + 1);
     // Before version 8.5 a remote frame had no DLC.
     if (line.is(type, 'r')) return frameInFields(line, 0, this.radix, id, kind | REMOTE, Math.max(0, dlc));
@@ -129,7 +141,7 @@ class Asc implements Grammar {
       throw new Unreadable('It is not like "0.010000 CANFD 1 Rx 123 1 0 2 2 11 22".');
     const marked = idField === 3 && line.is(brsField + 2, 'd') && !line.is(brsField + 3, '32');
     const dlcField = brsField + (marked ? 3 : 2);
-    const id = idIn(line, idField, this.radix);
+    const id = idUnlessName(line, idField, this.radix);
     if (id < 0) throw new Unreadable(NO_IDENTIFIER);
     const length = line.integer(dlcField + 1, 10);
     const given = this.dlcIn(line, dlcField);

@@ -19,6 +19,12 @@ test.each([
   ['2  Engine  Rx   d 1 11  Length = 1 BitCount = 1 ID = 291x', '00000123#11'],
   ['2  ACC  Rx   d 1 11  Length = 1 BitCount = 1 ID = 291', '123#11'],
   ['2  Gearbox  Rx   d 1 11  Length = 1 BitCount = 1 ID = 291', '123#11'],
+  ['2  3E_Status  Rx   d 1 11  Length = 1 BitCount = 1 ID = 291', '123#11'],
+  ['2  EB  Rx   d 1 11', '0EB#11'],
+  ['2  ACCx  Rx   d 1 11', '00000ACC#11'],
+  ['2  CF00400  Rx   d 1 11', '0CF00400#11'],
+  ['CAN 2  123  Rx   d 1 11', '123#11'],
+  ['CAN 2  ErrorFrame', 'error'],
   ['2  123 Engine Rx   d 1 11', '123#11'],
   ['2  ErrorFrame ECC: 10100010', 'error'],
   ['CANFD   2 Tx ErrorFrame Not Acknowledge error, dominant error flag fffe c7 31ca Arb. 556', 'error'],
@@ -69,6 +75,8 @@ test('stamps that are called relative but only go up are times', () => {
 
 test.each([
   ['1.0 1 Engine Rx d 1 11', /numeric identifiers/],
+  ['1.0 1 EEC1 Rx d 1 11', /numeric identifiers/],
+  ['1.0 CANFD 1 Rx ACC 1 0 1 1 11', /numeric identifiers/],
   ['1.0 1 123 Rx d 3 11 22  Length = 1', /not as long/],
   [`1.0 1 123 Rx d 9 ${TWELVE}`, /more than 8 bytes/],
   ['1.0 1 123 Rx', /not like/],
