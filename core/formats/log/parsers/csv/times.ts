@@ -13,7 +13,9 @@ export type TimeReader = (stamp: Stamp, bytes: Uint8Array, from: number, to: num
 
 const UNIT_WORDS = { s: 'seconds', ms: 'milliseconds', us: 'microseconds', ns: 'nanoseconds' };
 const UNIT_NAMES = Object.keys(TIME_UNITS) as UnitName[];
-const [T, Z, PLUS, MINUS, COLON] = [...'tz+-:'].map(code);
+const [A, M, P, T, Z, PLUS, MINUS, COLON] = [...'amptz+-:'].map(code);
+const HOUR_SECONDS = 3600;
+const HALF_DAY_SECONDS = 12 * HOUR_SECONDS;
 /** From 2001 to 2096. */
 const EPOCH_SECONDS = { least: 1e9, most: 4e9 };
 /** With an exponent, as Python writes a small number, or with a unit of its own. */
@@ -40,14 +42,32 @@ function endBeforeZone(bytes: Uint8Array, from: number, to: number): number {
 
 /** Of a date in a local order only the time of day is used, which spares guessing at the order. */
 const readClock: TimeReader = (stamp, bytes, from, end) => {
-  const to = endBeforeZone(bytes, from, end);
-  if (stamp.readDateAndTime(bytes, from, to)) return true;
+  const half = lowerCase(bytes[end - 1]) === M ? lowerCase(bytes[end - 2]) : undefined;
+  const hasHalf = half === A || half === P;
+  const to = hasHalf ? end - (isBlank(bytes[end - 3]) ? 3 : 2) : endBeforeZone(bytes, from, end);
+  if (!hasHalf && stamp.readDateAndTime(bytes, from, to)) return true;
   let start = to;
   while (start > from && !isBlank(bytes[start - 1]) && lowerCase(bytes[start - 1]) !== T) start--;
   if (!stamp.readTimeOfDay(bytes, start, to) && !readPackedClock(stamp, bytes, start, to)) return false;
+  if (hasHalf) stamp.seconds = (stamp.seconds % HALF_DAY_SECONDS) + (half === P ? HALF_DAY_SECONDS : 0);
   stamp.passMidnights();
   return true;
 };
+
+/** "59:59.985", which is what Excel leaves of a time of day. The hours that pass are counted. */
+function minutesReader(): TimeReader {
+  let [hourCount, lastSeconds] = [0, 0];
+  return (stamp, bytes, from, to) => {
+    const colon = bytes[from + 1] === COLON ? from + 1 : from + 2;
+    const minutes = bytes[colon] === COLON ? numberIn(bytes, from, colon, 10) : -1;
+    if (minutes < 0 || !stamp.readDecimal(bytes, colon + 1, to, TIME_UNITS.s)) return false;
+    const seconds = 60 * minutes + stamp.seconds;
+    if (seconds < lastSeconds - HOUR_SECONDS / 2) hourCount++;
+    lastSeconds = seconds;
+    stamp.seconds = seconds + HOUR_SECONDS * hourCount;
+    return true;
+  };
+}
 
 /** The CL2000 logger's hhmmss and milliseconds, with or without colons. */
 const readPackedClock: TimeReader = (stamp, bytes, from, to) => {
@@ -65,11 +85,16 @@ const readPackedClock: TimeReader = (stamp, bytes, from, to) => {
   return true;
 };
 
-const isClock = (cells: readonly string[]) => 2 * cells.filter((cell) => /\d[:T]\d/.test(cell)).length > cells.length;
+/** Undefined unless most of the cells show a clock. */
+function clockReader(cells: readonly string[]): TimeReader | undefined {
+  const mostAre = (pattern: RegExp) => 2 * cells.filter((cell) => pattern.test(cell)).length > cells.length;
+  if (mostAre(/^\d\d?:\d\d[.,]\d+$/)) return minutesReader();
+  return mostAre(/\d[:T]\d/) ? readClock : undefined;
+}
 
 /** The time in each sampled row, in the column's own unit, or NaN. */
 export function sampledTimes(table: Table, column: Heading): number[] {
-  const read = isClock(table.cells(column)) ? readClock : numberReader(TIME_UNITS.s);
+  const read = clockReader(table.cells(column)) ?? numberReader(TIME_UNITS.s);
   const stamp = new Stamp();
   return table.rows.map(({ [column.field]: cell = '' }) => {
     const bytes = ENCODER.encode(cell);
@@ -136,7 +161,8 @@ export function timeReader(
   place: string,
   omissions: Omissions,
 ): TimeReader {
-  if (isClock(table.cells(column))) return readClock;
+  const clock = clockReader(table.cells(column));
+  if (clock) return clock;
   const given = sampledTimes(table, column);
   if (!given.some(Number.isFinite)) return numberReader(TIME_UNITS.s);
   const gaps = column.role === 'gap' || (dialect === undefined && given[0] === 0 && areGaps(given));
