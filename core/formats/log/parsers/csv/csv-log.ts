@@ -80,6 +80,7 @@ class CsvLog implements Grammar {
   read(line: Line): LogRecord | undefined {
     const { stamp, fields, time } = this;
     if (line.number <= this.table.headingLine || line.bytes[line.start] === HASH) return undefined;
+    line.decode = this.table.decode;
     line.splitAt(this.table.delimiter);
     if (line.unended) this.checkWhole(line);
     if (!this.readTime(stamp, line.bytes, line.from(time.field), line.to(time.field))) return this.readRemark(line);

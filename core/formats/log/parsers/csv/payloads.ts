@@ -15,7 +15,7 @@ export interface Payloads {
 }
 
 const NOT_BYTES = 'Its data is not bytes.';
-const [X, EQUALS] = [code('x'), code('=')];
+const [X, EQUALS, BAR] = [...'x=|'].map(code);
 const SEPARATORS = new Set([...',;:.-|[](){}'].map(code));
 const SEPARATES = Uint8Array.from({ length: 256 }, (_, byte) => Number(isBlank(byte) || SEPARATORS.has(byte)));
 const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
@@ -47,7 +47,8 @@ const inOneField =
     for (let at = line.from(field), to = line.to(field); at < to; at++) {
       let from = at;
       while (at < to && !SEPARATES[bytes[at]]) at++;
-      if (at === from) continue;
+      // ZLG's tools put "x|" before hex.
+      if (at === from || (at - from === 1 && bytes[from] === X && bytes[at] === BAR)) continue;
       const marked = at - from > 2 && lowerCase(bytes[from + 1]) === X;
       if (marked) from += 2;
       if ((radix === 10 && !marked) || (at - from === 1 && !padded)) {
@@ -108,7 +109,7 @@ export function payloadsOf(table: Table, dialect: Dialect | undefined): Payloads
   const column = table.all('data').at(-1);
   if (column === undefined) return undefined;
   if (column.unit === 'base64' || dialect?.data === 'base64') return { read: inBase64(column.field) };
-  const rows = table.cells(column).map((cell) => cell.match(/\w+/g) ?? []);
+  const rows = table.cells(column).map((cell) => cell.replace(/^x\|/, '').match(/\w+/g) ?? []);
   const spaced = rows.some((numbers) => numbers.length > 1);
   const listed = table.cells(column).some((cell) => cell.startsWith('['));
   const radix = statedRadix(column) ?? (spaced || listed ? (listed && known) || radixOfBytes(rows.flat()) : 16);

@@ -1,6 +1,7 @@
+import { decodeAs } from '../../../code-pages/named-encoding.js';
 import type { InputFile } from '../../../input-file.js';
 import { code } from '../text/digits.js';
-import type { Line } from '../text/line.js';
+import { type Decode, decodeUtf8, type Line } from '../text/line.js';
 import { linesOf } from '../text/lines.js';
 import { type Heading, headingOf, type Role } from './headings.js';
 
@@ -11,6 +12,12 @@ const HASH = code('#');
 /** Time, identifier, length and a byte in each column after, as the public data sets of attacks have it. */
 const BARE_ROW = /^\d+\.\d+,(0x)?[\da-f]{3,8},[1-8](,[\da-f]{2})+(,\w*)?$/i;
 const BARE_HEADINGS = ['time', 'id', 'dlc', 'data'];
+/** Those of the languages in which headings are known. */
+const LEGACY_DECODERS = ['windows1252', 'gbk'].map(
+  (name): Decode =>
+    (bytes) =>
+      decodeAs(bytes, name),
+);
 
 export const cellsOf = (line: Line) => Array.from({ length: line.fieldCount }, (_, field) => line.text(field));
 
@@ -25,6 +32,7 @@ export class Table {
     readonly headings: readonly Heading[],
     /** The lines above the headings. */
     readonly preamble: string,
+    readonly decode = decodeUtf8,
   ) {}
 
   all(...roles: Role[]): Heading[] {
@@ -41,15 +49,27 @@ export class Table {
   }
 }
 
-function tableHeadedBy(line: Line, preamble: string): Table | undefined {
+function tableIn(line: Line, preamble: string, decode: Decode): Table | undefined {
+  line.decode = decode;
   for (const delimiter of DELIMITERS) {
     line.splitAt(delimiter);
     if (line.fieldCount < 3) continue;
-    const table = new Table(delimiter, line.number, cellsOf(line).map(headingOf), preamble);
+    const table = new Table(delimiter, line.number, cellsOf(line).map(headingOf), preamble, decode);
     if (table.first('stamp', 'time', 'gap') && table.first('id') && table.first('data', 'byte', 'dlc', 'length'))
       return table;
   }
   return undefined;
+}
+
+const knownCount = ({ headings }: Table) => headings.filter(({ role }) => role !== undefined).length;
+
+/** Sets the line to the character set in which most of its headings are known. */
+function tableHeadedBy(line: Line, preamble: string): Table | undefined {
+  const decoders = line.wholeText.includes('\ufffd') ? [decodeUtf8, ...LEGACY_DECODERS] : [decodeUtf8];
+  const tables = decoders.flatMap((decode) => tableIn(line, preamble, decode) ?? []);
+  const best = tables.sort((a, b) => knownCount(b) - knownCount(a)).at(0);
+  line.decode = best?.decode ?? decodeUtf8;
+  return best;
 }
 
 /** Undefined unless there are columns for a time, an identifier, and data or its length. */

@@ -5,7 +5,11 @@ const MOST_FIELDS = 256;
 const MOST_KEPT_NAMES = 32;
 const SPACE = 0x20;
 const QUOTE = 0x22;
+const EQUALS = 0x3d;
 const DECODER = new TextDecoder();
+
+export type Decode = (bytes: Uint8Array) => string;
+export const decodeUtf8: Decode = (bytes) => DECODER.decode(bytes);
 
 /** One line of a log, and its fields. It makes no strings unless asked, since they would cost more than all the rest. */
 export class Line {
@@ -20,6 +24,7 @@ export class Line {
   /** It is longer than the limit, and only its start is here. */
   overlong = false;
   fieldCount = 0;
+  decode = decodeUtf8;
   private readonly bounds = new Int32Array(2 * MOST_FIELDS);
   private readonly names: { bytes: Uint8Array; text: string }[] = [];
 
@@ -45,6 +50,8 @@ export class Line {
       for (let quoted = false; at < end && (quoted || bytes[at] !== delimiter); at++)
         if (bytes[at] === QUOTE) quoted = !quoted;
       let to = at;
+      // So written, a cell stays text in Excel.
+      if (bytes[from] === EQUALS && bytes[from + 1] === QUOTE && from < to) from++;
       while (from < to && (isBlank(bytes[from]) || bytes[from] === QUOTE)) from++;
       while (from < to && (isBlank(bytes[to - 1]) || bytes[to - 1] === QUOTE)) to--;
       bounds[2 * count] = from;
@@ -101,7 +108,7 @@ export class Line {
   }
 
   textIn(from: number, to: number): string {
-    return DECODER.decode(this.bytes.subarray(from, to));
+    return this.decode(this.bytes.subarray(from, to));
   }
 
   get wholeText(): string {

@@ -1,3 +1,4 @@
+import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { parseCsvLog } from '../../../../../core/formats/log/parsers/csv/csv-log.js';
 import { isCsvLog } from '../../../../../core/formats/log/parsers/csv/recognition.js';
@@ -24,6 +25,7 @@ test.each([
   ['time_ms\tCAN ID\tLength\tPayload', (i) => `${i}0\t123h\t2\t0x11 0xFF`],
   ['\tmicros\tid (dec)\tdata', (i) => `\t${i}0000\t291\t17 255`],
   ['"Zeit [s]";"ID";"Daten"', (i) => `"0,0${i}";"0x123";"11 FF"`],
+  ['Zeit [ms];Kennung;Länge;Daten', (i) => `${i}0,0;0x123;2;11 FF`],
   ['Time (µs),Frame ID,DLC,Data', (i) => `${i}0000,0123,2,11,FF`],
   ['Time,ID,Data', (i) => `2024-02-29T23:59:59.0${i}0+01:00,0x123,"11,FF"`],
   ['Date,Time,ID,Data', (i) => `1/2/2024,${i < 2 ? `23:59:59.9${8 + i}` : `0:00:00.0${i - 2}`},0x123,11-FF`],
@@ -154,4 +156,22 @@ test('headings that come again and empty rows draw no warning, but a short row d
     frames: ['001#11'],
     warnings: ['5: skipped. The data is not as long as it says.'],
   });
+});
+
+test.each(['utf8', 'gbk'])('a Chinese log in %s gives its channels and its kinds of frame', (encoding) => {
+  const kinds = ['数据帧,标准帧', '数据帧,扩展帧', '远程帧,标准帧', '数据帧,标准帧'];
+  const text = textOf(
+    '序号,系统时间,时间标识,CAN通道,传输方向,ID号,帧类型,帧格式,长度,数据',
+    rows((i) => `${i},="09:30:00.0${i}0",0x1F${i}A,ch2,接收,0x0123,${kinds[i]},0x02,x| 11 FF `),
+  );
+  expect(parsed(parseCsvLog, iconv.encode(text, encoding))).toEqual({
+    frames: ['123#11FF', '00000123#11FF', '123#R2', '123#11FF'],
+    channels: rows(() => 'ch2'),
+    timesUs: TIMES_US,
+    warnings: [],
+  });
+});
+
+test('a column of networks gives the channels', () => {
+  expect(read('Time (s),Network,ID,Data', '0,HS CAN,0x1,11', '1,MS CAN,0x1,11').channels).toEqual(['HS CAN', 'MS CAN']);
 });
