@@ -109,7 +109,10 @@ export function inferPeriod(
     if (!isCycle(total(inside), all, activity)) continue;
     const periodNs = 1000 * Math.round((cycleBesideBursts(inside) ?? meanCycle(inside, bins, activity.stepNs)) / 1000);
     const away = total(bins.slice(end).filter((bin) => meanNs(bin) > MOST_LOST * periodNs));
-    const absent = away.sumNs > (1 - MOST) * all.sumNs || total(inside).sumNs < all.sumNs / 2;
+    const presentNs = total(inside).sumNs;
+    // It may also have begun late, or ended early.
+    const isShortLived = presentNs + 2 * periodNs < activity.activeNs / 2;
+    const absent = away.sumNs > (1 - MOST) * all.sumNs || presentNs < all.sumNs / 2 || isShortLived;
     if (periodNs > 0) return { periodNs, absent };
   }
   return undefined;

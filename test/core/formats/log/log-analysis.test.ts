@@ -156,3 +156,10 @@ test('busy times that never met are no overload, but a bit rate too low for the 
     expect.stringContaining('take over 111% of the bus'),
   ]);
 });
+
+test.each([0, 4000, 9500])('a message that lives for half a second, from %i ms on, is pointed out', (fromMs) => {
+  expect(inferred(onBusyBus(every(10, 50, fromMs), 10_000))).toMatchObject({
+    periodMs: 10,
+    said: expect.stringMatching(/0x123\) stopped or slowed/),
+  });
+});
