@@ -157,6 +157,13 @@ export class Layout {
     return values.some(saysFormat) ? 'frameFormat' : this.isMatrix ? 'aside' : undefined;
   }
 
+  private followsSignal(heading: Heading): boolean {
+    const before = this.headings.findLast(
+      ({ kind, index }) => index < heading.index && (kind === 'id' || SIGNAL_KINDS.includes(kind)),
+    );
+    return before !== undefined && before.kind !== 'id';
+  }
+
   private kindOfLength(heading: Heading): ColumnKind {
     if (heading.unit === 'bits')
       return heading.isVague || this.headings.some(({ kind }) => kind === 'dlc') ? 'signalLength' : 'bytes';
@@ -164,6 +171,10 @@ export class Layout {
     const isFrameLength = ({ kind, isVague }: Heading) => kind === 'dlc' || (kind === 'bytes' && !isVague);
     if (this.has('bytes') || others.some(isFrameLength) || this.variesWithinMessages(heading)) return 'signalLength';
     if (heading.unit === 'bytes') return 'bytes';
+    // Of two, each belongs to the columns that it follows, whichever come first.
+    const followsSignal = this.followsSignal(heading);
+    if (others.some((other) => other.kind === 'bytes' && this.followsSignal(other) !== followsSignal))
+      return followsSignal ? 'signalLength' : 'bytes';
     if (others.some(({ kind, index }) => kind === 'signalLength' || (kind === 'bytes' && index > heading.index)))
       return 'bytes';
     // The message's columns come first, and the signal's start with its name.

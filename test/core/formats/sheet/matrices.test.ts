@@ -77,6 +77,9 @@ const LAYOUTS = {
   'the signal first': `Signal|Length|Frame|Frame ID|Frame Size|Period (ms)|Publisher
     left|1|Wheels|256|4|10|ABS
     rpm|2|Engine|672|8|20|ECM`,
+  'the signal first, and two lengths': `Signal|Start bit|Length|Message|ID|Length|Period (ms)|Sender
+    left|0|8|Wheels|0x100|4|10|ABS
+    rpm|0|2|Engine|0x2A0|8|20|ECM`,
   'a title block with an ID': `Document|ID|Name
     |-|
     |||||
