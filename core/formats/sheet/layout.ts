@@ -4,20 +4,13 @@ import type { Warnings } from '../../scenario/source.js';
 import { countIn, NOT_APPLICABLE } from './cells.js';
 import { frameFormatOf } from './frame-format.js';
 import { cellAt, quoted } from './grid.js';
+import { ColumnGuesser, type Guess } from './guessed-columns.js';
 import type { Heading, Table } from './header.js';
 import { isAboutSignals, meantHeading } from './headings.js';
 import { findNodeColumns, type NodeColumn } from './node-columns.js';
 import { sendTypeOf } from './send-type.js';
-import type { ColumnKind } from './vocabulary.js';
+import { type ColumnKind, SIGNAL_KINDS, TIME_UNIT } from './vocabulary.js';
 
-const SIGNAL_KINDS: readonly (ColumnKind | undefined)[] = [
-  'signalName',
-  'signalLength',
-  'startBit',
-  'startByte',
-  'signalDetail',
-];
-const TIME_UNIT = /^([num]?s)$/;
 /** What `analyze --csv` adds to a message set. */
 const RESULT_HEADING = /^(frame time|response|slack|schedulable|errors absorbed)/i;
 const MOST_HINTS = 100;
@@ -34,13 +27,17 @@ export class Layout {
   private readonly twins: [Heading, Heading][] = [];
   private readonly unused: Heading[] = [];
   private readonly headings: readonly Heading[];
+  private readonly guesses: readonly Guess[];
 
   constructor(readonly table: Table) {
     this.nodes = findNodeColumns(table);
     const nodeIndices = new Set(this.nodes.map(({ index }) => index));
-    this.headings = table.headings.filter(({ index, text }) => text !== '' && !nodeIndices.has(index));
+    const headed = table.headings.filter(({ index, text }) => text !== '' && !nodeIndices.has(index));
+    this.guesses = new ColumnGuesser(table.rows, headed, this.nodes.length > 0).guesses();
+    const guessed = (heading: Heading) => this.guesses.find(({ index }) => index === heading.index) ?? heading;
+    this.headings = headed.map(guessed);
     this.hasSignals = this.headings.some(({ kind }) => SIGNAL_KINDS.includes(kind));
-    const ids = table.headings.filter(({ kind }) => kind === 'id');
+    const ids = table.headings.map(guessed).filter(({ kind }) => kind === 'id');
     // An identifier is often given in both bases. Beside "CAN ID", a plain "ID" numbers the rows.
     this.id = ids.find(({ unit }) => unit === 'hex' || unit === 'dec') ?? ids.find(({ isVague }) => !isVague) ?? ids[0];
     for (const heading of this.headings) this.place(heading, this.kindOf(heading));
@@ -81,6 +78,7 @@ export class Layout {
       );
     const bytes = this.get('bytes');
     if (bytes?.unit === 'bits') throw refuse(`${quoted(bytes.text)} is in bits`, 'Give bytes.');
+    for (const { text, role } of this.guesses) warnings.add(headerLine, `${quoted(text)} is read as ${role}`);
     const unused = this.unused
       .filter(({ text }) => !RESULT_HEADING.test(text))
       .map(({ text }) => text.replace(/\s+/g, ' '));

@@ -74,6 +74,14 @@ export const HEADINGS = {
 
 export type ColumnKind = keyof typeof HEADINGS;
 
+export const SIGNAL_KINDS: readonly (ColumnKind | undefined)[] = [
+  'signalName',
+  'signalLength',
+  'startBit',
+  'startByte',
+  'signalDetail',
+];
+
 /** Beside signals these may be the signal's as well as the message's. */
 export const VAGUE_WORDS = new Set(
   words(`
@@ -90,3 +98,5 @@ export const UNITS = new Map(Object.entries({
   '10进制': 'dec', byte: 'bytes', bytes: 'bytes', b: 'bytes', 字节: 'bytes', байт: 'bytes', bit: 'bits', bits: 'bits',
   位: 'bits', бит: 'bits',
 }));
+
+export const TIME_UNIT = /^[num]?s$/;
