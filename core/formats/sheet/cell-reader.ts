@@ -1,10 +1,12 @@
 import { InputError } from '../../input-error.js';
 import type { Warnings } from '../../scenario/source.js';
-import { decimalMarkOf, readTime, type RefuseCell } from './cells.js';
+import { decimalMarkOf, readTime, type RefuseCell, timeText } from './cells.js';
 import { cellAt, quoted, type Row } from './grid.js';
 import type { Heading } from './header.js';
+import { unitIn } from './headings.js';
 import { type Identifier, type Radix, radixOf, readIdentifier } from './identifiers.js';
 import type { Layout } from './layout.js';
+import { wordyPeriod } from './period-cells.js';
 import type { ColumnKind } from './vocabulary.js';
 
 const TIMES = ['period', 'rate', 'deadline', 'jitter', 'offset', 'minGap', 'delay', 'fastCycle'] as const;
@@ -14,7 +16,7 @@ const DITTO = /^(〃|"|''|↑|同上|dito|ditto)$/i;
 export class CellReader {
   private readonly decimalMark: string | undefined;
   private readonly radix: Radix;
-  private readonly withBorrowedUnit = new Set<Heading>();
+  private readonly said = new Set<string>();
 
   constructor(
     private readonly layout: Layout,
@@ -49,9 +51,21 @@ export class CellReader {
 
   timeNs(row: Row, column: Heading): number | undefined {
     const cell = this.textAt(row, column);
+    const wordy = column.kind === 'period' ? wordyPeriod(cell) : undefined;
+    if (wordy === undefined) return this.plainTimeNs(cell, row, column);
+    // "10/100 ms" has one unit for both.
+    const unit = column.unit ?? unitIn(/\p{L}*$/u.exec(wordy.times.at(-1) ?? '')?.[0] ?? '');
+    const timesNs = wordy.times.flatMap((time) => this.plainTimeNs(time, row, column, unit) ?? []);
+    if (timesNs.length === 0) return undefined;
+    const leastNs = Math.min(...timesNs);
+    this.warnOnce(row.line, `the period ${quoted(cell)} is read as ${timeText(leastNs)}`);
+    return leastNs;
+  }
+
+  private plainTimeNs(cell: string, row: Row, column: Heading, unit = column.unit): number | undefined {
     const style = {
       heading: column.text,
-      unit: column.unit ?? (/^[\d.,]*[1-9][\d.,]*$/.test(cell.slice(0, 40)) ? this.impliedUnit(column) : undefined),
+      unit: unit ?? (/^[\d.,]*[1-9][\d.,]*$/.test(cell.slice(0, 40)) ? this.impliedUnit(column) : undefined),
       decimalMark: row.numbers?.has(column.index) ? '.' : this.decimalMark,
       isRate: column.kind === 'rate',
     };
@@ -70,12 +84,15 @@ export class CellReader {
     if (column.kind === 'launchParameter') return 'ms';
     const unit = this.layout.get('period')?.unit;
     if (unit === undefined || !['delay', 'fastCycle', 'minGap'].includes(column.kind ?? '')) return undefined;
-    if (!this.withBorrowedUnit.has(column))
-      this.warnings.add(
-        this.layout.table.headerLine,
-        `${quoted(column.text)} has no unit; taken as ${unit}, like the period`,
-      );
-    this.withBorrowedUnit.add(column);
+    this.warnOnce(
+      this.layout.table.headerLine,
+      `${quoted(column.text)} has no unit; taken as ${unit}, like the period`,
+    );
     return unit;
+  }
+
+  private warnOnce(line: number, text: string): void {
+    if (!this.said.has(text)) this.warnings.add(line, text);
+    this.said.add(text);
   }
 }

@@ -31,7 +31,7 @@ export interface TimeStyle {
   readonly heading: string;
   readonly unit?: string;
   readonly decimalMark?: string;
-  /** The column is one of rates, so it may be in hertz. */
+  /** The column is one of rates, so its heading may say hertz. */
   readonly isRate: boolean;
 }
 
@@ -55,7 +55,7 @@ export function readTime(cell: string, style: TimeStyle, refuse: RefuseCell): nu
     (ownUnit ? (unitIn(ownUnit) ?? ownUnit) : style.unit) ??
     refuse('has no unit', `Put one in the heading, such as "${style.heading.split('\n')[0]} (ms)", or in the cell.`);
   const ns = Math.round(
-    unit === 'hz' && style.isRate
+    unit === 'hz' && (style.isRate || ownUnit !== '')
       ? 1e9 / value
       : value * (parseDuration(`1${unit}`) ?? refuse(`has the unit "${unit}"`, 'Use ns, us, ms or s.')),
   );

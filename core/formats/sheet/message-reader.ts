@@ -11,6 +11,7 @@ import type { Heading } from './header.js';
 import type { Layout } from './layout.js';
 import type { MessageRows } from './message-rows.js';
 import { marksSender } from './node-columns.js';
+import { wordyPeriod } from './period-cells.js';
 import { leastGapNs, sendTypeOf, type SendType } from './send-type.js';
 import type { ColumnKind } from './vocabulary.js';
 
@@ -218,6 +219,8 @@ export class MessageReader {
         this.sheet.remark(`the send type ${quoted(cell)} is not known, so the times alone decide`, this.name);
       return type;
     });
+    const beside = (cell: string) => (/\d/.test(cell) ? wordyPeriod(cell)?.sendType : undefined);
+    types.push(...this.found(this.sheet.layout.get('period'), beside));
     const any = (key: keyof SendType) => types.some(({ value }) => value[key]);
     return types.length === 0
       ? undefined

@@ -224,7 +224,7 @@ test('a node may be called ECU, but a column of directions or signs is no node',
 test.each([
   ['Name|ID|Bytes|Signal\na|1|8|x\nb||8|y', /:3: .*column "ID" is not an identifier/],
   ['Name|ID|Frame Type|Signal\na|1|Standard|x\n||Extended|y', /:3: .*contradicts/],
-  ['Name|ID|Period (ms)|Signal\na|1|10/100|x', /:2: .*is not a time/],
+  ['Name|ID|Period (ms)|Signal\na|1|1/2/2024|x', /:2: .*is not a time/],
   ['Name|ID\na|0x100 (100)', /:2: .*gives two identifiers/],
   ['Name|ID\na|0x500-0x53F', /:2: .*is not an identifier/],
   ['Name|ID|Period (ms)|Cycle (ms)\na|1|10|20', /:1: .*mean the same/],
