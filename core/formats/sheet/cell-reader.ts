@@ -12,10 +12,26 @@ import type { ColumnKind } from './vocabulary.js';
 const TIMES = ['period', 'rate', 'deadline', 'jitter', 'offset', 'minGap', 'delay', 'fastCycle'] as const;
 const DITTO = /^(〃|"|''|↑|同上|dito|ditto)$/i;
 
+const CYCLE_TIME = /cycl|zykl|周期|週期/i;
+/** A shortest cycle of this many may be in microseconds. */
+const DOUBTFUL_CYCLE = 2000;
+
+/** Matrices take "cycle time" from DBC files, where it counts whole milliseconds, and often leave that unsaid. */
+function hasUnsaidMs(layout: Layout): boolean {
+  const column = layout.get('period');
+  if (column === undefined || column.unit !== undefined) return false;
+  if (!layout.isMatrix && !CYCLE_TIME.test(column.text)) return false;
+  const cells = layout.table.rows.map((row) => cellAt(row, column));
+  if (cells.some((cell) => /\d\s*([nuµμ]?s|秒)$/i.test(cell))) return false;
+  const numbers = cells.map((cell) => parseFloat(cell.replace(',', '.'))).filter((number) => number > 0);
+  return numbers.every((number) => number >= 1) && numbers.some((number) => number < DOUBTFUL_CYCLE);
+}
+
 /** Reads single cells in the light of their whole column, which shows the decimal mark and the base of identifiers. */
 export class CellReader {
   private readonly decimalMark: string | undefined;
   private readonly radix: Radix;
+  private readonly isInMs: boolean;
   private readonly said = new Set<string>();
 
   constructor(
@@ -31,6 +47,7 @@ export class CellReader {
     // Where commas separate cells, the sheet was not saved with decimal commas.
     if (marks.size === 0 && table.delimiter === ',' && !typed.some((cell) => cell.includes(','))) marks.add('.');
     this.decimalMark = marks.size === 1 ? [...marks][0] : undefined;
+    this.isInMs = hasUnsaidMs(layout);
     this.radix = radixOf(table, layout.id, layout.isMatrix, warnings);
   }
 
@@ -82,7 +99,12 @@ export class CellReader {
   private impliedUnit(column: Heading): string | undefined {
     // canmatrix writes a DBC attribute there, and those are in milliseconds.
     if (column.kind === 'launchParameter') return 'ms';
-    const unit = this.layout.get('period')?.unit;
+    if (column.kind === 'period' && this.isInMs) {
+      const text = `${quoted(column.text)} has no unit; taken as ms. If that is wrong, put the unit in the heading`;
+      this.warnOnce(this.layout.table.headerLine, text);
+      return 'ms';
+    }
+    const unit = this.isInMs ? 'ms' : this.layout.get('period')?.unit;
     if (unit === undefined || !['delay', 'fastCycle', 'minGap'].includes(column.kind ?? '')) return undefined;
     this.warnOnce(
       this.layout.table.headerLine,

@@ -302,3 +302,17 @@ needing('../shared')("canmatrix's two workbooks hold what openpyxl shows", () =>
   expect(warnings.join()).toMatch(/taken as 8 bytes/);
   expect(summary('data/sheets/canmatrix_template.xlsx').rows).toEqual([['testFrame1', 0x123, 8, 1e8, 'testBU']]);
 });
+
+test('a cycle time without a unit is in milliseconds, with a warning, unless its numbers suggest another', () => {
+  const cycles = (...cells) =>
+    asCsv(`Name|ID|DLC|Cycle Time\n${cells.map((cell, i) => `m${i}|${i}|8|${cell}`).join('\n')}`);
+  const { messages, warnings } = cycles(10, 5000);
+  expect([messages.m0.period, messages.m1.period]).toEqual(['10ms', '5s']);
+  expect(warnings[0]).toMatch(/"Cycle Time" has no unit; taken as ms/);
+  for (const cells of [
+    [0.01, 1],
+    [10_000, 20_000],
+    [1, '2 s'],
+  ])
+    expect(() => cycles(...cells)).toThrow(/has no unit/);
+});
