@@ -4,7 +4,7 @@ import { decimalMarkOf, readTime, type RefuseCell, timeText } from './cells.js';
 import { cellAt, quoted, type Row } from './grid.js';
 import type { Heading } from './header.js';
 import { unitIn } from './headings.js';
-import { type Identifier, type Radix, radixOf, readIdentifier } from './identifiers.js';
+import { type Identifier, lowestOfRange, type Radix, radixOf, readIdentifier } from './identifiers.js';
 import type { Layout } from './layout.js';
 import { wordyPeriod } from './period-cells.js';
 import type { ColumnKind } from './vocabulary.js';
@@ -63,7 +63,11 @@ export class CellReader {
   }
 
   identifier(row: Row): Identifier {
-    return readIdentifier(this.text(row, 'id'), this.radix, this.refuser(row, this.layout.id));
+    const cell = this.text(row, 'id');
+    const lowest = lowestOfRange(cell);
+    if (lowest !== undefined)
+      this.warnOnce(row.line, `${quoted(cell)} is a range; it is read as ${lowest}, and the others are left out`);
+    return readIdentifier(lowest ?? cell, this.radix, this.refuser(row, this.layout.id));
   }
 
   timeNs(row: Row, column: Heading): number | undefined {

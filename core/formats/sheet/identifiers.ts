@@ -90,3 +90,16 @@ export function readIdentifier(cell: string, radix: Radix, refuse: RefuseCell): 
 }
 
 export const needsExtended = ({ id, isMarkedExtended }: Identifier) => isMarkedExtended || id > MAX_BASE_ID;
+
+/** The lowest of several identifiers, as of "0x500-0x53F" or "0x18FEF1xx". Undefined if the cell is not like those. */
+export function lowestOfRange(cell: string): string | undefined {
+  const text = digitsOf(cell);
+  const [, stem, open] = /^(0x[\da-f]+)(x{2,4})$/i.exec(text) ?? [];
+  if (open !== undefined) return stem + '0'.repeat(open.length);
+  const ends = text.split(/[-–~…]|\.{2,3}/);
+  const values = ends.map((end) => {
+    const marked = MARKED_HEX.exec(end);
+    return parseInt(marked?.[1] ?? marked?.[2] ?? '', 16);
+  });
+  return ends.length === 2 && values[0] < values[1] ? ends[0] : undefined;
+}

@@ -226,7 +226,7 @@ test.each([
   ['Name|ID|Frame Type|Signal\na|1|Standard|x\n||Extended|y', /:3: .*contradicts/],
   ['Name|ID|Period (ms)|Signal\na|1|1/2/2024|x', /:2: .*is not a time/],
   ['Name|ID\na|0x100 (100)', /:2: .*gives two identifiers/],
-  ['Name|ID\na|0x500-0x53F', /:2: .*is not an identifier/],
+  ['Name|ID\na|0x53F-0x500', /:2: .*is not an identifier/],
   ['Name|ID|Period (ms)|Cycle (ms)\na|1|10|20', /:1: .*mean the same/],
 ])('what could mean two things is refused (case %#)', (text, message) => {
   expect(() => asCsv(text)).toThrow(message);
@@ -315,4 +315,13 @@ test('a cycle time without a unit is in milliseconds, with a warning, unless its
     [1, '2 s'],
   ])
     expect(() => cycles(...cells)).toThrow(/has no unit/);
+});
+
+test.each([
+  ['0x500-0x53F', 0x500],
+  ['500h ～ 53Fh', 0x500],
+  ['0x18FEF1XX', 0x18fef100],
+])('the range %s is one message, with a warning', (cell, id) => {
+  const { messages, warnings } = asCsv(`Name|ID|Bytes\na|${cell}|8`);
+  expect([messages.a.id, warnings[0]]).toEqual([id, expect.stringMatching(/is a range.*others are left out/)]);
 });
