@@ -70,8 +70,9 @@ export function readFlag(cell: string, refuse: RefuseCell): boolean {
   return NOT_APPLICABLE.test(cell) ? false : refuse('is neither yes nor no', 'Write yes or no.');
 }
 
-/** A whole number, however a spreadsheet formats it: 8, 8.00, 8E+00 or "8 bytes". */
+/** A whole number, however a spreadsheet formats it: 8, 8.00, 8E+00, 0x08 or "8 bytes". */
 export function countIn(cell: string): number | undefined {
+  if (/^0x[\da-f]{1,2}$/i.test(cell)) return Number(cell);
   const match = /^(\d{1,4}(?:[.,]0{1,2})?|\d(?:[.,]\d+)?e\+?\d{1,2})(?:b|bytes?|字节)?$/i.exec(squeezed(cell));
   const count = Number(match?.[1].replace(',', '.'));
   return Number.isInteger(count) && count < 1e4 ? count : undefined;

@@ -77,7 +77,8 @@ export class Layout {
         'Rename or remove one.',
       );
     const bytes = this.get('bytes');
-    if (bytes?.unit === 'bits') throw refuse(`${quoted(bytes.text)} is in bits`, 'Give bytes.');
+    if (bytes?.unit === 'bits' && !this.holdsPayloadBits(bytes))
+      throw refuse(`${quoted(bytes.text)} is in bits`, 'Give bytes.');
     for (const { text, role } of this.guesses) warnings.add(headerLine, `${quoted(text)} is read as ${role}`);
     const unused = this.unused
       .filter(({ text }) => !RESULT_HEADING.test(text))
@@ -98,6 +99,11 @@ export class Layout {
   private values(heading: Heading): string[] {
     const isValue = (cell: string) => !NOT_APPLICABLE.test(cell) && cell !== heading.lowest;
     return [...new Set(this.table.rows.map((row) => cellAt(row, heading)))].filter(isValue);
+  }
+
+  /** The bits of a whole frame on the wire are seldom whole bytes, and more than 64 for a full one. */
+  private holdsPayloadBits(heading: Heading): boolean {
+    return this.values(heading).every((cell) => /^(0|8|16|24|32|40|48|56|64)$/.test(cell));
   }
 
   private variesWithinMessages(heading: Heading): boolean {

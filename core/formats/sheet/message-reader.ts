@@ -173,7 +173,10 @@ export class MessageReader {
     const column = layout.get(kind);
     if (column === undefined) return layout.has('data') ? { data: data ?? '' } : { bytes: this.bytesForSignals() };
     const [first] = this.message.rows;
-    const parse: Parse<number> = (cell, refuse) => (NOT_APPLICABLE.test(cell) ? undefined : readCount(cell, refuse));
+    const parse: Parse<number> = (cell, refuse) =>
+      NOT_APPLICABLE.test(cell)
+        ? undefined
+        : readCount(cell, refuse) / (kind === 'bytes' && column.unit === 'bits' ? 8 : 1);
     const found = this.agreed(kind, parse, most);
     const refuse = cells.refuser(found?.row ?? first, column);
     const count = found?.value ?? readCount(cells.textAt(first, column), refuse);

@@ -80,6 +80,12 @@ const LAYOUTS = {
   'the signal first, and two lengths': `Signal|Start bit|Length|Message|ID|Length|Period (ms)|Sender
     left|0|8|Wheels|0x100|4|10|ABS
     rpm|0|2|Engine|0x2A0|8|20|ECM`,
+  'the length in bits': `Message|ID|Message Length (bits)|Cycle (ms)|Sender
+    Wheels|0x100|32|10|ABS
+    Engine|0x2A0|64|20|ECM`,
+  'the length in hex': `Message|ID|DLC|Cycle (ms)|Sender
+    Wheels|0x100|0x04|10|ABS
+    Engine|0x2A0|0x8|20|ECM`,
   'a title block with an ID': `Document|ID|Name
     |-|
     |||||
@@ -225,6 +231,7 @@ test.each([
   ['Name|ID|Bytes|Signal\na|1|8|x\nb||8|y', /:3: .*column "ID" is not an identifier/],
   ['Name|ID|Frame Type|Signal\na|1|Standard|x\n||Extended|y', /:3: .*contradicts/],
   ['Name|ID|Period (ms)|Signal\na|1|1/2/2024|x', /:2: .*is not a time/],
+  ['Name|ID|Frame Length (bits)\na|1|135', /:1: .*is in bits/],
   ['Name|ID\na|0x100 (100)', /:2: .*gives two identifiers/],
   ['Name|ID\na|0x53F-0x500', /:2: .*is not an identifier/],
   ['Name|ID|Period (ms)|Cycle (ms)\na|1|10|20', /:1: .*mean the same/],
