@@ -96,11 +96,14 @@ export class MessageReader {
     const named = this.agreed('sender', (cell, refuse) =>
       NO_SENDER.test(cell) || (layout.isMatrix && NOT_APPLICABLE.test(cell)) ? undefined : readName(cell, refuse),
     );
-    if (named) return named.value;
-    const marked = layout.nodes.filter((column) => this.message.rows.some((row) => marksSender(row, column)));
-    if (marked.length > 1)
-      this.warn(`has several senders (${marked.map(({ node }) => node).join(', ')}); the first is taken`);
-    return marked[0]?.node;
+    if (named && !layout.isMatrix) return named.value;
+    const senders = named
+      ? named.value.split(/\s*[,;、，]\s*/).filter(Boolean)
+      : layout.nodes.flatMap((column) =>
+          this.message.rows.some((row) => marksSender(row, column)) ? column.node : [],
+        );
+    if (senders.length > 1) this.warn(`has several senders (${senders.join(', ')}); the first is taken`);
+    return senders[0];
   }
 
   private warn(text: string, line = this.line): void {

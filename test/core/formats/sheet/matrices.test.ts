@@ -332,3 +332,8 @@ test.each([
   const { messages, warnings } = asCsv(`Name|ID|Bytes\na|${cell}|8`);
   expect([messages.a.id, warnings[0]]).toEqual([id, expect.stringMatching(/is a range.*others are left out/)]);
 });
+
+test('of several senders in one cell of a matrix, the first is taken', () => {
+  const { messages, warnings } = asCsv('Name|ID|DLC|Sender|Signal\na|1|8|ABS, GW|x\nb|2|8|GW|y');
+  expect([messages.a.sender, warnings]).toEqual(['ABS', ['a has several senders (ABS, GW); the first is taken']]);
+});
