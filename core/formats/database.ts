@@ -11,7 +11,7 @@ import { MessageSet } from './message-set.js';
 
 const EXTENDED_FLAG = 2 ** 31;
 /** A DBC file's home for signals that are in no frame. Converters write it out as if it were one. */
-const NO_MESSAGE = /VECTOR__INDEPENDENT_SIG_MSG$/;
+export const NO_MESSAGE = /VECTOR__INDEPENDENT_SIG_MSG$/;
 
 export const CUT_SHORT = 'the file is cut short, so whatever followed is left out';
 export const UNLIMITED_EVENTS =

@@ -2,6 +2,7 @@ import { InputError } from '../../input-error.js';
 import { isName, NAME_REMEDY } from '../../scenario/schema/schema-types.js';
 import type { Source } from '../../scenario/source.js';
 import { listNames, plural } from '../../units.js';
+import { NO_MESSAGE } from '../database.js';
 import { MessageSet } from '../message-set.js';
 import { CellReader } from './cell-reader.js';
 import { countIn } from './cells.js';
@@ -31,6 +32,7 @@ export function readSheet(layout: Layout, rows: readonly Row[]): Source {
     if (!layout.has('sender')) set.addNode(node);
   }
   for (const message of new MessageGatherer(layout, cells, set).gather(rows)) {
+    if (NO_MESSAGE.test(message.name)) continue;
     const reader = new MessageReader(sheet, message);
     const document = reader.document();
     if (message.rows[0].struck?.has(layout.id.index))

@@ -337,3 +337,8 @@ test('of several senders in one cell of a matrix, the first is taken', () => {
   const { messages, warnings } = asCsv('Name|ID|DLC|Sender|Signal\na|1|8|ABS, GW|x\nb|2|8|GW|y');
   expect([messages.a.sender, warnings]).toEqual(['ABS', ['a has several senders (ABS, GW); the first is taken']]);
 });
+
+test('the signals that a DBC file has in no message make none in its export', () => {
+  const { messages } = asCsv('ID|Frame Name|Signal Name\n0xh|VECTOR__INDEPENDENT_SIG_MSG|x\n100h|a|y');
+  expect(Object.keys(messages)).toEqual(['a']);
+});
