@@ -1,7 +1,7 @@
 import { countIn, NOT_APPLICABLE } from './cells.js';
 import { cellAt, type Row } from './grid.js';
 import type { Heading } from './header.js';
-import { isAboutSignals, unitIn } from './headings.js';
+import { isAboutSignals, meaningOf, unitIn } from './headings.js';
 import { type ColumnKind, SIGNAL_KINDS, TIME_UNIT } from './vocabulary.js';
 
 /** A column whose heading is not in the vocabulary, with what its words and its cells suggest. */
@@ -49,7 +49,9 @@ export class ColumnGuesser {
   }
 
   private only(kind: ColumnKind, role: string, fits: (heading: Heading) => boolean): Guess | undefined {
-    const found = this.all(undefined).filter(
+    // A title such as "Values" lends its meaning to an unknown heading below it.
+    const titled = this.all('aside').filter(({ group, lowest }) => group !== '' && meaningOf(lowest) === undefined);
+    const found = [...this.all(undefined), ...titled].filter(
       (heading) => !isAboutSignals(heading.text) && fits(heading) && this.cells(heading).length > 0,
     );
     return found.length === 1 ? { ...found[0], kind, role } : undefined;

@@ -52,3 +52,8 @@ test('an "ID" that counts the rows gives way to a column of addresses', () => {
   const { messages } = read('ID,Name,Address,DLC', '1,a,0x100,8', '2,b,0x200,8');
   expect(Object.values(messages).map(({ id }) => id)).toEqual([0x100, 0x200]);
 });
+
+test('a title above an unknown heading does not hide it', () => {
+  const { messages } = read('Details,,Values,', 'Message,CAN ID,Number of Bytes,Period (ms)', 'a,0x100,4,10');
+  expect(messages.a.bytes).toBe(4);
+});
