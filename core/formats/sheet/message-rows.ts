@@ -53,14 +53,23 @@ export class MessageGatherer {
     const { layout, cells } = this;
     const filled = row.cells.filter((cell) => cell !== '');
     const id = cellAt(row, layout.id);
-    if (looksLikeIdentifier(id)) return false;
+    const isSum = TOTAL.test(filled[0]) && this.sumsIdentifiers(row);
+    if (looksLikeIdentifier(id) && !isSum) return false;
     // A subtitle, a note or a total. A message always has an identifier and more.
     const isAlone =
       filled.length === 1 && (!layout.hasSignals || id !== '' || cells.text(row, 'name') !== '' || !this.current);
     const isTotal = TOTAL.test(filled[0]) && cells.text(row, 'signalName') === '' && !/\d/.test(id);
-    if (!isAlone && !isTotal && !this.isFootnote(row)) return false;
+    if (!isAlone && !isTotal && !isSum && !this.isFootnote(row)) return false;
     this.set.warnings.add(row.line, `skipped ${quoted(filled[0].slice(0, 40))}, which is no message`);
     return true;
+  }
+
+  /** A spreadsheet's row of totals adds up every column that looks like numbers. */
+  private sumsIdentifiers(row: Row): boolean {
+    const { table, id } = this.layout;
+    if (row !== table.rows.at(-1)) return false;
+    const above = table.rows.slice(0, -1).flatMap((upper) => Number(cellAt(upper, id)) || []);
+    return above.length > 1 && above.reduce((sum, number) => sum + number) === Number(cellAt(row, id));
   }
 
   /** Below a matrix there may be a legend: words in its first columns, and no figure or signal. */

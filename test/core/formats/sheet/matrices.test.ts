@@ -342,3 +342,11 @@ test('the signals that a DBC file has in no message make none in its export', ()
   const { messages } = asCsv('ID|Frame Name|Signal Name\n0xh|VECTOR__INDEPENDENT_SIG_MSG|x\n100h|a|y');
   expect(Object.keys(messages)).toEqual(['a']);
 });
+
+test('a total that adds up the identifiers too is no message, but a message may be called Total', () => {
+  const names = (id) => Object.keys(asCsv(`Name|ID|Bytes\na|100|2\nb|200|2\nTotal|${id}|4`).messages);
+  expect([names(300), names(400)]).toEqual([
+    ['a', 'b'],
+    ['a', 'b', 'Total'],
+  ]);
+});
