@@ -142,7 +142,8 @@ export class Layout {
       return isPayload && !this.has('signalName') ? kind : 'aside';
     }
     if (kind === 'bus') return this.variesWithinMessages(heading) ? undefined : kind;
-    if (kind === 'name' && !this.has('signalName') && (this.has('name') || this.variesWithinMessages(heading))) {
+    const hasSignalName = this.has('signalName') || this.headings.some((other) => other.kind === 'signalName');
+    if (kind === 'name' && !hasSignalName && (this.has('name') || this.variesWithinMessages(heading))) {
       // A message's row and its signals' rows may share the column.
       const namesSignalsToo =
         !this.has('name') && this.table.rows.some((row) => !cellAt(row, this.id) && cellAt(row, heading));
