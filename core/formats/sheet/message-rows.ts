@@ -18,6 +18,13 @@ const FIGURES = ['period', 'bytes', 'dlc', 'signalName', 'signalLength', 'startB
 const COMMENT = /^(#(?![\da-f]+$)|\/\/)/i;
 const TOTAL = /^((total|sum|summe|gesamt)\b|合计|总计)/i;
 
+/** A name that is typed again in each row may vary in case, spaces and punctuation. */
+const foldedName = (name: string) =>
+  name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, '');
+
 /** Sorts the rows of a table into messages, whether a message's cells are repeated, left blank or merged. */
 export class MessageGatherer {
   private readonly messages: MessageRows[] = [];
@@ -114,12 +121,17 @@ export class MessageGatherer {
     if (layout.hasSignals && isSameId && name === '') return current;
     // In a list of messages, two rows are one message only if they say the very same.
     const rest = layout.hasSignals
-      ? [name]
+      ? [foldedName(name)]
       : [...layout.messageColumns, ...layout.nodes].map((column) => cellAt(row, column));
     const key = [identifier.id, needsExtended(identifier), ...rest].join('\0');
     const known = this.byKey.get(key);
     if (known === undefined) {
       this.set.checkRoom(this.messages.length, row.line);
+      if (layout.hasSignals && isSameId)
+        this.set.warnings.add(
+          row.line,
+          `${quoted(name)} has the identifier of ${quoted(current.name)}; both are counted`,
+        );
       const message = { identifier, name, rows: [] };
       this.byKey.set(key, message);
       this.messages.push(message);

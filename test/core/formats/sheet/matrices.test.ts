@@ -350,3 +350,9 @@ test('a total that adds up the identifiers too is no message, but a message may 
     ['a', 'b', 'Total'],
   ]);
 });
+
+test('a name that is spelt two ways is one message, and two names for one identifier are pointed out', () => {
+  const read = (second) => asCsv(`Name|ID|DLC|A|B|Signal\nWheel_Speed|1|8|S|R|x\n${second}|1|8|S|R|y`);
+  expect([Object.keys(read('WHEEL SPEED.').messages), read('WHEEL SPEED.').warnings]).toEqual([['Wheel_Speed'], []]);
+  expect(read('Brake').warnings).toEqual(['"Brake" has the identifier of "Wheel_Speed"; both are counted']);
+});
