@@ -50,6 +50,15 @@ function damagedUtf8(bytes: Uint8Array): string | undefined {
   return good >= 4 * bad ? text : undefined;
 }
 
+/** The code page that the start of a file surely shows, if it is not UTF-8. */
+export function shownCodePage(head: Uint8Array): string | undefined {
+  // The head may end within a character.
+  const whole = head.subarray(0, head.findLastIndex((byte) => byte < 0x80) + 1);
+  if (damagedUtf8(whole) !== undefined) return undefined;
+  const { name, isSure } = guessCodePage(whole);
+  return isSure ? name : undefined;
+}
+
 function decodeUnnamed(bytes: Uint8Array): Decoded {
   const order = utf16Order(bytes);
   if (order !== undefined) return { text: new TextDecoder(order).decode(bytes) };

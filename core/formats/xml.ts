@@ -2,7 +2,7 @@ import { InputError } from '../input-error.js';
 import { LIMITS } from '../limits.js';
 import { firstBytes, type InputFile, tooLarge } from './input-file.js';
 import libraries from './libraries.cjs';
-import { utf16Order } from './text.js';
+import { shownCodePage, utf16Order } from './text.js';
 
 /** Element names come without their namespace prefix. Attribute names keep theirs. */
 export interface XmlHandler {
@@ -17,6 +17,8 @@ export interface XmlOptions {
   /** Overrides what the file declares. */
   readonly encoding?: string;
 }
+
+const SAMPLED_BYTES = 1 << 16;
 
 const localName = (name: string) => name.slice(name.indexOf(':') + 1);
 
@@ -33,13 +35,17 @@ function decoderFor(file: InputFile, given: string | undefined): (piece: Uint8Ar
   const head = firstBytes(file, 256);
   const declared = /^<\?xml[^>]*encoding\s*=\s*["']([^"']*)/.exec(new TextDecoder().decode(head))?.[1];
   // A tool that saves the file again as UTF-8 may leave its old declaration in it.
-  const isUtf8 = head[0] === 0xef || /^utf/i.test(given ?? declared ?? 'utf-8');
+  const hasMark = head[0] === 0xef || utf16Order(head) !== undefined;
+  // One that saves it in a code page may not declare that.
+  const isOpen = !hasMark && given === undefined && /^utf/i.test(declared ?? 'utf-8');
+  const name = given ?? (isOpen ? shownCodePage(firstBytes(file, SAMPLED_BYTES)) : declared) ?? 'utf-8';
+  const isUtf8 = hasMark || /^utf/i.test(name);
   const unicode = utf16Order(head) ?? (isUtf8 ? 'utf-8' : undefined);
   if (unicode !== undefined) {
     const decoder = new TextDecoder(unicode);
     return (piece) => decoder.decode(piece, { stream: true });
   }
-  const [name = '', sets] = [given ?? declared, libraries.characterSets()];
+  const sets = libraries.characterSets();
   if (!sets.encodingExists(name))
     throw new InputError(file.name, `the character set "${name}" is not known`, 'Name a known one with --encoding.');
   const decoder = sets.getDecoder(name);

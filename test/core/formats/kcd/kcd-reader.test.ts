@@ -1,3 +1,4 @@
+import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { kcd, readDatabase } from '../../../support/databases.js';
 import { scratch } from '../../../support/harness.js';
@@ -72,4 +73,12 @@ test('a message that the end of the file cuts is not given too few bytes', () =>
   const text = busWith('id="0x1"', '<Signal offset="0"/><Signal offset="60"/>');
   const { messages, warnings } = read(text.slice(0, text.indexOf('60')));
   expect([Object.keys(messages), warnings]).toEqual([['Other'], expect.stringMatching(/cut short.*left out/)]);
+});
+
+test.each([
+  ['gbk', '发动机转速', ''],
+  ['windows-1251', 'Скорость колеса', '<?xml version="1.0" encoding="UTF-8"?>'],
+])('names in %s are read though the file does not declare it', (encoding, name, start) => {
+  const bytes = iconv.encode(start + busWith('id="0x1"').replace('"M"', `"${name}"`), encoding);
+  expect(read(bytes).messages).toHaveProperty(name);
 });
