@@ -20,16 +20,20 @@ const ABOUT_THE_MATRIX =
 const MOST_BUSES_IN_A_CELL = 16;
 
 const TIMED = 0;
-const UNTIMED = 1;
-const HIDDEN = 2;
+/** It has periods, but neither lengths nor signals. */
+const OVERVIEW = 1;
+const UNTIMED = 2;
+const HIDDEN = 3;
 /** Not worth a mention beside a real matrix. */
-const INCIDENTAL = 3;
+const INCIDENTAL = 4;
 
 function rankOf(layout: Layout): number {
   const { name = '', isHidden } = layout.table;
   const isTimed = layout.has('period') || layout.has('rate') || layout.has('minGap');
   if (ABOUT_THE_MATRIX.test(name) || !(isTimed || layout.hasLength || layout.has('startBit'))) return INCIDENTAL;
-  return isHidden ? HIDDEN : isTimed ? TIMED : UNTIMED;
+  if (isHidden) return HIDDEN;
+  if (!isTimed) return UNTIMED;
+  return layout.hasLength || layout.hasSignals ? TIMED : OVERVIEW;
 }
 
 function rowsByBus(layout: Layout): Map<string, Row[]> {

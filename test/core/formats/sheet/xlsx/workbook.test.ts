@@ -175,3 +175,15 @@ test('too many parts, cells or merged rows are refused, and so is an entity', ()
   expect(() => read(workbook([{ rows: ROWS, merges: ['A2:XFD1048576'] }]))).toThrow(/span more than 200000 rows/);
   expect(() => read(edited((xml) => `<!DOCTYPE a [<!ENTITY e "x">]>${xml}`))).toThrow(/declares entities/);
 });
+
+test('a matrix goes before an overview that gives no lengths', () => {
+  const overview = {
+    name: 'Overview',
+    rows: [
+      ['Name', 'ID', 'Period (ms)'],
+      ['a', 1, 10],
+    ],
+  };
+  const { messages, warnings } = read(workbook([overview, { name: 'Body', rows: [HEADER, ['a', 1, 2, 10, 'n']] }]));
+  expect([messages.a.bytes, warnings[0]]).toEqual([2, expect.stringMatching(/read channel Body.*left out Overview/)]);
+});
