@@ -26,6 +26,7 @@ BA_ "SystemMessageLongSymbol" BO_ 3 "Door_left";\n`,
   'a.csv': readFileSync(example('messages.csv')),
   'a.log':
     '(1.000000) can0 123#1122\n(1.1) can0 123#R2\n(1.2) can0 00000124##1AA\n(1.3) can0 123 [2] 11 22\n(1.4) can0 123#1122334455667788_C\n',
+  'b.log': '(1.000000) can0 123#1122\n',
   'a.yaml': readFileSync(example('broadcast.yaml')),
   'b.yaml': readFileSync(example('profibus.yaml')),
   'c.yaml': readFileSync(example('control-loop.yaml')),
@@ -47,7 +48,8 @@ test.each(Object.keys(SAMPLES))('a damaged %s is read or refused, and nothing el
       outcomes.add('refused');
     }
   }
-  expect(outcomes).toEqual(new Set(['read', 'refused']));
+  // A log is refused only if no line is left, which damage seldom does to five.
+  expect([...outcomes]).toEqual(expect.arrayContaining(name === 'a.log' ? ['read'] : ['read', 'refused']));
 });
 
 test.each([
