@@ -20,6 +20,8 @@ export const UNLIMITED_EVENTS =
 export interface DatabaseTiming {
   readonly periodNs?: number;
   readonly offsetNs?: number;
+  /** Its cycle can start anew, apart from the node's others. */
+  readonly sporadic?: true;
   readonly jitterNs?: number;
   readonly deadlineNs?: number;
   readonly minGapNs?: number;
@@ -101,6 +103,7 @@ function documentOf(message: DatabaseMessage, bus: DatabaseBus, note: (text: str
     ...length,
     period: time(message.periodNs),
     offset: time(message.offsetNs),
+    sporadic: message.sporadic,
     jitter: time(message.jitterNs),
     deadline: time(message.deadlineNs),
     minGap: time(message.minGapNs),

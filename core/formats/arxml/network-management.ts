@@ -10,7 +10,13 @@ const NO_CYCLE = 'network management, for which the file gives no cycle time; it
 export function managementTiming(periodNs?: number, offsetNs?: number, fasterNs: (number | undefined)[] = []): Timing {
   if (!periodNs) return { notes: [NO_CYCLE] };
   const gapNs = leastOf(fasterNs) ?? periodNs;
-  return { periodNs, offsetNs: offsetNs || undefined, minGapNs: gapNs < periodNs ? gapNs : undefined, notes: [AWAKE] };
+  return {
+    periodNs,
+    offsetNs: offsetNs || undefined,
+    sporadic: true,
+    minGapNs: gapNs < periodNs ? gapNs : undefined,
+    notes: [AWAKE],
+  };
 }
 
 /** Who sends the NM PDUs of one bus, and how often. */

@@ -34,7 +34,8 @@ export function timingOfModes(modes: readonly TransmissionMode[], minimumDelayNs
       ? leastOf([minimumDelayNs, ...modes.map((mode) => mode.repetitionNs)])
       : undefined;
   const minGapNs = eventGapNs || hasFasterMode ? leastOf([eventGapNs, shortestCycleNs]) : undefined;
-  return { periodNs, offsetNs: offsetNs || undefined, minGapNs, notes };
+  const restarts = periodNs && modes.some((mode) => mode.periodNs !== periodNs);
+  return { periodNs, offsetNs: offsetNs || undefined, minGapNs, notes, ...(restarts && { sporadic: true }) };
 }
 
 export const notesOf = (parts: readonly Timing[]) => [...new Set(parts.flatMap(({ notes }) => notes))];
@@ -53,7 +54,11 @@ export function fastestOf(variants: readonly Timing[]): Timing {
   const minGapNs = variants.some((variant) => variant.minGapNs) ? leastOf(variants.map(fastestGapOf)) : undefined;
   const differ = variants.some((variant) => variant.periodNs !== periodNs || variant.minGapNs !== minGapNs);
   const notes = [...notesOf(variants), ...(differ ? ['variants with different timing; the fastest is taken'] : [])];
-  return { ...variants.find((variant) => variant.periodNs === periodNs), minGapNs, notes };
+  const fastest = variants.find((variant) => variant.periodNs === periodNs);
+  const inStep = variants.every(
+    (variant) => variant.periodNs === periodNs && variant.offsetNs === fastest?.offsetNs && !variant.sporadic,
+  );
+  return { ...fastest, minGapNs, notes, ...(!inStep && { sporadic: true }) };
 }
 
 /** Of a frame that is sent whenever any of its parts is. The jitter covers the parts that fall due together. */
@@ -69,7 +74,7 @@ export function sumOf(parts: readonly Timing[]): Timing {
   // A response time includes the jitter, so the deadline must too.
   const deadlineNs = jitterNs + (leastOf(cyclic.map((part) => part.periodNs)) ?? periodNs);
   const offsetNs = cyclic.every((part) => part.offsetNs) ? leastOf(cyclic.map((part) => part.offsetNs)) : undefined;
-  return { periodNs, offsetNs, jitterNs, deadlineNs, minGapNs, notes };
+  return { periodNs, offsetNs, sporadic: true, jitterNs, deadlineNs, minGapNs, notes };
 }
 
 function burstJitter(parts: readonly Timing[], periodNs: number): number {
