@@ -51,6 +51,8 @@ export interface NodeResult {
   overruns: number;
   busOffs: number;
   restarts: number;
+  /** If it has a clock, as given or drawn. */
+  clock?: { driftPpm: number; startUs: number };
   /** What its program threw. */
   error?: string;
   /** The latest lines that its program logged. */

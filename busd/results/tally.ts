@@ -99,6 +99,7 @@ export class Tally implements Observer {
     return (this.nodes[index] ??= {
       pid: null, state: this.protocol.firstState(spec), tec: 0, rec: 0,
       received: 0, delivered: 0, sent: 0, dropped: {}, overruns: 0, busOffs: 0, restarts: 0,
+      ...(spec.clock && { clock: { driftPpm: spec.clock.driftPpb / 1000, startUs: spec.clock.startNs / 1000 } }),
     });
   }
 

@@ -59,6 +59,15 @@ test('a streamed log gives the results of one that is held, with faults, in any 
   }
 });
 
+test('so it does when each node reads the stamps off a clock of its own', async () => {
+  const path = troubled(scratch(), new Random(9));
+  const [held, streamed] = [
+    await emulate(path, { drift: '10%' }),
+    await emulate(path, { drift: '10%', streams: true }),
+  ];
+  expect(outcome(streamed)).toEqual(outcome(held));
+});
+
 test('so it does beside a program, in plain lockstep and in real time', async () => {
   const path = scratch()('t.log', longLog(new Random(1)));
   const programs = new Map([['listener', (node) => node.onFrame({ id: 0x104 }, () => node.send({ id: 1 }))]]);

@@ -3,10 +3,10 @@ import { busNsAt, gainNs, leastBusSpan, ownNsAt } from '../../../core/model/node
 import { releasesBefore } from '../../../core/model/releases.js';
 import { Random } from '../../../core/random.js';
 import { TimeBase } from '../../../core/wire/time-base.js';
-import { analyze, run } from '../../../run/index.js';
+import { analyze, join, run } from '../../../run/index.js';
 import { load } from '../../../run/input/load.js';
 import { analysed, full, responses } from '../../support/analysis.js';
-import { emulate, outcome, scratch } from '../../support/harness.js';
+import { emulate, outcome, scratch, startBitslot, until } from '../../support/harness.js';
 
 const bus = { bitrate: '1M' };
 
@@ -130,10 +130,34 @@ describe('clocks that are drawn', () => {
     const record = scratch()('record.yaml');
     const result = await emulate({ duration: '200ms', nodes }, { drift: '100ppm', seed: 3, record });
     expect(result.messages.a1.sent).toBeGreaterThanOrEqual(198);
-    expect(result.messages.a2.sent).toBe(4);
+    expect([result.messages.a2.sent, result.nodes.c.clock]).toEqual([4, { driftPpm: 7, startUs: 1 }]);
     expect(result.fingerprint).not.toBe((await emulate({ duration: '200ms', nodes }, { seed: 3 })).fingerprint);
     expect(outcome(await emulate(record)).messages).toEqual(outcome(result).messages);
   });
+});
+
+test("the record of an external node's frames is in bus time, and replays whatever its clock", async () => {
+  const file = scratch();
+  const nodes = {
+    a: {},
+    b: { external: true, clock: { drift: '-7%', start: '1ms' }, messages: [periodic({ id: 9 })] },
+  };
+  const scenario = file('s.yaml', { bus, duration: '20ms', nodes });
+  const daemon = startBitslot([
+    'run',
+    scenario,
+    '--mode',
+    'inline',
+    '--port',
+    '0',
+    '--json',
+    '--record',
+    file('r.yaml'),
+  ]);
+  const url = await until(() => daemon.output.stderr.match(/ws:\S+/)?.[0]);
+  await join((node) => node.every('3ms', () => node.send({ id: 1 })), { url, name: 'b' });
+  const { fingerprint, frames } = (await daemon.done).json();
+  expect([(await emulate(file('r.yaml'))).fingerprint, frames]).toEqual([fingerprint, 5 + 2]);
 });
 
 describe('bounds', () => {

@@ -41,6 +41,16 @@ test('quantiles over seeds are those of all responses together, for any number o
   expect(await explore(NETWORK, { seeds: SEEDS.length, jobs: 3 })).toEqual(found);
 });
 
+test('with drift, each seed has clocks of its own', async () => {
+  const runs = await Promise.all(SEEDS.map((seed) => responsesOf({ ...NETWORK, seed, drift: '1%' })));
+  const { messages } = await explore(NETWORK, { seeds: SEEDS.length, drift: '1%' });
+  expect(messages.low).toMatchObject({
+    sent: runs.flatMap(({ low }) => low).length,
+    quantilesUs: nearestRanks(runs.flatMap(({ low }) => low)),
+  });
+  expect(new Set(runs.map(({ low }) => low.length)).size).toBeGreaterThan(1);
+});
+
 test('the command gives what the API does, as JSON and as a table', async () => {
   const file = scratch();
   const flags = [file('net.yaml', NETWORK), '--seeds', '8', '--out', file('out.yaml')];
