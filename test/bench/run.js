@@ -6,6 +6,7 @@ import { COMMANDS } from './commands.js';
 import { EMULATION } from './emulation.js';
 import { LOGS } from './logs.js';
 import { BESIDE_RELEASE } from './release.js';
+import { TIMING } from './timing.js';
 
 /** On Linux, the processor time so far that this machine has wanted, and the part that its host gave to others. */
 function cycles() {
@@ -16,7 +17,14 @@ function cycles() {
 
 const word = process.argv[2] ?? '';
 console.log(`${cpus().length} cores, ${cpus()[0].model}, Node ${process.version}\n`);
-for (const [name, measure] of Object.entries({ ...EMULATION, ...BESIDE_RELEASE, ...COMMANDS, ...LOGS, ...ARXML })) {
+for (const [name, measure] of Object.entries({
+  ...EMULATION,
+  ...BESIDE_RELEASE,
+  ...COMMANDS,
+  ...TIMING,
+  ...LOGS,
+  ...ARXML,
+})) {
   if (!name.includes(word)) continue;
   const [before, lines, after] = [cycles(), await measure(), cycles()];
   const stolen = Math.round((100 * (after.stolen - before.stolen)) / (after.wanted - before.wanted));
