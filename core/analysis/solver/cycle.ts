@@ -31,14 +31,27 @@ export interface Start {
   readonly past: number;
 }
 
-/** The most work in a span, as steps: `works[i]` once the span is longer than `spans[i]`. It holds up to `reach`. */
-interface Table {
-  readonly reach: number;
-  readonly spans: readonly number[];
-  readonly works: readonly number[];
+/** This much work can come in any span that is longer than `span`. */
+interface Step {
+  readonly span: number;
+  readonly work: number;
 }
 
-const itself = (value: number) => value;
+/** The most work in a span, up to `reach`. */
+interface Table {
+  readonly reach: number;
+  readonly steps: readonly Step[];
+}
+
+/** Both lists rise in span and in work, and so does the result. */
+function upperEnvelope(a: readonly Step[], b: readonly Step[]): Step[] {
+  const steps: Step[] = [];
+  for (let i = 0, j = 0; i < a.length || j < b.length;) {
+    const step = j === b.length || (i < a.length && a[i].span <= b[j].span) ? a[i++] : b[j++];
+    if (steps.length === 0 || step.work > steps[steps.length - 1].work) steps.push(step);
+  }
+  return steps;
+}
 
 /** The work that some messages of one schedule release, from each start in their common cycle. Spans are in bus time. */
 export class Cycle {
@@ -49,7 +62,7 @@ export class Cycle {
   /** Of one cycle, in order. */
   private readonly releases: readonly { readonly at: number; readonly pace: Pace }[];
   private readonly longestReach: number;
-  private table: Table = { reach: 0, spans: [], works: [] };
+  private table: Table = { reach: 0, steps: [] };
 
   constructor(
     readonly members: readonly Member[],
@@ -125,35 +138,28 @@ export class Cycle {
   }
 
   private lookUp(ownSpan: number): number {
-    const { spans, works } = this.table;
-    return works[placeAfter(spans, ownSpan - 1, itself) - 1] ?? 0;
+    const { steps } = this.table;
+    return steps[placeAfter(steps, ownSpan - 1, ({ span }) => span) - 1]?.work ?? 0;
   }
 
   private tabulate(reach: number): void {
     const { releases, length } = this;
     const totals = [0];
     for (const { pace } of releases) totals.push(totals[totals.length - 1] + pace.member.cost);
-    const soonest = new Map<number, number>();
-    const note = (work: number, span: number) => span < (soonest.get(work) ?? Infinity) && soonest.set(work, span);
+    let steps: readonly Step[] = [];
     for (const { at, past } of this.starts) {
       let next = placeAfter(releases, at - 1, (release) => release.at);
-      let work = totals[next] - past;
-      // What jitter has held back until the start.
-      note(work, 0);
-      for (; ; next++) {
+      const higher: Step[] = [];
+      // Jitter has held some work back until the start.
+      for (let span = 0, work = totals[next] - past, passed = 0; span < reach; next++) {
+        while (passed < steps.length && steps[passed].span <= span) passed++;
+        if (passed === 0 || work > steps[passed - 1].work) higher.push({ span, work });
         const release = releases[next % releases.length];
-        const span = release.at + Math.floor(next / releases.length) * length - at;
-        if (span >= reach) break;
-        note((work += release.pace.member.cost), span);
+        span = release.at + Math.floor(next / releases.length) * length - at;
+        work += release.pace.member.cost;
       }
+      if (higher.length > 0) steps = upperEnvelope(steps, higher);
     }
-    const steps = [...soonest].sort(([a], [b]) => b - a);
-    const [spans, works]: number[][] = [[], []];
-    for (const [work, span] of steps) {
-      if (span >= (spans.at(-1) ?? Infinity)) continue;
-      spans.push(span);
-      works.push(work);
-    }
-    this.table = { reach, spans: spans.reverse(), works: works.reverse() };
+    this.table = { reach, steps };
   }
 }
