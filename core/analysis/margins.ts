@@ -1,9 +1,11 @@
 import { LIMITS } from '../limits.js';
+import { actsIdeal } from '../model/controller-model.js';
 import type { CanScenario } from '../model/scenario.js';
 import { allHold, holds } from './deadlines.js';
 import { mostErrors } from './solver/errors.js';
 import { type Flow, type FlowSet, flowsOf, type Method } from './solver/flows.js';
 import { solve, type SolverWithErrors } from './solver/holistic.js';
+import { withLosses } from './solver/losses.js';
 import type { Response } from './solver/response.js';
 import { meetsDeadline } from './solver/response-time.js';
 
@@ -33,6 +35,21 @@ export function errorsAbsorbed(flow: Flow, set: FlowSet, response: Response, who
   );
 }
 
+/**
+ * Exact bounds with offsets take long, and mostly are not needed to tell whether all deadlines hold. Without feedback each
+ * message can be tested on its own, from the likeliest to fail.
+ */
+function holdsWithOffsets(scenario: CanScenario, set: FlowSet): boolean {
+  const timed = set.flows.filter(({ deadline }) => deadline < Infinity).sort((a, b) => b.key - a.key);
+  if (!timed.every((flow) => meetsDeadline(flow, set))) return false;
+  const independent = scenario.tasks.length === 0 && !set.hasShare && scenario.nodes.every(actsIdeal);
+  if (!independent) return allHold(scenario, set, solve(scenario, set));
+  // What is left to rule out is a lost frame, and a looser bound can only make that likelier.
+  const atDeadlines = set.flows.map((flow): Response => ({ time: flow.deadline, blocking: 0, instance: 0 }));
+  const kept = withLosses(atDeadlines, set);
+  return timed.every((flow) => holds(flow, kept[flow.message.index])) || allHold(scenario, set, solve(scenario, set));
+}
+
 export function lowestBitrate(scenario: CanScenario, method: Method): number | null {
   const works = (kbits: number) => {
     const bitrate = 1000 * kbits;
@@ -42,7 +59,7 @@ export function lowestBitrate(scenario: CanScenario, method: Method): number | n
       bus: { ...scenario.bus, bitrate, dataBitrate: dataBitrate && Math.max(dataBitrate, bitrate) },
     };
     const set = flowsOf(slower, method);
-    return allHold(slower, set, solve(slower, set));
+    return set.offsets ? holdsWithOffsets(slower, set) : allHold(slower, set, solve(slower, set));
   };
   const fastest = LIMITS.bitrate / 1000;
   return works(fastest) ? -1000 * largest(-fastest, -1, (negated) => works(-negated)) : null;
