@@ -23,6 +23,8 @@ export const LIMITS = {
   xmlDatabaseBytes: 2048 * 2 ** 20,
   /** Of such a file, the elements that bear on timing and so are kept, at 150 to 400 bytes each. */
   xmlKeptElements: 3_000_000,
+  buses: 64,
+  /** On one bus, as are the messages. */
   nodes: 256,
   messages: 10_000,
   /** A CAN XL frame of 2,048 bytes takes about 6 KiB as text. */

@@ -12,8 +12,9 @@ import type { EventCase } from './event-case.js';
 import type { Expectation } from './expectations.js';
 import type { NodeClock } from './node-clock.js';
 import type { ProtocolName } from './protocol-names.js';
+import type { Copy, Route } from './route.js';
 
-/** A checked scenario with every default filled in. All input formats end up as one. */
+/** One bus of a checked scenario, with every default filled in. All input formats end up as one for each bus. */
 export interface Scenario<M extends Message = Message> {
   readonly bus: BusSpec;
   readonly durationNs: number;
@@ -40,6 +41,8 @@ export type CanScenario = Scenario<CanMessage>;
 export type ProfibusScenario = Scenario<ProfibusMessage>;
 
 export interface BusSpec {
+  /** Present if the scenario lists it under `buses`. */
+  readonly name?: string;
   readonly protocol: ProtocolName;
   readonly bitrate: number;
   readonly dataBitrate?: number;
@@ -68,6 +71,12 @@ export interface NodeSpec<M extends Message = Message> extends ControllerOptions
   readonly latencyNs?: number;
   /** Somebody else starts this node's process. */
   readonly external: boolean;
+  /** If the node is on several buses: all of them. This spec is then that of one port. Its program runs at the first. */
+  readonly buses?: readonly BusSpec[];
+  /** What it forwards from this bus. */
+  readonly routes?: readonly Route[];
+  /** On several buses: it has a program, or may have, so its other ports tell the first of what they receive. */
+  readonly listens?: boolean;
 }
 
 export interface ProfibusRole extends StationRole {
@@ -128,6 +137,10 @@ export interface CanMessage extends Message, Omit<Frame, 'data' | 'esi'> {
   readonly messageObject?: number;
   /** Replaces the computed frame time in the analysis. */
   readonly frameTimeNs?: number;
+  /** Present if a gateway forwards it from another bus. Unless it is `sampled`, its timing is that of its original. */
+  readonly copy?: Copy;
+  /** Some gateway forwards it. */
+  readonly routed?: boolean;
 }
 
 export interface ProfibusMessage extends Message {
