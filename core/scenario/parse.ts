@@ -6,6 +6,8 @@ export function parseDocument(source: Source): ParsedScenario {
   const result = scenarioSchema.safeParse(source.document, { reportInput: true });
   if (result.success) {
     // zod passes over this key in silence.
+    if (Object.hasOwn(source.document.buses ?? {}, '__proto__'))
+      throw errorAt(source, ['buses', '__proto__'], '"__proto__" is not a name', 'Rename the bus.');
     if (!Object.hasOwn(source.document.nodes ?? {}, '__proto__')) return result.data;
     throw errorAt(source, ['nodes', '__proto__'], '"__proto__" is not a name', 'Rename the node.');
   }

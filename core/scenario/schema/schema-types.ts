@@ -109,3 +109,13 @@ export function section<Shape extends z.ZodRawShape>(shape: Shape) {
         : `expected a mapping, and found ${shown(issue.input)}\nIts keys are: ${Object.keys(shape).join(', ')}.`,
   });
 }
+
+/** A mapping from names to these. */
+export function byName<Item extends z.ZodType>(item: Item, remedy: string) {
+  return z.record(z.string().refine(isName), item, {
+    error: ({ code, input }) =>
+      code === 'invalid_key'
+        ? `${shown(input)} is not a name\n${NAME_REMEDY}`
+        : `expected a mapping, and found ${shown(input)}\n${remedy}`,
+  });
+}

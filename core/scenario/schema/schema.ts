@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { FAULT_FIELDS } from '../../can/fields.js';
+import { MAX_EXTENDED_ID } from '../../can/frame.js';
 import { TRANSPORTS } from '../../can/transport.js';
 import { LIMITS } from '../../limits.js';
 import { SCHEMES } from '../../model/broadcast-format.js';
@@ -28,6 +29,7 @@ const release = is.section({ at: is.duration, data: is.payload.optional(), dlc: 
 const message = is.section({
   name: is.name,
   alias: is.name.optional(),
+  bus: is.name.optional(),
   ...frameKeys,
   bytes: is.natural.optional(),
   transport: is.choice('a transport protocol', TRANSPORTS).optional(),
@@ -62,23 +64,55 @@ const task = is.section({
   blocking: is.duration.optional(),
 });
 
-const node = is.section({
-  alias: is.name.optional(),
-  clock: is.section({ drift: is.drift.optional(), start: is.duration.optional() }).optional(),
+const busNames = z.union(
+  [is.name, is.list(is.name, LIMITS.buses)],
+  'this is not a bus or a list of buses\nWrite a name from "buses", or several as [A, B].',
+);
+
+const route = is.section({
+  message: is.name.optional(),
+  id: frameKeys.id,
+  mask: is.integer(0, MAX_EXTENDED_ID).optional(),
+  from: busNames.optional(),
+  to: busNames,
+  name: is.name.optional(),
+  newId: frameKeys.id,
+  extended: frameKeys.extended,
+  fd: frameKeys.fd,
+  brs: frameKeys.brs,
+  minDelay: is.duration.optional(),
+  delay: is.duration.optional(),
+  period: is.positiveDuration.optional(),
+  offset: is.duration.optional(),
+  deadline: is.positiveDuration.optional(),
+  slot: is.integer(1, MESSAGE_OBJECTS_OF_82527).optional(),
+});
+
+/** What a node on several buses may have differently on each. */
+const portKeys = {
   controller: is.choice('a controller', CONTROLLERS).optional(),
   depth: is.integer(1, 4096).optional(),
   copyTime: is.duration.optional(),
   abort: is.flag.optional(),
   readTime: is.duration.optional(),
-  tasks: is.list(task, 256).nullish(),
-  messages: is.list(message, LIMITS.messages).nullish(),
   fd: z.union([is.flag, z.literal('tolerant')], 'this is not true, false or tolerant\nWrite one of those.').optional(),
-  share: z.union([is.flag, z.literal('paper')], 'this is not true, false or paper\nWrite one of those.').optional(),
   protocolException: is.flag.optional(),
   thirdIntermissionBit: is.choice('a rule for the third intermission bit', ['sof', 'overload']).optional(),
   listenOnly: is.flag.optional(),
   singleShot: is.flag.optional(),
   busOffRecovery: is.choice('a kind of recovery', ['automatic', 'manual']).optional(),
+};
+
+const node = is.section({
+  alias: is.name.optional(),
+  bus: busNames.optional(),
+  clock: is.section({ drift: is.drift.optional(), start: is.duration.optional() }).optional(),
+  ...portKeys,
+  ports: is.byName(is.section(portKeys), 'Write one "name: { controller: fifo }" for each bus.').optional(),
+  tasks: is.list(task, 256).nullish(),
+  messages: is.list(message, LIMITS.messages).nullish(),
+  routes: is.list(route, LIMITS.messages).nullish(),
+  share: z.union([is.flag, z.literal('paper')], 'this is not true, false or paper\nWrite one of those.').optional(),
   program: z.string('a program is named by its path\nWrite the path of a JavaScript module.').optional(),
   latency: is.duration.optional(),
   external: is.flag.optional(),
@@ -103,6 +137,7 @@ const names = is.list(is.name, LIMITS.nodes);
 
 const fault = is.section({
   kind: is.choice('a kind of fault', FAULT_KINDS),
+  bus: is.name.optional(),
   at: is.duration.optional(),
   slot: is.natural.optional(),
   message: is.name.optional(),
@@ -124,45 +159,22 @@ const fault = is.section({
   data: frameKeys.data,
 });
 
-export const scenarioSchema = is.section({
-  version: is
-    .scalar(
-      'a format version that this release reads',
-      `Write "version: ${FORMAT_VERSION}", or upgrade bitslot.`,
-      (text) => (Number(text) === FORMAT_VERSION ? FORMAT_VERSION : undefined),
-    )
-    .optional(),
-  bus: is
-    .section({
-      bitrate: is.bitrate.optional(),
-      dataBitrate: is.bitrate.optional(),
-      fd: is.flag.optional(),
-      media: is.integer(1, 2).optional(),
-      protocol: is.choice('a protocol', PROTOCOL_NAMES).optional(),
-      stationDelay: is.duration.optional(),
-      cableLength: is.integer(0, 100_000).optional(),
-      highestAddress: is.integer(0, MAX_ADDRESS).optional(),
-      retries: is.integer(0, 8).optional(),
-      targetRotation: is.positiveDuration.optional(),
-      gapFactor: is.integer(1, 100).optional(),
-    })
-    .optional(),
-  duration: is.positiveDuration.optional(),
-  seed: is.natural.optional(),
-  drift: is.tolerance.optional(),
-  events: is.choice('a case of event timing', EVENT_CASES).optional(),
+const rateKeys = {
+  bitrate: is.bitrate.optional(),
+  dataBitrate: is.bitrate.optional(),
+  fd: is.flag.optional(),
+  media: is.integer(1, 2).optional(),
+  protocol: is.choice('a protocol', PROTOCOL_NAMES).optional(),
+};
+
+const importKeys = {
   import: z.string('an import is named by its path\nWrite the path of a database, a sheet or a log.').optional(),
   channel: is.name.optional(),
   encoding: is.name.optional(),
-  nodes: z
-    .record(z.string().refine(is.isName), node.nullable(), {
-      error: ({ code, input }) =>
-        code === 'invalid_key'
-          ? `${is.shown(input)} is not a name\n${is.NAME_REMEDY}`
-          : `expected a mapping, and found ${is.shown(input)}\nWrite one "name: {}" for each node.`,
-    })
-    .nullish(),
-  faults: is.list(fault, LIMITS.faults).nullish(),
+};
+
+/** These hold for every bus that does not state its own. */
+const settingKeys = {
   broadcast: is
     .section({
       scheme: is.choice('a broadcast scheme', SCHEMES).optional(),
@@ -188,11 +200,44 @@ export const scenarioSchema = is.section({
       delay: is.duration.optional(),
     })
     .optional(),
+};
+
+const namedBus = is.section({ ...rateKeys, ...importKeys, ...settingKeys });
+
+export const scenarioSchema = is.section({
+  version: is
+    .scalar(
+      'a format version that this release reads',
+      `Write "version: ${FORMAT_VERSION}", or upgrade bitslot.`,
+      (text) => (Number(text) === FORMAT_VERSION ? FORMAT_VERSION : undefined),
+    )
+    .optional(),
+  bus: is
+    .section({
+      ...rateKeys,
+      stationDelay: is.duration.optional(),
+      cableLength: is.integer(0, 100_000).optional(),
+      highestAddress: is.integer(0, MAX_ADDRESS).optional(),
+      retries: is.integer(0, 8).optional(),
+      targetRotation: is.positiveDuration.optional(),
+      gapFactor: is.integer(1, 100).optional(),
+    })
+    .optional(),
+  buses: is.byName(namedBus.nullable(), 'Write one "name: { bitrate: 500k }" for each bus.').optional(),
+  duration: is.positiveDuration.optional(),
+  seed: is.natural.optional(),
+  drift: is.tolerance.optional(),
+  events: is.choice('a case of event timing', EVENT_CASES).optional(),
+  ...importKeys,
+  nodes: is.byName(node.nullable(), 'Write one "name: {}" for each node.').nullish(),
+  faults: is.list(fault, LIMITS.faults).nullish(),
+  ...settingKeys,
   expect: is.list(is.choice('something to expect', [...CHECKS, ...PROPERTIES]), 100).nullish(),
 });
 
 /** A scenario as it is written in YAML or JSON. */
 export type ScenarioDocument = z.input<typeof scenarioSchema>;
+export type BusDocument = z.input<typeof namedBus>;
 export type NodeDocument = z.input<typeof node>;
 export type MessageDocument = z.input<typeof message>;
 export type FaultDocument = z.input<typeof fault>;
@@ -201,4 +246,5 @@ export type FaultDocument = z.input<typeof fault>;
 export type ParsedScenario = z.output<typeof scenarioSchema>;
 export type ParsedNode = z.output<typeof node>;
 export type ParsedMessage = z.output<typeof message>;
+export type ParsedRoute = z.output<typeof route>;
 export type ParsedFault = z.output<typeof fault>;
