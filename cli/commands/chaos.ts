@@ -5,7 +5,7 @@ import { plural } from '../../core/units.js';
 import { type ChaosOutcome, chaosSchedule, runChaos } from '../../run/cluster/chaos.js';
 import { type Strike, strikeInCluster, strikeInProcesses } from '../../run/cluster/chaos-targets.js';
 import { Project } from '../../run/cluster/project.js';
-import { load, type Loaded, type LoadOptions } from '../../run/input/load.js';
+import { load, type LoadedBus, type LoadOptions } from '../../run/input/load.js';
 import { Outputs } from '../../run/output/output-file.js';
 import { saveRecording } from '../../run/output/save-scenario.js';
 import { EXIT } from '../../run/run-error.js';
@@ -24,7 +24,7 @@ export interface ChaosFlags extends Omit<ClusterFlags & LoadOptions, 'events'> {
   readonly nodeTimeout: number;
 }
 
-function loadSubject(file: string | undefined, flags: ChaosFlags, project: Project): Loaded {
+function loadSubject(file: string | undefined, flags: ChaosFlags, project: Project): LoadedBus {
   if ((file === undefined) === (flags.mode === 'processes')) {
     const remedy = 'Use "cluster chaos" on a cluster that is up, or "cluster chaos FILE --mode processes".';
     throw new InputError(
@@ -34,7 +34,7 @@ function loadSubject(file: string | undefined, flags: ChaosFlags, project: Proje
     );
   }
   if (file !== undefined) return load(file, { ...flags, events: flags.eventCase });
-  return { scenario: load(project.state.document).scenario, inputs: project.state.inputs };
+  return { ...load(project.state.document), inputs: project.state.inputs };
 }
 
 const actionText = ({ action, pastTimeout }: ChaosOutcome) =>

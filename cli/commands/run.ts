@@ -1,5 +1,5 @@
 import type { RunResult } from '../../busd/results/results.js';
-import { canStream, load, type Loaded, type LoadOptions } from '../../run/input/load.js';
+import { canStream, load, type LoadedBus, type LoadOptions } from '../../run/input/load.js';
 import { runInContainers } from '../../run/launch/containers.js';
 import { EXIT } from '../../run/run-error.js';
 import { runScenario, type RunSettings } from '../../run/session/run-scenario.js';
@@ -26,7 +26,7 @@ export function exitStatusOf({ interrupted, ok }: RunResult): number {
 }
 
 /** What `run` and `busd` have in common. */
-export function settingsFrom(flags: DaemonFlags, { scenario }: Loaded): Omit<RunSettings, 'nodes'> {
+export function settingsFrom(flags: DaemonFlags, { scenario }: LoadedBus): Omit<RunSettings, 'nodes'> {
   sendConsoleToStderr();
   warn(scenario.warnings);
   return {

@@ -8,7 +8,7 @@ import { mapNodes } from '../../core/scenario/document/map-document.js';
 import { requireCan } from '../../core/model/require-can.js';
 import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { writeYaml } from '../../core/formats/yaml/yaml-writer.js';
-import type { Loaded } from '../input/load.js';
+import type { LoadedBus } from '../input/load.js';
 import { PACKAGE_ROOT } from '../package-root.js';
 import { EXIT, RunError } from '../run-error.js';
 import { newToken, readToken } from '../session/token.js';
@@ -70,7 +70,7 @@ export class Project {
   }
 
   /** Builds the image and starts the containers. If that fails, nothing is left. */
-  async up(loaded: Loaded, daemonArgs: readonly string[], ports: ComposeSpec['ports']): Promise<void> {
+  async up(loaded: LoadedBus, daemonArgs: readonly string[], ports: ComposeSpec['ports']): Promise<void> {
     if (ports.socketcand !== undefined) requireCan(loaded.scenario, '--socketcand');
     const compose = await this.compose();
     if (this.exists) {
@@ -135,7 +135,7 @@ export class Project {
   }
 
   private write(
-    { scenario: { nodes, document }, inputs }: Loaded,
+    { scenario: { nodes, document }, inputs }: LoadedBus,
     daemonArgs: readonly string[],
     ports: ComposeSpec['ports'],
   ): void {

@@ -5,6 +5,7 @@ import { withInheritedJitter } from '../../core/analysis/inherited-jitter.js';
 import type { ReadOptions } from '../../core/formats/format.js';
 import { readFormat } from '../../core/formats/readers.js';
 import { InputError } from '../../core/input-error.js';
+import { nodesOf } from '../../core/model/network.js';
 import { withoutAliases } from '../../core/scenario/document/aliases.js';
 import { mapNodes } from '../../core/scenario/document/map-document.js';
 import { mergeImport } from '../../core/scenario/document/merge.js';
@@ -13,6 +14,12 @@ import { parseDocument } from '../../core/scenario/parse.js';
 import { latencyAdvice } from '../../core/scenario/resolve/advice.js';
 import { refuseFlood } from '../../core/scenario/resolve/flood.js';
 import { resolveScenario, type WrittenScenario } from '../../core/scenario/resolve/resolve.js';
+import {
+  networkOf,
+  onlyBusOf,
+  resolveNetwork,
+  type WrittenNetwork,
+} from '../../core/scenario/resolve/resolve-network.js';
 import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { errorAt, type Source, sourceOf } from '../../core/scenario/source.js';
 import type { Progress } from '../progress.js';
@@ -28,9 +35,13 @@ export interface LoadOptions extends ReadOptions {
 }
 
 export interface Loaded {
-  readonly scenario: WrittenScenario;
+  readonly network: WrittenNetwork;
   /** Every file that was read, which no output may replace. */
   readonly inputs: readonly string[];
+}
+
+export interface LoadedBus extends Loaded {
+  readonly scenario: WrittenScenario;
 }
 
 function read(path: string, unreadable: (cause: string) => InputError, options: LoadOptions) {
@@ -73,7 +84,7 @@ export const canStream = ({ mode, record }: { readonly mode?: string; readonly r
   mode !== 'docker' && record === undefined;
 
 /** Reads a scenario, a database, a sheet or a log, or takes a scenario given as an object. Throws an InputError. */
-export function load(input: string | ScenarioDocument, options: LoadOptions = {}): Loaded {
+export function loadNetwork(input: string | ScenarioDocument, options: LoadOptions = {}): Loaded {
   const inputs = typeof input === 'string' ? [input] : [];
   const folder = typeof input === 'string' ? dirname(input) : '.';
   const beside = (path: string) => (isAbsolute(path) ? path : join(folder, path));
@@ -92,15 +103,32 @@ export function load(input: string | ScenarioDocument, options: LoadOptions = {}
     inputs.push(program);
     return { ...node, program };
   });
-  const complete = (whole: ScenarioDocument) => {
-    const resolved = withInheritedJitter(resolveScenario({ ...source, document: whole }));
+  const resolveAs = document.buses === undefined ? resolveOneBus : resolveBuses;
+  return { network: resolveAs({ ...source, document }, options), inputs };
+}
+
+/** The same for what works on a scenario with `bus` only. */
+export function load(input: string | ScenarioDocument, options: LoadOptions = {}): LoadedBus {
+  const loaded = loadNetwork(input, options);
+  return { ...loaded, scenario: onlyBusOf(loaded.network, 'this command') };
+}
+
+function resolveOneBus(source: Source, options: LoadOptions): WrittenNetwork {
+  const complete = (document: ScenarioDocument) => {
+    const resolved = withInheritedJitter(resolveScenario({ ...source, document }));
     return {
       ...resolved,
       warnings: [...resolved.warnings, ...latencyAdvice(resolved.nodes, options.programmed ?? [])],
     };
   };
-  const scenario = complete(document);
+  const scenario = complete(source.document);
   if (options.purpose !== 'analysis') refuseFlood(scenario, source);
-  if (options.critical === undefined) return { scenario, inputs };
-  return { scenario: complete(atCriticalInstant(scenario, options.critical)), inputs };
+  return networkOf(options.critical === undefined ? scenario : complete(atCriticalInstant(scenario, options.critical)));
+}
+
+function resolveBuses(source: Source, options: LoadOptions): WrittenNetwork {
+  const network = resolveNetwork(source, options.programmed);
+  if (options.purpose !== 'analysis') for (const scenario of network.buses) refuseFlood(scenario, source);
+  if (options.critical !== undefined) onlyBusOf(network, '--critical');
+  return { ...network, warnings: [...network.warnings, ...latencyAdvice(nodesOf(network), options.programmed ?? [])] };
 }

@@ -6,7 +6,7 @@ import type { RunResult } from '../../busd/results/results.js';
 import { SOCKETCAND_ARG } from '../cluster/compose-file.js';
 import { docker, execute } from '../cluster/docker.js';
 import { Project } from '../cluster/project.js';
-import type { Loaded } from '../input/load.js';
+import type { LoadedBus } from '../input/load.js';
 import { Outputs } from '../output/output-file.js';
 import { RunError } from '../run-error.js';
 import type { RunSettings } from '../session/run-scenario.js';
@@ -15,10 +15,8 @@ import { traceFormatOf } from '../traces/formats.js';
 const POLL_MS = 2000;
 
 /** A bounded run with the daemon and every node in a container. Outputs are written there and copied out at the end. */
-export function runInContainers(
-  { scenario, inputs }: Loaded,
-  settings: Omit<RunSettings, 'nodes'>,
-): Promise<RunResult> {
+export function runInContainers(loaded: LoadedBus, settings: Omit<RunSettings, 'nodes'>): Promise<RunResult> {
+  const { scenario, inputs } = loaded;
   const { window, realtime, nodeTimeoutMs, port, signal, trace = [], record, report, socketcand } = settings;
   const project = new Project(`bitslot-run-${randomBytes(4).toString('hex')}`);
   const daemon = project.container('busd');
@@ -39,7 +37,7 @@ export function runInContainers(
       ...files.map(({ flag, inside }) => `--${flag}=${inside}`),
     ];
     const open = port !== undefined || scenario.nodes.some(({ external }) => external);
-    await project.up({ scenario, inputs }, args, { busd: open ? (port ?? 0) : undefined, socketcand });
+    await project.up(loaded, args, { busd: open ? (port ?? 0) : undefined, socketcand });
     const interrupt = () => void execute(['docker', 'kill', '--signal', 'SIGINT', daemon]);
     try {
       if (open)

@@ -2,7 +2,7 @@ import { Recorder } from '../../busd/results/recorder.js';
 import type { RunResult } from '../../busd/results/results.js';
 import { requireCan } from '../../core/model/require-can.js';
 import { formatUs } from '../../core/units.js';
-import type { Loaded } from '../input/load.js';
+import type { LoadedBus } from '../input/load.js';
 import { Outputs } from '../output/output-file.js';
 import { saveRecording } from '../output/save-scenario.js';
 import type { ShowProgress } from '../progress.js';
@@ -28,7 +28,7 @@ export const REALTIME_STEP_MS = 10;
 const SOCKETCAND_STEP_MS = 1;
 
 /** Runs a scenario with everything that the settings ask to have attached to it. */
-export function runScenario({ scenario, inputs }: Loaded, settings: RunSettings): Promise<RunResult> {
+export function runScenario({ scenario, inputs }: LoadedBus, settings: RunSettings): Promise<RunResult> {
   const outputs = new Outputs(inputs);
   return outputs.closeAfter(async () => {
     const traces = (settings.trace ?? []).map((path) => traceFormatOf(path, scenario)(outputs.open(path)));

@@ -1,4 +1,4 @@
-import type { MessageDocument, NodeDocument, ScenarioDocument } from '../schema/schema.js';
+import type { BusDocument, MessageDocument, NodeDocument, ScenarioDocument } from '../schema/schema.js';
 
 export function mapNodes(
   document: ScenarioDocument,
@@ -13,4 +13,11 @@ export function mapMessages(
   change: (message: MessageDocument) => MessageDocument,
 ): ScenarioDocument {
   return mapNodes(document, (node) => (node.messages ? { ...node, messages: node.messages.map(change) } : node));
+}
+
+export function mapBuses(
+  buses: NonNullable<ScenarioDocument['buses']>,
+  change: (bus: BusDocument, name: string) => BusDocument,
+): Record<string, BusDocument> {
+  return Object.fromEntries(Object.entries(buses).map(([name, bus]) => [name, change(bus ?? {}, name)]));
 }

@@ -1,7 +1,8 @@
+import { InputError } from '../../input-error.js';
 import type { ErrorModel } from '../../model/error-model.js';
 import type { EventCase } from '../../model/event-case.js';
-import { mapMessages } from './map-document.js';
-import type { ScenarioDocument } from '../schema/schema.js';
+import { mapBuses, mapMessages } from './map-document.js';
+import type { BusDocument, ScenarioDocument } from '../schema/schema.js';
 
 /** Settings from the command line or the API, written as in a scenario. They take precedence over the file. */
 export interface Overrides {
@@ -29,26 +30,66 @@ export interface Overrides {
   readonly offsets?: boolean;
 }
 
+/** Several buses seldom share a rate, so there a flag gives one only to those that have none. */
+function withRates(
+  { bus = {}, buses, nodes }: ScenarioDocument,
+  { bitrate, dataBitrate }: Overrides,
+): ScenarioDocument {
+  if (buses === undefined)
+    return { bus: { ...bus, bitrate: bitrate ?? bus.bitrate, dataBitrate: dataBitrate ?? bus.dataBitrate } };
+  const entries = Object.values(buses);
+  if (entries.length === 1)
+    return { buses: mapBuses(buses, (own) => ({ ...own, ...withRates({ bus: own }, { bitrate, dataBitrate }).bus })) };
+  if (bitrate !== undefined && entries.length > 0 && entries.every((own) => own?.bitrate !== undefined))
+    throw new InputError(
+      '--bitrate',
+      'each of the buses has its own bit rate',
+      'Change them under "buses" in a scenario.',
+    );
+  const carriesFd = (name: string) =>
+    Object.values(nodes ?? {}).some((node) =>
+      node?.messages?.some((message) => message.fd && String(message.bus ?? node.bus) === name),
+    );
+  const filled = (own: BusDocument, name: string) => ({
+    ...own,
+    bitrate: own.bitrate ?? bitrate,
+    dataBitrate: own.dataBitrate ?? ((own.fd ?? carriesFd(name)) ? dataBitrate : undefined),
+  });
+  const lacksRate = ([name, own]: [string, BusDocument | null]) =>
+    filled(own ?? {}, name).dataBitrate !== own?.dataBitrate;
+  if (dataBitrate !== undefined && !Object.entries(buses).some(lacksRate))
+    throw new InputError(
+      '--data-bitrate',
+      'no CAN FD bus lacks a data bit rate',
+      'Change it under "buses" in a scenario.',
+    );
+  return { buses: mapBuses(buses, filled) };
+}
+
 /** For an analysis, the event period also replaces the `at` of a one-off message, which a run keeps. */
 export function applyOverrides(
   document: ScenarioDocument,
   overrides: Overrides,
   forAnalysis: boolean,
 ): ScenarioDocument {
-  const { bus = {}, duration, seed } = document;
+  const { duration, seed } = document;
   const { omissionDegree, errorRate, inaccessibility, errorModel, offsets } = overrides;
   const assumed = Object.entries({ omissionDegree, errorRate, inaccessibility, errorModel, offsets }).filter(
     ([, value]) => value !== undefined,
   );
   const changed = {
     ...document,
-    bus: { ...bus, bitrate: overrides.bitrate ?? bus.bitrate, dataBitrate: overrides.dataBitrate ?? bus.dataBitrate },
+    ...withRates(document, overrides),
     duration: overrides.duration ?? duration,
     seed: overrides.seed ?? seed,
     drift: overrides.drift ?? document.drift,
     events: overrides.events ?? document.events,
     assume: assumed.length === 0 ? document.assume : { ...document.assume, ...Object.fromEntries(assumed) },
   };
+  if (changed.buses && assumed.length > 0)
+    changed.buses = mapBuses(changed.buses, (bus) =>
+      bus.assume ? { ...bus, assume: { ...bus.assume, ...Object.fromEntries(assumed) } } : bus,
+    );
   if (overrides.eventPeriod === undefined) return changed;
   return mapMessages(changed, (message) => {
     const timed =

@@ -28,7 +28,7 @@ export function identifierAdvice(messages: readonly CanMessage[]): string[] {
 
 export function nodeAdvice(nodes: readonly NodeSpec[]): string[] {
   const advice: string[] = [];
-  const messages = nodes.flatMap((node) => node.messages);
+  const messages = nodes.flatMap((node) => node.messages).filter((message) => !('copy' in message));
   const spellings = new Map<string, string>();
   for (const { name } of nodes) {
     const plain = name

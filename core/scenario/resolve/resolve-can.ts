@@ -10,12 +10,14 @@ import { transportAdvice, withDistinctAnswers } from './resolve-transport.js';
 
 export function resolveCan(resolution: Resolution, bus: BusSpec): ProtocolPart<CanMessage> {
   const { broadcast: parsed } = resolution.parsed;
-  const { tasks, timed, timerOf } = resolveTasks(resolution);
+  const { surroundings } = resolution;
+  const { tasks, timed, timerOf } = surroundings?.tasks ?? resolveTasks(resolution);
   const headerBytes = (parsed?.scheme ?? 'deadline') === 'deadline' ? HEADER_BYTES : 0;
   const resolved = resolution.resolveNodes(
     (message, sender, index, refuse) => resolveMessage(timed(message), sender, index, headerBytes, refuse),
     (name, node, messages) => resolveNode(name, node, messages, bus, resolution.withinNode(name)),
     timerOf,
+    surroundings?.copies,
   );
   const nodes = withDistinctAnswers(resolved);
   const messages = nodes.flatMap((node) => node.messages);
@@ -23,7 +25,7 @@ export function resolveCan(resolution: Resolution, bus: BusSpec): ProtocolPart<C
   return {
     bus,
     nodes,
-    tasks,
+    tasks: surroundings ? [] : tasks,
     broadcast: resolveBroadcast(parsed, bus, messages, refuseFor),
     warnings: [
       ...identifierAdvice(messages),

@@ -8,7 +8,7 @@ import type { Refuse } from '../source.js';
 type Key = keyof ParsedFault;
 type Setting = Pick<Scenario, 'bus' | 'nodes' | 'messages'>;
 
-const PLACEMENT_KEYS: Key[] = ['kind', 'at', 'slot', 'message', 'attempt', 'field', 'bit'];
+const PLACEMENT_KEYS: Key[] = ['kind', 'bus', 'at', 'slot', 'message', 'attempt', 'field', 'bit'];
 
 const KEYS: Record<ParsedFault['kind'], Key[]> = {
   flip: ['seenBy'],

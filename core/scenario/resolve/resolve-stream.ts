@@ -13,8 +13,10 @@ export function streamedIn({ document, stream }: Source): Map<string, Streamed> 
 }
 
 export function resolveStream({ stream }: Source, messages: readonly Message[]): Scenario['stream'] {
-  if (stream === undefined) return undefined;
-  const indexes = new Map(messages.filter(({ streamed }) => streamed).map(({ name, index }) => [name, index]));
+  const indexes = new Map(
+    messages.filter((message) => message.streamed && !('copy' in message)).map(({ name, index }) => [name, index]),
+  );
+  if (stream === undefined || indexes.size === 0) return undefined;
   return function* (): Generator<[number, Release]> {
     for (const [name, release] of stream.releases()) {
       const index = indexes.get(name);

@@ -2,16 +2,8 @@ import { suggest } from '../../input-error.js';
 import type { Task } from '../../model/scenario.js';
 import type { ParsedMessage } from '../schema/schema.js';
 import type { Refuse } from '../source.js';
-import type { Resolution } from './resolution.js';
+import type { Resolution, TaskSet } from './resolution.js';
 import { fastestPeriod } from './resolve-events.js';
-
-export interface TaskSet {
-  readonly tasks: readonly Task[];
-  /** A message with a task inherits its period and its default deadline. */
-  timed(message: ParsedMessage): ParsedMessage;
-  /** The node whose clock releases a message. With a task, that is where its chain starts. */
-  timerOf(message: ParsedMessage, sender: string): string;
-}
 
 /** What drives a chain. Events may start it more often than its cycle, and leave its deadlines as they are. */
 interface Pace {
@@ -20,14 +12,23 @@ interface Pace {
   readonly origin: string;
 }
 
-/** Follows each chain of tasks and messages back to the period that drives it. */
-export function resolveTasks(resolution: Resolution): TaskSet {
+/** A message, and the node that sends it. */
+export interface Sent {
+  readonly node: string;
+  readonly message: ParsedMessage;
+}
+
+/** Follows each chain of tasks and messages back to the period that drives it. `drivers` has what paces each copy. */
+export function resolveTasks(resolution: Resolution, drivers: ReadonlyMap<string, Sent> = new Map()): TaskSet {
   const { nodes, events, clocks } = resolution;
   const within = resolution.withinList.bind(resolution);
   const tasks = nodes.flatMap(([node, spec]) => (spec.tasks ?? []).map((task) => ({ node, task })));
-  const messages = new Map(
-    nodes.flatMap(([node, spec]) => (spec.messages ?? []).map((message) => [message.name, { node, message }])),
-  );
+  const messages = new Map<string, Sent>([
+    ...nodes.flatMap(([node, spec]) =>
+      (spec.messages ?? []).map((message) => [message.name, { node, message }] as const),
+    ),
+    ...drivers,
+  ]);
   const paces = new Map<string, Pace>();
 
   function senderOf({ task: name, name: own, period, at, releases, class: kind }: ParsedMessage) {

@@ -6,6 +6,7 @@ import { parseDocument } from '../parse.js';
 import { refuseOtherProtocol } from '../schema/protocol-keys.js';
 import { FORMAT_VERSION, type ParsedScenario, type ScenarioDocument } from '../schema/schema.js';
 import type { Refuse, Source } from '../source.js';
+import { refuseBusNames } from './ports.js';
 import { type ProtocolPart, Resolution } from './resolution.js';
 import { resolveCan } from './resolve-can.js';
 import { DEFAULT_SEED } from './resolve-clock.js';
@@ -26,21 +27,32 @@ export interface WrittenScenario extends Scenario {
   readonly document: ScenarioDocument;
 }
 
-/** Checks a source and fills in the defaults. Throws an InputError at the first problem. */
+/** Checks a source with one bus, and fills in the defaults. Throws an InputError at the first problem. */
 export function resolveScenario(source: Source): WrittenScenario {
-  const parsed = parseDocument(source);
-  const resolution = new Resolution(source, parsed);
-  const { protocol } = resolution;
+  const resolution = new Resolution(source, parseDocument(source));
+  refuseBusNames(resolution);
+  const scenario = resolveBusOf(resolution);
+  return {
+    ...scenario,
+    warnings: [...source.warnings, ...scenario.warnings],
+    document: { version: FORMAT_VERSION, ...source.document },
+  };
+}
+
+/** One bus, whether the scenario's only one or not. Its warnings are its own, without the source's. */
+export function resolveBusOf(resolution: Resolution): Scenario {
+  const { protocol, parsed, source, surroundings } = resolution;
   const refuse: Refuse = resolution.within([]);
   if (resolution.nodes.length === 0)
     refuse('nodes', 'there are no nodes', 'List them under "nodes", or "import" a DBC file.');
   if (resolution.nodes.length > LIMITS.nodes)
-    refuse('nodes', `there are more than ${LIMITS.nodes} nodes`, 'Emulate one bus at a time.');
+    refuse('nodes', `there are more than ${LIMITS.nodes} nodes`, 'Spread them over several buses.');
   refuseOtherProtocol('scenario', parsed, protocol, refuse);
   refuseOtherProtocol('bus', parsed.bus ?? {}, protocol, resolution.within(['bus']));
   for (const [name, node] of resolution.nodes) refuseOtherProtocol('node', node, protocol, resolution.withinNode(name));
 
-  const part = RESOLVERS[protocol](resolution, resolveBus(parsed, protocol, resolution.within(['bus'])));
+  const bus = resolveBus(parsed, protocol, resolution.within(['bus']));
+  const part = RESOLVERS[protocol](resolution, surroundings ? { name: surroundings.name, ...bus } : bus);
   const setting = { ...part, messages: part.nodes.flatMap((node) => node.messages) };
   const limits = resolveLimits(parsed, resolution.within(['limits']));
   const { omissionDegree = 0, errorRate, inaccessibility = 0, errorModel = 'any', offsets } = parsed.assume ?? {};
@@ -56,7 +68,8 @@ export function resolveScenario(source: Source): WrittenScenario {
     durationNs: parsed.duration ?? DEFAULT_DURATION_NS,
     seed: parsed.seed ?? DEFAULT_SEED,
     events: resolution.events,
-    faults: (parsed.faults ?? []).flatMap((fault, i) => {
+    faults: (parsed.faults ?? []).flatMap((fault, place) => {
+      const i = surroundings?.faultIndexes[place] ?? place;
       const refuseFault = resolution.within(['faults', i], `fault ${i + 1}: `);
       refuseOtherProtocol('fault', fault, protocol, refuseFault);
       return resolveFaults(fault, i, setting, refuseFault);
@@ -64,12 +77,11 @@ export function resolveScenario(source: Source): WrittenScenario {
     limits,
     stream: resolveStream(source, setting.messages),
     expect: resolveExpectations(parsed, limits, refuse),
-    warnings: [...source.warnings, ...part.warnings, ...eventAdvice(setting.messages)],
-    document: { version: FORMAT_VERSION, ...source.document },
+    warnings: [...part.warnings, ...eventAdvice(setting.messages)],
   };
 }
 
-function resolveBus({ bus = {}, nodes }: ParsedScenario, protocol: ProtocolName, refuse: Refuse): BusSpec {
+export function resolveBus({ bus = {}, nodes }: ParsedScenario, protocol: ProtocolName, refuse: Refuse): BusSpec {
   const { bitrate, dataBitrate, media = 1 } = bus;
   if (bitrate === undefined) {
     return refuse(

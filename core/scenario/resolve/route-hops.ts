@@ -1,0 +1,168 @@
+import { arbitrationKey, type Frame, frameProblem, dlcForBytes, idToHex } from '../../can/frame.js';
+import { matches } from '../../can/frame-filter.js';
+import { identifiersOf } from '../../can/transport.js';
+import { suggest } from '../../input-error.js';
+import { LIMITS } from '../../limits.js';
+import { converted } from '../../model/conversion.js';
+import type { CanMessage } from '../../model/scenario.js';
+import { refuseLoop, type Rule } from './route-rules.js';
+
+/** A message on one bus: a listed one, or a copy that a rule makes of its `source`. */
+export interface Hop {
+  readonly name: string;
+  readonly bus: string;
+  readonly sender: string;
+  /** The longest that it has. */
+  readonly frame: Frame;
+  /** The message at the start of its path. */
+  readonly original: CanMessage;
+  readonly made?: { readonly source: Hop; readonly rule: Rule };
+}
+
+export function listedHop(original: CanMessage, bus: string): Hop {
+  const { name, sender, id, extended, remote, fd, brs, bytes } = original;
+  const dlc = remote ? original.dlc : dlcForBytes(bytes);
+  return {
+    name,
+    bus,
+    sender,
+    original,
+    frame: { id, extended, remote, fd, brs, esi: false, dlc, data: new Uint8Array(bytes) },
+  };
+}
+
+const pathOf = (hop: Hop): Hop[] => [...(hop.made ? pathOf(hop.made.source) : []), hop];
+
+/** What its copies are named after: the last name that the scenario gives it. */
+const stemOf = ({ name, made }: Hop): string =>
+  made && made.rule.parsed.name === undefined ? stemOf(made.source) : name;
+
+/** A transfer's own identifier is on no frame. */
+function headersOf({ frame, original: { transfer } }: Hop): Frame[] {
+  return transfer ? identifiersOf(transfer).map((id) => ({ ...frame, id })) : [frame];
+}
+
+/** A rule names a message, or any of those that lead to it. It cannot take what its own gateway sends. */
+function takes({ gateway, from, filter, parsed }: Rule, hop: Hop): boolean {
+  if (!from.includes(hop.bus) || hop.sender === gateway) return false;
+  if (filter === undefined)
+    return pathOf(hop).some(({ name, original }) => [name, original.alias].includes(parsed.message));
+  // The broadcast layer keeps its frames to itself.
+  return hop.original.class === undefined && headersOf(hop).some((header) => matches(filter, header));
+}
+
+function copyOf(source: Hop, rule: Rule): Hop {
+  const { refuse, to, gateway, parsed } = rule;
+  const { original } = source;
+  const key = parsed.message === undefined ? 'id' : 'message';
+  const path = pathOf(source).map(({ bus }) => bus);
+  if (path.includes(to)) refuseLoop(original.name, [...path, to], rule);
+  if (original.class !== undefined)
+    refuse(key, `${source.name} is a broadcast, whose guarantees end at its bus`, 'Forward a plain message.');
+  if (original.transfer !== undefined)
+    refuse(key, `${source.name} takes several frames, and a route forwards single ones`, 'Leave it out of the route.');
+  const frame = converted(source.frame, rule.conversion);
+  if (!frame.fd && frame.data.length > 8) {
+    const remedy = `Give bus ${to} a "dataBitrate" or "fd: true", or forward at most 8 bytes.`;
+    refuse('to', `the ${frame.data.length} bytes of ${source.name} do not fit a classical frame on bus ${to}`, remedy);
+  }
+  const problem = frameProblem(frame);
+  if (problem)
+    refuse('to', `for ${source.name}, ${problem[1]}`, 'Give it a "newId" up to 0x7FF, or leave it extended.');
+  const name = parsed.name ?? `${stemOf(source)}@${to}`;
+  return { name, bus: to, sender: gateway, frame, original, made: { source, rule } };
+}
+
+function refuseUnused(rule: Rule, hops: readonly Hop[]): never {
+  const { refuse, gateway, from, to } = rule;
+  const message = rule.parsed.message as string;
+  const named = hops.find(({ name }) => name === message);
+  if (named === undefined)
+    return refuse(
+      'message',
+      `there is no message "${message}"`,
+      suggest(
+        message,
+        hops.map(({ name }) => name),
+      ),
+    );
+  const path = pathOf(named).map(({ bus }) => bus);
+  if (named.made && path.includes(to)) refuseLoop(named.original.name, [...path, to], rule);
+  if (named.bus === to) return refuse('to', `${message} is on bus ${to} already`, 'Name another bus.');
+  if (named.sender === gateway) {
+    const remedy = named.made
+      ? `Forward ${named.made.source.name} instead.`
+      : `List a message with "bus: ${to}" instead.`;
+    return refuse('message', `${gateway} sends ${message} itself, and so never receives it`, remedy);
+  }
+  const remedy = `Put ${gateway} on bus ${named.bus}, or forward the message to ${from[0]} first.`;
+  return refuse('message', `${message} is on bus ${named.bus}, and never reaches ${from.join(' or ')}`, remedy);
+}
+
+/** Each identifier stands for one message on a bus, and each name for one on all. */
+class Register {
+  readonly hops: Hop[] = [];
+  private readonly byName = new Map<string, Hop>();
+  private readonly byKey = new Map<string, Hop[]>();
+
+  add(hop: Hop): void {
+    this.hops.push(hop);
+    this.byName.set(hop.name, hop);
+    if (hop.original.class !== undefined) return;
+    for (const header of headersOf(hop))
+      this.byKey.set(this.keyOf(hop.bus, header), [...this.owners(hop.bus, header), hop]);
+  }
+
+  addCopy(source: Hop, rule: Rule): void {
+    const { refuse } = rule;
+    const copy = copyOf(source, rule);
+    const twin = this.owners(source.bus, source.frame).find((other) => other !== source);
+    if (twin)
+      refuse(
+        'to',
+        `${source.name} shares its identifier with ${twin.name}, so a gateway cannot tell them apart`,
+        'Give each its own.',
+      );
+    const [owner] = this.owners(copy.bus, copy.frame);
+    if (owner) {
+      const problem = `identifier 0x${idToHex(copy.frame)} of ${source.name} is taken on bus ${copy.bus}, by ${owner.name}`;
+      const replace =
+        owner.sender === rule.gateway && !owner.made
+          ? ` To send the copy in its place, add "name: ${owner.name}".`
+          : '';
+      refuse('to', problem, `Give the copy another with "newId".${replace}`);
+    }
+    if (this.byName.has(copy.name))
+      refuse('name', `another message is named "${copy.name}"`, 'Give the copy a "name" of its own.');
+    if (this.hops.length >= LIMITS.buses * LIMITS.messages)
+      refuse('to', 'there are too many copies', 'Narrow the masks.');
+    this.add(copy);
+  }
+
+  private owners(bus: string, header: Frame): Hop[] {
+    return this.byKey.get(this.keyOf(bus, header)) ?? [];
+  }
+
+  private keyOf(bus: string, header: Frame): string {
+    return `${arbitrationKey(header)} ${bus}`;
+  }
+}
+
+/** The copies that the rules make, each after its source. A rule that names a message takes precedence over a mask. */
+export function copiesOf(listed: readonly Hop[], rules: readonly Rule[]): Hop[] {
+  const register = new Register();
+  for (const hop of listed) register.add(hop);
+  const unused = new Set(rules.filter(({ filter }) => filter === undefined));
+  // The list grows as copies are made, and those are forwarded in their turn.
+  for (const hop of register.hops) {
+    const taking = rules.filter((rule) => takes(rule, hop));
+    for (const rule of taking) {
+      const rivals = taking.filter(({ gateway, to }) => gateway === rule.gateway && to === rule.to);
+      if (rule.filter !== undefined && (rivals.find(({ filter }) => !filter) ?? rivals[0]) !== rule) continue;
+      register.addCopy(hop, rule);
+      unused.delete(rule);
+    }
+  }
+  for (const rule of unused) refuseUnused(rule, register.hops);
+  return register.hops.slice(listed.length);
+}
