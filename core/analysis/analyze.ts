@@ -12,7 +12,7 @@ import { errorsAbsorbed, lowestBitrate } from './margins.js';
 import { ignoredOffsets, offsetWarnings } from './offset-use.js';
 import { type BusRisk, type MessageRisk, riskOf, type RiskOptions } from './probability/risk.js';
 import { type FlowSet, flowsOf, type Method } from './solver/flows.js';
-import { solve, solverWithErrors } from './solver/holistic.js';
+import { solve, solversWithErrors, systemOf } from './solver/holistic.js';
 import { type WorstEvents, worstEventsOf } from './worst-events.js';
 
 /** What `analyze --json` prints. Users' scripts rely on these keys: add to them, and never rename one. */
@@ -119,7 +119,7 @@ export function analyze(given: Scenario, options: AnalysisOptions = {}): Analysi
     );
   const stated = requireCan(given, 'analyze');
   const scenario = withoutMissedGuesses(stated, method);
-  const solveWith = solverWithErrors(scenario, method);
+  const [solveWith] = solversWithErrors(systemOf(scenario), method);
   const { set, solution } = solveWith(0);
   const risk = riskOf(scenario, solveWith, options);
   const offsetsIgnored = ignoredOffsets(set);

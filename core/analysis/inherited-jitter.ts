@@ -1,23 +1,26 @@
+import type { Network } from '../model/network.js';
 import { requireCan } from '../model/require-can.js';
 import type { Scenario } from '../model/scenario.js';
-import { flowsOf } from './solver/flows.js';
-import { solve } from './solver/holistic.js';
+import { solveSystem } from './solver/holistic.js';
 
 /** A run does not execute tasks. Their messages get a random jitter up to what the analysis says they inherit. */
-export function withInheritedJitter<S extends Scenario>(scenario: S): S {
-  if (scenario.tasks.length === 0) return scenario;
-  const can = requireCan(scenario, 'tasks');
-  const { tasks } = solve(can, flowsOf(can, 'revised'));
-  const warnings = [...scenario.warnings];
-  const messages = scenario.messages.map((message) => {
-    const inheritedNs = tasks.get(message.task ?? '')?.responseNs ?? 0;
-    if (inheritedNs < Infinity) return { ...message, jitterNs: message.ownJitterNs + inheritedNs };
-    warnings.push(`the task of ${message.name} has no bound, so a run sends it with its own jitter only`);
-    return message;
+export function withInheritedJitter<N extends Network>(network: N): N {
+  if (network.tasks.length === 0) return network;
+  const system = { buses: network.buses.map((bus) => requireCan(bus, 'tasks')), tasks: network.tasks };
+  const { tasks } = solveSystem(system, 'revised')[0].solution;
+  const warnings = [...network.warnings];
+  const buses = network.buses.map((scenario): Scenario => {
+    const messages = scenario.messages.map((message) => {
+      const inheritedNs = tasks.get(message.task ?? '')?.responseNs ?? 0;
+      if (inheritedNs < Infinity) return { ...message, jitterNs: message.ownJitterNs + inheritedNs };
+      warnings.push(`the task of ${message.name} has no bound, so a run sends it with its own jitter only`);
+      return message;
+    });
+    const nodes = scenario.nodes.map((node) => ({
+      ...node,
+      messages: node.messages.map(({ index }) => messages[index]),
+    }));
+    return { ...scenario, nodes, messages };
   });
-  const nodes = scenario.nodes.map((node) => ({
-    ...node,
-    messages: node.messages.map(({ index }) => messages[index]),
-  }));
-  return { ...scenario, nodes, messages, warnings };
+  return { ...network, buses, warnings };
 }

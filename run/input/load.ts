@@ -115,11 +115,8 @@ export function load(input: string | ScenarioDocument, options: LoadOptions = {}
 
 function resolveOneBus(source: Source, options: LoadOptions): WrittenNetwork {
   const complete = (document: ScenarioDocument) => {
-    const resolved = withInheritedJitter(resolveScenario({ ...source, document }));
-    return {
-      ...resolved,
-      warnings: [...resolved.warnings, ...latencyAdvice(resolved.nodes, options.programmed ?? [])],
-    };
+    const { buses, warnings } = withInheritedJitter(networkOf(resolveScenario({ ...source, document })));
+    return { ...buses[0], warnings: [...warnings, ...latencyAdvice(buses[0].nodes, options.programmed ?? [])] };
   };
   const scenario = complete(source.document);
   if (options.purpose !== 'analysis') refuseFlood(scenario, source);
@@ -127,7 +124,7 @@ function resolveOneBus(source: Source, options: LoadOptions): WrittenNetwork {
 }
 
 function resolveBuses(source: Source, options: LoadOptions): WrittenNetwork {
-  const network = resolveNetwork(source, options.programmed);
+  const network = withInheritedJitter(resolveNetwork(source, options.programmed));
   if (options.purpose !== 'analysis') for (const scenario of network.buses) refuseFlood(scenario, source);
   if (options.critical !== undefined) onlyBusOf(network, '--critical');
   return { ...network, warnings: [...network.warnings, ...latencyAdvice(nodesOf(network), options.programmed ?? [])] };

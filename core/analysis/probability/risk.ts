@@ -1,5 +1,5 @@
 import type { CanScenario } from '../../model/scenario.js';
-import { type SolverWithErrors, solverWithErrors } from '../solver/holistic.js';
+import { type SolverWithErrors, solversWithErrors, systemOf } from '../solver/holistic.js';
 import { inconsistenciesOf } from './inconsistencies.js';
 import { errorsPerSecond, missProbabilities } from './misses.js';
 
@@ -43,7 +43,7 @@ export function riskOf(
   const rate = errorsPerSecond(scenario, bitErrorRate);
   // Offsets shorten a response, but their analysis knows less of when it ends. Both figures are safe.
   const unrelated = { ...scenario, assume: { ...scenario.assume, offsets: false } };
-  const plain = set.offsets && missProbabilities(solverWithErrors(unrelated, set.method), rate);
+  const plain = set.offsets && missProbabilities(solversWithErrors(systemOf(unrelated), set.method)[0], rate);
   const messages = missProbabilities(solveWith, rate).map((found, i): MessageRisk => {
     if (found === null) return { missProbability: null, missesPerHour: null };
     const chance = Math.min(found, plain?.[i] ?? 1);

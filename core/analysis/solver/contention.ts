@@ -1,6 +1,7 @@
 import { broadcastKey, SOFT_BAND } from '../../model/broadcast-format.js';
 import { actsIdeal } from '../../model/controller-model.js';
 import { Demand } from './demand.js';
+import { addDuplicates } from './duplicates.js';
 import { errorCost, hasErrors, outageCost } from './errors.js';
 import type { Flow, FlowSet } from './flows.js';
 import { addPaced } from './paced-transfers.js';
@@ -65,13 +66,14 @@ export function contentionOf(
   if ('time' in longest) return longest;
   const reload = flow.copy > 0 ? flow.copy + longest.slippingIn : 0;
   const demand = new Demand();
+  // A sibling that pre-empts needs two loads: its own, and that of the frame it pushed out.
+  const siblingLoads = (node.abort ? 2 : 1) * reload;
   let unsent = 0;
   for (const other of set.flows) {
     if (other.key > level || other === flow) continue;
     const sameNode = other.node === node;
     const jitter = jitterAt(level, other, sameNode);
-    // A sibling that pre-empts needs two loads: its own, and that of the frame it pushed out.
-    const loads = sameNode ? (node.abort ? 2 : 1) * reload : 0;
+    const loads = sameNode ? siblingLoads : 0;
     const cost = other.frames * (other.cost + loads);
     const counted = demandOf?.(other) ?? demand;
     if (other.paced !== undefined) {
@@ -81,6 +83,10 @@ export function contentionOf(
     else if (jitter < Infinity) counted.add(cost, other.period, jitter);
     else return noBound(`${other.message.name} goes first, and has no bound`);
   }
+  const costOf = (copy: Flow) => (copy.key > level ? 0 : copy.cost + (copy.node === node ? siblingLoads : 0));
+  const jitterOf = (copy: Flow) => (copy === flow ? flow.jitter : jitterAt(level, copy, copy.node === node));
+  if (!addDuplicates(demand, set.duplicators, costOf, jitterOf))
+    return noBound('duplicates of a copy that has no bound go first');
   const perError = errorCost(set, longest);
   // Errors up to the end of the message's own frame count.
   if (set.errors.interval < Infinity) demand.add(perError, set.errors.interval, flow.cost - set.bit);

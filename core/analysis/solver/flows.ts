@@ -3,6 +3,7 @@ import { broadcastKey, HARD_PRIORITY, SOFT_BAND } from '../../model/broadcast-fo
 import { copyTicksOf } from '../../model/controller-model.js';
 import type { ErrorModel } from '../../model/error-model.js';
 import { leastBusSpan, shortestPeriodNs } from '../../model/node-clock.js';
+import type { Copy } from '../../model/route.js';
 import type { CanMessage, CanScenario, NodeSpec, Subject } from '../../model/scenario.js';
 import { TimeBase } from '../../wire/time-base.js';
 import { type Defects, defectsOf } from './defects.js';
@@ -37,6 +38,41 @@ export interface Flow extends Ranked {
   latestStart: number;
   /** What one reload of its node's transmit buffer takes; 0 if the node has no need for that. */
   readonly copy: number;
+  /** If a gateway forwards it from another bus. */
+  feed: Feed | undefined;
+  /**
+   * A copy's nominal release is the earliest that it can be queued. That is `earliest` after the tick of the timer that
+   * paces it, and up to `lag` after the release of its original. The two differ only after a sampled route.
+   */
+  earliest: number;
+  lag: number;
+}
+
+/** How a gateway comes by the frames of a copy. */
+export interface Feed extends Copy {
+  readonly source: Flow;
+  readonly upstream: FlowSet;
+  /** Why the gateway may not receive the source at all. */
+  missed: string | undefined;
+  /** Its jitter was still growing when the iteration was given up. */
+  diverges: boolean;
+}
+
+/** The copies on one bus that stem from one message on another, and how often an error there can repeat that message. */
+export interface Family {
+  readonly copies: Flow[];
+  readonly repeats: number;
+}
+
+/**
+ * A bus upstream whose errors put extra frames on this one: a gateway forwards a frame that it has accepted, and again
+ * when the sender repeats it. At most `burst` + ceil(x / `interval`) errors do so in any interval x.
+ */
+export interface Duplicator {
+  readonly bus: string;
+  readonly burst: number;
+  readonly interval: number;
+  readonly families: readonly Family[];
 }
 
 /** The broadcasts of one source address, which take turns and leave a gap between their frames. */
@@ -50,6 +86,7 @@ export interface FlowSet {
   readonly method: Method;
   readonly bit: number;
   readonly errorRecovery: number;
+  readonly nodes: readonly NodeSpec<CanMessage>[];
   /** By message index. */
   readonly flows: readonly Flow[];
   /** At most `burst` + ceil(x / `interval`) errors, and `inaccessibility` more, in any interval x. */
@@ -61,6 +98,7 @@ export interface FlowSet {
     /** An error can keep a sender out of an arbitration, and so leave the bus to any frame. */
     readonly wastesAnyFrame: boolean;
   };
+  readonly duplicators: Duplicator[];
   /** The longest frame on the bus. */
   readonly longest: number;
   /** What a message waits for even if there is no lower frame. */
@@ -130,6 +168,7 @@ export function flowsOf({ bus, nodes, messages, broadcast, assume }: CanScenario
         deadline: parts(message.deadlineNs),
         // The copy starts on one slot boundary and the frame on another.
         copy: node.controller === '82c200' ? (Math.ceil(copyTicksOf(node, time) / time.nominalTicks) + 1) * bit : 0,
+        feed: undefined, earliest: 0, lag: 0,
       };
     }),
   );
@@ -143,7 +182,8 @@ export function flowsOf({ bus, nodes, messages, broadcast, assume }: CanScenario
     wastesAnyFrame: assume.errorModel === 'any' || flows.some(({ node }) => maySitOut(node)),
   };
   return {
-    ...{ time, method, bit, errorRecovery: ERROR_RECOVERY_BITS * bit, flows, errors },
+    ...{ time, method, bit, errorRecovery: ERROR_RECOVERY_BITS * bit, nodes, flows, errors },
+    duplicators: [],
     longest: flows.reduce((most, { cost }) => Math.max(most, cost), 0),
     leastBlocking: 0,
     hasShare: nodes.some(({ share }) => share !== undefined),

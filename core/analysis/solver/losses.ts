@@ -1,5 +1,6 @@
 import { LIMITS } from '../../limits.js';
 import { broadcastKey, MAX_SENDERS, MAX_SUBJECT, SOFT_BAND } from '../../model/broadcast-format.js';
+import { duplicatesWaiting } from './duplicates.js';
 import { hasErrors } from './errors.js';
 import type { Flow, FlowSet } from './flows.js';
 import { keysOf } from './levels.js';
@@ -12,25 +13,38 @@ interface Collision {
   readonly reason: string;
 }
 
-/** The most instances that can be in the node at once. */
-export function waiting({ gap, count }: Flow, { time = Infinity }: Response): number {
+function instancesWaiting({ gap, count }: Flow, { time = Infinity }: Response): number {
   if (gap === Infinity || gap === 0) return count;
   return Math.min(count, Math.ceil(time / gap));
 }
 
-function lossOf(flow: Flow, responses: readonly Response[], { flows }: FlowSet): string | undefined {
-  const { controller, depth, singleShot, messages } = flow.node;
-  if (singleShot) return 'a single-shot node may give it up';
-  const instances = waiting(flow, responses[flow.message.index]);
-  if (controller === '82527' && instances > 1) return 'its next instance may overwrite it';
-  if (controller !== 'fifo') return instances > LIMITS.queuedInstances ? 'its queue may overflow' : undefined;
-  // As everywhere, one of the messages that nothing sends is allowed for.
-  const own = messages.map(({ index }) => flows[index]);
+/** The most frames of a message that can be in the node at once. */
+export function waiting(flow: Flow, response: Response, { duplicators }: FlowSet): number {
+  const isOwn = (copy: Flow) => copy === flow;
+  return instancesWaiting(flow, response) + duplicatesWaiting(duplicators, isOwn, () => response.time ?? Infinity);
+}
+
+/** The most frames that a node holds at once. As everywhere, one of the messages that nothing sends is allowed for. */
+export function queueDepthOf(node: Flow['node'], responses: readonly Response[], set: FlowSet): number {
+  const own = node.messages.map(({ index }) => set.flows[index]);
   const queued = own.reduce(
-    (sum, other) => sum + (other.unsent ? 0 : waiting(other, responses[other.message.index])),
+    (sum, flow) => sum + (flow.unsent ? 0 : instancesWaiting(flow, responses[flow.message.index])),
     0,
   );
-  return queued + Number(own.some(({ unsent }) => unsent)) > depth ? 'its FIFO may overflow' : undefined;
+  const timeOf = ({ message }: Flow) => responses[message.index].time ?? Infinity;
+  const duplicates = duplicatesWaiting(set.duplicators, (copy) => copy.node === node, timeOf);
+  return queued + Number(own.some(({ unsent }) => unsent)) + duplicates;
+}
+
+function lossOf(flow: Flow, responses: readonly Response[], set: FlowSet): string | undefined {
+  const { controller, depth, singleShot } = flow.node;
+  if (singleShot) return 'a single-shot node may give it up';
+  const response = responses[flow.message.index];
+  const frames = waiting(flow, response, set);
+  if (controller === '82527' && frames > 1)
+    return `${instancesWaiting(flow, response) > 1 ? 'its next instance' : 'a duplicate'} may overwrite it`;
+  if (controller !== 'fifo') return frames > LIMITS.queuedInstances ? 'its queue may overflow' : undefined;
+  return queueDepthOf(flow.node, responses, set) > depth ? 'its FIFO may overflow' : undefined;
 }
 
 /** A soft message is promised nothing, but takes no longer than it would at the bottom of its band. */
@@ -66,7 +80,7 @@ function collisionsOf(responses: readonly Response[], set: FlowSet): Collision[]
     const varies =
       !message.remote && (message.data === undefined || message.releases.length > 0 || subject !== undefined);
     return (givesUp || misled) &&
-      (twins.length > 0 || flow.frames > 1 || (varies && waiting(flow, worstOf(flow, responses, set)) > 1))
+      (twins.length > 0 || flow.frames > 1 || (varies && waiting(flow, worstOf(flow, responses, set), set) > 1))
       ? [{ flow, reason: `SHARE's copy of ${message.name} may collide with its next instance` }]
       : [];
   });
@@ -78,9 +92,11 @@ export function withLosses(responses: readonly Response[], set: FlowSet): Respon
   const byNode = new Map(collisions.map((collision) => [collision.flow.node, collision]));
   const [highest] = collisions;
   return set.flows.map((flow, i) => {
-    if (responses[i].time === undefined) return responses[i];
+    const response = responses[i];
+    if (response.time === undefined) return response;
     const collision = highest !== undefined && flow.level >= highest.flow.key ? highest : byNode.get(flow.node);
     const reason = lossOf(flow, responses, set) ?? collision?.reason;
-    return reason === undefined ? responses[i] : noBound(reason);
+    if (reason === undefined) return response;
+    return collision ? noBound(reason) : { ...noBound(reason), unlessLost: response };
   });
 }

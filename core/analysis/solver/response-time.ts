@@ -41,7 +41,7 @@ export function responseOf(flow: Flow, set: FlowSet, extraErrors = 0, limit = HO
   const contention = contentionOf(flow, set, extraErrors);
   if ('time' in contention) return contention;
   if (contention.demand.saturatedWith(contention.each, flow.period)) return overloaded(flow, contention.reload);
-  if (flow.jitter === Infinity) return noBound('its task has no bound');
+  if (flow.jitter === Infinity) return noBound(`its ${flow.feed ? 'arrival' : 'task'} has no bound`);
   const plain = examineBusyPeriod(flow, set, contention, extraErrors, limit);
   if (!set.offsets?.schedules.length || (limit < HORIZON && plain.time !== undefined)) return plain;
   const phased = new PhasedResponse(flow, set, set.offsets, extraErrors).solve(limit);
@@ -49,6 +49,7 @@ export function responseOf(flow: Flow, set: FlowSet, extraErrors = 0, limit = HO
 }
 
 export function meetsDeadline(flow: Flow, set: FlowSet, extraErrors = 0): boolean {
-  const { time } = responseOf(flow, set, extraErrors, Math.min(HORIZON, flow.deadline));
-  return time !== undefined && time <= flow.deadline;
+  const allowed = flow.deadline - flow.lag;
+  const { time } = responseOf(flow, set, extraErrors, Math.min(HORIZON, allowed));
+  return time !== undefined && time <= allowed;
 }

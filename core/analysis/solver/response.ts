@@ -16,12 +16,20 @@ export interface Bound {
 export type Response = (
   | Bound
   /** "unbounded" is proven; "no bound" only says that none could be justified. */
-  | { readonly time: undefined; readonly kind: 'unbounded' | 'no bound'; readonly reason: string }
+  | {
+      readonly time: undefined;
+      readonly kind: 'unbounded' | 'no bound';
+      readonly reason: string;
+      /** Present if all that is wrong is that its controller may lose it: the bound of the instances that are sent. */
+      readonly unlessLost?: Bound;
+      /** The reason lies on an earlier hop, and names it. */
+      readonly inherited?: boolean;
+    }
 ) & {
   /** The message was promised nothing, so its lack of a bound does not decide the verdict. */
   readonly excused?: boolean;
 };
 
-export function noBound(reason: string): Response {
+export function noBound(reason: string): Exclude<Response, Bound> {
   return { time: undefined, kind: 'no bound', reason };
 }

@@ -5,7 +5,7 @@ import type { ParsedNode, ParsedScenario } from '../schema/schema.js';
 export const DEFAULT_SEED = 1;
 
 /** A drawn start is early, so that a short run lacks no traffic. It is the age that sets the phase of long periods. */
-const LATEST_DRAWN_START_NS = 10e6;
+export const LATEST_DRAWN_START_NS = 10e6;
 /** Far beyond any cycle. */
 const MOST_AGE_NS = 2 ** 48;
 
