@@ -11,6 +11,8 @@ export function gcd(a: number, b: number): number {
   return b === 0 ? a : gcd(b, a % b);
 }
 
+const ceilDivide = (a: bigint, b: bigint) => (a + b - 1n) / b;
+
 /**
  * Bus time in ticks: the longest unit that divides both the nominal and the data bit. With one bit rate a tick is a
  * slot. Nanoseconds would not do: they divide neither a bit at 83,333 bit/s nor, in a double, a year.
@@ -62,8 +64,28 @@ export class TimeBase {
     return Math.round(((tick - from.tick) * this.partsPerTick - from.rest) / this.partsPerNs) / 1000;
   }
 
+  usAt(instant: Instant): number {
+    return -this.usSince(instant, 0) || 0;
+  }
+
   toUs(ticks: number): number {
     return Math.round((ticks * this.partsPerTick) / this.partsPerNs) / 1000;
+  }
+
+  /** Rounded down. Buses compare their times in this unit. */
+  nsAt(tick: number): bigint {
+    return (BigInt(tick) * BigInt(this.partsPerTick)) / BigInt(this.partsPerNs);
+  }
+
+  /** The first tick that is not before `ns`. */
+  tickFrom(ns: bigint): number {
+    return Number(ceilDivide(ns * BigInt(this.partsPerNs), BigInt(this.partsPerTick)));
+  }
+
+  /** The first tick that is not before `laterNs` after a tick of another bus. Nothing is rounded on the way. */
+  tickAfter(other: TimeBase, tick: number, laterNs: number): number {
+    const parts = BigInt(tick) * BigInt(other.partsPerTick) + BigInt(laterNs) * BigInt(other.partsPerNs);
+    return Number(ceilDivide(parts * BigInt(this.partsPerNs), BigInt(other.partsPerNs) * BigInt(this.partsPerTick)));
   }
 
   /** Whole seconds and the nanoseconds past them, rounded down: exact however long the run. */

@@ -31,6 +31,11 @@ export class Timeline {
     return tick - short * (nominalTicks - dataTicks);
   }
 
+  /** With one more slot, of any length. */
+  lengthened(): Timeline {
+    return new Timeline(this.time, this.startTick, this.slotCount + 1, this.rate);
+  }
+
   /** The first slot that starts at or after `tick`, or `slotCount` + 1 if the window ends before that. */
   firstFrom(tick: number): number {
     let low = Math.max(0, Math.min(this.slotCount + 1, Math.ceil((tick - this.startTick) / this.time.nominalTicks)));

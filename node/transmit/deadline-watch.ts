@@ -54,6 +54,6 @@ export class DeadlineWatch {
 
   private reportLate({ message, release }: Queued): void {
     const { outbox, time } = this.context;
-    outbox.emit({ type: 'late', message, releaseUs: -time.usSince(release, 0) || 0 });
+    outbox.emit({ type: 'late', message, releaseUs: time.usAt(release) });
   }
 }
