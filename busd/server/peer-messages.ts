@@ -3,7 +3,8 @@ import { ERROR_KINDS, PLACES } from '../../core/can/fields.js';
 import { frameProblem } from '../../core/can/frame.js';
 import { LIMITS } from '../../core/limits.js';
 import { decodeFromNode, unpackDrive } from '../../core/link/codec.js';
-import { DROP_REASONS, NO_MESSAGE, type NodeEvent, Receipt } from '../../core/link/events.js';
+import { DROP_REASONS } from '../../core/link/drop-reasons.js';
+import { NO_MESSAGE, type NodeEvent, Receipt } from '../../core/link/events.js';
 import type { Drive, Guess, Hello } from '../../core/link/messages.js';
 import type { NodePlan } from '../../core/link/plan.js';
 import { MAX_ADDRESS } from '../../core/profibus/telegram.js';
@@ -14,9 +15,25 @@ const us = z.number().min(0);
 const text = z.string().max(8192);
 const flag = z.boolean();
 
-const frame = z
-  .object({ id: natural, extended: flag, remote: flag, fd: flag, brs: flag, esi: flag, dlc: natural, data: bytes })
-  .refine((candidate) => frameProblem(candidate) === undefined, 'no such frame exists');
+const anyFrame = z.object({
+  id: natural,
+  extended: flag,
+  remote: flag,
+  fd: flag,
+  brs: flag,
+  esi: flag,
+  dlc: natural,
+  data: bytes,
+});
+const frame = anyFrame.refine((candidate) => frameProblem(candidate) === undefined, 'no such frame exists');
+
+const cargo = z.discriminatedUnion('kind', [
+  // The port that gets a copy finds out whether it fits.
+  z.object({ kind: z.literal('copy'), frame: anyFrame, name: text.optional() }),
+  z.object({ kind: z.literal('heard'), frame, timeUs: us }),
+  z.object({ kind: z.literal('send'), frame, serial: z.int() }),
+  z.object({ kind: z.literal('done'), serial: z.int(), outcome: z.enum([...DROP_REASONS, 'sent']) }),
+]);
 
 function event<Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) {
   return z.object({ type: z.literal(type), slot: natural, ...shape });
@@ -25,6 +42,9 @@ function event<Type extends string, Shape extends z.ZodRawShape>(type: Type, sha
 const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
   event('copy', { serial: z.int(), sof: natural, crc: natural }),
   event('dropped', { serial: z.int(), message: z.int(), reason: z.enum(DROP_REASONS) }),
+  event('released', { serial: z.int(), message: natural, releaseUs: us }),
+  event('handover', { handover: z.object({ to: text, madeTick: natural, readyTick: natural, cargo }) }),
+  event('sampled', { serial: natural, carries: natural }),
   event('late', { message: natural, releaseUs: us }),
   event('waiting', { message: z.int(), delayUs: us }),
   event('error', { error: z.enum(ERROR_KINDS), field: z.enum(PLACES), bit: natural, transmitter: flag, passive: flag }),
@@ -53,6 +73,7 @@ const hello = z.object({
     .min(1)
     .max(LIMITS.nameLength)
     .regex(/^(?!__proto__$)\P{Cc}+$/u),
+  bus: z.string().max(LIMITS.nameLength).optional(),
   share: flag.default(false),
   pid: natural,
 });
@@ -86,6 +107,11 @@ export function readDrive(message: Uint8Array, guess: Guess, plan: NodePlan, pre
     if (next.type === 'mark' && ![...plan.marks, ...plan.tokenMarks].some(({ fault }) => fault === next.fault)) {
       throw new RangeError("a mark is not this node's");
     }
+    if (
+      next.type === 'handover' &&
+      !plan.node.buses?.some(({ name }) => name === next.handover.to && name !== plan.bus.name)
+    )
+      throw new RangeError('a handover goes to no other bus of this node');
     if ('message' in next && next.message !== NO_MESSAGE && !ownsMessage(plan, next.message)) {
       throw new RangeError("a message is not this node's");
     }

@@ -126,3 +126,10 @@ export function frameText(frame: Frame): string {
   const body = frame.remote ? `R${Math.min(frame.dlc, 8) || ''}` : bytesToHex(frame.data);
   return head + body + (frame.dlc > 8 ? `_${frame.dlc.toString(16).toUpperCase()}` : '');
 }
+
+export function sameFrame(a: Frame, b: Frame): boolean {
+  const sameFormat = a.extended === b.extended && a.remote === b.remote && a.fd === b.fd && a.brs === b.brs;
+  return (
+    a.id === b.id && sameFormat && a.esi === b.esi && a.dlc === b.dlc && a.data.every((byte, i) => byte === b.data[i])
+  );
+}

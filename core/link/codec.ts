@@ -14,7 +14,7 @@ const packr = new Packr({ useRecords: false, mapsAsObjects: true, structuredClon
 const writer = new TapeWriter();
 const reader = new TapeReader();
 
-type RareKeys = Pick<Guess, 'boot' | 'instructions' | 'flips' | 'supply'>;
+type RareKeys = Pick<Guess, 'boot' | 'instructions' | 'flips' | 'supply' | 'inbound'>;
 
 /** Which parts a tape has, and its flags. */
 const enum Has {
@@ -24,15 +24,17 @@ const enum Has {
   Acted = 8,
   WakeTick = 16,
   Pledge = 32,
+  Tentative = 64,
 }
 
 const NO_RECEIPTS = new Int32Array(0);
 
 export function encodeForNode(message: DaemonMessage): Uint8Array {
   if (message.type !== 'guess') return packr.pack(message);
-  const { start, startTick, count, last, view, rate, horizonTick, turn, boot, instructions, flips, supply } =
+  const { start, startTick, count, last, view, rate, horizonTick, turn, boot, instructions, flips, supply, inbound } =
     message.guess;
-  writer.word((rate ? Has.Rate : 0) | (turn ? Has.Turn : 0) | (turn?.fd ? Has.FdTurn : 0));
+  const tentative = message.guess.tentative ? Has.Tentative : 0;
+  writer.word((rate ? Has.Rate : 0) | (turn ? Has.Turn : 0) | (turn?.fd ? Has.FdTurn : 0) | tentative);
   writer.word(count);
   writer.number(start);
   writer.number(startTick);
@@ -44,8 +46,8 @@ export function encodeForNode(message: DaemonMessage): Uint8Array {
     writer.word(turn.room);
     writer.number(turn.keyToBeat);
   }
-  const hasRare = boot || instructions || flips || supply;
-  return packr.pack(hasRare ? [writer.take(), { boot, instructions, flips, supply }] : [writer.take()]);
+  const hasRare = boot || instructions || flips || supply || inbound;
+  return packr.pack(hasRare ? [writer.take(), { boot, instructions, flips, supply, inbound }] : [writer.take()]);
 }
 
 /** `previous` lends its lines to the new guess. */
@@ -65,10 +67,12 @@ export function decodeFromDaemon(bytes: Uint8Array, previous?: Guess): DaemonMes
     rate: has & Has.Rate ? reader.line(count, previous?.rate) : undefined,
     horizonTick: reader.amount(),
     turn: has & Has.Turn ? { room: reader.word(), keyToBeat: reader.whole(), fd: (has & Has.FdTurn) !== 0 } : undefined,
+    tentative: has & Has.Tentative ? true : undefined,
     flips: rare?.flips,
     boot: rare?.boot,
     instructions: rare?.instructions,
     supply: rare?.supply,
+    inbound: rare?.inbound,
   };
   return { type: 'guess', guess };
 }

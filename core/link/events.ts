@@ -2,9 +2,8 @@ import type { ErrorReport } from '../can/controller-host.js';
 import { BUS_OFF_THRESHOLD } from '../can/fault-confinement.js';
 import type { Place } from '../can/fields.js';
 import type { Frame } from '../can/frame.js';
-
-export const DROP_REASONS = ['queue-full', 'overwritten', 'single-shot', 'withdrawn', 'no-reply'] as const;
-export type DropReason = (typeof DROP_REASONS)[number];
+import type { DropReason } from './drop-reasons.js';
+import type { Handover } from './handover.js';
 
 /** Messages of one stream are ordered among themselves. `control` frames belong to a protocol and are not delivered. */
 export const STREAMS = ['plain', 'hard', 'soft', 'control'] as const;
@@ -36,7 +35,15 @@ export type EventBody =
       readonly responseUs: number;
       /** From the moment it was queued. */
       readonly delayUs: number;
+      /** Set by the daemon on a forwarded copy whose value has been sent before. That has no response time. */
+      readonly repeat?: boolean;
     }
+  /** An instance of a message that gateways forward has been queued. */
+  | { readonly type: 'released'; readonly serial: number; readonly message: number; readonly releaseUs: number }
+  /** A port passes something to another port of its node. */
+  | { readonly type: 'handover'; readonly handover: Handover }
+  /** A sampled copy has been queued, with the value of the arrival whose serial is `carries`. */
+  | { readonly type: 'sampled'; readonly serial: number; readonly carries: number }
   /** The node has queued a copy of somebody else's frame. */
   | ({ readonly type: 'copy'; readonly serial: number } & Transmission)
   | { readonly type: 'dropped'; readonly serial: number; readonly message: number; readonly reason: DropReason }

@@ -2,12 +2,13 @@ import type { Frame } from '../can/frame.js';
 import type { Release } from '../model/scenario.js';
 import type { Line } from '../wire/line.js';
 import type { NodeEvent } from './events.js';
+import type { Inbound } from './handover.js';
 import type { Offer } from './offer.js';
 import type { NodePlan } from './plan.js';
 import type { Pledge, Turn } from './turn.js';
 
 /** Daemon and nodes must agree on it. It changes whenever a message below does. */
-export const LINK_VERSION = 3;
+export const LINK_VERSION = 4;
 
 /** A fault inside a node, switched by the daemon. */
 export type Instruction =
@@ -49,6 +50,10 @@ export interface Guess {
   /** With those given since it booted, the node has all that are released before the window ends. */
   readonly supply?: readonly Supplied[];
   readonly turn?: Turn;
+  /** Another bus is behind this one. So the round may commit nothing here, and the next guess then has the same start. */
+  readonly tentative?: boolean;
+  /** For a node on several buses. */
+  readonly inbound?: Inbound;
 }
 
 /** Node to daemon: what the node drove, given the guess. Its lines are valid until the node's next guess. */
@@ -89,6 +94,8 @@ export interface Hello {
   readonly type: 'hello';
   readonly version: number;
   readonly name: string;
+  /** Which of the node's buses this link is for. By default its first. */
+  readonly bus?: string;
   /** The process is a SHARE. */
   readonly share: boolean;
   readonly pid: number;

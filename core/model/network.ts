@@ -12,6 +12,11 @@ export interface Network<S extends Scenario = Scenario> {
   readonly warnings: readonly string[];
 }
 
+export function networkOfOne<S extends Scenario>(scenario: S): Network<S> {
+  const { tasks, durationNs, seed, expect, warnings } = scenario;
+  return { buses: [scenario], tasks, durationNs, seed, expect, warnings };
+}
+
 /** Whether its scenario lists `buses`. Those are all CAN, and results then name the bus of everything. */
 export function hasNamedBuses<N extends Network>(network: N): network is N & Network<CanScenario> {
   return network.buses[0].bus.name !== undefined;

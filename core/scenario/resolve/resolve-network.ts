@@ -1,6 +1,6 @@
 import { InputError } from '../../input-error.js';
 import { LIMITS } from '../../limits.js';
-import { hasNamedBuses, type Network } from '../../model/network.js';
+import { hasNamedBuses, type Network, networkOfOne } from '../../model/network.js';
 import type { BusSpec, CanScenario, Scenario } from '../../model/scenario.js';
 import { parseDocument } from '../parse.js';
 import { FORMAT_VERSION, type ParsedScenario, type ScenarioDocument } from '../schema/schema.js';
@@ -17,8 +17,7 @@ export interface WrittenNetwork<S extends Scenario = Scenario> extends Network<S
 }
 
 export function networkOf<S extends WrittenScenario>(scenario: S): WrittenNetwork<S> {
-  const { tasks, durationNs, seed, expect, warnings, document } = scenario;
-  return { buses: [scenario], tasks, durationNs, seed, expect, warnings, document };
+  return { ...networkOfOne(scenario), document: scenario.document };
 }
 
 /** The scenario of a network without `buses`. `what` is a command or a flag that needs one. */
