@@ -5,9 +5,17 @@ import { REPEATING } from '../../core/link/offer.js';
 import type { CanMessage } from '../../core/model/scenario.js';
 import type { Sender } from '../can/sender.js';
 import type { Layer } from '../layers/layer.js';
+import type { Relay } from '../layers/relay.js';
 import type { StationContext } from '../lockstep/station.js';
 import type { Application, Notice } from './application.js';
 import type { Effect, Effects } from './effects.js';
+
+export interface StationParts {
+  readonly controller: Controller;
+  readonly sender: Sender;
+  readonly layer: Layer | undefined;
+  readonly relay: Relay | undefined;
+}
 
 /**
  * What an application can do with its station, from within `react`. A wrong request throws a RangeError at once, and a
@@ -22,9 +30,7 @@ export class ApplicationPort {
 
   constructor(
     readonly context: StationContext<CanMessage>,
-    private readonly controller: Controller,
-    private readonly sender: Sender,
-    private readonly layer: Layer | undefined,
+    private readonly parts: StationParts,
     private readonly effects: Effects,
   ) {
     this.latencyTicks = context.time.ceilTick(context.plan.node.latencyNs ?? 0);
@@ -37,7 +43,7 @@ export class ApplicationPort {
   }
 
   get counters(): { readonly tec: number; readonly rec: number } {
-    return this.latencyTicks > 0 ? this.heardCounters : this.controller.counters;
+    return this.latencyTicks > 0 ? this.heardCounters : this.parts.controller.counters;
   }
 
   /** The application goes on to a timer that was due at `tick`, or to a notice from then. */
@@ -48,7 +54,7 @@ export class ApplicationPort {
 
   /** Frames in the mailbox. */
   get queued(): number {
-    return this.sender.mailbox.queue.length;
+    return this.parts.sender.mailbox.queue.length;
   }
 
   /** Returns the serial that the `done` notice will carry. */
@@ -59,14 +65,21 @@ export class ApplicationPort {
       throw new RangeError('This node cannot send CAN FD frames. Set "fd: true" on the bus, or give it a dataBitrate.');
     }
     const serial = (this.lastSerial -= 2);
-    const preview = (readyTick: number) => this.sender.release(frame, serial, readyTick);
+    const preview = (readyTick: number) => this.parts.sender.release(frame, serial, readyTick);
     this.perform({
       preview,
       apply: () => {
         if (node.external) this.context.outbox.emit({ type: 'queued', frame });
-        this.sender.enqueue(preview(this.context.clock.tick));
+        this.parts.sender.enqueue(preview(this.context.clock.tick));
       },
     });
+    return serial;
+  }
+
+  /** The same on another of the node's buses. */
+  sendOn(bus: string, frame: Frame): number {
+    const serial = (this.lastSerial -= 2);
+    this.perform({ apply: () => this.parts.relay?.handOver(bus, { kind: 'send', frame, serial }) });
     return serial;
   }
 
@@ -90,24 +103,24 @@ export class ApplicationPort {
       throw new RangeError(`The scenario sends ${name}. For a program to do so, it must have no "period" or "at".`);
     }
     this.perform({ apply: () => this.reportUnrecordable('broadcast a message') });
-    if (reserved) return void this.perform({ apply: () => this.layer?.setHardPayload?.(message, payload) });
+    if (reserved) return void this.perform({ apply: () => this.parts.layer?.setHardPayload?.(message, payload) });
     const serial = (this.lastSerial -= 2);
     this.perform({
-      preview: (readyTick) => this.sender.releaseBroadcast(message, payload, serial, readyTick),
-      apply: () => this.sender.queueBroadcast(message, payload, serial),
+      preview: (readyTick) => this.parts.sender.releaseBroadcast(message, payload, serial, readyTick),
+      apply: () => this.parts.sender.queueBroadcast(message, payload, serial),
     });
     return serial;
   }
 
   withdraw(serial: number): void {
-    this.perform({ apply: () => this.sender.withdraw(serial) && this.reportUnrecordable('withdrew a frame') });
+    this.perform({ apply: () => this.parts.sender.withdraw(serial) && this.reportUnrecordable('withdrew a frame') });
   }
 
   requestRecovery(): void {
     this.perform({
       apply: () => {
         this.reportUnrecordable('asked for bus-off recovery');
-        this.controller.requestRecovery();
+        this.parts.controller.requestRecovery();
       },
     });
   }

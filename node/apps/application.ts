@@ -1,11 +1,16 @@
 import type { ConfinementState } from '../../core/can/fault-confinement.js';
 import type { Frame } from '../../core/can/frame.js';
 import type { Filter, FrameHeader } from '../../core/can/frame-filter.js';
-import type { DropReason } from '../../core/link/events.js';
+import type { DropReason } from '../../core/link/drop-reasons.js';
 import type { CanMessage } from '../../core/model/scenario.js';
 
 export type NoticeBody =
-  | { readonly type: 'frame'; readonly frame: Frame }
+  /** `elsewhere` is present if another port of the node received it. */
+  | {
+      readonly type: 'frame';
+      readonly frame: Frame;
+      readonly elsewhere?: { readonly bus: string; readonly timeUs: number };
+    }
   | { readonly type: 'delivery'; readonly message: CanMessage; readonly payload: Uint8Array }
   | { readonly type: 'done'; readonly serial: number; readonly outcome: 'sent' | DropReason }
   | { readonly type: 'integrated' }

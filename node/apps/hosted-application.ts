@@ -1,14 +1,11 @@
-import type { Controller } from '../../core/can/controller.js';
 import { confinementState } from '../../core/can/fault-confinement.js';
 import type { FrameHeader } from '../../core/can/frame-filter.js';
 import { type Restore, restoreAll } from '../../core/checkpoint.js';
 import type { CanMessage } from '../../core/model/scenario.js';
-import type { Sender } from '../can/sender.js';
-import type { Layer } from '../layers/layer.js';
 import type { Clock } from '../lockstep/outbox.js';
 import type { StationContext } from '../lockstep/station.js';
 import type { Application } from './application.js';
-import { type ApplicationFactory, ApplicationPort } from './application-port.js';
+import { type ApplicationFactory, ApplicationPort, type StationParts } from './application-port.js';
 import { Effects } from './effects.js';
 import { Notices } from './notices.js';
 
@@ -23,15 +20,11 @@ export class HostedApplication {
   readonly latencyTicks: number;
   private readonly clock: Clock;
 
-  constructor(
-    context: StationContext<CanMessage>,
-    parts: { controller: Controller; sender: Sender; layer: Layer | undefined },
-    createApplication: ApplicationFactory,
-  ) {
+  constructor(context: StationContext<CanMessage>, parts: StationParts, createApplication: ApplicationFactory) {
     this.clock = context.clock;
     this.notices = new Notices(context.clock, (notice) => this.application.heeds(notice));
     this.effects = new Effects(context.clock);
-    const port = new ApplicationPort(context, parts.controller, parts.sender, parts.layer, this.effects);
+    const port = new ApplicationPort(context, parts, this.effects);
     this.latencyTicks = port.latencyTicks;
     this.application = createApplication(port);
   }

@@ -11,7 +11,8 @@ import { ShadowRetransmitter } from '../../share/shadow-retransmitter.js';
 
 /** The station that plays the part in `plan`. Every mode builds its nodes here. */
 export function stationFor(plan: NodePlan, program?: Program): StationFactory {
-  const { name } = plan.node;
+  const { name, buses = [plan.bus] } = plan.node;
+  if (buses[0].name !== plan.bus.name) return stationWith(plan);
   if (plan.node.program !== undefined && program === undefined) {
     throw new InputError(
       '--program',

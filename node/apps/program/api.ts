@@ -1,7 +1,7 @@
 import type { ConfinementState } from '../../../core/can/fault-confinement.js';
 import type { Frame, FrameInit } from '../../../core/can/frame.js';
 import type { Filter } from '../../../core/can/frame-filter.js';
-import type { DropReason } from '../../../core/link/events.js';
+import type { DropReason } from '../../../core/link/drop-reasons.js';
 
 /** Bus time, written as in a scenario: "500us", "2.5ms". */
 export type Duration = string;
@@ -46,6 +46,9 @@ export type Cancel = () => void;
 /** A handler may be async. If it throws or rejects, its node crashes. */
 export type Handler<T> = (value: T) => unknown;
 
+/** One bus of a node that is on several. */
+export type BusPort = Pick<CanNode, 'send' | 'onFrame' | 'receive'>;
+
 /**
  * A program's view of its node. Program code takes no bus time, and the bus waits for it. For a run to be repeatable,
  * wait only on the promises and timers here, and take chance from `random`.
@@ -61,6 +64,11 @@ export interface CanNode {
   readonly rec: number;
   /** False from an error or overload flag until the next good frame or idle slot. */
   readonly accessible: boolean;
+
+  /** The names of its buses; none in a scenario without `buses`. All else here is about the first. */
+  readonly buses: readonly string[];
+  /** By its name, or as "can0", "can1" and so on in the node's order. Throws a RangeError if the node is not on it. */
+  bus(name: string): BusPort;
 
   /** Throws a RangeError if no such frame exists. */
   send(frame: FrameInit): Promise<SendOutcome>;

@@ -8,6 +8,7 @@ import { DURATION_REMEDY, parseDuration } from '../../../core/units.js';
 import type { ApplicationPort } from '../application-port.js';
 import type { Notice, NoticeBody } from '../application.js';
 import type {
+  BusPort,
   Cancel,
   CanNode,
   Delivery,
@@ -49,16 +50,18 @@ function nanoseconds(duration: Duration): number {
   return ns;
 }
 
+type ReceiveOptions = TimerOptions & { timeout?: Duration };
 type Subscribers<T> = Set<{ readonly value: T }>;
 
 /** The CanNode that a program gets. `call` runs the program's handlers, and deals with what they throw. */
 export class ProgramNode implements CanNode {
   readonly name: string;
+  readonly buses: readonly string[];
   readonly timers = new Timers();
   accessible = true;
   private readonly chance: Random;
   private readonly confirmations = new Map<number, Confirmation>();
-  private readonly receivers: Subscribers<[Filter, Handler<ReceivedFrame>]> = new Set();
+  private readonly receivers: Subscribers<[Filter, Handler<ReceivedFrame>, otherBus?: string]> = new Set();
   private readonly deliveryHandlers: Subscribers<Handler<Delivery>> = new Set();
   private readonly stateHandlers: Subscribers<Handler<ConfinementState>> = new Set();
   private readonly inaccessibleHandlers: Subscribers<Handler<{ sinceUs: number }>> = new Set();
@@ -71,6 +74,7 @@ export class ProgramNode implements CanNode {
   ) {
     const { plan } = this.port.context;
     this.name = plan.node.name;
+    this.buses = (plan.node.buses ?? [plan.bus]).flatMap(({ name }) => name ?? []);
     this.chance = new Random(seedFor(plan.seed, `program ${plan.node.alias ?? this.name}`));
   }
 
@@ -94,6 +98,22 @@ export class ProgramNode implements CanNode {
     return this.port.counters.rec;
   }
 
+  bus(given: string): BusPort {
+    const { buses } = this;
+    const place = buses.includes(given) ? buses.indexOf(given) : Number(/^can(\d+)$/.exec(given)?.[1]);
+    if (place === 0) return this;
+    const name = buses.at(place) as string;
+    if (!(place < buses.length))
+      throw new RangeError(
+        `This node is on no bus "${given}". ${suggest(String(given), buses.length > 0 ? buses : ['can0'])}`,
+      );
+    return {
+      send: (frame) => this.confirmation(this.port.sendOn(name, makeFrame(frame))),
+      onFrame: (filter, handler) => subscribe(this.receivers, [checked(filter), handler, name]),
+      receive: (filter, options) => this.receiveOn(name, filter, options),
+    };
+  }
+
   send(frame: FrameInit): Promise<SendOutcome> {
     return this.confirmation(this.port.send(makeFrame(frame)));
   }
@@ -102,13 +122,8 @@ export class ProgramNode implements CanNode {
     return subscribe(this.receivers, [checked(filter), handler]);
   }
 
-  receive(
-    filter: Filter,
-    { timeout, freeze }: TimerOptions & { timeout?: Duration } = {},
-  ): Promise<ReceivedFrame | undefined> {
-    const wait = this.awaitFrame(filter);
-    if (timeout !== undefined) wait.giveUpAfter(nanoseconds(timeout), freeze);
-    return wait.frame;
+  receive(filter: Filter, options?: ReceiveOptions): Promise<ReceivedFrame | undefined> {
+    return this.receiveOn(undefined, filter, options);
   }
 
   async request(
@@ -203,8 +218,8 @@ export class ProgramNode implements CanNode {
     return filters;
   }
 
-  wants(frame: FrameHeader): boolean {
-    for (const { value } of this.receivers) if (matches(value[0], frame)) return true;
+  wants(frame: FrameHeader, otherBus?: string): boolean {
+    for (const { value } of this.receivers) if (value[2] === otherBus && matches(value[0], frame)) return true;
     return false;
   }
 
@@ -212,7 +227,7 @@ export class ProgramNode implements CanNode {
   heeds(notice: NoticeBody): boolean {
     switch (notice.type) {
       case 'frame':
-        return this.wants(notice.frame);
+        return this.wants(notice.frame, notice.elsewhere?.bus);
       case 'delivery':
         return this.deliveryHandlers.size > 0;
       case 'done':
@@ -232,7 +247,7 @@ export class ProgramNode implements CanNode {
     const { time } = this.port.context;
     switch (notice.type) {
       case 'frame':
-        return this.hearFrame(notice.frame, time.toUs(notice.tick));
+        return this.hearFrame(notice.frame, notice.elsewhere?.timeUs ?? time.toUs(notice.tick), notice.elsewhere?.bus);
       case 'delivery': {
         const { name, sender, class: kind = 'soft' } = notice.message;
         return this.tell(this.deliveryHandlers, {
@@ -268,10 +283,11 @@ export class ProgramNode implements CanNode {
     return this.portNow();
   }
 
-  private hearFrame(frame: Frame, timeUs: number): void {
+  private hearFrame(frame: Frame, timeUs: number, otherBus: string | undefined): void {
     const { id, extended, remote, fd, brs, esi, dlc, data } = frame;
     const handlers: Handler<ReceivedFrame>[] = [];
-    for (const { value } of this.receivers) if (matches(value[0], frame)) handlers.push(value[1]);
+    for (const { value } of this.receivers)
+      if (value[2] === otherBus && matches(value[0], frame)) handlers.push(value[1]);
     for (const handler of handlers)
       this.call(() => handler({ id, extended, remote, fd, brs, esi, dlc, data: new Uint8Array(data), timeUs }));
   }
@@ -297,7 +313,13 @@ export class ProgramNode implements CanNode {
     });
   }
 
-  private awaitFrame(filter: Filter) {
+  private receiveOn(otherBus: string | undefined, filter: Filter, { timeout, freeze }: ReceiveOptions = {}) {
+    const wait = this.awaitFrame(filter, otherBus);
+    if (timeout !== undefined) wait.giveUpAfter(nanoseconds(timeout), freeze);
+    return wait.frame;
+  }
+
+  private awaitFrame(filter: Filter, otherBus?: string) {
     const cancels: Cancel[] = [];
     let over = false;
     let finish: (frame?: ReceivedFrame) => void;
@@ -308,7 +330,7 @@ export class ProgramNode implements CanNode {
         resolve(received);
       };
     });
-    cancels.push(this.onFrame(filter, (received) => finish(received)));
+    cancels.push(subscribe(this.receivers, [checked(filter), (received) => finish(received), otherBus]));
     const giveUpAfter = (ns: number, freezes?: boolean) => {
       if (!over) cancels.push(this.setTimer(ns, freezes, () => finish()));
     };
