@@ -151,6 +151,7 @@ const stationCommand = (name: string, description: string) =>
     .description(description)
     .requiredOption('--name <name>', "a node of the daemon's scenario, or a new name to join as a guest")
     .option('--url <url>', 'the daemon', `ws://127.0.0.1:${DEFAULT_PORT}`)
+    .option('--bus <name>', 'of several buses, the one that a guest joins (default: the first)')
     .option('--token-file <file>', 'file with the token, if BITSLOT_TOKEN is not set')
     .addOption(new Option('--lifeline', 'exit when standard input closes').hideHelp());
 

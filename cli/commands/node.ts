@@ -10,6 +10,7 @@ import { readToken } from '../../run/session/token.js';
 export interface NodeFlags {
   readonly name: string;
   readonly url: string;
+  readonly bus?: string;
   readonly tokenFile?: string;
   readonly program?: string;
   readonly lifeline?: boolean;
@@ -18,7 +19,10 @@ export interface NodeFlags {
 export const node = (flags: NodeFlags) => attend(flags, false);
 export const share = (flags: NodeFlags) => attend(flags, true);
 
-async function attend({ name, url, tokenFile, program: path, lifeline }: NodeFlags, share: boolean): Promise<number> {
+async function attend(
+  { name, url, bus, tokenFile, program: path, lifeline }: NodeFlags,
+  share: boolean,
+): Promise<number> {
   const leave = () => process.exit(EXIT.ok);
   // As the first process of a container, it would otherwise ignore SIGTERM.
   process.on('SIGTERM', leave);
@@ -32,6 +36,7 @@ async function attend({ name, url, tokenFile, program: path, lifeline }: NodeFla
   const failure = await serveNode({
     url,
     name,
+    bus,
     share,
     token: () => readToken(tokenFile),
     stationFor: (plan) => stationFor(plan, program),

@@ -1,6 +1,8 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
 import { InputError } from '../../core/input-error.js';
+import { LIMITS } from '../../core/limits.js';
 import { decodeFromDaemon, encodeDrive, encodeHello } from '../../core/link/codec.js';
 import { type Drive, type Guess, LINK_VERSION } from '../../core/link/messages.js';
 import type { NodePlan } from '../../core/link/plan.js';
@@ -11,6 +13,8 @@ export interface ClientOptions {
   readonly url: string;
   readonly name: string;
   readonly share?: boolean;
+  /** The bus that a guest joins. A node of the scenario is on those that it lists. */
+  readonly bus?: string;
   /** Asked before every attempt, since a restarted daemon may have a new one. */
   readonly token: () => string | undefined;
   /** May throw an InputError if this process cannot play the part. */
@@ -38,7 +42,7 @@ export async function serveNode(options: ClientOptions): Promise<string | undefi
   let backOffMs = FIRST_BACK_OFF_MS;
   let lastReason = '';
   while (!options.signal?.aborted) {
-    const { ended, failure, welcomed, reason } = await attend(options);
+    const { ended, failure, welcomed, reason } = await attendAll(options);
     if (ended || failure !== undefined || options.signal?.aborted) return failure;
     if (welcomed) backOffMs = FIRST_BACK_OFF_MS;
     if (welcomed || reason !== lastReason) options.log(`${options.name}: ${reason}; trying ${options.url} again`);
@@ -49,7 +53,33 @@ export async function serveNode(options: ClientOptions): Promise<string | undefi
   return undefined;
 }
 
-function attend({ url, name, share = false, token, stationFor, signal }: ClientOptions): Promise<Parting> {
+/** A node has a link for each of its buses, and learns of those from the first. When one link ends, all do. */
+async function attendAll(options: ClientOptions): Promise<Parting> {
+  const stop = new AbortController();
+  const abort = () => stop.abort();
+  setMaxListeners(LIMITS.buses, stop.signal);
+  options.signal?.addEventListener('abort', abort);
+  const links: Promise<Parting>[] = [];
+  const open = (bus: string | undefined, stationFor: ClientOptions['stationFor']) => {
+    const link = attend({ ...options, bus, stationFor, signal: stop.signal });
+    links.push(link);
+    link.then(abort, abort);
+  };
+  try {
+    open(options.bus, (plan) => {
+      const station = options.stationFor(plan);
+      for (const { name } of plan.node.buses ?? []) if (name !== plan.bus.name) open(name, options.stationFor);
+      return station;
+    });
+    const first = await links[0];
+    const partings = await Promise.all(links);
+    return { ...first, ended: partings.some(({ ended }) => ended) };
+  } finally {
+    options.signal?.removeEventListener('abort', abort);
+  }
+}
+
+function attend({ url, name, bus, share = false, token, stationFor, signal }: ClientOptions): Promise<Parting> {
   if (!/^wss?:\/\/[^/\s]/.test(url) || !URL.canParse(url)) {
     throw new InputError(
       url,
@@ -106,7 +136,7 @@ function attend({ url, name, share = false, token, stationFor, signal }: ClientO
       socket.terminate();
     };
     socket.on('open', () =>
-      socket.send(encodeHello({ type: 'hello', version: LINK_VERSION, name, share, pid: process.pid })),
+      socket.send(encodeHello({ type: 'hello', version: LINK_VERSION, name, bus, share, pid: process.pid })),
     );
     const take = (bytes: Buffer) => {
       try {
