@@ -6,6 +6,7 @@ import type { EncodedFrame } from '../../core/can/frame-encoder.js';
 import type { FrameReader } from '../../core/can/frame-reader.js';
 import { checkpoint, type Restore, restoreAll } from '../../core/checkpoint.js';
 import { Receipt, type Transmission } from '../../core/link/events.js';
+import type { Inbound } from '../../core/link/handover.js';
 import type { Instruction, Supplied } from '../../core/link/messages.js';
 import type { Offer } from '../../core/link/offer.js';
 import type { CanMessage } from '../../core/model/scenario.js';
@@ -13,6 +14,7 @@ import { DOMINANT, findLevel, levelAt, RECESSIVE } from '../../core/wire/line.js
 import type { ApplicationFactory } from '../apps/application-port.js';
 import { HostedApplication } from '../apps/hosted-application.js';
 import type { Layer, LayerFactory, LayerPort } from '../layers/layer.js';
+import { Relay } from '../layers/relay.js';
 import { FAST, type LeapWindow, type Station, type StationContext } from '../lockstep/station.js';
 import { CanTurns } from './can-turns.js';
 import { GoodFrames } from './good-frames.js';
@@ -20,9 +22,15 @@ import type { Outgoing } from './outgoing.js';
 import { Overhearing } from './overhearing.js';
 import { PositionMarks } from './position-marks.js';
 import { ReceiveBuffer } from './receive-buffer.js';
-import { Sender } from './sender.js';
+import { isFromApplication, Sender } from './sender.js';
 
 const NO_INSTRUCTIONS: readonly Instruction[] = [];
+
+/** The flags of a good frame's receipt, if nothing more is done about it. */
+function receiptUnder(layer: Layer | undefined): number | undefined {
+  if (layer === undefined) return Receipt.Received | Receipt.Delivered;
+  return layer.ignoresGoodFrames ? Receipt.Received : undefined;
+}
 
 /** A CAN node: joins a controller to the node's traffic and application, and reports what the controller does. */
 export class CanStation implements Station, ControllerHost, LayerPort {
@@ -32,6 +40,8 @@ export class CanStation implements Station, ControllerHost, LayerPort {
   sofTick = 0;
   private readonly controller: Controller;
   private readonly layer: Layer | undefined;
+  /** Only if the node is on several buses. */
+  private readonly relay: Relay | undefined;
   private readonly marks: PositionMarks;
   private readonly hosted: HostedApplication | undefined;
   private readonly receiveBuffer: ReceiveBuffer | undefined;
@@ -55,22 +65,22 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     this.marks = new PositionMarks(context, attemptsBefore);
     this.layer = createLayer?.(this);
     this.sender = new Sender(context, this.layer, ({ serial }, outcome) => {
-      if (serial < 0) this.hosted?.notices.post({ type: 'done', serial, outcome });
+      if (serial >= 0) return;
+      this.hosted?.notices.post({ type: 'done', serial, outcome });
+      if (isFromApplication(serial)) this.relay?.onDone(serial, outcome);
     });
-    const { readNs } = context.plan.node;
+    const { readNs, buses } = context.plan.node;
+    this.relay = buses && new Relay(context, this.sender, (notice) => this.hosted?.notices.post(notice));
     this.receiveBuffer = readNs === undefined ? undefined : new ReceiveBuffer(context.time.ceilTick(readNs));
-    const receipt = !this.layer
-      ? Receipt.Received | Receipt.Delivered
-      : this.layer.ignoresGoodFrames
-        ? Receipt.Received
-        : undefined;
+    const receipt = this.relay?.router.active ? undefined : receiptUnder(this.layer);
     this.goodFrames =
       !createApplication && readNs === undefined
         ? new GoodFrames(this, this.controller, this.marks, context.outbox, receipt)
         : undefined;
-    const { controller, sender, layer } = this;
-    this.hosted = createApplication && new HostedApplication(context, { controller, sender, layer }, createApplication);
-    const overhears = layer === undefined && readNs === undefined;
+    const { controller, sender, layer, relay } = this;
+    this.hosted =
+      createApplication && new HostedApplication(context, { controller, sender, layer, relay }, createApplication);
+    const overhears = layer === undefined && relay === undefined && readNs === undefined;
     this.overhearing =
       overhears && this.hosted ? new Overhearing(context, this.hosted, () => this.reschedule()) : undefined;
     this.turns = new CanTurns(context, controller, sender, this.marks, layer, this.hosted);
@@ -87,6 +97,13 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     this.sender.wake();
     this.layer?.wake?.();
     this.hosted?.effects.wake();
+    this.relay?.wake();
+    this.reschedule();
+  }
+
+  expect(inbound: Inbound | undefined, untilTick: number): void {
+    this.relay?.expect(inbound, untilTick);
+    this.relay?.wake();
     this.reschedule();
   }
 
@@ -169,6 +186,7 @@ export class CanStation implements Station, ControllerHost, LayerPort {
       this.marks.save(),
       this.hosted?.save(),
       this.layer?.save(),
+      this.relay?.save(),
       this.receiveBuffer?.save(),
     );
   }
@@ -220,16 +238,17 @@ export class CanStation implements Station, ControllerHost, LayerPort {
   }
 
   onReceived(): void {
-    const { layer, hosted, reader } = this;
+    const { layer, relay, hosted, reader } = this;
     if (this.receiveBuffer?.store(this.context.clock.tick) === false) {
       this.context.outbox.receipt(Receipt.Received, this.sof, reader.crc);
       return this.context.outbox.emit({ type: 'overrun' });
     }
-    const frame = layer || hosted ? reader.frame() : undefined;
+    const frame = layer || relay || hosted ? reader.frame() : undefined;
     const plain = !(frame && layer?.onFrame(frame, undefined));
     this.context.outbox.receipt(plain ? Receipt.Received | Receipt.Delivered : Receipt.Received, this.sof, reader.crc);
     if (frame === undefined) return;
     this.frameWasGood(1 + INTERMISSION_BITS);
+    if (plain) relay?.onFrame(frame);
     if (plain && hosted?.wants(frame, this.context.clock.tick)) hosted.notices.post({ type: 'frame', frame });
     this.reschedule();
   }
@@ -314,6 +333,12 @@ export class CanStation implements Station, ControllerHost, LayerPort {
   }
 
   private reschedule(): void {
-    this.dueTick = Math.min(this.sender.dueTick, this.layer?.dueTick ?? Infinity, this.hosted?.dueTick ?? Infinity);
+    const { sender, layer, hosted, relay } = this;
+    this.dueTick = Math.min(
+      sender.dueTick,
+      layer?.dueTick ?? Infinity,
+      hosted?.dueTick ?? Infinity,
+      relay?.dueTick ?? Infinity,
+    );
   }
 }

@@ -3,7 +3,8 @@ import { dlcForBytes, type Frame } from '../../core/can/frame.js';
 import { type EncodedFrame, encodeFrame } from '../../core/can/frame-encoder.js';
 import { packetsOf } from '../../core/can/transport.js';
 import { type Restore, restoreAll } from '../../core/checkpoint.js';
-import type { DropReason, Transmission } from '../../core/link/events.js';
+import type { DropReason } from '../../core/link/drop-reasons.js';
+import type { Transmission } from '../../core/link/events.js';
 import type { Offer } from '../../core/link/offer.js';
 import type { CanMessage } from '../../core/model/scenario.js';
 import type { TimeBase } from '../../core/wire/time-base.js';
@@ -47,6 +48,9 @@ function toOutgoing(message: CanMessage, released: Released, layer: FrameShaper 
   return (message.class && layer?.wrap?.(outgoing, number)) ?? outgoing;
 }
 
+/** Frames that are not scenario traffic get negative serials: odd ones from the application, and even ones here. */
+export const isFromApplication = (serial: number) => serial % 2 === -1;
+
 /** The transmit side of a CAN station: the scenario's traffic, and frames from its application, its layer and faults. */
 export class Sender extends Transmitter<CanMessage, Outgoing> {
   /** A failed CRC generator. */
@@ -54,8 +58,9 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
   /** How many the application has sent, by message. */
   private broadcasts: ReadonlyMap<number, number> = new Map();
   private babble: Outgoing | undefined = undefined;
-  /** Frames that are not scenario traffic get negative serials: even ones here, and odd ones from the application. */
   private lastSerial = 0;
+  /** The messages at which a path through gateways starts. */
+  private readonly originals: ReadonlySet<number>;
   private readonly transfers = new Transfers((frame) => this.mailbox.add(frame));
 
   constructor(
@@ -67,6 +72,9 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
       context,
       (message, released) => toOutgoing(message, released, layer, context.time),
       (onDrop) => createRealMailbox(context, onDrop) ?? layer?.createMailbox?.(onDrop) ?? new Mailbox(onDrop),
+    );
+    this.originals = new Set(
+      context.plan.node.messages.filter(({ routed, copy }) => routed && !copy).map(({ index }) => index),
     );
   }
 
@@ -180,6 +188,10 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
   }
 
   protected override admit(outgoing: Outgoing): void {
+    if (this.originals.size > 0 && this.originals.has(outgoing.message)) {
+      const { serial, message, release } = outgoing;
+      this.context.outbox.emit({ type: 'released', serial, message, releaseUs: this.context.time.usAt(release) });
+    }
     if (outgoing.sequence === undefined) this.mailbox.add(outgoing);
     else if (!this.transfers.add(outgoing)) this.reportDrop(outgoing, 'queue-full');
   }
@@ -201,7 +213,13 @@ export class Sender extends Transmitter<CanMessage, Outgoing> {
   private plainMessageFor({ id, extended, remote }: Frame): CanMessage | undefined {
     const { messages } = this.context.plan.node;
     return messages.find(
-      (m) => m.id === id && m.extended === extended && m.remote === remote && m.class === undefined && !m.transfer,
+      (m) =>
+        m.id === id &&
+        m.extended === extended &&
+        m.remote === remote &&
+        m.class === undefined &&
+        !m.transfer &&
+        !m.copy,
     );
   }
 }

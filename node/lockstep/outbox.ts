@@ -1,3 +1,4 @@
+import type { Restore } from '../../core/checkpoint.js';
 import { type EventBody, type NodeEvent, Receipt } from '../../core/link/events.js';
 
 /** The slot about to be driven, and when it starts. The stepper moves it; stations read it. */
@@ -33,6 +34,13 @@ export class Outbox {
     for (let at = 0; at < size; at += Receipt.Size) {
       if (words[at] >= offset) this.receipt(words[at] - offset, start - words[at + 1], words[at + 2], start);
     }
+  }
+
+  /** Returns what takes back all that is reported from now on. */
+  save(): Restore {
+    const { events, size } = this;
+    const kept = events.slice();
+    return () => void Object.assign(this, { events: kept, size });
   }
 
   emit(body: EventBody): void {

@@ -1,4 +1,5 @@
 import type { Restore } from '../../core/checkpoint.js';
+import type { Inbound } from '../../core/link/handover.js';
 import type { Guess, Instruction, Supplied } from '../../core/link/messages.js';
 import type { Offer } from '../../core/link/offer.js';
 import type { NodePlan } from '../../core/link/plan.js';
@@ -74,6 +75,8 @@ export interface Station {
   settle(instructions: readonly Instruction[]): Promise<void> | undefined;
   /** Called between windows. */
   supply?(supplied: readonly Supplied[]): void;
+  /** Replaces what is to come from the node's other ports. It takes what is due at once, after all else in the step. */
+  expect?(inbound: Inbound | undefined, untilTick: number): void;
   offers(horizonTick: number): Offer[];
   /** Hints at the frames that the next `settle` will queue. */
   lateOffers?(tick: number): Offer[];

@@ -1,4 +1,4 @@
-import type { Restore } from '../../core/checkpoint.js';
+import { type Restore, restoreAll } from '../../core/checkpoint.js';
 import type { Drive, Guess } from '../../core/link/messages.js';
 import type { Offer } from '../../core/link/offer.js';
 import type { NodePlan } from '../../core/link/plan.js';
@@ -20,6 +20,8 @@ export class Stepper {
   private inTurn = false;
   /** Back to just after the window's first step, which rests on committed levels only. */
   private restore: Restore | undefined = undefined;
+  /** After a tentative guess: back to just before the first step's drive. */
+  private restart: Restore | undefined = undefined;
 
   constructor(
     plan: NodePlan,
@@ -30,6 +32,8 @@ export class Stepper {
 
   /** Returns a promise only when the node's program is running. */
   exchange(guess: Guess): Drive | Promise<Drive> {
+    if (this.restart && guess.boot === undefined && guess.start === this.walk?.start)
+      return this.again(this.walk, guess);
     const resumed = this.inTurn && guess.boot === undefined;
     const walk = resumed ? this.resume(guess) : this.begin(guess);
     this.inTurn = guess.turn !== undefined;
@@ -57,12 +61,21 @@ export class Stepper {
     if (this.walk === undefined) throw new Error('the daemon sent a guess before starting this node');
     const { station } = this.walk;
     if (guess.supply !== undefined) station.supply?.(guess.supply);
+    if (guess.inbound !== undefined) station.expect?.(undefined, 0);
     if (guess.start > 0) station.sample(guess.last);
     if (guess.startTick >= station.dueTick) station.wake();
     return this.walk;
   }
 
-  /** The same where the last turn has begun that step already. */
+  /** The application has acted in this step already, and is not asked twice. */
+  private again(walk: Walk, guess: Guess): Drive {
+    this.restart?.();
+    this.clock.slot = guess.start;
+    this.clock.tick = guess.startTick;
+    return this.speculate(walk, guess);
+  }
+
+  /** The same as `begin` where the last turn has begun that step already. */
   private resume({ start }: Guess): Walk {
     if (start !== this.clock.slot) throw new Error("the daemon did not go on from where this node's turn ended");
     this.outbox.reopen(start);
@@ -85,7 +98,10 @@ export class Stepper {
   private speculate(walk: Walk, guess: Guess): Drive {
     const { station } = walk;
     const { startTick, count, horizonTick } = guess;
+    const { time } = this.context;
     walk.open(guess);
+    this.restart = guess.tentative ? restoreAll(station.save(), this.outbox.save()) : undefined;
+    if (guess.inbound !== undefined) station.expect?.(guess.inbound, startTick + count * time.nominalTicks);
     if (count === 0) station.finish();
     else walk.record(0, station.drive());
     const offers = horizonTick > startTick ? station.offers(horizonTick) : [];

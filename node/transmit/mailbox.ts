@@ -1,7 +1,7 @@
 import type { Place } from '../../core/can/fields.js';
 import { checkpoint, type Restore } from '../../core/checkpoint.js';
 import { LIMITS } from '../../core/limits.js';
-import type { DropReason } from '../../core/link/events.js';
+import type { DropReason } from '../../core/link/drop-reasons.js';
 import type { Laxity } from '../../core/link/offer.js';
 import { placeAfter } from '../../core/sorted.js';
 import type { Queued } from './queued.js';

@@ -18,6 +18,8 @@ function criticalJitterNs({ criticalJitter, jitterNs }: Message, number: number)
 /** The instances of one message. Each is a function of its number and the seed alone, so hints can look ahead. */
 class Instances<M extends Message, T> {
   private readonly seed: number;
+  /** Its instances come from another bus, so it has none here. */
+  private readonly forwarded: boolean;
   /** Instances from `cachedFrom` on, so that each is made and encoded once. */
   private cache: T[] = [];
   private cachedFrom = 0;
@@ -32,12 +34,14 @@ class Instances<M extends Message, T> {
     private readonly shape: Shape<M, T>,
   ) {
     this.seed = seedFor(context.plan.seed, message.alias ?? message.name);
-    this.listed = message.streamed ? [] : message.releases;
+    this.forwarded = 'copy' in message;
+    this.listed = message.streamed || this.forwarded ? [] : message.releases;
   }
 
   /** The first instance whose nominal release is not before `tick`. */
   firstFrom(tick: number): number {
-    return (this.cachedFrom = this.message.streamed ? 0 : releasesBefore(this.message, tick, this.context.time));
+    return (this.cachedFrom =
+      this.message.streamed || this.forwarded ? 0 : releasesBefore(this.message, tick, this.context.time));
   }
 
   /** Returns the first instance that it now has. A node that has just booted skips those that came before. */
@@ -48,7 +52,8 @@ class Instances<M extends Message, T> {
   }
 
   instance(number: number): T | undefined {
-    if (this.message.periodNs === undefined && number >= this.listedFrom + this.listed.length) return undefined;
+    const listedOnly = this.message.periodNs === undefined || this.forwarded;
+    if (listedOnly && number >= this.listedFrom + this.listed.length) return undefined;
     return (this.cache[number - this.cachedFrom] ??= this.make(number));
   }
 

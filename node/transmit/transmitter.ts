@@ -1,5 +1,6 @@
 import { checkpoint, type Restore, restoreAll } from '../../core/checkpoint.js';
-import { type DropReason, NO_MESSAGE } from '../../core/link/events.js';
+import type { DropReason } from '../../core/link/drop-reasons.js';
+import { NO_MESSAGE } from '../../core/link/events.js';
 import type { Supplied } from '../../core/link/messages.js';
 import type { Message } from '../../core/model/scenario.js';
 import type { StationContext } from '../lockstep/station.js';
