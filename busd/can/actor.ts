@@ -94,6 +94,12 @@ export class Actor implements ControllerHost {
 
   onReceived(): void {
     this.idleSlot = this.slot + 1 + INTERMISSION_BITS;
+    // No actor plays a node that only listens. It is likely to accept what any other does.
+    const { window, members } = this.draft;
+    const receives = (node: number) =>
+      this.nodes.some(({ index }) => index === node) ||
+      members.some(({ index, spec }) => index === node && spec.listenOnly);
+    window.listener?.onFrame(this.slot, this.controller.reader.frame(), receives);
   }
 
   onError(): void {

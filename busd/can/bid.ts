@@ -66,9 +66,13 @@ export class Bid {
     return this.asHinted && !aged && !node.badCrc && !(offer.fd && node.counters.passive) ? offer : this.encode();
   }
 
+  hintedFrame(): Frame | undefined {
+    return (this.frame ??= decode(this.offer));
+  }
+
   encode(): EncodedFrame | undefined {
     const { node, laxity } = this;
-    const hinted = (this.frame ??= decode(this.offer));
+    const hinted = this.hintedFrame();
     if (hinted === undefined) return undefined;
     const frame = laxity === undefined ? hinted : stamped(hinted, laxity, this.tick);
     return encodeFrame(frame.fd && node.counters.passive ? { ...frame, esi: true } : frame, node.badCrc);

@@ -44,7 +44,7 @@ export class Draft {
     readonly time: TimeBase,
     readonly window: Window,
     readonly history: History,
-    members: readonly Bidder[],
+    readonly members: readonly Bidder[],
   ) {
     this.slot = history.restSlot - window.start;
     this.tick = window.startTick + this.slot * time.nominalTicks;

@@ -32,7 +32,8 @@ export class CanForecast implements Forecast {
     const draft = new Draft(this.time, window, this.history, members);
     if (draft.nodes.some(({ joinSlot }) => joinSlot + BUS_FREE_BITS > draft.slot)) new Rehearsal(draft).play();
     let audience = new Audience(draft.nodes);
-    while (draft.slot < window.count) {
+    const { untilTick = Infinity } = window;
+    while (draft.slot < window.count && draft.tick < untilTick) {
       const { slot, tick, bids, nextFlipSlot } = draft;
       bids.release(tick);
       const entrants = bids.entrants(slot, tick);
@@ -75,12 +76,20 @@ function sendClean(draft: Draft, senders: readonly Bid[], audience: Audience): b
   if (draft.nextFlipSlot < sof + bits.length + INTERMISSION_BITS || (sof < 0 && !isUnderWay(draft, bits))) return false;
   draft.pass(bits.length + INTERMISSION_BITS, lay(draft.window, sof, bits));
   draft.frames++;
+  tellListener(draft, senders, sof + bits.length - 1);
   audience.count(senders);
   for (const bid of senders) {
     draft.bids.sent(bid);
     bid.node.endTransmission(sof + bits.length);
   }
   return true;
+}
+
+function tellListener({ window: { listener }, members }: Draft, senders: readonly Bid[], lastEofSlot: number): void {
+  const frame = listener?.mayWant(senders[0].key) ? senders[0].hintedFrame() : undefined;
+  const receives = (index: number) =>
+    members.some((member) => member.index === index) && !senders.some(({ node }) => node.index === index);
+  if (frame !== undefined) listener?.onFrame(lastEofSlot, frame, receives);
 }
 
 /** Whether the committed slots from the draft's on are the beginning of this frame. */

@@ -1,3 +1,4 @@
+import type { Frame } from '../../core/can/frame.js';
 import type { Instruction } from '../../core/link/messages.js';
 import type { Offer } from '../../core/link/offer.js';
 import type { NodeSpec } from '../../core/model/scenario.js';
@@ -11,6 +12,13 @@ export interface Flip {
   readonly seenBy?: readonly number[];
 }
 
+/** Told of the frames that nodes are forecast to accept. It may be told of one twice. */
+export interface Listener {
+  mayWant(key: number): boolean;
+  /** They accept it as they are about to drive the slot at `offset`. */
+  onFrame(offset: number, frame: Frame, receives: (node: number) => boolean): void;
+}
+
 export interface Window {
   readonly start: number;
   readonly startTick: number;
@@ -20,6 +28,9 @@ export interface Window {
   readonly rate?: Line;
   /** In order of slot. `levels` is for what the nodes drive, before any of these. */
   readonly flips?: readonly Flip[];
+  /** The slots from this tick on will not be used. */
+  readonly untilTick?: number;
+  readonly listener?: Listener;
 }
 
 /** What a forecast knows of a node. */
