@@ -14,6 +14,8 @@ export class Injector implements Target {
   private readonly faults: readonly Fault[];
   private readonly schedule: Schedule;
   private readonly lastAttempt: number[];
+  /** Nodes that have gone down or come up on another bus, and do so here in the next slot. */
+  private readonly following: { readonly node: number; readonly powered: boolean }[] = [];
 
   constructor(
     private readonly scenario: Scenario,
@@ -28,7 +30,25 @@ export class Injector implements Target {
 
   /** The offset of the first slot in which something is due, be it only a flip. It may lie beyond the window. */
   nextOffset(start: number, timeline: Timeline): number {
-    return this.schedule.nextOffset(start, timeline);
+    return this.follows ? 0 : this.schedule.nextOffset(start, timeline);
+  }
+
+  /** Whether a fault may do more than flip a bit in one of these slots. */
+  strikesIn(start: number, timeline: Timeline): boolean {
+    if (this.nextOffset(start, timeline) >= timeline.slotCount) return false;
+    // An outlook leaves its window's last slot alone.
+    return (
+      this.follows ||
+      new Outlook(this.schedule, this.faults, start, timeline.lengthened(), true).count <= timeline.slotCount
+    );
+  }
+
+  get follows(): boolean {
+    return this.following.length > 0;
+  }
+
+  follow(node: number, powered: boolean): void {
+    this.following.push({ node, powered });
   }
 
   /** The same for what is placed by time alone. */
@@ -49,6 +69,7 @@ export class Injector implements Target {
 
   /** Applies all that is due in the cable's present slot, which ends at `endTick`. */
   fire(endTick: number): void {
+    for (const { node, powered } of this.following.splice(0)) this.cable.setPowered(this.cable.members[node], powered);
     this.schedule.fire(this, endTick);
   }
 

@@ -23,7 +23,7 @@ import type { Commit } from '../observe/commit.js';
 import { type BusEvent, inOrderOfCause, stamp } from '../observe/events.js';
 import { fingerprintOf, LineHash } from './fingerprint.js';
 import { flipLevels, flippedSlots, NO_FLIPS } from './flips.js';
-import type { Forecast } from './forecast.js';
+import type { Forecast, Listener } from './forecast.js';
 import type { Member } from './member.js';
 import { snapshotsOf } from './snapshot.js';
 import { Supplier } from './supplier.js';
@@ -35,6 +35,16 @@ function withOwnFlips(guess: Guess, offsets: readonly number[]): Guess {
   if (offsets.length === 0) return guess;
   const view = flipLevels(cloneLine(guess.view, guess.count), offsets);
   return { ...guess, view, flips: offsets.concat(guess.flips ?? []) };
+}
+
+/** What a round's drives make certain. */
+export interface Verdict {
+  readonly count: number;
+  readonly timeline: Timeline;
+  /** A node has reported that a fault is due in the last slot. */
+  readonly marked: boolean;
+  /** The forecast was wrong. */
+  readonly missed: boolean;
 }
 
 /**
@@ -52,12 +62,17 @@ export class Bus {
   tick = 0;
   rounds = 0;
   missedGuesses = 0;
+  /** In the latest forecast. */
+  plannedFrames = 0;
 
   private readonly policy: WindowPolicy;
   private readonly twoRates: boolean;
   private readonly attempts: number[];
+  /** The most slots that the next window can have, and where it ends at the latest. */
+  private room = 0;
+  private untilTick = 0;
+  private drafted: Timeline;
   private planned = 0;
-  private plannedFrames = 0;
   /** Those foreseen in the planned window. */
   private flips = NO_FLIPS;
   private guessedRate: Line | undefined = undefined;
@@ -72,6 +87,7 @@ export class Bus {
     private readonly mostSlots: number = LIMITS.windowSlots,
   ) {
     this.time = new TimeBase(scenario.bus);
+    this.drafted = new Timeline(this.time, 0, 0);
     this.cable = new Cable(scenario, forecast);
     this.injector = new Injector(scenario, this.time, this.cable);
     this.supplier = scenario.stream && new Supplier(scenario, scenario.stream, this.time);
@@ -86,38 +102,55 @@ export class Bus {
 
   /** Sets each member's `guess`, for slots that start before `untilTick`. With none left, it is the closing guess. */
   guess(untilTick: number): void {
+    this.prepare(untilTick, this.policy.size);
+    this.draft();
+    this.deal(Infinity, this.policy.nextSize * this.time.nominalTicks);
+  }
+
+  /** The first part of `guess`: sizes a window of up to `mostSlots`. */
+  prepare(untilTick: number, mostSlots: number): void {
     const { slot: start, tick: startTick, cable, time, supplier } = this;
     supplier?.readAhead(startTick);
-    if (supplier) untilTick = Math.min(untilTick, supplier.refillTick);
-    let count = Math.max(0, Math.min(this.policy.size, Math.ceil((untilTick - startTick) / time.dataTicks)));
+    this.untilTick = Math.min(untilTick, supplier?.refillTick ?? Infinity);
+    let count = Math.max(0, Math.min(mostSlots, Math.ceil((this.untilTick - startTick) / time.dataTicks)));
     // There are no hints yet, so the first window only covers what is certain to be idle.
     if (start === 0) count = Math.min(count, BUS_FREE_BITS);
-    count = this.foresee(count);
-    const { flips } = this;
-    const rate = (this.guessedRate = this.twoRates ? recessiveLine(count, this.guessedRate) : undefined);
-    const { stuckLevel } = cable;
+    this.room = this.foresee(count);
     for (const member of cable.members) {
       if (member.peer?.lateOffers !== undefined)
         member.offers = [...member.offers, ...member.peer.lateOffers(startTick)];
     }
+  }
+
+  /** The second part: forecasts the window from the members' offers. It may be called again when those have changed. */
+  draft(listener?: Listener): Timeline {
+    const { slot: start, tick: startTick, room: count, cable, flips, untilTick } = this;
+    const rate = (this.guessedRate = this.twoRates ? recessiveLine(count, this.guessedRate) : undefined);
+    const { stuckLevel } = cable;
     this.plannedFrames = 0;
     for (const segment of cable.segments) {
       const levels = (segment.guess = recessiveLine(count, segment.guess));
       if (stuckLevel === DOMINANT) fillDominant(levels, 0, count);
       // The last slot of a window is never read within it, so a window of one needs no forecast.
       if (stuckLevel !== undefined || count < 2) continue;
-      this.plannedFrames += segment.forecast.guess({ start, startTick, count, levels, rate, flips }, segment.hears);
+      const window = { start, startTick, count, levels, rate, flips, untilTick, listener };
+      this.plannedFrames += segment.forecast.guess(window, segment.hears);
     }
-    const timeline = new Timeline(time, startTick, count, rate);
-    count = Math.min(count, timeline.firstFrom(untilTick));
-    if (this.twoRates) count = Math.min(count, this.injector.nextTimedOffset(timeline) + 1);
-    this.planned = count;
+    const timeline = (this.drafted = new Timeline(this.time, startTick, count, rate));
+    this.planned = Math.min(count, timeline.firstFrom(untilTick));
+    if (this.twoRates) this.planned = Math.min(this.planned, this.injector.nextTimedOffset(timeline) + 1);
+    return timeline;
+  }
+
+  /** The last part: gives out the slots of the draft before `untilTick`, and asks for hints `aheadTicks` beyond them. */
+  deal(untilTick: number, aheadTicks: number, tentative?: boolean): void {
+    const { slot: start, tick: startTick, cable, supplier, flips, guessedRate: rate, drafted: timeline } = this;
+    const count = (this.planned = Math.min(this.planned, timeline.firstFrom(untilTick)));
     const wireFlips = flips.length === 0 ? undefined : flippedSlots(flips, count - 1);
     for (const segment of cable.segments)
       segment.view = wireFlips ? flipLevels(cloneLine(segment.guess, count), wireFlips) : segment.guess;
 
-    const hints = this.mostSlots > 1 && count > 0;
-    const horizonTick = hints ? timeline.tickAt(count) + this.policy.nextSize * time.nominalTicks : 0;
+    const horizonTick = this.mostSlots > 1 && count > 0 ? timeline.tickAt(count) + aheadTicks : 0;
     let shared: Guess | undefined;
     for (const member of cable.members) {
       member.guess = undefined;
@@ -134,6 +167,7 @@ export class Bus {
           rate,
           flips: wireFlips,
           horizonTick,
+          tentative,
           boot: undefined,
           instructions: undefined,
         };
@@ -143,14 +177,31 @@ export class Bus {
       if (supply?.length) member.guess = { ...member.guess, supply };
       if (flips.length > 0) member.guess = withOwnFlips(member.guess, flippedSlots(flips, count - 1, member.index));
     }
+    supplier?.noteGiven();
   }
 
-  /** Commits what the members' `drive`s make certain. `withLevels` keeps what each node drove and saw. */
-  commit(withLevels: boolean): Commit {
+  /** When the drafted window ends. */
+  get plannedEndTick(): number {
+    return this.drafted.tickAt(this.planned);
+  }
+
+  /** How many slots the members' `drive`s make certain, up to `most`. It commits nothing. */
+  judge(most = Infinity): Verdict {
+    const { slot: start, cable } = this;
+    let count = Math.min(this.planned, most);
+    for (const { drive } of cable.members) if (drive !== undefined) count = Math.min(count, drive.count);
+    const certain = Math.min(count, this.resolve(count, cable.segments, cable.stuckLevel) + 1);
+    const timeline = new Timeline(this.time, this.tick, certain, this.rate);
+    const markOffset = this.firstMark() - start;
+    const kept = Math.min(certain, markOffset + 1);
+    return { count: kept, timeline, marked: markOffset < kept, missed: certain < count };
+  }
+
+  /** Commits those. `withLevels` keeps what each node drove and saw. */
+  commit(withLevels: boolean, most?: number): Commit {
     const { slot: start, tick: startTick, cable, injector } = this;
     const { members, segments, stuckLevel } = cable;
     const split = segments.length > 1;
-    let count = this.planned;
     cable.slot = start;
     cable.tick = startTick;
     for (const member of members) {
@@ -159,18 +210,12 @@ export class Bus {
         cable.setPresent(member, false, member.peer.closed);
         member.peer = undefined;
       }
-      if (member.drive !== undefined) count = Math.min(count, member.drive.count);
     }
 
-    const agreed = this.resolve(count, segments, stuckLevel);
-    const certain = Math.min(count, agreed + 1);
-    const timeline = new Timeline(this.time, startTick, certain, this.rate);
-    const markOffset = this.firstMark() - start;
-    const kept = Math.min(certain, markOffset + 1);
-    this.fireForeseen(kept - 1, timeline);
-    const faulted = Math.min(injector.nextOffset(start, timeline), markOffset) < kept;
-    const missed = !faulted && certain < count;
-    count = kept;
+    const { count, timeline, marked, missed: wrong } = this.judge(most);
+    this.fireForeseen(count - 1, timeline);
+    const faulted = marked || injector.nextOffset(start, timeline) < count;
+    const missed = wrong && !faulted;
 
     const events = this.collectEvents(start + Math.max(count, 1), timeline);
     let truth = timeline;
@@ -205,6 +250,11 @@ export class Bus {
     };
   }
 
+  /** Ends a round that commits nothing here. The nodes' hints are newer all the same. */
+  skip(): void {
+    for (const member of this.cable.members) member.offers = member.drive?.offers ?? member.offers;
+  }
+
   /** Takes over slots that were settled without a guess. They are free of faults, and the cable is whole. */
   adopt({ start, count, timeline, wire, events }: Commit, rate: Line | undefined): void {
     const [segment] = this.cable.segments;
@@ -226,7 +276,8 @@ export class Bus {
     const timeline = new Timeline(this.shortestSlots, this.tick, most);
     const untilFault = this.injector.nextOffset(this.slot, timeline) + 1;
     this.flips = NO_FLIPS;
-    if (untilFault >= most || !this.cable.segments[0].forecast.foreseesFlips) return Math.min(most, untilFault);
+    if (untilFault >= most || this.injector.follows || !this.cable.segments[0].forecast.foreseesFlips)
+      return Math.min(most, untilFault);
     const { flips, count } = this.injector.foresee(this.slot, timeline);
     this.flips = flips;
     return count;

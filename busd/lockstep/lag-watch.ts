@@ -43,7 +43,7 @@ export class LagWatch {
   private pauseMs = FIRST_PAUSE_MS;
 
   constructor(
-    private readonly members: readonly Member[],
+    private readonly everyone: () => readonly Member[],
     private readonly warn: (line: string) => void,
   ) {}
 
@@ -52,7 +52,8 @@ export class LagWatch {
     this.rounds++;
     this.spentMs.set(cause, (this.spentMs.get(cause) ?? 0) + wallMs - this.lastMs);
     this.lastMs = wallMs;
-    for (const member of this.members) if (member.drive?.acted) this.acts.set(member, (this.acts.get(member) ?? 0) + 1);
+    for (const member of this.everyone())
+      if (member.drive?.acted) this.acts.set(member, (this.acts.get(member) ?? 0) + 1);
   }
 
   noteLag(lagMs: number, wallMs: number): void {
@@ -72,7 +73,7 @@ export class LagWatch {
 
   private warning(lagMs: number, speed: number, spanMs: number): string {
     const [[cause, ms] = ['traffic' as const, spanMs]] = [...this.spentMs].sort((a, b) => b[1] - a[1]);
-    const processes = this.members.filter(({ peer }) => peer?.post);
+    const processes = this.everyone().filter(({ peer }) => peer?.post);
     const [what, remedies] = this.explain(cause, processes.length);
     // External nodes keep their own processes in every mode, and "busd" has no modes.
     if (processes.some(({ spec }) => !spec.external)) remedies.push('use "bitslot run --mode inline"');
@@ -115,7 +116,7 @@ export class LagWatch {
         const nodes =
           processes > 0
             ? `${processes} node ${processes === 1 ? 'process' : 'processes'}`
-            : plural(this.members.length, 'node');
+            : plural(this.everyone().length, 'node');
         return [
           `stepping ${nodes} through the traffic`,
           ['run fewer nodes or less traffic', 'free more processor time'],

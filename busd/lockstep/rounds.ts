@@ -2,6 +2,7 @@ import { setImmediate as yieldToIo } from 'node:timers/promises';
 import type { Commit } from '../observe/commit.js';
 import type { Observer } from '../observe/observer.js';
 import type { Bus } from './bus.js';
+import { Caller } from './caller.js';
 import { causeOf, LagWatch } from './lag-watch.js';
 import type { Member } from './member.js';
 import type { Membership } from './membership.js';
@@ -20,20 +21,17 @@ export interface RoundOptions {
   readonly log?: (line: string) => void;
 }
 
-const DEFAULT_NODE_TIMEOUT_MS = 5000;
-const WATCHDOG_MS = 50;
 /** An inline run lets signals, sockets and the progress bar run this often. */
-const YIELD_MS = 20;
+export const YIELD_MS = 20;
 
 /** Takes a bus through round after round: sends each guess, gathers the drives, and passes each commit on. */
 export class Rounds {
   pacer: Pacer | undefined = undefined;
   private readonly members: readonly Member[];
-  private readonly awaited = new Set<Member>();
+  private readonly caller: Caller;
   /** The observer gets a commit while the node processes work on the next guess, or else before anything can ask for results. */
   private unobserved: Commit | undefined = undefined;
   private lagWatch: LagWatch | undefined = undefined;
-  private silentMs = 0;
   private startMs: number | undefined = undefined;
   private endMs: number | undefined = undefined;
 
@@ -45,6 +43,11 @@ export class Rounds {
     private readonly options: RoundOptions,
   ) {
     this.members = bus.cable.members;
+    this.caller = new Caller(
+      () => this.observe(),
+      () => this.members,
+      options.nodeTimeoutMs,
+    );
   }
 
   /** From the first slot to the last, or to now. */
@@ -52,14 +55,18 @@ export class Rounds {
     return this.startMs === undefined ? 0 : (this.endMs ?? performance.now()) - this.startMs;
   }
 
-  /** Runs to `endTick` or until the signal aborts, and then makes the closing round. */
-  async run(endTick: number): Promise<void> {
+  get counts(): { readonly rounds: number; readonly missedGuesses: number } {
+    return this.bus;
+  }
+
+  /** Runs for `durationNs`, or for ever without, or until the signal aborts. Then it makes the closing round. */
+  async run(durationNs?: number): Promise<void> {
     const { bus, turns, options } = this;
+    const endTick = durationNs === undefined ? Infinity : bus.time.ceilTick(durationNs);
     let yieldedMs = (this.startMs = performance.now());
     if (options.realtimeStepMs !== undefined) this.pacer = new Pacer(bus.time, options.realtimeStepMs);
-    if (this.pacer && options.log) this.lagWatch = new LagWatch(this.members, options.log);
-    const watchdog = setInterval(() => this.countSilence(), WATCHDOG_MS);
-    try {
+    if (this.pacer && options.log) this.lagWatch = new LagWatch(() => this.members, options.log);
+    await this.caller.during(async () => {
       while (turns?.open || (bus.tick < endTick && !options.signal?.aborted)) {
         let untilTick = endTick;
         if (!turns?.open) {
@@ -85,9 +92,7 @@ export class Rounds {
       this.endMs = performance.now();
       await this.round(bus.tick);
       this.observe();
-    } finally {
-      clearInterval(watchdog);
-    }
+    });
   }
 
   /** A window is not worth guessing beyond the slot in which a program will end it. */
@@ -102,7 +107,7 @@ export class Rounds {
 
   private round(untilTick: number): Promise<void> | undefined {
     this.bus.guess(untilTick);
-    return this.ask(this.members, () => {
+    return this.caller.ask(this.members, () => {
       const { missedGuesses } = this.bus;
       const commit = this.bus.commit(this.observer.needsLevels);
       this.lagWatch?.noteRound(
@@ -117,7 +122,7 @@ export class Rounds {
   private takeTurns(turns: Turns): Promise<void> | undefined {
     const called = turns.call(this.options.signal?.aborted ?? false);
     if (called.length > 0) {
-      return this.ask(called, () => {
+      return this.caller.ask(called, () => {
         turns.hear(called);
         this.lagWatch?.noteRound('programs', this.wallMs);
         for (const member of called) member.drive = undefined;
@@ -125,31 +130,6 @@ export class Rounds {
     }
     const commit = turns.close();
     if (commit !== undefined) this.pass(commit);
-    return undefined;
-  }
-
-  /** Sends each member's `guess`, and calls `then` once each has its `drive`. */
-  private ask(members: readonly Member[], then: () => void): Promise<void> | undefined {
-    for (const { guess, peer } of members) if (guess) peer?.post?.(guess);
-    this.observe();
-    let answers: Promise<void>[] | undefined;
-    for (const member of members) {
-      const answer = member.guess && member.peer?.exchange(member.guess);
-      if (!(answer instanceof Promise)) {
-        member.drive = answer;
-        continue;
-      }
-      this.awaited.add(member);
-      (answers ??= []).push(
-        answer.then((drive) => {
-          member.drive = drive;
-          this.awaited.delete(member);
-          this.silentMs = 0;
-        }),
-      );
-    }
-    if (answers !== undefined) return (answers.length === 1 ? answers[0] : Promise.all(answers)).then(then);
-    then();
     return undefined;
   }
 
@@ -165,13 +145,5 @@ export class Rounds {
     if (commit === undefined) return;
     this.unobserved = undefined;
     this.observer.onCommit(commit);
-  }
-
-  /** Counts its own beats rather than reading the clock, so that a daemon that was itself stalled drops nobody. */
-  private countSilence(): void {
-    const timeoutMs = this.options.nodeTimeoutMs ?? DEFAULT_NODE_TIMEOUT_MS;
-    this.silentMs = this.awaited.size === 0 ? 0 : this.silentMs + WATCHDOG_MS;
-    if (this.silentMs <= timeoutMs) return;
-    for (const { peer } of this.awaited) peer?.drop?.(`it did not answer within ${timeoutMs} ms`);
   }
 }

@@ -38,8 +38,8 @@ export class Supplier {
 
   /** Before each window. Afterwards `refillTick` is later than `tick`. */
   readAhead(tick: number): void {
-    this.hasNew = tick >= this.refillTick;
-    if (!this.hasNew) return;
+    if (tick < this.refillTick) return;
+    this.hasNew = true;
     for (const stock of this.stocks) {
       const done = this.countBefore(stock, this.observedTick);
       stock.releases.splice(0, done);
@@ -61,6 +61,11 @@ export class Supplier {
       stock.given = first + releases.length;
       return message.streamed && (booting || releases.length > 0) ? [{ position, first, releases }] : [];
     });
+  }
+
+  /** Every member that is up has been given its part. */
+  noteGiven(): void {
+    this.hasNew = false;
   }
 
   releasesBefore({ index }: Message, tick: number): number {
