@@ -136,6 +136,8 @@ export class Checker implements Observer, ReceiptReader {
       }
       case 'late':
         return this.deadlines.noteLate(event);
+      case 'excused':
+        return this.deadlines.noteExcused(event);
       case 'overrun':
         this.overrunSlot[event.node] = event.slot;
         return this.storyteller.remember(event);

@@ -39,6 +39,10 @@ export class Deadlines {
     );
   }
 
+  noteExcused({ node, upstream }: EventOf<'excused'>): void {
+    this.verdicts.excuse('deadlines', node, upstream ? 'upstream' : 'never-sent');
+  }
+
   noteDown(node: number): void {
     this.down.add(node);
   }
@@ -55,7 +59,8 @@ export class Deadlines {
 
   private excuseNode(node: number, tick: number): void {
     for (const message of this.members[node].spec.messages) {
-      if (message.deadlineNs === undefined) continue;
+      // The daemon follows each instance of a forwarded copy, and excuses it by an event.
+      if (message.deadlineNs === undefined || 'copy' in message) continue;
       const lost = Math.max(0, this.releasesBefore(message, tick) - this.accounted[message.index]);
       this.accounted[message.index] += lost;
       this.verdicts.excuse('deadlines', node, 'never-sent', lost);

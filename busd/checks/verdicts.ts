@@ -17,6 +17,7 @@ const EXCUSES = {
   'too-many': (node: string) => `${node} lacked a message when too many were in flight to follow it further`,
   'other-life': (node: string) => `${node} was down or bus-off at some time between the deliveries`,
   'never-sent': (node: string) => `${node} was down, and never sent the message`,
+  upstream: (node: string) => `${node} could not forward the message in time, as a node before it on the way was down`,
 };
 
 export type Excuse = keyof typeof EXCUSES;

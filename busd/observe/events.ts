@@ -10,7 +10,9 @@ export type DaemonEventBody =
   | { readonly type: 'leave' | 'join'; readonly reason: string; readonly replayed: boolean }
   /** `seenBy` is absent when the wire itself flipped. */
   | { readonly type: 'flip'; readonly seenBy?: readonly number[] }
-  | { readonly type: 'fault'; readonly fault: number; readonly on: boolean };
+  | { readonly type: 'fault'; readonly fault: number; readonly on: boolean }
+  /** A forwarded copy is past its deadline, but its gateway has been down, or a node `upstream` of that. */
+  | { readonly type: 'excused'; readonly message: number; readonly upstream: boolean };
 
 export type BusEvent = (EventBody | DaemonEventBody) & {
   readonly slot: number;

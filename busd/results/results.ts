@@ -34,9 +34,46 @@ export interface RunResult {
   ring?: RingResult;
   /** With --socketcand. */
   gateway?: SocketcandCounts;
+  /**
+   * If the scenario lists `buses`. The counts above are then sums, `load` is the highest, and `fingerprint` covers all.
+   */
+  buses?: Record<string, BusResult>;
   warnings: string[];
 }
 
+export type BusResult = Pick<
+  RunResult,
+  | 'slots'
+  | 'fingerprint'
+  | 'load'
+  | 'frames'
+  | 'errorFrames'
+  | 'overloadFrames'
+  | 'inaccessibility'
+  | 'checks'
+  | 'properties'
+> & {
+  /** Each node's controller on this bus. */
+  nodes: Record<string, NodeResult>;
+};
+
+/** One instance of a forwarded copy, from the release of its original. All times are bus times. */
+export interface JourneyResult {
+  releaseUs: number;
+  hops: {
+    message: string;
+    bus: string;
+    sender: string;
+    /** For a copy: when its gateway received it on the bus before, and when the gateway's delay was over. */
+    receivedUs?: number;
+    readyUs?: number;
+    queuedUs: number;
+    /** Null if the gateway took it from an attempt that failed, and no other succeeded. */
+    sentUs: number | null;
+  }[];
+}
+
+/** A node on several buses has the sums of its controllers' counts, and the worst of their states and counters. */
 export interface NodeResult {
   pid: number | null;
   state: ConfinementState | 'crashed' | 'in-ring' | 'listening' | 'slave';
@@ -61,6 +98,8 @@ export interface NodeResult {
 
 export interface MessageResult {
   sender: string;
+  /** If the scenario lists `buses`. */
+  bus?: string;
   id: number;
   extended: boolean;
   deadlineUs: number | null;
@@ -76,6 +115,10 @@ export interface MessageResult {
   boundUs: number | null;
   /** For a broadcast: from its release until the last node has delivered it. */
   maxDeliveryUs?: number;
+  /** For a forwarded copy: how many of those sent had a value that was sent before, and so have no response time. */
+  repeats?: number;
+  /** For a forwarded copy that was sent: the instance that gave `maxResponseUs`. */
+  slowest?: JourneyResult;
 }
 
 /**
@@ -114,6 +157,8 @@ export interface CheckResult {
 }
 
 export interface CounterExample {
+  /** If the scenario lists `buses`. */
+  bus?: string;
   /** The SOF of the message at fault; for a deadline, the slot in which it was missed. */
   slot: number;
   summary: string;
@@ -129,6 +174,8 @@ export interface PropertyResult {
 }
 
 export interface MembershipEvent {
+  /** If the scenario lists `buses`. */
+  bus?: string;
   slot: number;
   timeUs: number;
   node: string;

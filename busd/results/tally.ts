@@ -14,6 +14,8 @@ const KEPT_LINES = 1000;
 
 export interface MessageCounts {
   sent: number;
+  /** Of those, the copies that have no response time. */
+  repeats: number;
   dropped: number;
   late: number;
   minUs: number;
@@ -62,7 +64,7 @@ export class Tally implements Observer {
   ) {
     // prettier-ignore
     this.messages = scenario.messages.map(() => ({
-      sent: 0, dropped: 0, late: 0, minUs: Infinity, maxUs: 0, sumUs: 0, responses: new Distribution(),
+      sent: 0, repeats: 0, dropped: 0, late: 0, minUs: Infinity, maxUs: 0, sumUs: 0, responses: new Distribution(),
     }));
   }
 
@@ -104,12 +106,15 @@ export class Tally implements Observer {
   }
 
   messageResults(): Record<string, MessageResult> {
+    const { bus } = this.scenario;
     const bounds = (this.bounds ??= this.protocol.responseBounds());
-    const entries = this.scenario.messages.map(({ name, sender, deadlineNs, index }) => {
+    const entries = this.scenario.messages.map((message) => {
+      const { name, sender, deadlineNs, index } = message;
       const { id, extended } = this.protocol.identify(index);
-      const { sent, dropped, late, minUs, maxUs, sumUs, responses } = this.messages[index];
+      const { sent, repeats, dropped, late, minUs, maxUs, sumUs, responses } = this.messages[index];
       const result: MessageResult = {
         sender,
+        ...(bus.name !== undefined && { bus: bus.name }),
         id,
         extended,
         deadlineUs: deadlineNs === undefined ? null : deadlineNs / 1000,
@@ -117,11 +122,12 @@ export class Tally implements Observer {
         dropped,
         deadlineMisses: late,
         minResponseUs: sent > 0 ? minUs : null,
-        meanResponseUs: sent > 0 ? Math.round((1000 * sumUs) / sent) / 1000 : null,
+        meanResponseUs: sent > 0 ? Math.round((1000 * sumUs) / (sent - repeats)) / 1000 : null,
         maxResponseUs: sent > 0 ? maxUs : null,
         quantilesUs: responses.quantiles(),
         boundUs: bounds[index],
         maxDeliveryUs: this.maxDeliveryUs[index],
+        ...('copy' in message && { repeats }),
       };
       return [name, result] as const;
     });
@@ -146,6 +152,7 @@ export class Tally implements Observer {
         node.sent++;
         if (message === undefined) return;
         message.sent++;
+        if (event.repeat) return void message.repeats++;
         message.sumUs += event.responseUs;
         message.minUs = Math.min(message.minUs, event.responseUs);
         message.maxUs = Math.max(message.maxUs, event.responseUs);
