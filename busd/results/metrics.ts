@@ -28,8 +28,8 @@ export class Metrics implements Observer {
   private messages: [string, MessageResult][] = [];
 
   constructor(private readonly daemon: Daemon) {
-    const { bus, scenario, protocol } = daemon;
-    const { tally, monitor } = daemon.keeper;
+    const [{ bus, scenario, protocol, keeper, members }] = daemon.hosts;
+    const { tally, monitor } = keeper;
     const seconds = (ticks: number) => ticks / bus.time.ticksPerSecond;
     const single = (value: () => number) => (): Sample[] => [[{}, value()]];
     this.counter(
@@ -93,7 +93,7 @@ export class Metrics implements Observer {
       single(() => monitor.counts.overloadFrames),
     );
 
-    const ring = () => daemon.keeper.watch?.results().ring;
+    const ring = () => keeper.watch?.results().ring;
     this.counter(
       'token_passes_total',
       'PROFIBUS token telegrams',
@@ -110,17 +110,17 @@ export class Metrics implements Observer {
       'ring_stations',
       'PROFIBUS masters in the ring',
       [],
-      single(() => daemon.members.filter((member) => tally.node(member).state === 'in-ring').length),
+      single(() => members.filter((member) => tally.node(member).state === 'in-ring').length),
     );
 
     const byNode = (value: (node: NodeResult, index: number) => number) => (): Sample[] =>
-      daemon.members.map((member) => [{ node: member.spec.name }, value(tally.node(member), member.index)]);
+      members.map((member) => [{ node: member.spec.name }, value(tally.node(member), member.index)]);
     const violations = (check: CheckName) => byNode((_, index) => this.violations.get(`${check} ${index}`) ?? 0);
     this.gauge(
       'node_up',
       '1 while the node is connected and not crashed',
       ['node'],
-      byNode((_, i) => Number(daemon.members[i].up && daemon.members[i].peer !== undefined)),
+      byNode((_, i) => Number(members[i].up && members[i].peer !== undefined)),
     );
     this.gauge(
       'node_tec',
@@ -165,7 +165,7 @@ export class Metrics implements Observer {
       'share_retransmissions_total',
       'Copies that a SHARE has sent',
       ['node'],
-      byNode(({ sent }, i) => (daemon.members[i].spec.share ? sent : 0)),
+      byNode(({ sent }, i) => (members[i].spec.share ? sent : 0)),
     );
 
     const inSeconds = (us: number | null | undefined) => us && us / 1e6;
@@ -220,11 +220,11 @@ export class Metrics implements Observer {
 
   onCommit({ events }: Commit): void {
     for (const event of events)
-      if (event.type === 'sent') this.responses[event.message]?.observe(event.responseUs / 1e6);
+      if (event.type === 'sent' && !event.repeat) this.responses[event.message]?.observe(event.responseUs / 1e6);
   }
 
   onPeriod({ startTick, endTick, cause }: Period): void {
-    this.periods.observe({ cause }, (endTick - startTick) / this.daemon.bus.time.ticksPerSecond);
+    this.periods.observe({ cause }, (endTick - startTick) / this.daemon.hosts[0].bus.time.ticksPerSecond);
   }
 
   onViolation(check: CheckName, node: number): void {
@@ -234,7 +234,7 @@ export class Metrics implements Observer {
 
   /** The exposition text, rendered a piece at a time so that rounds go on in between. */
   async scrape(): Promise<string> {
-    this.messages = Object.entries(this.daemon.keeper.tally.messageResults()).slice(0, MOST_LABELLED_MESSAGES);
+    this.messages = Object.entries(this.daemon.hosts[0].keeper.tally.messageResults()).slice(0, MOST_LABELLED_MESSAGES);
     let text = '';
     let previousHead = '';
     for (const registry of this.registries) {

@@ -4,10 +4,12 @@ import { flagsOf, releaseOf } from '../../core/scenario/document/frame-document.
 import type { Recording } from '../../core/scenario/document/recording.js';
 import type { FaultDocument, MessageDocument, NodeDocument } from '../../core/scenario/schema/schema.js';
 import { durationText } from '../../core/units.js';
+import type { Daemon } from '../daemon.js';
 import type { Bus } from '../lockstep/bus.js';
 import type { Commit } from '../observe/commit.js';
 import type { EventOf } from '../observe/events.js';
 import type { Observer } from '../observe/observer.js';
+import { jointFingerprint } from './network-result.js';
 
 /** A record stays within what a scenario file may hold. */
 const MOST_EVENTS = 90_000;
@@ -18,24 +20,29 @@ function optionsOf({ share, controller, depth }: NodeSpec): NodeDocument {
 }
 
 /** Keeps what came from outside the scenario, each with its slot: joins, departures, and guests' frames. */
-export class Recorder implements Observer {
+class BusRecorder implements Observer {
   private readonly faults: FaultDocument[] = [];
   private readonly frames: EventOf<'queued'>[] = [];
   private incomplete: string | undefined = undefined;
 
-  constructor(private readonly bus: Bus) {}
+  /** `name` is that of one of several buses. */
+  constructor(
+    private readonly bus: Bus,
+    private readonly name: string | undefined,
+    private readonly mostEvents: number,
+  ) {}
 
   onCommit({ events, nodes }: Commit): void {
     for (const event of events) {
       if (this.incomplete !== undefined) return;
       if ((event.type === 'join' || event.type === 'leave') && !event.replayed) {
-        this.faults.push({ kind: event.type, node: nodes[event.node].spec.name, slot: event.slot });
+        this.faults.push({ kind: event.type, node: nodes[event.node].spec.name, ...this.where, slot: event.slot });
       } else if (event.type === 'queued') {
         this.frames.push(event);
       } else if (event.type === 'unrecordable') {
         this.incomplete = `in slot ${event.slot}, ${nodes[event.node].spec.name} ${event.text}, which a scenario cannot say`;
       }
-      if (this.faults.length + this.frames.length >= MOST_EVENTS)
+      if (this.faults.length + this.frames.length >= this.mostEvents)
         this.incomplete = `it was full from slot ${event.slot}`;
     }
   }
@@ -52,11 +59,15 @@ export class Recorder implements Observer {
       nodes: Object.fromEntries(
         outsiders.map(({ spec, index }) => [
           spec.name,
-          { ...optionsOf(spec), messages: this.messagesOf(index, spec.name) },
+          { ...this.where, ...optionsOf(spec), messages: this.messagesOf(index, spec.name) },
         ]),
       ),
       incomplete: this.incomplete,
     };
+  }
+
+  private get where(): { bus?: string } {
+    return this.name === undefined ? {} : { bus: this.name };
   }
 
   private nsAt(tick: number): number {
@@ -72,11 +83,43 @@ export class Recorder implements Observer {
       // Frames queued in one slot keep their order by being a nanosecond apart, within the slot before.
       laterNs = Math.max(0, this.nsAt(tick) - slotNs + 1, Math.min(laterNs - 1, this.nsAt(tick)));
       const flags = flagsOf(frame);
-      const name = [nodeName.slice(0, 90), idToHex(frame), ...Object.keys(flags)].join(' ');
-      const message = messages.get(name) ?? { name, id: frame.id, ...flags, releases: [] };
+      const words = [nodeName.slice(0, 90), idToHex(frame), ...Object.keys(flags)].join(' ');
+      const name = this.name === undefined ? words : `${words.slice(-90)}@${this.name.slice(-30)}`;
+      const message = messages.get(name) ?? { name, ...this.where, id: frame.id, ...flags, releases: [] };
       messages.set(name, message);
       message.releases?.push(releaseOf(frame, laterNs));
     }
     return [...messages.values()].map((message) => ({ ...message, releases: message.releases?.reverse() }));
   }
+}
+
+/** Starts to record a daemon's run, and returns what gives the record so far. */
+export function record({ hosts, rounds }: Daemon): () => Recording {
+  const recorders = hosts.map(({ bus, name, observers }) => {
+    const recorder = new BusRecorder(bus, name, MOST_EVENTS / hosts.length);
+    observers.push(recorder);
+    return recorder;
+  });
+  return () => {
+    const parts = recorders.map((recorder) => recorder.recording());
+    if (!('reachedNs' in rounds)) return parts[0];
+    const nodes = new Map<string, NodeDocument>();
+    for (const [name, port] of parts.flatMap((part) => Object.entries(part.nodes))) {
+      const { bus = [], messages } = nodes.get(name) ?? {};
+      nodes.set(name, {
+        ...port,
+        bus: [bus, port.bus ?? []].flat(),
+        messages: [messages ?? [], port.messages ?? []].flat(),
+      });
+    }
+    const broken = parts.findIndex(({ incomplete }) => incomplete !== undefined);
+    return {
+      slots: parts.reduce((sum, { slots }) => sum + slots, 0),
+      fingerprint: jointFingerprint(parts),
+      duration: durationText(Number(rounds.reachedNs)),
+      faults: parts.flatMap(({ faults }) => faults),
+      nodes: Object.fromEntries(nodes),
+      incomplete: broken < 0 ? undefined : `on bus ${hosts[broken].name}, ${parts[broken].incomplete}`,
+    };
+  };
 }

@@ -1,6 +1,6 @@
+import type { Recording } from '../../core/scenario/document/recording.js';
 import type { Daemon } from '../daemon.js';
 import { Metrics } from '../results/metrics.js';
-import type { Recorder } from '../results/recorder.js';
 import type { RunResult } from '../results/results.js';
 import type { Reply, Route } from './server.js';
 
@@ -10,8 +10,12 @@ export interface Status extends RunResult {
 }
 
 export function statusOf(daemon: Daemon): Status {
-  const connected = daemon.members.filter(({ peer }) => peer !== undefined && peer.closed === undefined);
-  return { ...daemon.result(), connected: connected.map(({ spec }) => spec.name) };
+  const { members } = daemon;
+  const absent = new Set(
+    members.filter(({ peer }) => peer === undefined || peer.closed !== undefined).map(({ spec }) => spec.name),
+  );
+  const names = new Set(members.map(({ spec }) => spec.name));
+  return { ...daemon.result(), connected: [...names].filter((name) => !absent.has(name)) };
 }
 
 function json(value: object): Reply {
@@ -19,17 +23,17 @@ function json(value: object): Reply {
 }
 
 /** The daemon's HTTP side. Metrics and health need no token, as scrapers and health checks expect. */
-export function routesFor(daemon: Daemon, recorder: Recorder): Map<string, Route> {
+export function routesFor(daemon: Daemon, recording: () => Recording): Map<string, Route> {
   const metrics = new Metrics(daemon);
-  daemon.observers.push(metrics);
+  daemon.hosts[0].observers.push(metrics);
   const health = (node: string | null): Reply => {
-    const ok = node === null || daemon.membership.isTaken(node);
+    const ok = node === null || daemon.isConnected(node);
     return { status: ok ? 200 : 503, type: 'text/plain', body: ok ? 'ok\n' : 'not connected\n' };
   };
   return new Map<string, Route>([
     ['/metrics', { open: true, reply: async () => ({ type: metrics.contentType, body: await metrics.scrape() }) }],
     ['/healthz', { open: true, reply: (query) => health(query.get('node')) }],
     ['/status', { reply: () => json(statusOf(daemon)) }],
-    ['/record', { reply: () => json(recorder.recording()) }],
+    ['/record', { reply: () => json(recording()) }],
   ]);
 }

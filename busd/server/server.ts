@@ -33,7 +33,7 @@ export interface ServerOptions {
 }
 
 const HELLO_TIMEOUT_MS = 5000;
-const MOST_HELLO_BYTES = 1024;
+const MOST_HELLO_BYTES = 2048;
 
 function sha256(text: string): Buffer {
   return createHash('sha256').update(text).digest();
@@ -60,7 +60,7 @@ export class BusServer {
       throw new InputError('--host', `listening on ${options.host} needs a token`, remedy);
     }
     this.http = createServer((request, response) => void this.serve(request, response));
-    this.http.maxConnections = 4 * LIMITS.nodes;
+    this.http.maxConnections = 4 * LIMITS.nodes * daemon.hosts.length;
     this.http.on('upgrade', (request, socket, head) => this.upgrade(request, socket, head));
   }
 
@@ -121,7 +121,7 @@ export class BusServer {
     socket.once('message', (bytes: Buffer) => {
       try {
         if (bytes.length > MOST_HELLO_BYTES) throw new RangeError('too long');
-        const { version, name, share, pid } = readHello(bytes);
+        const { version, name, bus, share, pid } = readHello(bytes);
         if (version !== LINK_VERSION) {
           const remedy = 'Run the same release of bitslot at both ends.';
           throw new Refusal(`It speaks link version ${LINK_VERSION}, and the node ${version}. ${remedy}`, false);
@@ -133,7 +133,7 @@ export class BusServer {
             false,
           );
         };
-        this.daemon.membership.admit(name, createPeer, { share: share ? 'full' : undefined });
+        this.daemon.admit(name, bus, createPeer, { share: share ? 'full' : undefined });
       } catch (error) {
         const { message, retry } =
           error instanceof Refusal ? error : new Refusal(`Bad hello: ${messageOf(error)}`, false);
