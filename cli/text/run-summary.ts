@@ -1,8 +1,9 @@
 import { threwText } from '../../busd/checks/programs.js';
 import { protocolOf } from '../../busd/protocols.js';
 import type { NodeResult, RunResult } from '../../busd/results/results.js';
-import type { Scenario } from '../../core/model/scenario.js';
+import { type Network, nodesOf } from '../../core/model/network.js';
 import { formatUs, plural } from '../../core/units.js';
+import { lateJourneyLines } from '../../run/wording/journey-wording.js';
 import { busText, percent } from '../../run/wording/phrases.js';
 import {
   applicableChecks,
@@ -20,18 +21,33 @@ function indent(text: string): string {
   return text.replace(/^/gm, '  ');
 }
 
-function headline(result: RunResult, scenario: Scenario): string {
+function headline(result: RunResult, { buses }: Network): string {
+  const [scenario] = buses;
+  const where = result.buses
+    ? `on ${buses.length} ${buses.length === 1 ? 'bus' : 'buses'}`
+    : `at ${busText(scenario.bus)}`;
   const { busTimeUs, wallMs, lag, inaccessibility: lost } = result;
   const speed = lag
     ? `in real time, at most ${lag.maxMs} ms behind`
     : `${(busTimeUs / 1000 / (wallMs || Infinity)).toFixed(1)}x real time`;
   return [
-    `${formatUs(busTimeUs)} at ${busText(scenario.bus)}${result.interrupted ? ', interrupted' : ''} (${speed}), fingerprint ${result.fingerprint}`,
-    `Load ${percent(result.load)}: ${protocolOf(scenario).trafficText(result)}`,
+    `${formatUs(busTimeUs)} ${where}${result.interrupted ? ', interrupted' : ''} (${speed}), fingerprint ${result.fingerprint}`,
+    `${result.buses ? 'Highest load' : 'Load'} ${percent(result.load)}: ${protocolOf(scenario).trafficText(result)}`,
     lost.count === 0
-      ? 'The bus was never inaccessible'
+      ? result.buses
+        ? 'No bus was ever inaccessible'
+        : 'The bus was never inaccessible'
       : `Inaccessible ${plural(lost.count, 'time')}, ${formatUs(lost.totalUs)} in all, ${formatUs(lost.maxUs)} at most`,
   ].join('\n');
+}
+
+function busTable({ buses: results }: RunResult, { buses }: Network): string | undefined {
+  if (results === undefined) return undefined;
+  const rows = buses.map(({ bus }) => {
+    const { load, frames, errorFrames, inaccessibility, fingerprint } = results[bus.name as string];
+    return [bus.name, busText(bus), percent(load), frames, errorFrames, inaccessibility.totalUs, fingerprint];
+  });
+  return table(['Bus', 'Rate', '>Load', '>Frames', '>Error frames', '>Inaccessible us', 'Fingerprint'], rows);
 }
 
 function socketcandLine({ gateway: counts }: RunResult): string | undefined {
@@ -57,12 +73,13 @@ function nodeTable({ nodes }: RunResult, short: boolean): string {
   return `${text}\n${shortlistNote(rows.length, 'worst off', all.length, 'node', [healthy])}`;
 }
 
-function messageTable({ messages }: RunResult, scenario: Scenario, short: boolean): string | undefined {
-  if (scenario.messages.length === 0) return undefined;
+function messageTable({ messages, buses }: RunResult, network: Network, short: boolean): string | undefined {
+  if (Object.keys(messages).length === 0) return undefined;
   const { shown, note } = messagesToShow(messages, short);
-  const ids = idTexts(scenario);
+  const ids = new Map(network.buses.flatMap((scenario) => [...idTexts(scenario)]));
   const rows = shown.map(([name, message]) => [
     name,
+    ...(buses ? [message.bus] : []),
     ids.get(name),
     message.sender,
     message.sent,
@@ -75,6 +92,7 @@ function messageTable({ messages }: RunResult, scenario: Scenario, short: boolea
   ]);
   const headings = [
     'Message',
+    ...(buses ? ['Bus'] : []),
     'Id',
     'Sender',
     '>Sent',
@@ -88,7 +106,7 @@ function messageTable({ messages }: RunResult, scenario: Scenario, short: boolea
   const above = Object.values(messages).filter(
     ({ maxResponseUs, boundUs }) => (maxResponseUs ?? 0) > (boundUs ?? Infinity),
   );
-  return table(headings, rows) + note + aboveBoundNote(above.length, scenario);
+  return table(headings, rows) + note + aboveBoundNote(above.length, network);
 }
 
 function causeTable({ inaccessibility: { byCause } }: RunResult): string | undefined {
@@ -108,7 +126,7 @@ function programOutput({ nodes }: RunResult): string | undefined {
 }
 
 /** The last line of a run's text. There is none if nothing was expected, and nothing went wrong. */
-function verdictLine(result: RunResult, { expect }: Scenario): string | undefined {
+function verdictLine(result: RunResult, { expect }: Network): string | undefined {
   const threw = threwText(result.nodes);
   if (!result.ok) return `FAILED: ${result.failed.join(', ')}${threw ? `; ${threw}` : ''}`;
   if (threw)
@@ -116,29 +134,37 @@ function verdictLine(result: RunResult, { expect }: Scenario): string | undefine
   return expect.length > 0 ? `Every expectation holds${excusedText(result, expect)}.` : undefined;
 }
 
-function verdicts(result: RunResult, scenario: Scenario): string {
+function verdicts(result: RunResult, network: Network): string {
   const head = (name: string, ok: boolean) =>
-    `${name}: ${ok ? 'holds' : 'FAILS'}${!ok && !scenario.expect.some((expected) => expected === name) ? ' (not under "expect")' : ''}`;
-  const checks = applicableChecks(result, scenario).map(([name, check]) =>
-    [head(name, check.ok), ...[...storyLines(check), ...excuseLines(check)].map(indent)].join('\n'),
+    `${name}: ${ok ? 'holds' : 'FAILS'}${!ok && !network.expect.some((expected) => expected === name) ? ' (not under "expect")' : ''}`;
+  const checks = applicableChecks(result, network.buses[0]).map(([name, check]) =>
+    [
+      head(name, check.ok),
+      ...[
+        ...storyLines(check),
+        ...(name === 'deadlines' && !check.ok ? lateJourneyLines(result) : []),
+        ...excuseLines(check),
+      ].map(indent),
+    ].join('\n'),
   );
   const properties = Object.entries(result.properties).map(
     ([name, { ok, summary }]) => `${head(name, ok)}: ${summary}`,
   );
-  return [...checks, ...properties, verdictLine(result, scenario) ?? []].flat().join('\n');
+  return [...checks, ...properties, verdictLine(result, network) ?? []].flat().join('\n');
 }
 
 /** Of a large network it gives only the tightest messages and the nodes in trouble, unless `all` are wanted. */
-export function runSummary(result: RunResult, scenario: Scenario, all = false): string {
-  const short = !all && scenario.messages.length + scenario.nodes.length > ROWS.whole;
+export function runSummary(result: RunResult, network: Network, all = false): string {
+  const short = !all && Object.keys(result.messages).length + nodesOf(network).length > ROWS.whole;
   const parts = [
-    messageTable(result, scenario, short),
+    messageTable(result, network, short),
     nodeTable(result, short),
+    busTable(result, network),
     causeTable(result),
     programOutput(result),
     socketcandLine(result),
-    headline(result, scenario),
-    verdicts(result, scenario),
+    headline(result, network),
+    verdicts(result, network),
   ];
   return parts.filter((part) => part !== undefined).join('\n\n');
 }

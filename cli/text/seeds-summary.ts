@@ -1,4 +1,4 @@
-import type { Scenario } from '../../core/model/scenario.js';
+import type { Network } from '../../core/model/network.js';
 import type { MessageOverSeeds } from '../../run/explore/responses.js';
 import { ROWS } from './shortlist.js';
 import { table } from './table.js';
@@ -10,8 +10,8 @@ const HEADINGS = [
 ];
 
 /** Response times over all seeds. Of a large network it gives only the tightest messages, unless `all` are wanted. */
-export function seedsTable(messages: Record<string, MessageOverSeeds>, scenario: Scenario, all = false): string {
-  const { shown, note } = messagesToShow(messages, !all && scenario.messages.length > ROWS.whole);
+export function seedsTable(messages: Record<string, MessageOverSeeds>, network: Network, all = false): string {
+  const { shown, note } = messagesToShow(messages, !all && Object.keys(messages).length > ROWS.whole);
   const rows = shown.map(([name, message]) => [
     name,
     message.sent,
@@ -27,5 +27,5 @@ export function seedsTable(messages: Record<string, MessageOverSeeds>, scenario:
   ]);
   const above = Object.values(messages).filter(({ runsAboveBound }) => runsAboveBound > 0);
   const replay = '\nTo see a maximum again, use "run" with the same input, and its seed as --seed.';
-  return table(HEADINGS, rows) + note + aboveBoundNote(above.length, scenario) + replay;
+  return table(HEADINGS, rows) + note + aboveBoundNote(above.length, network) + replay;
 }

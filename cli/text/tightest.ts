@@ -1,5 +1,5 @@
 import type { MessageResult } from '../../busd/results/results.js';
-import type { Scenario } from '../../core/model/scenario.js';
+import type { Network } from '../../core/model/network.js';
 import { plural } from '../../core/units.js';
 import { assumptionText } from '../../run/wording/phrases.js';
 import { ROWS, shortlistNote, weightiest } from './shortlist.js';
@@ -28,7 +28,9 @@ export function messagesToShow<T extends Outcome>(
 }
 
 /** The line to put under a table of responses, if any messages were above their bounds. */
-export function aboveBoundNote(messageCount: number, scenario: Scenario): string {
+export function aboveBoundNote(messageCount: number, { buses }: Network): string {
   if (messageCount === 0) return '';
-  return `\nAbove the bound: ${plural(messageCount, 'message')}. Bounds assume ${assumptionText(scenario)}, and nodes that have integrated.`;
+  const assumptions = new Set(buses.map(assumptionText));
+  const assumed = assumptions.size > 1 ? 'what each bus states' : assumptionText(buses[0]);
+  return `\nAbove the bound: ${plural(messageCount, 'message')}. Bounds assume ${assumed}, and nodes that have integrated.`;
 }

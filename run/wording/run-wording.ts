@@ -29,7 +29,12 @@ export function idTexts(scenario: Scenario): Map<string, string> {
 
 export function storyLines({ counterExample }: CheckResult): string[] {
   const excuse = counterExample?.outsideAssumptions;
-  return [...(counterExample?.story ?? []), ...(excuse ? [`This is outside the assumptions: ${excuse}.`] : [])];
+  const bus = counterExample?.bus;
+  return [
+    ...(bus === undefined ? [] : [`On bus ${bus}:`]),
+    ...(counterExample?.story ?? []),
+    ...(excuse ? [`This is outside the assumptions: ${excuse}.`] : []),
+  ];
 }
 
 const SHOWN_EXCUSES = 8;
