@@ -2,6 +2,7 @@
 import type { RunResult } from '../busd/results/results.js';
 import { type Analysis, type AnalysisOptions, analyze as analyzeScenario } from '../core/analysis/analyze.js';
 import { InputError, suggest } from '../core/input-error.js';
+import { nodesOf } from '../core/model/network.js';
 import { requireCan } from '../core/model/require-can.js';
 import { nameLookup } from '../core/scenario/document/aliases.js';
 import type { Overrides } from '../core/scenario/document/overrides.js';
@@ -12,7 +13,7 @@ import { NODE_PROTOCOLS } from '../node/protocols.js';
 import { checkOptions } from './api-options.js';
 import { type Findings, findingsOf, type SeedFindings } from './explore/findings.js';
 import { planSpace, search } from './explore/search.js';
-import { canStream, load } from './input/load.js';
+import { canStream, load, loadNetwork } from './input/load.js';
 import { runInContainers } from './launch/containers.js';
 import { stationFor } from './launch/stations.js';
 import { Outputs } from './output/output-file.js';
@@ -65,6 +66,8 @@ export interface JoinOptions {
   readonly url: string;
   /** An `external` node of the daemon's scenario, or any new name. */
   readonly name: string;
+  /** In a scenario with `buses`, the one that a guest joins. By default the first. */
+  readonly bus?: string;
   /** BITSLOT_TOKEN by default. */
   readonly token?: string;
   readonly signal?: AbortSignal;
@@ -75,8 +78,12 @@ export async function run(input: string | Scenario, options: RunOptions = {}): P
   checkOptions(options);
   const { mode = 'inline' } = options;
   const given = Object.entries(options.programs ?? {});
-  const loaded = load(input, { ...options, programmed: given.map(([name]) => name), streams: canStream(options) });
-  const { bus, nodes } = loaded.scenario;
+  const loaded = loadNetwork(input, {
+    ...options,
+    programmed: given.map(([name]) => name),
+    streams: canStream(options),
+  });
+  const [[{ bus }], nodes] = [loaded.network.buses, nodesOf(loaded.network)];
   const nodeName = nameLookup(nodes);
   const programs = new Map(given.map(([name, program]) => [nodeName(name), program]));
   const hosts = nodes
@@ -119,10 +126,11 @@ export async function explore(input: string | Scenario, options: ExploreOptions)
 }
 
 /** Runs a program as a node of a daemon that runs elsewhere, until that run ends. Rejects if the program throws. */
-export async function join(program: Program, { url, name, token, signal }: JoinOptions): Promise<void> {
+export async function join(program: Program, { url, name, bus, token, signal }: JoinOptions): Promise<void> {
   const failure = await serveNode({
     url,
     name,
+    bus,
     signal,
     token: () => token ?? readToken(),
     stationFor: (plan) => stationFor(plan, program),

@@ -1,4 +1,4 @@
-import { canStream, load } from '../../run/input/load.js';
+import { canStream, loadNetwork } from '../../run/input/load.js';
 import { runScenario } from '../../run/session/run-scenario.js';
 import { establishToken } from '../../run/session/token.js';
 import { progressBar } from '../text/progress.js';
@@ -11,7 +11,7 @@ export interface BusdFlags extends DaemonFlags {
 }
 
 export async function busd(file: string, flags: BusdFlags): Promise<number> {
-  const loaded = load(file, { ...flags, streams: canStream(flags), onProgress: progressBar() });
+  const loaded = loadNetwork(file, { ...flags, streams: canStream(flags), onProgress: progressBar() });
   const result = await runScenario(loaded, {
     ...settingsFrom(flags, loaded),
     nodes: 'elsewhere',

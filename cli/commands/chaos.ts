@@ -1,11 +1,12 @@
 import { threwText } from '../../busd/checks/programs.js';
 import { InputError } from '../../core/input-error.js';
+import { nodesOf } from '../../core/model/network.js';
 import { replayOf } from '../../core/scenario/document/recording.js';
 import { plural } from '../../core/units.js';
 import { type ChaosOutcome, chaosSchedule, runChaos } from '../../run/cluster/chaos.js';
 import { type Strike, strikeInCluster, strikeInProcesses } from '../../run/cluster/chaos-targets.js';
 import { Project } from '../../run/cluster/project.js';
-import { load, type LoadedBus, type LoadOptions } from '../../run/input/load.js';
+import { loadNetwork, type Loaded, type LoadOptions } from '../../run/input/load.js';
 import { Outputs } from '../../run/output/output-file.js';
 import { saveRecording } from '../../run/output/save-scenario.js';
 import { EXIT } from '../../run/run-error.js';
@@ -24,7 +25,7 @@ export interface ChaosFlags extends Omit<ClusterFlags & LoadOptions, 'events'> {
   readonly nodeTimeout: number;
 }
 
-function loadSubject(file: string | undefined, flags: ChaosFlags, project: Project): LoadedBus {
+function loadSubject(file: string | undefined, flags: ChaosFlags, project: Project): Loaded {
   if ((file === undefined) === (flags.mode === 'processes')) {
     const remedy = 'Use "cluster chaos" on a cluster that is up, or "cluster chaos FILE --mode processes".';
     throw new InputError(
@@ -33,8 +34,8 @@ function loadSubject(file: string | undefined, flags: ChaosFlags, project: Proje
       remedy,
     );
   }
-  if (file !== undefined) return load(file, { ...flags, events: flags.eventCase });
-  return { ...load(project.state.document), inputs: project.state.inputs };
+  if (file !== undefined) return loadNetwork(file, { ...flags, events: flags.eventCase });
+  return { ...loadNetwork(project.state.document), inputs: project.state.inputs };
 }
 
 const actionText = ({ action, pastTimeout }: ChaosOutcome) =>
@@ -42,14 +43,16 @@ const actionText = ({ action, pastTimeout }: ChaosOutcome) =>
 
 export async function chaos(file: string | undefined, flags: ChaosFlags): Promise<number> {
   const project = new Project(flags.name);
-  const { scenario, inputs } = loadSubject(file, flags, project);
-  const victims = scenario.nodes.filter(({ external }) => !external).map(({ name }) => name);
+  const { network, inputs } = loadSubject(file, flags, project);
+  const victims = nodesOf(network)
+    .filter(({ external }) => !external)
+    .map(({ name }) => name);
   if (victims.length === 0)
     throw new InputError('cluster chaos', 'every node is external', 'Chaos needs a node that bitslot starts.');
-  if (file !== undefined) warn(scenario.warnings);
+  if (file !== undefined) warn(network.warnings);
   sendConsoleToStderr();
   const signal = interruption();
-  const seed = flags.seed ?? scenario.seed;
+  const seed = flags.seed ?? network.seed;
   const strike: Strike = (target) =>
     runChaos(target, chaosSchedule(seed, victims, flags.events), signal, (outcome) =>
       log(`${actionText(outcome)}: ${outcome.node}`),
@@ -60,15 +63,15 @@ export async function chaos(file: string | undefined, flags: ChaosFlags): Promis
     const recordFile = flags.record === undefined ? undefined : outputs.open(flags.record);
     const aftermath = await (file === undefined
       ? strikeInCluster(project, strike)
-      : strikeInProcesses(scenario, strike, { nodeTimeoutMs: flags.nodeTimeout, log }));
-    if (recordFile) saveRecording(recordFile, scenario.document, aftermath.recording);
+      : strikeInProcesses(network, strike, { nodeTimeoutMs: flags.nodeTimeout, log }));
+    if (recordFile) saveRecording(recordFile, network.document, aftermath.recording);
     return aftermath;
   });
   if (recording.incomplete !== undefined)
     warn([`the record is incomplete, so it is not replayed: ${recording.incomplete}`]);
   const replayed =
     flags.replay && recording.incomplete === undefined && !signal.aborted
-      ? await runScenario(load(replayOf(scenario.document, recording)), { nodes: 'inline', signal, showProgress })
+      ? await runScenario(loadNetwork(replayOf(network.document, recording)), { nodes: 'inline', signal, showProgress })
       : undefined;
   const replay =
     replayed?.interrupted === false
@@ -91,7 +94,7 @@ export async function chaos(file: string | undefined, flags: ChaosFlags): Promis
       !event.busWentOn ? 'THE BUS STOPPED' : event.back ? '' : 'DID NOT COME BACK',
     ]);
     return [
-      runSummary(status, scenario, flags.all),
+      runSummary(status, network, flags.all),
       table(['Event', 'Node', '>Out from slot', '>Back from slot', ''], rows),
       survived
         ? `The bus went on through ${plural(events.length, 'event')}, and every node came back.`

@@ -4,7 +4,7 @@ import { liveDaemonArgs, type PortName, SOCKETCAND_ARG } from '../../run/cluster
 import { DaemonClient } from '../../run/cluster/daemon-client.js';
 import { execute, requireEngine } from '../../run/cluster/docker.js';
 import { Project } from '../../run/cluster/project.js';
-import { load, type LoadOptions } from '../../run/input/load.js';
+import { loadNetwork, type LoadOptions } from '../../run/input/load.js';
 import { Outputs } from '../../run/output/output-file.js';
 import { saveRecording } from '../../run/output/save-scenario.js';
 import { EXIT, RunError } from '../../run/run-error.js';
@@ -64,8 +64,8 @@ async function awaitReady(project: Project, signal: AbortSignal): Promise<void> 
 }
 
 export async function up(file: string, flags: UpFlags): Promise<number> {
-  const loaded = load(file, flags);
-  warn(loaded.scenario.warnings);
+  const loaded = loadNetwork(file, flags);
+  warn(loaded.network.warnings);
   const project = new Project(flags.name);
   const signal = interruption();
   const ports = {
@@ -105,16 +105,16 @@ export async function up(file: string, flags: UpFlags): Promise<number> {
 
 export async function status(flags: ClusterFlags): Promise<number> {
   const project = new Project(flags.name);
-  const { scenario } = load(project.state.document);
+  const { network } = loadNetwork(project.state.document);
   await requireEngine();
   const client = await DaemonClient.of(project);
   const [now, urls] = [await client.status(), await urlsOf(project)];
   const outputs = new Outputs(project.state.inputs);
   await outputs.closeAfter(async () => {
     if (flags.record !== undefined)
-      saveRecording(outputs.open(flags.record), scenario.document, await client.recording());
+      saveRecording(outputs.open(flags.record), network.document, await client.recording());
   });
-  print(flags.json, { ...now, urls }, () => `${runSummary(now, scenario, flags.all)}\n\n${describe(project, urls)}`);
+  print(flags.json, { ...now, urls }, () => `${runSummary(now, network, flags.all)}\n\n${describe(project, urls)}`);
   return EXIT.ok;
 }
 

@@ -25,7 +25,7 @@ export interface ExploreFlags extends LoadOptions, SearchOptions {
 const GRAVEST_FIRST: readonly Failure[] = ['agreement', 'order', 'deadlines', 'no-duplicates', 'programs'];
 
 export async function explore(file: string, flags: ExploreFlags): Promise<number> {
-  const { scenario, inputs } = load(file, flags);
+  const { scenario, network, inputs } = load(file, flags);
   if (flags.seeds === undefined) requireCan(scenario, 'explore');
   const ignored = scenario.faults.length > 0 && flags.seeds === undefined;
   const warnings = [
@@ -68,7 +68,7 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
       ]);
       return [
         `${plural(runs, 'run')} in ${(wallMs / 1000).toFixed(1)} s${interrupted ? ', interrupted' : ''}`,
-        ...(messages && scenario.messages.length > 0 ? [seedsTable(messages, scenario, flags.all)] : []),
+        ...(messages && scenario.messages.length > 0 ? [seedsTable(messages, network, flags.all)] : []),
         table(['Check', '>Violations', '>Excused', ...(rates ? ['>Rate', '95% interval'] : []), ''], rows),
         ...(counterExample
           ? [

@@ -1,5 +1,5 @@
 import type { RunResult } from '../../busd/results/results.js';
-import { canStream, load, type LoadedBus, type LoadOptions } from '../../run/input/load.js';
+import { canStream, loadNetwork, type Loaded, type LoadOptions } from '../../run/input/load.js';
 import { runInContainers } from '../../run/launch/containers.js';
 import { EXIT } from '../../run/run-error.js';
 import { runScenario, type RunSettings } from '../../run/session/run-scenario.js';
@@ -26,9 +26,9 @@ export function exitStatusOf({ interrupted, ok }: RunResult): number {
 }
 
 /** What `run` and `busd` have in common. */
-export function settingsFrom(flags: DaemonFlags, { scenario }: LoadedBus): Omit<RunSettings, 'nodes'> {
+export function settingsFrom(flags: DaemonFlags, { network }: Loaded): Omit<RunSettings, 'nodes'> {
   sendConsoleToStderr();
-  warn(scenario.warnings);
+  warn(network.warnings);
   return {
     ...flags,
     nodeTimeoutMs: flags.nodeTimeout,
@@ -37,14 +37,14 @@ export function settingsFrom(flags: DaemonFlags, { scenario }: LoadedBus): Omit<
     showProgress,
     log,
     onResult(result) {
-      warn(result.warnings.slice(scenario.warnings.length));
-      print(flags.json, result, () => runSummary(result, scenario, flags.all));
+      warn(result.warnings.slice(network.warnings.length));
+      print(flags.json, result, () => runSummary(result, network, flags.all));
     },
   };
 }
 
 export async function run(file: string, flags: RunFlags): Promise<number> {
-  const loaded = load(file, { ...flags, streams: canStream(flags), onProgress: progressBar() });
+  const loaded = loadNetwork(file, { ...flags, streams: canStream(flags), onProgress: progressBar() });
   const settings = settingsFrom(flags, loaded);
   return exitStatusOf(
     await (flags.mode === 'docker'

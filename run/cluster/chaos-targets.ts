@@ -1,6 +1,7 @@
-import { Recorder } from '../../busd/results/recorder.js';
+import { record } from '../../busd/results/recorder.js';
 import { type Status, statusOf } from '../../busd/server/routes.js';
-import type { NodeSpec, Scenario } from '../../core/model/scenario.js';
+import { type Network, nodesOf } from '../../core/model/network.js';
+import type { NodeSpec } from '../../core/model/scenario.js';
 import type { Recording } from '../../core/scenario/document/recording.js';
 import type { NodeProcesses } from '../launch/processes.js';
 import { REALTIME_STEP_MS } from '../session/run-scenario.js';
@@ -33,12 +34,12 @@ export async function strikeInCluster(project: Project, strike: Strike): Promise
 }
 
 export async function strikeInProcesses(
-  scenario: Scenario,
+  network: Network,
   strike: Strike,
   options: Pick<SessionOptions, 'nodeTimeoutMs' | 'log'>,
 ): Promise<Aftermath> {
   const stop = new AbortController();
-  const session = new Session(scenario, {
+  const session = new Session(network, {
     nodes: 'processes',
     endless: true,
     realtimeStepMs: REALTIME_STEP_MS,
@@ -46,20 +47,19 @@ export async function strikeInProcesses(
     ...options,
   });
   const { daemon } = session;
-  const recorder = new Recorder(daemon.bus);
-  daemon.observers.push(recorder);
+  const recording = record(daemon);
   try {
     await session.start();
     const processes = session.processes as NodeProcesses;
     const striking = strike({
       kill: (node) => processes.kill(node),
-      start: async (node) => processes.start(scenario.nodes.find(({ name }) => name === node) as NodeSpec),
+      start: async (node) => processes.start(nodesOf(network).find(({ name }) => name === node) as NodeSpec),
       pause: async (node) => processes.signal(node, 'SIGSTOP'),
       resume: async (node) => processes.signal(node, 'SIGCONT'),
       status: async () => statusOf(daemon),
     });
     const [events] = await Promise.all([striking.finally(() => stop.abort()), daemon.run()]);
-    return { events, status: statusOf(daemon), recording: recorder.recording() };
+    return { events, status: statusOf(daemon), recording: recording() };
   } finally {
     stop.abort();
     await session.close();

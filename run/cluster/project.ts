@@ -4,11 +4,12 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { listen } from '../../busd/server/listen.js';
 import { InputError } from '../../core/input-error.js';
+import { nodesOf } from '../../core/model/network.js';
 import { mapNodes } from '../../core/scenario/document/map-document.js';
 import { requireCan } from '../../core/model/require-can.js';
 import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { writeYaml } from '../../core/formats/yaml/yaml-writer.js';
-import type { LoadedBus } from '../input/load.js';
+import type { Loaded } from '../input/load.js';
 import { PACKAGE_ROOT } from '../package-root.js';
 import { EXIT, RunError } from '../run-error.js';
 import { newToken, readToken } from '../session/token.js';
@@ -70,8 +71,8 @@ export class Project {
   }
 
   /** Builds the image and starts the containers. If that fails, nothing is left. */
-  async up(loaded: LoadedBus, daemonArgs: readonly string[], ports: ComposeSpec['ports']): Promise<void> {
-    if (ports.socketcand !== undefined) requireCan(loaded.scenario, '--socketcand');
+  async up(loaded: Loaded, daemonArgs: readonly string[], ports: ComposeSpec['ports']): Promise<void> {
+    if (ports.socketcand !== undefined) requireCan(loaded.network.buses[0], '--socketcand');
     const compose = await this.compose();
     if (this.exists) {
       const remedy = 'Run "bitslot cluster down" first, or give this one another --name.';
@@ -134,11 +135,8 @@ export class Project {
     return [...(await findCompose()), '--project-name', this.name, '--file', this.path('compose.yaml')];
   }
 
-  private write(
-    { scenario: { nodes, document }, inputs }: LoadedBus,
-    daemonArgs: readonly string[],
-    ports: ComposeSpec['ports'],
-  ): void {
+  private write({ network, inputs }: Loaded, daemonArgs: readonly string[], ports: ComposeSpec['ports']): void {
+    const [nodes, { document }] = [nodesOf(network), network];
     // The folder holds the token. Mounts reach inside it whatever its mode.
     mkdirSync(this.folder, { recursive: true, mode: 0o700 });
     const token = readToken() ?? newToken();

@@ -65,7 +65,7 @@ async function findTargets(scenario: Scenario, options: SearchOptions): Promise<
   );
   const attempts = new Map<number, EventOf<'attempt'>>();
   const daemon = new Daemon({ ...scenario, faults: [] }, { signal: options.signal });
-  daemon.observers.push({
+  daemon.only.observers.push({
     onCommit({ events }) {
       for (const event of events) {
         if (
@@ -78,10 +78,10 @@ async function findTargets(scenario: Scenario, options: SearchOptions): Promise<
       }
     },
   });
-  admitInline(daemon, daemon.membership.missing, await loadPrograms(scenario));
+  admitInline(daemon, daemon.missing, await loadPrograms(scenario));
   await daemon.run();
 
-  const { time } = daemon.bus;
+  const { time } = daemon.only.bus;
   const holdNs = Math.max(0, ...(broadcast?.subjects ?? []).map(({ message }) => message.deadlineNs ?? 0));
   const afterTicks =
     AFTER_BITS * time.nominalTicks + (broadcast ? 6 * broadcast.timeoutTicks + 3 * broadcast.quantumTicks : 0);

@@ -53,10 +53,10 @@ async function scenarioWith({ target, flips, crashSlot, seed = scenario.seed }: 
 async function run(placement: Placement): Promise<number> {
   const { target } = placement;
   const daemon = new Daemon(await scenarioWith(placement));
-  daemon.keeper.checker.verdicts.tellsStories = false;
+  daemon.only.keeper.checker.verdicts.tellsStories = false;
   const sent: { message: number; slot: number }[] = [];
   if (target !== undefined && placement.crashSlot === undefined) {
-    daemon.observers.push({
+    daemon.only.observers.push({
       onCommit({ events }) {
         for (const event of events) if (event.type === 'sent' && event.node === target.sender) sent.push(event);
       },
@@ -67,14 +67,14 @@ async function run(placement: Placement): Promise<number> {
   tally.runs++;
   if (placement.seed !== undefined) {
     unreported ??= new ResponsesOverSeeds(scenario);
-    unreported.addRun(placement.seed, daemon.keeper.tally.messages, seeded.boundsUs(daemon.scenario));
+    unreported.addRun(placement.seed, daemon.only.keeper.tally.messages, seeded.boundsUs(daemon.only.scenario));
   }
   for (const check of CHECKS) {
-    const outcome = daemon.keeper.checker.verdicts.outcomeOf(check);
+    const outcome = daemon.only.keeper.checker.verdicts.outcomeOf(check);
     if (outcome === 'fails') countViolations(tally, check, 1, placement);
     else if (outcome === 'excused') tally.excused[check]++;
   }
-  if (daemon.members.some((member) => daemon.keeper.tally.node(member).error !== undefined))
+  if (daemon.members.some((member) => daemon.only.keeper.tally.node(member).error !== undefined))
     countViolations(tally, 'programs', 1, placement);
 
   const at = sent.findIndex(({ message }) => message === target?.message);

@@ -3,10 +3,11 @@ import { createReadStream } from 'node:fs';
 import { extname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { RunResult } from '../../busd/results/results.js';
+import { nodesOf } from '../../core/model/network.js';
 import { SOCKETCAND_ARG } from '../cluster/compose-file.js';
 import { docker, execute } from '../cluster/docker.js';
 import { Project } from '../cluster/project.js';
-import type { LoadedBus } from '../input/load.js';
+import type { Loaded } from '../input/load.js';
 import { Outputs } from '../output/output-file.js';
 import { RunError } from '../run-error.js';
 import type { RunSettings } from '../session/run-scenario.js';
@@ -15,28 +16,29 @@ import { traceFormatOf } from '../traces/formats.js';
 const POLL_MS = 2000;
 
 /** A bounded run with the daemon and every node in a container. Outputs are written there and copied out at the end. */
-export function runInContainers(loaded: LoadedBus, settings: Omit<RunSettings, 'nodes'>): Promise<RunResult> {
-  const { scenario, inputs } = loaded;
+export function runInContainers(loaded: Loaded, settings: Omit<RunSettings, 'nodes'>): Promise<RunResult> {
+  const { network, inputs } = loaded;
+  const nodes = nodesOf(network);
   const { window, realtime, nodeTimeoutMs, port, signal, trace = [], record, report, socketcand } = settings;
   const project = new Project(`bitslot-run-${randomBytes(4).toString('hex')}`);
   const daemon = project.container('busd');
   const outputs = new Outputs(inputs);
   return outputs.closeAfter(async () => {
-    for (const path of trace) traceFormatOf(path, scenario);
+    for (const path of trace) traceFormatOf(path, network.buses[0]);
     const wanted = [...trace.map((path) => ['trace', path]), ['record', record], ['report', report]];
     const files = wanted.flatMap(([flag, path], i) =>
       path === undefined ? [] : [{ flag, inside: `/tmp/output-${i}${extname(path)}`, file: outputs.open(path) }],
     );
     const args = [
       '--json',
-      ...(scenario.nodes.some(({ external }) => external) ? [] : ['--start-timeout=2min']),
+      ...(nodes.some(({ external }) => external) ? [] : ['--start-timeout=2min']),
       ...(window === undefined ? [] : [`--window=${window}`]),
       ...(socketcand === undefined ? [] : [SOCKETCAND_ARG]),
       ...(realtime ? ['--realtime'] : []),
       ...(nodeTimeoutMs === undefined ? [] : [`--node-timeout=${nodeTimeoutMs}ms`]),
       ...files.map(({ flag, inside }) => `--${flag}=${inside}`),
     ];
-    const open = port !== undefined || scenario.nodes.some(({ external }) => external);
+    const open = port !== undefined || nodes.some(({ external }) => external);
     await project.up(loaded, args, { busd: open ? (port ?? 0) : undefined, socketcand });
     const interrupt = () => void execute(['docker', 'kill', '--signal', 'SIGINT', daemon]);
     try {
@@ -47,7 +49,7 @@ export function runInContainers(loaded: LoadedBus, settings: Omit<RunSettings, '
       signal?.addEventListener('abort', interrupt, { once: true });
       const ended = docker('wait', daemon);
       // The daemon would wait long for a node whose program does not load.
-      if (scenario.nodes.some(({ program }) => program))
+      if (nodes.some(({ program }) => program))
         while (!(await Promise.race([ended, sleep(POLL_MS)]))) await project.requireNodesStarted();
       await ended;
       const { stdout, stderr } = await execute(['docker', 'logs', daemon]);
@@ -59,7 +61,7 @@ export function runInContainers(loaded: LoadedBus, settings: Omit<RunSettings, '
       }
       const reported = JSON.parse(stdout) as RunResult;
       // The daemon read the scenario as one file, so it does not know the warnings about what was imported.
-      const result = { ...reported, warnings: [...new Set([...scenario.warnings, ...reported.warnings])] };
+      const result = { ...reported, warnings: [...new Set([...network.warnings, ...reported.warnings])] };
       settings.onResult?.(result);
       return result;
     } finally {

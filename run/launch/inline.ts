@@ -16,7 +16,7 @@ export function inlinePeer(plan: NodePlan, createStation: StationFactory): Peer 
   return { pid: process.pid, exchange: (guess) => stepper.exchange(guess) };
 }
 
-export async function loadPrograms({ nodes }: Scenario): Promise<Map<string, Program>> {
+export async function loadPrograms({ nodes }: Pick<Scenario, 'nodes'>): Promise<Map<string, Program>> {
   const programs = new Map<string, Program>();
   for (const { name, program } of nodes)
     if (program !== undefined) programs.set(name, await loadProgram(program, name));
@@ -25,5 +25,6 @@ export async function loadPrograms({ nodes }: Scenario): Promise<Map<string, Pro
 
 export function admitInline(daemon: Daemon, names: readonly string[], programs: Programs = new Map()): void {
   for (const name of names)
-    daemon.membership.admit(name, (plan) => inlinePeer(plan, stationFor(plan, programs.get(name))));
+    for (const { membership } of daemon.hostsOf(name))
+      membership.admit(name, (plan) => inlinePeer(plan, stationFor(plan, programs.get(name))));
 }

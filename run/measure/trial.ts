@@ -34,7 +34,7 @@ export async function runTrial(document: ScenarioDocument, observer: Observer = 
   const signals: EventOf<'error' | 'overload'>[] = [];
   let omissions = 0;
   let lastDominant = 0;
-  daemon.observers.push(observer, {
+  daemon.only.observers.push(observer, {
     onPeriod: (period) => periods.push(period),
     onSignal: (signal) => signals.push(signal),
     onOmission: () => omissions++,
@@ -43,10 +43,10 @@ export async function runTrial(document: ScenarioDocument, observer: Observer = 
         if (type === 'error' || type === 'overload') lastDominant = slot + FLAG_BITS - 1;
     },
   });
-  admitInline(daemon, daemon.membership.missing);
+  admitInline(daemon, daemon.missing);
   await daemon.run();
-  const agreedSinceUs = daemon.keeper.watch?.results().ring?.agreedSinceUs ?? Infinity;
-  const { maxUs } = daemon.keeper.tally.inaccessibility();
+  const agreedSinceUs = daemon.only.keeper.watch?.results().ring?.agreedSinceUs ?? Infinity;
+  const { maxUs } = daemon.only.keeper.tally.inaccessibility();
   return { document, periods, signals, omissions, lastDominant, longestUs: maxUs, agreedSinceUs };
 }
 

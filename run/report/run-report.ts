@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { threwText } from '../../busd/checks/programs.js';
-import type { Daemon } from '../../busd/daemon.js';
+import type { BusHost } from '../../busd/bus-host.js';
 import { protocolOf } from '../../busd/protocols.js';
 import type { MessageResult, RunResult } from '../../busd/results/results.js';
 import { CHECKS } from '../../core/model/expectations.js';
@@ -93,7 +93,7 @@ function responses(result: RunResult, scenario: Scenario): Content {
   return rows.length > 0 && section('Response times', note, table(headings, rows));
 }
 
-function responseCharts(result: RunResult, { scenario, keeper }: Daemon): ResponseChart[] {
+function responseCharts(result: RunResult, { scenario, keeper }: BusHost): ResponseChart[] {
   const counts = Object.fromEntries(scenario.messages.map(({ name, index }) => [name, keeper.tally.messages[index]]));
   return tightestFirst(result).flatMap(([name, message]) => responseChart(name, message, counts[name].responses) ?? []);
 }
@@ -141,16 +141,16 @@ function nodes({ nodes: all }: RunResult): Content {
 }
 
 /** Attaches to a daemon before its run, and returns what renders the page afterwards. */
-export function collectReport(daemon: Daemon, inputs: readonly string[]): (result: RunResult) => string {
-  const { scenario } = daemon;
-  const timeline = new TimelineCollector(scenario, daemon.bus.time);
+export function collectReport(host: BusHost, inputs: readonly string[]): (result: RunResult) => string {
+  const { scenario } = host;
+  const timeline = new TimelineCollector(scenario, host.bus.time);
   const incidents = new IncidentCollector();
-  daemon.observers.push(timeline, incidents);
+  host.observers.push(timeline, incidents);
   return (result) => {
     const { captures, count } = incidents;
-    const names = daemon.members.map(({ spec }) => spec.name);
+    const names = host.members.map(({ spec }) => spec.name);
     const data = {
-      responses: responseCharts(result, daemon),
+      responses: responseCharts(result, host),
       timeline: timeline.data(),
       incidents: captures.map((capture) => toIncident(capture, scenario, names)),
     };

@@ -1,8 +1,8 @@
-import { Recorder } from '../../busd/results/recorder.js';
+import { record } from '../../busd/results/recorder.js';
 import type { RunResult } from '../../busd/results/results.js';
 import { requireCan } from '../../core/model/require-can.js';
 import { formatUs } from '../../core/units.js';
-import type { LoadedBus } from '../input/load.js';
+import type { Loaded } from '../input/load.js';
 import { Outputs } from '../output/output-file.js';
 import { saveRecording } from '../output/save-scenario.js';
 import type { ShowProgress } from '../progress.js';
@@ -28,57 +28,56 @@ export const REALTIME_STEP_MS = 10;
 const SOCKETCAND_STEP_MS = 1;
 
 /** Runs a scenario with everything that the settings ask to have attached to it. */
-export function runScenario({ scenario, inputs }: LoadedBus, settings: RunSettings): Promise<RunResult> {
+export function runScenario({ network, inputs }: Loaded, settings: RunSettings): Promise<RunResult> {
   const outputs = new Outputs(inputs);
   return outputs.closeAfter(async () => {
+    const [scenario] = network.buses;
     const traces = (settings.trace ?? []).map((path) => traceFormatOf(path, scenario)(outputs.open(path)));
     const recordFile = settings.record === undefined ? undefined : outputs.open(settings.record);
     const reportFile = settings.report === undefined ? undefined : outputs.open(settings.report);
     const hasClients = settings.socketcand !== undefined;
     if (hasClients) requireCan(scenario, '--socketcand');
-    const endless = settings.endless ?? (hasClients && scenario.document.duration === undefined);
+    const endless = settings.endless ?? (hasClients && network.document.duration === undefined);
     const stop = new AbortController();
     for (const signal of [settings.signal, outputs.signal]) {
       if (signal?.aborted) stop.abort();
       signal?.addEventListener('abort', () => stop.abort(), { once: true });
     }
-    const session = new Session(scenario, {
+    const session = new Session(network, {
       ...settings,
       signal: stop.signal,
       endless,
       realtimeStepMs: hasClients ? SOCKETCAND_STEP_MS : settings.realtime ? REALTIME_STEP_MS : undefined,
     });
-    const { bus, observers } = session.daemon;
-    const recorder = new Recorder(bus);
-    observers.push(...traces);
-    if (recordFile || session.isOpen) observers.push(recorder);
-    if (session.isOpen)
-      session.routes = (await import('../../busd/server/routes.js')).routesFor(session.daemon, recorder);
-    const renderReport = reportFile && collectReport(session.daemon, inputs);
-    const server = hasClients ? new SocketcandServer(session.daemon) : undefined;
+    const { daemon } = session;
+    daemon.hosts[0].observers.push(...traces);
+    const recording = recordFile || session.isOpen ? record(daemon) : undefined;
+    if (recording && session.isOpen)
+      session.routes = (await import('../../busd/server/routes.js')).routesFor(daemon, recording);
+    const renderReport = reportFile && collectReport(daemon.only, inputs);
+    const server = hasClients ? new SocketcandServer(daemon.only) : undefined;
     let hideProgress: (() => void) | undefined;
     try {
       await session.start();
       const { host = '127.0.0.1', socketcand = 0 } = settings;
       const clientPort = await server?.start(host, socketcand);
       if (server) settings.log?.(`socketcand at ${host}:${clientPort}`);
-      const total = bus.time.ceilTick(scenario.durationNs);
       const poll = () => ({
-        done: bus.tick,
-        total,
-        note: `${formatUs(Math.round(bus.time.toUs(bus.tick) / 1e3) * 1e3)} of bus time`,
+        done: daemon.busTimeUs,
+        total: network.durationNs / 1000,
+        note: `${formatUs(Math.round(daemon.busTimeUs / 1e3) * 1e3)} of bus time`,
       });
       if (!endless) hideProgress = settings.showProgress?.(poll);
-      await session.daemon.run();
+      await daemon.run();
     } finally {
       hideProgress?.();
       server?.close();
       await session.close();
     }
-    const result = session.daemon.result();
+    const result = daemon.result();
     if (renderReport) reportFile.write(renderReport(result));
     for (const trace of traces) trace.finish();
-    if (recordFile) saveRecording(recordFile, scenario.document, recorder.recording());
+    if (recordFile && recording) saveRecording(recordFile, network.document, recording());
     settings.onResult?.(result);
     return result;
   });

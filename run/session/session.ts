@@ -1,7 +1,7 @@
 import { Daemon, type DaemonOptions } from '../../busd/daemon.js';
 import { BusServer, type Route } from '../../busd/server/server.js';
 import { InputError } from '../../core/input-error.js';
-import type { Scenario } from '../../core/model/scenario.js';
+import { type Network, nodesOf } from '../../core/model/network.js';
 import { admitInline, loadPrograms, type Programs } from '../launch/inline.js';
 import { NodeProcesses } from '../launch/processes.js';
 import { RunError } from '../run-error.js';
@@ -31,10 +31,10 @@ export class Session {
   server: BusServer | undefined = undefined;
 
   constructor(
-    private readonly scenario: Scenario,
+    private readonly network: Network,
     private readonly options: SessionOptions,
   ) {
-    this.daemon = new Daemon(scenario, options);
+    this.daemon = new Daemon(network, options);
   }
 
   /** Whether programs other than the run's own nodes are to reach the daemon. */
@@ -43,7 +43,7 @@ export class Session {
     return (
       port !== undefined ||
       nodes === 'elsewhere' ||
-      this.scenario.nodes.some(({ name, external }) => external && !programs?.has(name))
+      nodesOf(this.network).some(({ name, external }) => external && !programs?.has(name))
     );
   }
 
@@ -59,16 +59,16 @@ export class Session {
   }
 
   private async startNodes(): Promise<void> {
-    const { daemon, options, scenario, routes } = this;
+    const { daemon, options, network, routes } = this;
     const given = options.programs ?? new Map();
-    const own = scenario.nodes.filter(
+    const own = nodesOf(network).filter(
       ({ name, external }) => given.has(name) || (!external && options.nodes !== 'elsewhere'),
     );
     const inline = own.filter(({ name }) => options.nodes === 'inline' || given.has(name));
     const spawned = own.filter((node) => !inline.includes(node));
     const open = this.isOpen;
 
-    const programs = new Map([...(await loadPrograms({ ...scenario, nodes: inline })), ...given]);
+    const programs = new Map([...(await loadPrograms({ nodes: inline })), ...given]);
     admitInline(
       daemon,
       inline.map(({ name }) => name),
@@ -83,7 +83,7 @@ export class Session {
     if (open) options.log?.(`bus at ${server.url}`);
     this.processes = new NodeProcesses(server.url, token);
     for (const node of spawned) this.processes.start(node);
-    const awaited = daemon.membership.missing.filter((name) => !spawned.some((node) => node.name === name));
+    const awaited = daemon.missing.filter((name) => !spawned.some((node) => node.name === name));
     if (awaited.length > 0) options.log?.(`waiting for ${awaited.join(', ')}`);
     await this.gather(server, this.processes, awaited.length > 0);
   }
@@ -92,7 +92,7 @@ export class Session {
     const { daemon, options } = this;
     let timer: NodeJS.Timeout | undefined;
     return new Promise<void>((resolve, reject) => {
-      server.onAdmitted = () => daemon.membership.missing.length === 0 && resolve();
+      server.onAdmitted = () => daemon.missing.length === 0 && resolve();
       server.onAdmitted();
       processes.onLost = (name, how, badInput) =>
         reject(
@@ -104,7 +104,7 @@ export class Session {
       options.signal?.addEventListener('abort', () => resolve(), { once: true });
       if (!awaitsOthers) {
         timer = setTimeout(
-          () => reject(new RunError(`${daemon.membership.missing.join(', ')} did not connect`)),
+          () => reject(new RunError(`${daemon.missing.join(', ')} did not connect`)),
           SPAWN_TIMEOUT_MS,
         );
       } else if (options.startTimeoutMs !== undefined) {

@@ -1,5 +1,5 @@
 import { createServer, type Socket } from 'node:net';
-import type { Daemon } from '../../busd/daemon.js';
+import type { BusHost } from '../../busd/bus-host.js';
 import { Refusal } from '../../busd/lockstep/membership.js';
 import { listen } from '../../busd/server/listen.js';
 import type { Peer } from '../../core/link/messages.js';
@@ -27,7 +27,7 @@ export class SocketcandServer {
     new ClientNode(socket, this.counts, (client) => this.join(client));
   });
 
-  constructor(private readonly daemon: Daemon) {
+  constructor(private readonly daemon: BusHost) {
     this.server.maxConnections = MOST_CLIENTS;
     daemon.keeper.socketcandCounts = this.counts;
   }

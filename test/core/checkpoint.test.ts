@@ -30,8 +30,8 @@ async function escapes(input, options = {}, classes = new Set()) {
       },
     });
   };
-  for (const name of daemon.membership.missing) {
-    daemon.membership.admit(name, (plan) => {
+  for (const name of daemon.missing) {
+    daemon.only.membership.admit(name, (plan) => {
       const create = stationFor(plan, options.programs?.[name]);
       return inlinePeer(plan, (context, boot) => watched(create(context, boot)));
     });

@@ -114,7 +114,7 @@ test.each(['broadcast.yaml', 'can-fd.yaml', 'profibus.yaml'])(
     for (let run = 0; run < RUNS / 2; run++) {
       const daemon = new Daemon(scenario);
       for (const { name: node } of scenario.nodes) {
-        daemon.membership.admit(node, (plan) => {
+        daemon.only.membership.admit(node, (plan) => {
           const stepper = new Stepper(plan, stationFor(plan));
           const exchange = (guess) => {
             const bytes = Buffer.from(encodeDrive(stepper.exchange(guess)));

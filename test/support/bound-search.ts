@@ -68,7 +68,7 @@ async function runWith(scenario, flips) {
   }));
   const daemon = new Daemon({ ...scenario, faults });
   const [attempts, worstUs] = [[], scenario.messages.map(() => 0)];
-  daemon.observers.push({
+  daemon.only.observers.push({
     onCommit({ events }) {
       for (const event of events) {
         if (event.type === 'attempt' && attempts.at(-1)?.sof !== event.sof) attempts.push(event);
@@ -78,7 +78,7 @@ async function runWith(scenario, flips) {
       }
     },
   });
-  admitInline(daemon, daemon.membership.missing);
+  admitInline(daemon, daemon.missing);
   await daemon.run();
   return { flips, attempts, worstUs, daemon };
 }

@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
-import { load } from '../../run/input/load.js';
+import { loadNetwork } from '../../run/input/load.js';
 import { runScenario } from '../../run/session/run-scenario.js';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
@@ -14,15 +14,17 @@ export const example = (name) => join(ROOT, 'examples', name);
 
 /** Runs a file or a document, inline unless the settings say otherwise. */
 export function emulate(input, settings = {}) {
-  const document = typeof input === 'string' ? input : { bus: { bitrate: '1M' }, duration: '2ms', ...input };
-  return runScenario(load(document, settings), { nodes: 'inline', ...settings });
+  const document =
+    typeof input === 'string'
+      ? input
+      : { ...(input.buses ? {} : { bus: { bitrate: '1M' } }), duration: '2ms', ...input };
+  return runScenario(loadNetwork(document, settings), { nodes: 'inline', ...settings });
 }
 
 /** A result without what may differ between modes and window sizes. */
 export function outcome(result) {
-  const nodes = Object.entries(result.nodes).map(([name, node]) => [name, { ...node, pid: 0 }]);
-  const same = { ...result, rounds: 0, missedGuesses: 0, wallMs: 0, nodes: Object.fromEntries(nodes) };
-  return JSON.parse(JSON.stringify(same));
+  const same = { ...result, rounds: 0, missedGuesses: 0, wallMs: 0 };
+  return JSON.parse(JSON.stringify(same, (key, value) => (key === 'pid' ? 0 : value)));
 }
 
 /** A folder that goes when the test ends. The result gives paths in it, and writes the file if given content. */

@@ -7,12 +7,12 @@ export async function responsesOf(document) {
   const { scenario } = load(document);
   const responses = scenario.messages.map(() => []);
   const daemon = new Daemon(scenario);
-  daemon.observers.push({
+  daemon.only.observers.push({
     onCommit({ events }) {
       for (const event of events) if (event.type === 'sent') responses[event.message]?.push(event.responseUs);
     },
   });
-  admitInline(daemon, daemon.membership.missing, new Map());
+  admitInline(daemon, daemon.missing, new Map());
   await daemon.run();
   return Object.fromEntries(scenario.messages.map(({ name, index }) => [name, responses[index]]));
 }

@@ -20,7 +20,14 @@ export function replayOf(document: ScenarioDocument, recording: Recording): Scen
     const clocked = (document.drift ?? declared?.clock) !== undefined;
     const stamped = (recorded.messages ?? []).map((message) => (clocked ? { ...message, busTime: true } : message));
     const messages = [...(declared?.messages ?? []), ...stamped];
-    nodes[name] = { ...recorded, ...declared, external: undefined, program: undefined, latency: undefined, messages };
+    nodes[name] = {
+      ...(declared === undefined && recorded),
+      ...declared,
+      external: undefined,
+      program: undefined,
+      latency: undefined,
+      messages,
+    };
   }
   return {
     ...document,

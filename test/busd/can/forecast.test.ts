@@ -133,8 +133,8 @@ test('whatever a node hints, the run is the same', async () => {
   for (const seed of seeds(8, 60)) {
     const [scenario, random] = [flippedScenario(seed), new Random(seed)];
     const daemon = new Daemon(load(scenario).scenario);
-    for (const name of daemon.membership.missing) {
-      daemon.membership.admit(name, (plan) => {
+    for (const name of daemon.missing) {
+      daemon.only.membership.admit(name, (plan) => {
         const peer = inlinePeer(plan, stationFor(plan));
         const exchange = (guess) => {
           const drive = peer.exchange(guess);

@@ -173,7 +173,7 @@ test('on PROFIBUS the checks on deliveries have nothing to blame', async () => {
 test('the text shows each excuse with its reason, and the last line counts them', async () => {
   const faults = [{ kind: 'crash', node: 'b', at: '50us' }];
   const document = { bus: { bitrate: '1M' }, duration: '1ms', nodes: network(), faults, expect: ['agreement'] };
-  const text = runSummary(await emulate(document), load(document).scenario);
+  const text = runSummary(await emulate(document), load(document).network);
   expect(text).toContain('agreement: holds\n  1 excused: b was down or bus-off when the message was sent\n');
   expect(text.split('\n').at(-1)).toBe('Every expectation holds, with 1 violation excused.');
 });

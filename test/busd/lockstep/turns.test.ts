@@ -19,7 +19,7 @@ async function meddled(document, meddle, { programs = {}, revive = () => false }
   const daemon = new Daemon(scenario);
   const all = new Map([...(await loadPrograms(scenario)), ...Object.entries(programs)]);
   const admit = (name) =>
-    daemon.membership.admit(name, (plan) => {
+    daemon.only.membership.admit(name, (plan) => {
       const { exchange } = inlinePeer(plan, stationFor(plan, all.get(name)));
       const peer = { pid: 0, drop: (reason) => (peer.closed ??= reason) };
       peer.exchange = (guess) => (peer.closed === undefined ? meddle(guess, exchange, peer, name) : undefined);
@@ -27,8 +27,8 @@ async function meddled(document, meddle, { programs = {}, revive = () => false }
     });
   for (const { name } of scenario.nodes) admit(name);
   const onCommit = () =>
-    daemon.membership.missing.filter((name) => !daemon.membership.isTaken(name) && revive()).forEach(admit);
-  daemon.observers.push({ onCommit });
+    daemon.missing.filter((name) => !daemon.only.membership.isTaken(name) && revive()).forEach(admit);
+  daemon.only.observers.push({ onCommit });
   await daemon.run();
   return daemon.result();
 }

@@ -31,8 +31,8 @@ async function transcript(document, window?) {
 /** Runs inline, with each node's hints passed through `change`. */
 async function withHints(document, change) {
   const daemon = new Daemon(load(document).scenario);
-  for (const name of daemon.membership.missing) {
-    daemon.membership.admit(name, (plan) => {
+  for (const name of daemon.missing) {
+    daemon.only.membership.admit(name, (plan) => {
       const peer = inlinePeer(plan, stationFor(plan, undefined));
       const exchange = (guess) => {
         const drive = peer.exchange(guess);
