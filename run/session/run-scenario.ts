@@ -55,7 +55,7 @@ export function runScenario({ network, inputs }: Loaded, settings: RunSettings):
     if (recording && session.isOpen)
       session.routes = (await import('../../busd/server/routes.js')).routesFor(daemon, recording);
     const renderReport = reportFile && collectReport(daemon.only, inputs);
-    const server = hasClients ? new SocketcandServer(daemon.only) : undefined;
+    const server = hasClients ? new SocketcandServer(daemon, settings.log) : undefined;
     let hideProgress: (() => void) | undefined;
     try {
       await session.start();

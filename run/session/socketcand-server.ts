@@ -1,7 +1,9 @@
 import { createServer, type Socket } from 'node:net';
 import type { BusHost } from '../../busd/bus-host.js';
+import type { Daemon } from '../../busd/daemon.js';
 import { Refusal } from '../../busd/lockstep/membership.js';
 import { listen } from '../../busd/server/listen.js';
+import { suggest } from '../../core/input-error.js';
 import type { Peer } from '../../core/link/messages.js';
 import type { NodePlan } from '../../core/link/plan.js';
 import type { SocketcandCounts } from '../../core/link/socketcand-counts.js';
@@ -24,12 +26,15 @@ export class SocketcandServer {
   private readonly peers = new Set<ClientPeer>();
   private readonly server = createServer((socket) => {
     this.sockets.add(socket.on('close', () => this.sockets.delete(socket)));
-    new ClientNode(socket, this.counts, (client) => this.join(client));
+    new ClientNode(socket, this.counts, (client, bus) => this.join(client, bus));
   });
 
-  constructor(private readonly daemon: BusHost) {
+  constructor(
+    private readonly daemon: Daemon,
+    private readonly log?: (line: string) => void,
+  ) {
     this.server.maxConnections = MOST_CLIENTS;
-    daemon.keeper.socketcandCounts = this.counts;
+    for (const { keeper } of daemon.hosts) keeper.socketcandCounts = this.counts;
   }
 
   start(host: string, port: number): Promise<number> {
@@ -42,14 +47,30 @@ export class SocketcandServer {
     this.server.close();
   }
 
-  private join(client: ClientNode): boolean {
+  /** A single bus answers to any name. Several answer to their own, and to "can0", "can1" and so on. */
+  private hostNamed(given: string): BusHost | undefined {
+    const { hosts } = this.daemon;
+    // The stream is read as Latin-1.
+    const name = Buffer.from(given, 'latin1').toString();
+    if (hosts.length === 1) return hosts[0];
+    const host = hosts.find((candidate) => candidate.name === name) ?? hosts.find((_, i) => name === `can${i}`);
+    const known = hosts.map((candidate) => candidate.name as string);
+    if (host === undefined)
+      this.log?.(
+        `warning: a socketcand client asked for the bus ${JSON.stringify(name.slice(0, 60))}. ${suggest(name, known)}`,
+      );
+    return host;
+  }
+
+  private join(client: ClientNode, bus: string): boolean {
     const { daemon } = this;
-    const isFree = (name: string) =>
-      !daemon.membership.isTaken(name) && !daemon.scenario.nodes.some((node) => node.name === name);
+    const host = this.hostNamed(bus);
+    if (host === undefined) return false;
+    const isFree = (name: string) => !daemon.isConnected(name) && daemon.hostsOf(name).length === 0;
     let number = 1;
     while (!isFree(`client-${number}`)) number++;
     try {
-      daemon.membership.admit(`client-${number}`, (plan) => this.peerFor(client, plan), CONTROLLER);
+      host.membership.admit(`client-${number}`, (plan) => this.peerFor(client, plan), CONTROLLER);
     } catch (error) {
       if (error instanceof Refusal) return false;
       throw error;

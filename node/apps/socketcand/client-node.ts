@@ -24,11 +24,11 @@ export class ClientNode implements Application {
   private held: string | undefined = undefined;
   private goneMs: number | undefined = undefined;
 
-  /** `join` puts this on the bus, and returns false if there is no room. */
+  /** `join` puts this on the bus, and returns false if there is no such bus, or no room. */
   constructor(
     private readonly socket: Socket,
     private readonly counts: SocketcandCounts,
-    private readonly join: (client: ClientNode) => boolean,
+    private readonly join: (client: ClientNode, bus: string) => boolean,
   ) {
     socket.setNoDelay(true).setEncoding('latin1').write('< hi >');
     socket.on('data', (text: string) => this.reader.read(text).every((command) => this.obey(command)));
@@ -106,7 +106,7 @@ export class ClientNode implements Application {
       this.answer('< echo >');
     } else if (command.type === 'open' && stage === 'greeted') {
       // The "ok" waits until the node has integrated, so that the client misses nothing sent after it.
-      if (this.join(this)) this.stage = 'joining';
+      if (this.join(this, command.bus)) this.stage = 'joining';
       else this.socket.end('< error could not open bus >');
     } else if (command.type === 'malformed' || command.type === 'fd') {
       counts[command.type === 'fd' ? 'withheldFd' : 'malformed']++;

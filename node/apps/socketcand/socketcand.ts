@@ -1,7 +1,8 @@
 import { bytesToHex, type Frame, idToHex, makeFrame, MAX_BASE_ID, MAX_EXTENDED_ID } from '../../../core/can/frame.js';
 
 export type Command =
-  | { readonly type: 'open' | 'rawmode' | 'bcmmode' | 'echo' | 'unknown' }
+  | { readonly type: 'open'; readonly bus: string }
+  | { readonly type: 'rawmode' | 'bcmmode' | 'echo' | 'unknown' }
   | { readonly type: 'send'; readonly frame: Frame }
   /** A `send` that is no frame, or one of more than 8 bytes, which the protocol cannot mark as CAN FD. */
   | { readonly type: 'malformed' | 'fd' }
@@ -38,7 +39,8 @@ export class CommandReader {
       if (!body.startsWith('<') || body.length > LONGEST_MESSAGE) return { type: 'foreign' };
       const [name, ...words] = body.slice(1).trim().split(/\s+/);
       if (name === 'send') return readSend(words);
-      return { type: (['open', 'rawmode', 'bcmmode', 'echo'] as const).find((known) => known === name) ?? 'unknown' };
+      if (name === 'open') return { type: 'open', bus: words.join(' ') };
+      return { type: (['rawmode', 'bcmmode', 'echo'] as const).find((known) => known === name) ?? 'unknown' };
     });
     if (this.rest.length <= LONGEST_MESSAGE && /^(<|$)/.test(this.rest)) return commands;
     this.rest = '';
