@@ -79,7 +79,7 @@ async function strike(target: ChaosTarget, event: ChaosEvent): Promise<ChaosOutc
   const resumed = await movesOn(await target.status());
   const after = await movesOn(await waitFor(target, isIn));
   const changes =
-    (after ?? resumed)?.membership.filter((change) => change.node === node && change.slot >= before.slots) ?? [];
+    (after ?? resumed)?.membership.filter((change) => change.node === node && change.timeUs >= before.busTimeUs) ?? [];
   const slotOf = (kind: string) => changes.findLast((change) => change.event === kind)?.slot ?? null;
   const back = after !== undefined;
   return {
