@@ -119,10 +119,10 @@ export async function explore(input: string | Scenario, options: ExploreOptions)
   checkOptions(given);
   const { seeds, jobs, signal } = given;
   if (seeds === undefined) throw new InputError('option seeds', 'it is missing', 'Give the number of runs.');
-  const { scenario } = load(input, given);
-  const space = await planSpace(scenario, { seeds });
-  const findings = findingsOf(await search(scenario, space, { jobs, signal }), space) as Required<Findings>;
-  return { ...findings, interrupted: findings.runs < seeds, warnings: scenario.warnings };
+  const { network } = loadNetwork(input, given);
+  const space = await planSpace(network, { seeds });
+  const findings = findingsOf(await search(network, space, { jobs, signal }), space) as Required<Findings>;
+  return { ...findings, interrupted: findings.runs < seeds, warnings: network.warnings };
 }
 
 /** Runs a program as a node of a daemon that runs elsewhere, until that run ends. Rejects if the program throws. */

@@ -1,15 +1,16 @@
 import { InputError } from '../../core/input-error.js';
 import { SCHEMES } from '../../core/model/broadcast-format.js';
 import { requireCan } from '../../core/model/require-can.js';
+import { onlyBusOf } from '../../core/scenario/resolve/resolve-network.js';
 import { type SchemeResult, trySchemeOn } from '../../run/explore/compare.js';
-import { load, type LoadOptions } from '../../run/input/load.js';
+import { loadNetwork, type LoadOptions } from '../../run/input/load.js';
 import { EXIT } from '../../run/run-error.js';
 import { print, sendConsoleToStderr, warn } from '../terminal.js';
 import { showProgress } from '../text/progress.js';
 import { table } from '../text/table.js';
 
 export async function compare(file: string, flags: LoadOptions & { json?: boolean }): Promise<number> {
-  const { scenario } = load(file, flags);
+  const scenario = onlyBusOf(loadNetwork(file, flags).network, 'compare');
   requireCan(scenario, 'compare');
   if (scenario.broadcast === undefined) {
     throw new InputError(file, 'no message has a class', 'Give some "class: soft", as in examples/broadcast.yaml.');

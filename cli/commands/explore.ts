@@ -7,7 +7,7 @@ import { findingsOf } from '../../run/explore/findings.js';
 import { planSpace, search, type SearchOptions } from '../../run/explore/search.js';
 import type { Placement } from '../../run/explore/space.js';
 import { type Failure, FAILURES } from '../../run/explore/tally.js';
-import { load, type LoadOptions } from '../../run/input/load.js';
+import { loadNetwork, type LoadOptions } from '../../run/input/load.js';
 import { Outputs } from '../../run/output/output-file.js';
 import { saveScenario } from '../../run/output/save-scenario.js';
 import { EXIT } from '../../run/run-error.js';
@@ -25,24 +25,24 @@ export interface ExploreFlags extends LoadOptions, SearchOptions {
 const GRAVEST_FIRST: readonly Failure[] = ['agreement', 'order', 'deadlines', 'no-duplicates', 'programs'];
 
 export async function explore(file: string, flags: ExploreFlags): Promise<number> {
-  const { scenario, network, inputs } = load(file, flags);
-  if (flags.seeds === undefined) requireCan(scenario, 'explore');
-  const ignored = scenario.faults.length > 0 && flags.seeds === undefined;
+  const { network, inputs } = loadNetwork(file, flags);
+  if (flags.seeds === undefined) requireCan(network.buses[0], 'explore');
+  const ignored = network.buses.some(({ faults }) => faults.length > 0) && flags.seeds === undefined;
   const warnings = [
-    ...scenario.warnings,
+    ...network.warnings,
     ...(ignored ? ["explore places its own faults, and leaves the scenario's out; --seeds keeps them"] : []),
   ];
   warn(warnings);
   sendConsoleToStderr();
   const options = { ...flags, signal: interruption(), showProgress };
-  const space = await planSpace(scenario, options);
-  const expected = FAILURES.filter((check) => scenario.expect.includes(check));
+  const space = await planSpace(network, options);
+  const expected = FAILURES.filter((check) => network.expect.includes(check));
   const deciding: readonly Failure[] = expected.length > 0 ? expected : CHECKS;
   const outputs = new Outputs(inputs);
   return outputs.closeAfter(async () => {
     const chosenFile = flags.out === undefined ? undefined : outputs.open(flags.out);
     const startMs = performance.now();
-    const result = await search(scenario, space, options);
+    const result = await search(network, space, options);
     const { violations: found, smallest } = result;
     const findings = findingsOf(result, space);
     const { runs, violations, excused, threw, rates, messages } = findings;
@@ -52,7 +52,7 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
     let counterExample: { check: Failure; file: string; story: string[] } | undefined;
     const [check] = failed;
     if (check !== undefined) {
-      const document = documentWith(scenario, smallest[check] as Placement, check);
+      const document = documentWith(network, smallest[check] as Placement, check);
       const story = await storyOf(document, check);
       counterExample = { check, file: flags.out ?? `${parse(file).name}.counter-example.yaml`, story };
     }
@@ -68,7 +68,7 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
       ]);
       return [
         `${plural(runs, 'run')} in ${(wallMs / 1000).toFixed(1)} s${interrupted ? ', interrupted' : ''}`,
-        ...(messages && scenario.messages.length > 0 ? [seedsTable(messages, network, flags.all)] : []),
+        ...(messages && Object.keys(messages).length > 0 ? [seedsTable(messages, network, flags.all)] : []),
         table(['Check', '>Violations', '>Excused', ...(rates ? ['>Rate', '95% interval'] : []), ''], rows),
         ...(counterExample
           ? [
@@ -84,7 +84,7 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
     if (counterExample) {
       saveScenario(
         chosenFile ?? outputs.open(counterExample.file),
-        documentWith(scenario, smallest[check] as Placement, check),
+        documentWith(network, smallest[check] as Placement, check),
         counterExample.story,
       );
     }

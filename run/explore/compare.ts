@@ -46,7 +46,7 @@ export async function trySchemeOn(
     throw new InputError('compare', 'no broadcast is sent', 'Give one "at" or "period" within the duration.');
   // Only in EOF can receivers come to differ.
   const options = { message: [ordered[own.findIndex(({ sent }) => sent > 0)].name], field: ['eof'], showProgress };
-  const { runs, violations } = await search(scenario, await planSpace(scenario, options), options);
+  const { runs, violations } = await search(loaded.network, await planSpace(loaded.network, options), options);
   return {
     framesPerMessage: (result.frames - sentOf(all) + sentOf(own)) / sentOf(own),
     maxDeliveryUs: Math.max(...own.map(({ maxDeliveryUs = 0 }) => maxDeliveryUs)),

@@ -1,9 +1,9 @@
 import { programsProperty } from '../../busd/checks/programs.js';
 import { mapNodes } from '../../core/scenario/document/map-document.js';
-import type { WrittenScenario } from '../../core/scenario/resolve/resolve.js';
+import type { WrittenNetwork } from '../../core/scenario/resolve/resolve-network.js';
 import type { FaultDocument, ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { durationText } from '../../core/units.js';
-import { load } from '../input/load.js';
+import { loadNetwork } from '../input/load.js';
 import { runScenario } from '../session/run-scenario.js';
 import { storyLines } from '../wording/run-wording.js';
 import type { Placement } from './space.js';
@@ -11,7 +11,7 @@ import type { Failure } from './tally.js';
 
 /** A scenario that shows a failure, as a user would write it. */
 export function documentWith(
-  { document, nodes }: WrittenScenario,
+  { document, buses }: WrittenNetwork,
   { target, flips, crashSlot, seed }: Placement,
   check: Failure,
 ): ScenarioDocument {
@@ -21,16 +21,20 @@ export function documentWith(
     latency: node.program && node.latency,
   }));
   if (target === undefined) return { ...inline, seed };
+  const { nodes, bus } = buses[target.bus];
+  const where = bus.name === undefined ? {} : { bus: bus.name };
   const faults: FaultDocument[] = flips.map(({ slot, seenBy }) => ({
     kind: 'flip',
+    ...where,
     slot,
     seenBy: seenBy.map((node) => nodes[node].name),
   }));
-  if (crashSlot !== undefined) faults.push({ kind: 'crash', slot: crashSlot, node: nodes[target.sender].name });
+  if (crashSlot !== undefined)
+    faults.push({ kind: 'crash', ...where, slot: crashSlot, node: nodes[target.sender].name });
   return { ...inline, duration: durationText(target.untilNs), faults };
 }
 
 export async function storyOf(document: ScenarioDocument, check: Failure): Promise<string[]> {
-  const { checks, nodes } = await runScenario(load(document), { nodes: 'inline' });
+  const { checks, nodes } = await runScenario(loadNetwork(document), { nodes: 'inline' });
   return check === 'programs' ? [programsProperty(nodes).summary] : storyLines(checks[check]);
 }

@@ -1,11 +1,12 @@
 import { Distribution, type DistributionData } from '../../busd/results/distribution.js';
 import type { MessageResult } from '../../busd/results/results.js';
 import type { MessageCounts } from '../../busd/results/tally.js';
-import type { Scenario } from '../../core/model/scenario.js';
+import type { Network } from '../../core/model/network.js';
 
 /** One message over some runs. It is plain data, so that threads can send it. */
 export interface ResponseTotals {
   sent: number;
+  repeats: number;
   dropped: number;
   late: number;
   minUs: number;
@@ -21,7 +22,10 @@ export interface ResponseTotals {
 }
 
 /** What `explore --seeds --json` prints for a message. */
-export interface MessageOverSeeds extends Omit<MessageResult, 'id' | 'extended' | 'maxDeliveryUs'> {
+export interface MessageOverSeeds extends Omit<
+  MessageResult,
+  'id' | 'extended' | 'maxDeliveryUs' | 'repeats' | 'slowest'
+> {
   /** Clocks drawn from the seed give each run its own bound. This is the highest; null if any run had none. */
   boundUs: number | null;
   /** The runs in which a response was above that run's own bound. */
@@ -34,20 +38,21 @@ export interface MessageOverSeeds extends Omit<MessageResult, 'id' | 'extended' 
 export class ResponsesOverSeeds {
   readonly totals: (ResponseTotals & { readonly responses: Distribution })[];
 
-  constructor(private readonly scenario: Scenario) {
+  constructor(private readonly network: Network) {
     // prettier-ignore
-    this.totals = scenario.messages.map(() => ({
-      sent: 0, dropped: 0, late: 0, minUs: Infinity, maxUs: -Infinity, maxSeed: Infinity, sumNs: 0n,
+    this.totals = network.buses.flatMap(({ messages }) => messages).map(() => ({
+      sent: 0, repeats: 0, dropped: 0, late: 0, minUs: Infinity, maxUs: -Infinity, maxSeed: Infinity, sumNs: 0n,
       boundUs: -Infinity, runsAboveBound: 0, responses: new Distribution(),
     }));
   }
 
+  /** Both lists have the messages of all buses, one bus after the other. */
   addRun(seed: number, messages: readonly Readonly<MessageCounts>[], boundsUs: readonly (number | null)[]): void {
-    const totals = messages.map(({ sent, dropped, late, minUs, maxUs, sumUs, responses }, message) => {
+    const totals = messages.map(({ sent, repeats, dropped, late, minUs, maxUs, sumUs, responses }, message) => {
       const boundUs = boundsUs[message] ?? Infinity;
       const sumNs = BigInt(Math.round(1000 * sumUs));
       const runsAboveBound = maxUs > boundUs ? 1 : 0;
-      return { sent, dropped, late, minUs, maxUs, maxSeed: seed, sumNs, boundUs, runsAboveBound, responses };
+      return { sent, repeats, dropped, late, minUs, maxUs, maxSeed: seed, sumNs, boundUs, runsAboveBound, responses };
     });
     this.merge(totals);
   }
@@ -56,6 +61,7 @@ export class ResponsesOverSeeds {
     others.forEach((other, message) => {
       const own = this.totals[message];
       own.sent += other.sent;
+      own.repeats += other.repeats;
       own.dropped += other.dropped;
       own.late += other.late;
       own.boundUs = Math.max(own.boundUs, other.boundUs);
@@ -72,17 +78,21 @@ export class ResponsesOverSeeds {
   }
 
   results(): Record<string, MessageOverSeeds> {
-    const entries = this.scenario.messages.map(({ name, sender, deadlineNs, index }) => {
-      const { sent, dropped, late, minUs, maxUs, maxSeed, sumNs, boundUs, runsAboveBound, responses } =
+    const placed = this.network.buses.flatMap(({ bus, messages }) =>
+      messages.map((one) => ({ ...one, bus: bus.name })),
+    );
+    const entries = placed.map(({ name, sender, deadlineNs, bus }, index) => {
+      const { sent, repeats, dropped, late, minUs, maxUs, maxSeed, sumNs, boundUs, runsAboveBound, responses } =
         this.totals[index];
       const result: MessageOverSeeds = {
         sender,
+        ...(bus !== undefined && { bus }),
         deadlineUs: deadlineNs === undefined ? null : deadlineNs / 1000,
         sent,
         dropped,
         deadlineMisses: late,
         minResponseUs: sent > 0 ? minUs : null,
-        meanResponseUs: sent > 0 ? Math.round(Number(sumNs) / sent) / 1000 : null,
+        meanResponseUs: sent > 0 ? Math.round(Number(sumNs) / (sent - repeats)) / 1000 : null,
         maxResponseUs: sent > 0 ? maxUs : null,
         maxResponseSeed: sent > 0 ? maxSeed : null,
         quantilesUs: responses.quantiles(),

@@ -2,6 +2,10 @@ import { mixWide, Random, seedFor } from '../../core/random.js';
 
 /** A frame of the run without faults. */
 export interface Target {
+  /** The place of its bus in the network. Nodes, messages and slots are numbered as they are there. */
+  readonly bus: number;
+  /** The nodes that may see a flip. */
+  readonly nodes: readonly number[];
   readonly sender: number;
   readonly message: number;
   readonly sof: number;
@@ -14,8 +18,6 @@ export interface Target {
 
 export interface Space {
   readonly targets: readonly Target[];
-  /** The nodes that may see a flip. */
-  readonly nodes: readonly number[];
   readonly flips: number;
   readonly crashes: boolean;
   /** Try this many placements at random, instead of all. */
@@ -39,39 +41,36 @@ export interface Placement {
 /** An error frame and the intermission after it. */
 const AFTERMATH_SLOTS = 23;
 
-function slotChoices({ slots }: Target, flips: number): number {
-  return flips === 1 ? slots.length : (slots.length * (slots.length - 1)) / 2;
+/** The ways to choose the slots of the flips, and who sees each. */
+function placementCount({ slots, nodes }: Target, flips: number): number {
+  return (flips === 1 ? slots.length : (slots.length * (slots.length - 1)) / 2) * (2 ** nodes.length - 1) ** flips;
 }
 
 /** A unit of work is one random run, or one placement of flips with all the crashes after it. */
-export function unitCount({ targets, nodes, flips, random, seeds }: Space): number {
-  return (
-    random ??
-    seeds ??
-    targets.reduce((sum, target) => sum + slotChoices(target, flips), 0) * (2 ** nodes.length - 1) ** flips
-  );
+export function unitCount({ targets, flips, random, seeds }: Space): number {
+  return random ?? seeds ?? targets.reduce((sum, target) => sum + placementCount(target, flips), 0);
 }
 
 /** The `index`th unit. The order is fixed, so that shards and threads can share them out by number. */
 export function unitAt(space: Space, index: number, seed: number): Placement {
   if (space.seeds !== undefined) return { flips: [], seed: seed + index };
   if (space.random !== undefined) return randomPlacement(space, new Random(mixWide(seedFor(seed, 'explore'), index)));
-  const sets = 2 ** space.nodes.length - 1;
-  let rest = index;
+  let [rest, at] = [index, 0];
+  while (rest >= placementCount(space.targets[at], space.flips))
+    rest -= placementCount(space.targets[at++], space.flips);
+  const target = space.targets[at];
+  const sets = 2 ** target.nodes.length - 1;
   const seenBy = Array.from({ length: space.flips }, () => {
     const set = (rest % sets) + 1;
     rest = Math.floor(rest / sets);
-    return space.nodes.filter((_, i) => (set >>> i) & 1);
+    return target.nodes.filter((_, i) => (set >>> i) & 1);
   });
-  let at = 0;
-  while (rest >= slotChoices(space.targets[at], space.flips)) rest -= slotChoices(space.targets[at++], space.flips);
-  const target = space.targets[at];
   let later = 1;
   if (space.flips === 2) while (rest >= later) rest -= later++;
   return { target, flips: seenBy.map((nodes, i) => ({ slot: target.slots[i === 0 ? rest : later], seenBy: nodes })) };
 }
 
-function randomPlacement({ targets, nodes, flips: count, crashes }: Space, random: Random): Placement {
+function randomPlacement({ targets, flips: count, crashes }: Space, random: Random): Placement {
   const target = random.pick(targets);
   const slots = new Set<number>();
   while (slots.size < Math.min(count, target.slots.length)) slots.add(random.pick(target.slots));
@@ -79,7 +78,7 @@ function randomPlacement({ targets, nodes, flips: count, crashes }: Space, rando
     .sort((a, b) => a - b)
     .map((slot) => {
       let seenBy: number[] = [];
-      while (seenBy.length === 0) seenBy = nodes.filter(() => random.below(2) === 1);
+      while (seenBy.length === 0) seenBy = target.nodes.filter(() => random.below(2) === 1);
       return { slot, seenBy };
     });
   const first = flips[0].slot + 1;
@@ -94,9 +93,10 @@ function randomPlacement({ targets, nodes, flips: count, crashes }: Space, rando
 /** Fewer faults first, then fewer nodes, then earlier slots. */
 export function isSmaller(a: Placement, b: Placement | undefined): boolean {
   if (b === undefined) return true;
-  const [mine, theirs] = [a, b].map(({ flips, crashSlot = -1, seed = 0 }) => [
+  const [mine, theirs] = [a, b].map(({ target, flips, crashSlot = -1, seed = 0 }) => [
     Number(crashSlot >= 0),
     flips.flatMap(({ seenBy }) => seenBy).length,
+    target?.bus ?? 0,
     ...flips.map(({ slot }) => slot),
     crashSlot,
     ...flips.flatMap(({ seenBy }) => seenBy),

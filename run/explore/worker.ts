@@ -2,16 +2,17 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { Daemon } from '../../busd/daemon.js';
 import { NO_MESSAGE } from '../../core/link/events.js';
 import { CHECKS } from '../../core/model/expectations.js';
-import type { Fault, Scenario } from '../../core/model/scenario.js';
-import type { WrittenScenario } from '../../core/scenario/resolve/resolve.js';
+import { type Network, nodesOf } from '../../core/model/network.js';
+import type { Fault } from '../../core/model/scenario.js';
+import type { WrittenNetwork } from '../../core/scenario/resolve/resolve-network.js';
 import { admitInline, loadPrograms } from '../launch/inline.js';
 import { ResponsesOverSeeds, type ResponseTotals } from './responses.js';
-import { SeededScenarios } from './seeded-scenarios.js';
+import { SeededNetworks } from './seeded-networks.js';
 import { type Placement, type Space, unitAt, unitCount } from './space.js';
 import { countViolations, emptyTally, type ExploreTally } from './tally.js';
 
 export interface WorkerJob {
-  readonly scenario: WrittenScenario;
+  readonly network: WrittenNetwork;
   readonly space: Space;
   /** This thread does units `first`, `first + stride`, and so on. */
   readonly first: number;
@@ -28,10 +29,10 @@ export interface WorkerReport {
 
 const REPORT_MS = 200;
 
-const { scenario, space, first, stride } = workerData as WorkerJob;
-const names = scenario.nodes.map(({ name }) => name);
-const programs = await loadPrograms(scenario);
-const seeded = new SeededScenarios(scenario);
+const { network, space, first, stride } = workerData as WorkerJob;
+const names = nodesOf(network).map(({ name }) => name);
+const programs = await loadPrograms({ nodes: nodesOf(network) });
+const seeded = new SeededNetworks(network);
 const tally = emptyTally();
 let unreported: ResponsesOverSeeds | undefined;
 
@@ -40,23 +41,30 @@ function report(done: boolean): void {
   unreported = undefined;
 }
 
-async function scenarioWith({ target, flips, crashSlot, seed = scenario.seed }: Placement): Promise<Scenario> {
+async function networkWith({ target, flips, crashSlot, seed = network.seed }: Placement): Promise<Network> {
   if (target === undefined) return seeded.under(seed);
   const placed = (index: number, kind: string, slot: number) => ({ listed: { index, kind }, placement: { slot } });
   const faults = flips.map(({ slot, seenBy }, i): Fault => ({ kind: 'flip', seenBy, ...placed(i, 'flip', slot) }));
   if (crashSlot !== undefined)
     faults.push({ kind: 'crash', node: target.sender, ...placed(flips.length, 'crash', crashSlot) });
-  return { ...scenario, faults, durationNs: target.untilNs };
+  const durationNs = target.untilNs;
+  const buses = network.buses.map((scenario, bus) => ({
+    ...scenario,
+    durationNs,
+    faults: bus === target.bus ? faults : [],
+  }));
+  return { ...network, buses, durationNs };
 }
 
 /** Returns the slot in which the sender was done with the frame, and with the control frame after it if there is one. */
 async function run(placement: Placement): Promise<number> {
   const { target } = placement;
-  const daemon = new Daemon(await scenarioWith(placement));
-  daemon.only.keeper.checker.verdicts.tellsStories = false;
+  const daemon = new Daemon(await networkWith(placement));
+  const keepers = daemon.hosts.map(({ keeper }) => keeper);
+  for (const { checker } of keepers) checker.verdicts.tellsStories = false;
   const sent: { message: number; slot: number }[] = [];
   if (target !== undefined && placement.crashSlot === undefined) {
-    daemon.only.observers.push({
+    daemon.hosts[target.bus].observers.push({
       onCommit({ events }) {
         for (const event of events) if (event.type === 'sent' && event.node === target.sender) sent.push(event);
       },
@@ -66,15 +74,21 @@ async function run(placement: Placement): Promise<number> {
   await daemon.run();
   tally.runs++;
   if (placement.seed !== undefined) {
-    unreported ??= new ResponsesOverSeeds(scenario);
-    unreported.addRun(placement.seed, daemon.only.keeper.tally.messages, seeded.boundsUs(daemon.only.scenario));
+    unreported ??= new ResponsesOverSeeds(network);
+    unreported.addRun(
+      placement.seed,
+      keepers.flatMap((keeper) => keeper.tally.messages),
+      seeded.boundsUs(daemon),
+    );
   }
   for (const check of CHECKS) {
-    const outcome = daemon.only.keeper.checker.verdicts.outcomeOf(check);
-    if (outcome === 'fails') countViolations(tally, check, 1, placement);
-    else if (outcome === 'excused') tally.excused[check]++;
+    const outcomes = keepers.map(({ checker }) => checker.verdicts.outcomeOf(check));
+    if (outcomes.includes('fails')) countViolations(tally, check, 1, placement);
+    else if (outcomes.includes('excused')) tally.excused[check]++;
   }
-  if (daemon.members.some((member) => daemon.only.keeper.tally.node(member).error !== undefined))
+  if (
+    daemon.hosts.some(({ members, keeper }) => members.some((member) => keeper.tally.node(member).error !== undefined))
+  )
     countViolations(tally, 'programs', 1, placement);
 
   const at = sent.findIndex(({ message }) => message === target?.message);
@@ -85,7 +99,7 @@ async function run(placement: Placement): Promise<number> {
 const exhaustive = space.random === undefined && space.seeds === undefined;
 let reportedMs = performance.now();
 for (let unit = first, units = unitCount(space); unit < units; unit += stride) {
-  const placement = unitAt(space, unit, scenario.seed);
+  const placement = unitAt(space, unit, network.seed);
   const doneSlot = await run(placement);
   if (exhaustive && space.crashes) {
     for (let crashSlot = placement.flips[0].slot + 1; crashSlot <= doneSlot; crashSlot++)

@@ -72,7 +72,7 @@ test('a large network gives its tightest messages, unless all are asked for', as
 });
 
 test('each run is held to its own bound, and the highest is given', () => {
-  const over = new ResponsesOverSeeds(load(NETWORK).scenario);
+  const over = new ResponsesOverSeeds(load(NETWORK).network);
   const once = (us) => ({
     sent: 1,
     dropped: 0,
