@@ -1,6 +1,6 @@
 // The package's public API. What it exports stays, in every later release.
 import type { RunResult } from '../busd/results/results.js';
-import { type Analysis, type AnalysisOptions, analyze as analyzeScenario } from '../core/analysis/analyze.js';
+import { type Analysis as Bounds, type AnalysisOptions, analyze as analyzeScenario } from '../core/analysis/analyze.js';
 import { InputError, suggest } from '../core/input-error.js';
 import { nodesOf } from '../core/model/network.js';
 import { requireCan } from '../core/model/require-can.js';
@@ -23,7 +23,7 @@ import { runScenario } from './session/run-scenario.js';
 import { readToken } from './session/token.js';
 
 export type * from '../busd/results/results.js';
-export type { Analysis, MessageAnalysis, TaskAnalysis } from '../core/analysis/analyze.js';
+export type { MessageAnalysis, TaskAnalysis } from '../core/analysis/analyze.js';
 export type { WorstEvents } from '../core/analysis/worst-events.js';
 export type { Frame, FrameInit } from '../core/can/frame.js';
 export type * from '../node/apps/program/api.js';
@@ -50,6 +50,9 @@ export interface RunOptions extends Overrides {
   /** Stops the run early. The result then covers what was run. */
   readonly signal?: AbortSignal;
 }
+
+/** What `analyze --json` prints. */
+export interface Analysis extends Bounds, PrintedProposals {}
 
 export interface AnalyzeOptions extends Overrides, AnalysisOptions, ProposalRequests {}
 
@@ -103,7 +106,7 @@ export async function run(input: string | Scenario, options: RunOptions = {}): P
 }
 
 /** Worst-case response times. Bad input throws an InputError. */
-export function analyze(input: string | Scenario, options: AnalyzeOptions = {}): Analysis & PrintedProposals {
+export function analyze(input: string | Scenario, options: AnalyzeOptions = {}): Analysis {
   checkOptions(options);
   const { scenario, inputs } = load(input, { ...options, purpose: 'analysis' });
   const outputs = new Outputs(inputs);
