@@ -103,7 +103,7 @@ test('of the frames that it receives, only network management has a period', () 
     125_000,
     {
       Door: { sender: 'stand-in', id: 3, bytes: 2 },
-      Awake: { sender: 'stand-in', id: 1024, bytes: 8, period: '500ms' },
+      Awake: { sender: 'stand-in', id: 1024, bytes: 8, period: '500ms', sporadic: true },
     },
   ]);
   expect(warnings).toMatch(/Door: received.*left out/);

@@ -33,10 +33,22 @@ test.each([
   ['repetitions inside the delay', onEvents(2, 0.005), { delay: 0.02 }, { minGap: '5ms' }, ''],
   ['repetitions and no delay', onEvents(2, 0.005), {}, { minGap: '5ms', unlimitedEvents: true }, UNLIMITED],
   ['a repetition period that is never used', onEvents(0, 0.005), { delay: 0.02 }, { minGap: '20ms' }, ''],
-  ['a slower false mode', cyclic(0.01), { whenFalse: cyclic(1) }, { period: '10ms' }, ''],
-  ['a faster false mode', cyclic(1), { whenFalse: cyclic(0.01) }, { period: '1s', minGap: '10ms' }, saying(/worst/)],
+  ['a slower false mode', cyclic(0.01), { whenFalse: cyclic(1) }, { period: '10ms', sporadic: true }, ''],
+  [
+    'a faster false mode',
+    cyclic(1),
+    { whenFalse: cyclic(0.01) },
+    { period: '1s', minGap: '10ms', sporadic: true },
+    saying(/worst/),
+  ],
   ['a false mode alone', undefined, { whenFalse: cyclic(0.05) }, { period: '50ms' }, ''],
-  ['events in the false mode', cyclic(1), { whenFalse: onEvents(), delay: 0.1 }, { period: '1s', minGap: '100ms' }, ''],
+  [
+    'events in the false mode',
+    cyclic(1),
+    { whenFalse: onEvents(), delay: 0.1 },
+    { period: '1s', minGap: '100ms', sporadic: true },
+    '',
+  ],
   ['an exponent', cyclic('1.0E-2'), {}, { period: '10ms' }, ''],
   ['a rounded float', cyclic('0.100000001490116'), {}, { period: '100ms' }, ''],
   ['a float just below', cyclic('0.00999999977648258'), {}, { period: '10ms' }, ''],
@@ -49,7 +61,7 @@ test.each([
 
 test('of two variants of a PDU the faster counts', () => {
   expect(timingOf([signalPdu('A', cyclic(0.1)), signalPdu('A', cyclic(0.02))])).toEqual([
-    { period: '20ms' },
+    { period: '20ms', sporadic: true },
     saying(/the fastest is taken/),
   ]);
 });
@@ -62,16 +74,16 @@ test('a secured PDU has the timing of its payload', () => {
 test('PDUs in one frame add their rates, with jitter for the burst', () => {
   const pdus = [signalPdu('A', cyclic(0.01)), signalPdu('B', cyclic(0.04))];
   expect(timingOf(pdus, { inFrame: ['A', 'B'] })).toEqual([
-    { period: '8ms', jitter: '8ms', deadline: '18ms' },
+    { period: '8ms', jitter: '8ms', deadline: '18ms', sporadic: true },
     saying(/rates are added/),
   ]);
 });
 
 test.each([
   ['STATIC-PART-TRIGGER', 0, { period: '50ms' }],
-  ['DYNAMIC-PART-TRIGGER', 0, { period: '50ms', jitter: '50ms', deadline: '150ms' }],
-  ['DYNAMIC-PART-TRIGGER', 0.05, { period: '50ms', deadline: '100ms' }],
-  ['STATIC-OR-DYNAMIC-PART-TRIGGER', 0, { period: '25ms', jitter: '50ms', deadline: '100ms' }],
+  ['DYNAMIC-PART-TRIGGER', 0, { period: '50ms', jitter: '50ms', deadline: '150ms', sporadic: true }],
+  ['DYNAMIC-PART-TRIGGER', 0.05, { period: '50ms', deadline: '100ms', sporadic: true }],
+  ['STATIC-OR-DYNAMIC-PART-TRIGGER', 0, { period: '25ms', jitter: '50ms', deadline: '100ms', sporadic: true }],
 ])('a multiplexed PDU with %s, and parts %s s apart', (mode, offset, timing) => {
   const alternatives = ['B', 'C'].map((pdu) => tag('DYNAMIC-PART-ALTERNATIVE/I-PDU-REF', `/P/${pdu}`));
   const pdus = [
@@ -129,7 +141,7 @@ test("an NM PDU has the cycle of its own bus's NM cluster, and its node's offset
   const waking = tag('NM-IMMEDIATE-NM-CYCLE-TIME', 0.02) + tag('NM-IMMEDIATE-NM-TRANSMISSIONS', 5);
   const clusters = [management('Other', 0.1), management('Bus', 0.5, waking, tag('NM-NODES', node))];
   expect(timingOf([named('NM-PDU', 'A'), named('NM-CONFIG', 'Nm', tag('NM-CLUSTERS', clusters))])).toEqual([
-    { period: '500ms', offset: '30ms', minGap: '20ms' },
+    { period: '500ms', offset: '30ms', minGap: '20ms', sporadic: true },
     saying(/network management/),
   ]);
 });
