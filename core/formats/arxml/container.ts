@@ -34,7 +34,9 @@ export function containerTiming(container: XmlElement, contents: ReadonlyMap<Xml
   });
   const triggering = parts.filter(({ triggers }) => triggers).map(({ timing }) => timing);
   const timing = sumOf([...triggering, ...collectedTiming(container, parts)]);
-  return fastestGapOf(timing) ? { ...timing, notes: [...timing.notes, CONTAINED] } : timing;
+  if (!fastestGapOf(timing)) return timing;
+  // A timeout or a fill level keeps no offset.
+  return { ...timing, notes: [...timing.notes, CONTAINED], ...(timing.periodNs && { sporadic: true }) };
 }
 
 /** What the PDUs that wait in a container add: never more than a frame each, and often far less. */

@@ -125,7 +125,7 @@ test.each([
     return signalPdu(pdu, cyclic(0.01), { more });
   });
   const pdus = [named('CONTAINER-I-PDU', 'A', ...container, tag('HEADER-TYPE', 'SHORT-HEADER')), ...contents];
-  expect(timingOf(pdus, { triggered })).toMatchObject([{ period }, saying(/a container/)]);
+  expect(timingOf(pdus, { triggered })).toMatchObject([{ period, sporadic: true }, saying(/a container/)]);
 });
 
 test("an NM PDU has the cycle of its own bus's NM cluster, and its node's offset", () => {
