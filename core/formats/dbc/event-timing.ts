@@ -25,6 +25,7 @@ const ON_EVENT =
   /event|spontan|trigger|change|write|request|demand|sporadic|mixed|direct|[an]on.?(cycl|period)|a(cycl|period)|^[cp]?e$/i;
 const WHILE_ACTIVE = /active|aktiv|dual|fast|^(ca|baf)$/i;
 const CYCLIC = /[cz]y[ck]l|period|^[cp]$/i;
+const WITH_CYCLE = /(?<!non.?|^a)([cz]y[ck]l|period)|mixed|^[cp]e$/i;
 const SAYS_NOTHING = /^(no(msg|sig)?sendtype|none|not_?used|reserved|vector_leerstring|n\/?a|\d*)$/i;
 
 function triggersOf({ sendType, signalSendTypes, cycleNs, fastCycleNs, ownDelay, repetitions }: SendRules) {
@@ -37,6 +38,11 @@ function triggersOf({ sendType, signalSendTypes, cycleNs, fastCycleNs, ownDelay,
   // Without a send type, times that only events use speak for themselves. A default delay is there for every message.
   const implied = stated.length === 0 && (ownDelay || fastCycleNs !== undefined || repetitions > 1);
   return { onEvent, purelyCyclic: cycleNs !== undefined && !onEvent && !whileActive && !implied };
+}
+
+/** Its cycle starts anew with a signal or an event, and so keeps no offset. */
+export function cycleRestarts(sendType: string): boolean {
+  return WHILE_ACTIVE.test(sendType) || (ON_EVENT.test(sendType) && !WITH_CYCLE.test(sendType));
 }
 
 /** A purely cyclic message has no least gap. For any other it is the least time that the file allows between two frames. */

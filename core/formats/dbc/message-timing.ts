@@ -3,7 +3,7 @@ import type { MessageDocument } from '../../scenario/schema/schema.js';
 import type { Warnings } from '../../scenario/source.js';
 import { durationText } from '../../units.js';
 import type { Attributes } from './attributes.js';
-import { eventTimingOf } from './event-timing.js';
+import { cycleRestarts, eventTimingOf } from './event-timing.js';
 
 type Timing = Pick<MessageDocument, 'period' | 'offset' | 'sporadic' | 'minGap' | 'unlimitedEvents'>;
 
@@ -29,8 +29,7 @@ export function readTiming({ name, rawId, signals }: Subject, attributes: Attrib
   const repetitions = attributes.get('GenMsgNrOfRepetition', rawId) ?? attributes.get('GenMsgNrOfRepetitions', rawId);
   const delayNs = nanoseconds('GenMsgDelayTime');
   const sendType = attributes.get('GenMsgSendType', rawId)?.text.trim() ?? '';
-  // Such a cycle starts anew when a signal becomes active, and so keeps no offset.
-  const restarts = /if[ _]?active/i.test(sendType) || fastCycles.some((ns) => ns !== cycleNs);
+  const restarts = cycleRestarts(sendType) || fastCycles.some((ns) => ns !== cycleNs);
   const { minGapNs, unlimited } = eventTimingOf({
     sendType,
     signalSendTypes: signals.map(

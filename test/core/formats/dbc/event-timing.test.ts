@@ -96,3 +96,14 @@ needing('../shared')("the Ford file's worst events are those that its lines give
   expect(worstEvents.schedulable).toBe(false);
   expect(worstEvents.unchecked).toHaveLength(80);
 });
+
+test('a cycle that a signal or an event starts keeps no offset', () => {
+  const isSporadic = (sendType) => {
+    const attributes = `BA_ "GenMsgCycleTime" BO_ 1 100;\nBA_ "GenMsgSendType" BO_ 1 "${sendType}";`;
+    const file = scratch()('net.dbc', `BU_: A B\nBO_ 1 One: 8 A\n${attributes}`);
+    return scenarioOf(file, { bitrate: '500k' }).messages[0].sporadic === true;
+  };
+  const restarting = ['IfActive', 'CyclicIfActive', 'CA', 'BAF', 'Event', 'spontanX', 'NonCyclic', 'Aperiodic'];
+  const steady = ['Cyclic', 'FixedPeriodic', 'EventPeriodic', 'cyclicAndSpontanX', 'CE', 'Mixed', 'NoMsgSendType'];
+  expect([...restarting, ...steady].filter(isSporadic)).toEqual(restarting);
+});
