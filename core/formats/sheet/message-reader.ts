@@ -235,7 +235,7 @@ export class MessageReader {
 
   private readTiming(): Pick<
     MessageDocument,
-    'period' | 'deadline' | 'jitter' | 'offset' | 'minGap' | 'unlimitedEvents'
+    'period' | 'deadline' | 'jitter' | 'offset' | 'sporadic' | 'minGap' | 'unlimitedEvents'
   > {
     const type = this.readSendType();
     const periodNs = this.timeNs('period') ?? this.timeNs('rate');
@@ -244,7 +244,10 @@ export class MessageReader {
       ? undefined
       : this.timeNs('launchParameter');
     const [ownGapNs, delayNs] = [this.timeNs('minGap'), this.timeNs('delay') ?? launchNs];
-    const gapNs = ownGapNs ?? leastGapNs(type, delayNs, this.timeNs('fastCycle'));
+    const fastCycleNs = this.timeNs('fastCycle');
+    const gapNs = ownGapNs ?? leastGapNs(type, delayNs, fastCycleNs);
+    // A cycle that a signal or an event starts, or that changes its pace, keeps no offset.
+    const restarts = (type && (type.ifActive || !type.isCyclic)) || (fastCycleNs ?? periodNs) !== periodNs;
     // A fast cycle spaces the repetitions of one event, and not the events.
     const isUnlimited = type?.onEvent && (ownGapNs ?? delayNs) === undefined && (periodNs ?? gapNs) !== undefined;
     const remark = (text: string) => this.sheet.remark(text, this.name);
@@ -258,6 +261,7 @@ export class MessageReader {
       deadline: timeText(this.timeNs('deadline')),
       jitter: timeText(this.timeNs('jitter', most)),
       offset: timeText(this.timeNs('offset')),
+      sporadic: (periodNs !== undefined && restarts) || undefined,
       minGap: timeText(gapNs && Math.min(gapNs, periodNs ?? Infinity)),
       unlimitedEvents: isUnlimited || undefined,
     };

@@ -205,6 +205,14 @@ test.each([
   expect(warnings).toEqual(warning ? [expect.stringMatching(warning)] : []);
 });
 
+test('a cycle that a signal or an event starts, or that changes its pace, keeps no offset', () => {
+  const isSporadic = (cells) =>
+    asCsv(`Name|ID|Bytes|Send Type|Cycle Time (ms)|Fast Cycle Time (ms)\na|1|8|${cells}`).messages.a.sporadic;
+  const restarting = ['IfActive|100|', 'CA|100|', 'Event|100|', 'CE|100|20'];
+  const steady = ['Cyclic|100|', 'Cyclic|100|0', 'CE|100|', '|100|', 'Event||20'];
+  expect([...restarting, ...steady].filter(isSporadic)).toEqual(restarting);
+});
+
 test('of rows that disagree, the one that asks most of the bus is taken, with a warning', () => {
   const { messages, warnings } = asCsv(
     'Name|ID|Bytes|Period (ms)|A|B|Signal\na|1|4|20|S|R|x\na|1|8|10|R|S|y\na|1|8.0|10|||z',
