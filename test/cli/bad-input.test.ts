@@ -31,6 +31,10 @@ test.each([
   [withMessage('id: 0x800'), /:5:20: .*0x800 is out of range.*extended: true/s],
   [withMessage('id: 0x20000000, extended: true'), /out of range.*0x1FFFFFFF/s],
   [withMessage('id: -1'), /:5:20: id: -1 is not a whole number/],
+  [
+    'bus: { bitrate: 1M }\nnodes: { a: { depth: 2 }, b: {} }',
+    /has no "depth".*"controller: fifo" or "controller: mailboxes"/s,
+  ],
   [withMessage('bytes: 1'), /:5:9: .*no identifier/],
   [withMessage('id: 1, period: 10'), /period: 10 has no unit/],
   [withMessage('id: 1E3'), /:5:24: id: 1E3 could be hex or decimal/],

@@ -39,7 +39,8 @@ export function resolveNode(
   const { fd = bus.fd, controller = defaults.controller } = parsed;
   for (const [key, controllers] of Object.entries(CONTROLLER_KEYS)) {
     if (parsed[key as keyof ParsedNode] !== undefined && !controllers.some((allowed) => allowed === controller)) {
-      refuse(key, `the ${controller} controller has no "${key}"`, `Remove it, or set "controller: ${controllers[0]}".`);
+      const choices = controllers.map((allowed) => `"controller: ${allowed}"`).join(' or ');
+      refuse(key, `the ${controller} controller has no "${key}"`, `Remove it, or set ${choices}.`);
     }
   }
   if (controller !== '82527' && messages.some(({ messageObject }) => messageObject !== undefined)) {
