@@ -12,8 +12,8 @@ const MOST_STEPS = 20_000;
 
 /** A stretch of bus time in a worst case, in microseconds from the start of the busy period. */
 export interface Stretch {
-  /** `allowance` is the assumed inaccessibility, and a message that nothing in the scenario sends. */
-  readonly kind: 'blocking' | 'allowance' | 'error' | 'ahead' | 'own';
+  /** `outage` is the assumed inaccessibility, and `unsent` a message that nothing in the scenario sends. */
+  readonly kind: 'blocking' | 'outage' | 'error' | 'unsent' | 'ahead' | 'own';
   /** The message, where the stretch is one's. */
   readonly name?: string;
   readonly fromUs: number;
@@ -65,14 +65,15 @@ function sourcesOf(flow: Flow, set: FlowSet, phases: ReadonlyMap<CanMessage, num
   return { contention, sources: [errors, ...ahead.sort((a, b) => a.flow.key - b.flow.key)] };
 }
 
-function layFixed(flow: Flow, set: FlowSet, { blocking, once, perError }: Contention, lay: Lay): void {
+function layFixed(flow: Flow, set: FlowSet, { blocking, outage, unsent, perError }: Contention, lay: Lay): void {
   lay(
     'blocking',
     blocking,
     set.flows.find(({ key, cost }) => key > flow.level && cost === blocking),
   );
-  lay('allowance', once);
+  lay('outage', outage);
   lay('error', set.errors.burst * perError);
+  lay('unsent', unsent);
 }
 
 function worstCaseOf(flow: Flow, set: FlowSet): WorstCase | undefined {

@@ -8,7 +8,14 @@ const MOST_ROWS_AHEAD = 10;
 const MOST_OPEN = 3;
 /** Stretches of one row that are closer than this share of the width are drawn as one. */
 const FINEST_GAP = 0.001;
-const ROW_ORDER: readonly Stretch['kind'][] = ['blocking', 'allowance', 'error', 'ahead', 'own'];
+const ROW_ORDER: readonly Stretch['kind'][] = ['blocking', 'outage', 'error', 'unsent', 'ahead', 'own'];
+/** For the stretches that are no one message's. */
+const ROW_LABELS: Partial<Record<Stretch['kind'], string>> = {
+  blocking: 'A lower frame',
+  outage: 'Inaccessibility',
+  error: 'Errors',
+  unsent: 'One without a period',
+};
 
 interface Row {
   readonly label: string;
@@ -23,7 +30,7 @@ function rowsOf({ stretches }: WorstCase, name: string): Row[] {
     [`own ${name}`, { label: name, kind: 'own', stretches: [] }],
   ]);
   for (const stretch of stretches) {
-    const { kind, name: label = kind === 'error' ? 'Errors' : 'Allowed for' } = stretch;
+    const { kind, name: label = ROW_LABELS[kind] ?? kind } = stretch;
     const row = rows.get(`${kind} ${label}`) ?? { label, kind, stretches: [] };
     rows.set(`${kind} ${label}`, row);
     row.stretches.push(stretch);
@@ -56,6 +63,12 @@ function marksOf(fromUs: number, toUs: number): number[] {
   return Array.from({ length: Math.floor(toUs / step) - first + 1 }, (_, i) => (first + i) * step || 0);
 }
 
+/** In one unit along the whole axis. */
+function markText(us: number, widthUs: number): string {
+  const [unit, unitUs] = widthUs >= 5e6 ? ['s', 1e6] : widthUs >= 5e3 ? ['ms', 1e3] : ['us', 1];
+  return us === 0 ? '0' : `${us < 0 ? '−' : ''}${Number((Math.abs(us) / unitUs).toPrecision(9))} ${unit}`;
+}
+
 function chart(name: string, worstCase: WorstCase): Html {
   const { releaseUs, deadlineUs, stretches } = worstCase;
   const [fromUs, lastUs] = [Math.min(0, releaseUs), stretches.at(-1)?.toUs ?? 0];
@@ -71,7 +84,7 @@ function chart(name: string, worstCase: WorstCase): Html {
     return markup`<span title="${label}">${label}</span><div>${waits}${bars}${line('release', releaseUs)}${line('limit', deadlineUs)}</div>`;
   });
   const marks = marksOf(fromUs - releaseUs, fromUs + widthUs - releaseUs).map(
-    (us) => markup`<b style="left:${share(us + releaseUs - fromUs)}">${since(us + releaseUs)}</b>`,
+    (us) => markup`<b style="left:${share(us + releaseUs - fromUs)}">${markText(us, widthUs)}</b>`,
   );
   return markup`<div class="worst-case">${rows}<span></span><div class="axis">${marks}</div></div>`;
 }
@@ -92,9 +105,12 @@ export function worstCaseSection(
   missCount: number,
 ): Content {
   if (cases.size === 0) return undefined;
+  const has = (kind: Stretch['kind']) =>
+    [...cases.values()].some(({ stretches }) => stretches.some((stretch) => stretch.kind === kind));
   const key = legend({
-    blocking: 'lower frame',
-    error: 'errors',
+    ...(has('blocking') && { blocking: 'lower frame' }),
+    ...(has('outage') && { outage: 'inaccessibility' }),
+    ...(has('error') && { error: 'errors' }),
     ahead: 'frames ahead',
     own: 'own frame',
     release: 'release',

@@ -14,9 +14,11 @@ export interface Contention {
   /** What each load of the node's transmit buffer can cost: the copy, and a lower frame that slips in. */
   readonly reload: number;
   readonly perError: number;
-  /** What comes once in a busy period, besides the blocking frame and the errors. */
-  readonly once: number;
-  /** The blocking frame, `once`, and the errors that may come at any time. */
+  /** The assumed time without the bus, with its after-effects. */
+  readonly outage: number;
+  /** The longest of the messages ahead that nothing in the scenario sends. */
+  readonly unsent: number;
+  /** The blocking frame, `outage`, `unsent`, and the errors that may come at any time. */
   readonly fixed: number;
   /** What one instance of the message itself takes. */
   readonly each: number;
@@ -90,7 +92,7 @@ export function contentionOf(
   const perError = errorCost(set, longest);
   // Errors up to the end of the message's own frame count.
   if (set.errors.interval < Infinity) demand.add(perError, set.errors.interval, flow.cost - set.bit);
-  const [{ blocking }, once] = [longest, unsent + outageCost(set, longest)];
-  const fixed = blocking + once + (set.errors.burst + extraErrors) * perError;
-  return { demand, blocking, reload, perError, once, fixed, each: flow.frames * (flow.cost + reload) };
+  const [{ blocking }, outage] = [longest, outageCost(set, longest)];
+  const fixed = blocking + outage + unsent + (set.errors.burst + extraErrors) * perError;
+  return { demand, blocking, reload, perError, outage, unsent, fixed, each: flow.frames * (flow.cost + reload) };
 }

@@ -110,6 +110,30 @@ test('analyze has a report too', async () => {
   expect(await page.locator('tr.bad td').first().textContent()).toBe('GripForce');
 });
 
+test('the worst case of a late message has a row for each cause, on a time line that fits a phone', async () => {
+  const file = scratch();
+  const full = (name, id, more) => ({ messages: [{ name, id, bytes: 8, ...more }] });
+  const nodes = {
+    a: full('fast', 1, { period: '5ms' }),
+    b: full('event', 2),
+    c: full('<m>', 3, { period: '50ms', jitter: '1ms', deadline: '5ms' }),
+    d: full('low', 4, { period: '50ms' }),
+  };
+  const assume = { omissionDegree: 1, inaccessibility: '2ms' };
+  await bitslot('analyze', file('s.yaml', { bus: { bitrate: '125k' }, nodes, assume }), '--report', file('r.html'));
+  const { page } = await open(file('r.html'));
+  // 1 ms of jitter, 2 ms without the bus, 31 bits of 8 us, and six frames of 1080 us: one of them destroyed.
+  const late = page.locator('details', { hasText: '<m> ends 9728 us after its release, 4728 us late' });
+  const rows = ['low', 'Inaccessibility', 'Errors', 'One without a period', 'fast', '<m>', ''];
+  expect(await late.locator('.worst-case > span').allTextContents()).toEqual(rows);
+  expect(await late.locator('.axis b').allTextContents()).toEqual(['0', '2 ms', '4 ms', '6 ms', '8 ms']);
+  const box = (selector) => late.locator(selector).last().boundingBox();
+  const [release, deadline, own] = await Promise.all(['i.release', 'i.limit', 'i.own'].map(box));
+  expect((own.x + own.width - release.x) / (deadline.x - release.x)).toBeCloseTo(9.728 / 5, 1);
+  await page.setViewportSize({ width: 360, height: 640 });
+  expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
+});
+
 test('a distribution has late responses beyond the deadline, and the quantiles below it', async () => {
   const { page, data } = await reportOf(example('loose-connector.yaml'));
   const [{ name, sent, bars, quantilesUs }] = (await data()).responses;
