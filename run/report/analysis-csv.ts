@@ -9,8 +9,14 @@ const OPTIONAL_COLUMNS: [heading: string, cellOf: (message: CanMessage) => strin
   ['Transport', ({ transfer }) => transfer?.transport],
 ];
 
+/** The same, if the bounds use offsets. */
+const OFFSET_COLUMNS: typeof OPTIONAL_COLUMNS = [
+  ['Offset (us)', ({ offsetNs, periodNs }) => (periodNs && offsetNs ? offsetNs / 1000 : undefined)],
+  ['Sporadic', ({ sporadic }) => (sporadic ? 'yes' : undefined)],
+];
+
 /** A message set that reads back in, with the results beside it. */
-export function analysisCsv(analysis: Analysis, { messages }: CanScenario): string {
+export function analysisCsv(analysis: Analysis, { messages, assume }: CanScenario): string {
   const headings = [
     'Name',
     'ID',
@@ -24,7 +30,9 @@ export function analysisCsv(analysis: Analysis, { messages }: CanScenario): stri
     'Deadline (us)',
     'Jitter (us)',
   ];
-  const optional = OPTIONAL_COLUMNS.filter(([, cellOf]) => messages.some((message) => cellOf(message) !== undefined));
+  const optional = [...OPTIONAL_COLUMNS, ...(assume.offsets ? OFFSET_COLUMNS : [])].filter(([, cellOf]) =>
+    messages.some((message) => cellOf(message) !== undefined),
+  );
   const hasRisks = analysis.bitErrorRate !== undefined;
   const rows = messages.map((message) => {
     const { name, extended, fd, brs, remote, sender } = message;

@@ -246,6 +246,8 @@ export class MessageReader {
     const [ownGapNs, delayNs] = [this.timeNs('minGap'), this.timeNs('delay') ?? launchNs];
     const fastCycleNs = this.timeNs('fastCycle');
     const gapNs = ownGapNs ?? leastGapNs(type, delayNs, fastCycleNs);
+    const isMarked = (cell: string, refuse: RefuseCell) => !NOT_APPLICABLE.test(cell) && readFlag(cell, refuse);
+    const marked = this.found(this.sheet.layout.get('sporadic'), isMarked).some(({ value }) => value);
     // A cycle that a signal or an event starts, or that changes its pace, keeps no offset.
     const restarts = (type && (type.ifActive || !type.isCyclic)) || (fastCycleNs ?? periodNs) !== periodNs;
     // A fast cycle spaces the repetitions of one event, and not the events.
@@ -261,7 +263,7 @@ export class MessageReader {
       deadline: timeText(this.timeNs('deadline')),
       jitter: timeText(this.timeNs('jitter', most)),
       offset: timeText(this.timeNs('offset')),
-      sporadic: (periodNs !== undefined && restarts) || undefined,
+      sporadic: (periodNs !== undefined && (marked || restarts)) || undefined,
       minGap: timeText(gapNs && Math.min(gapNs, periodNs ?? Infinity)),
       unlimitedEvents: isUnlimited || undefined,
     };

@@ -52,6 +52,7 @@ export const HEADINGS = {
   fd: words('fd canfd isfd fdf'),
   brs: words('brs canfdbrs bitrateswitch'),
   transport: words('transport transportprotocol'),
+  sporadic: words('sporadic'),
   remote: words('remote rtr 远程帧'),
   bus: words('bus canbus busname network channel canchannel netzwerk kanal 网段 总线 网络 通道'),
   signalName: [] as string[],

@@ -29,3 +29,13 @@ test('the frame type J1939 makes a long message one too', () => {
   const sheet = scratch()('s.csv', 'Name,ID,Format,Bytes,Period (ms)\na,0x18FECA00,J1939,20,1000\n');
   expect(analyze(sheet, bus).messages.a).toMatchObject({ frames: 4, fd: false });
 });
+
+test('so do the offsets that the bounds use, and those that they must not', async () => {
+  const file = scratch();
+  const spread = [0, 3, 6].map((ms) => ({ name: `a${ms}`, id: ms, bytes: 8, period: '10ms', offset: `${ms}ms` }));
+  const low = { name: 'low', id: 9, bytes: 8, period: '10ms' };
+  const nodes = { a: { messages: spread.with(2, { ...spread[2], sporadic: true }) }, b: { messages: [low] } };
+  await bitslot('analyze', file('s.yaml', { bus, nodes }), '--offsets', '--csv', file('s.csv'));
+  const after = analyze(file('s.csv'), { ...bus, offsets: true });
+  expect([after.messages.low.responseUs, Object.keys(after.offsetsIgnored)]).toEqual([3 * 540, ['a6']]);
+});
