@@ -53,22 +53,25 @@ test('bus-offs come as often as in a walk of the counter', () => {
   expect([busOffsPerAttempt(0), busOffsPerAttempt(1)]).toEqual([0, 1 / 32]);
 });
 
-needing('../shared')('sae.csv has the published chances, and a little more where later instances count', () => {
-  const { messages } = analyze(shared('cases/timing/sae.csv'), {
-    bitrate: '125k',
-    bitErrorRate: 8e-5,
-    errorModel: 'wire',
-  });
-  const first = [
-    9.002e-10, 1.316e-7, 1.078e-5, 1.654e-5, 9.603e-4, 4.19e-2, 3.111e-3, 4.233e-3, 8.607e-2, 9.154e-2, 1.307e-2,
-  ];
-  const ratios = first.map((chance, i) => messages[`m${i + 1}`].missProbability / chance);
-  for (const i of [0, 1, 2, 3, 4, 5, 6, 10]) expect(ratios[i]).toBeCloseTo(1, 2);
-  for (const ratio of ratios) expect([ratio > 0.9995, ratio < 1.15]).toEqual([true, true]);
-  expect(first.map((_, i) => messages[`m${i + 1}`].responseUs)).toEqual([
-    1440, 2040, 2560, 3160, 3680, 4280, 5040, 8400, 9000, 9600, 10120,
-  ]);
-});
+needing('../shared')(
+  'sae.csv has the published chances, and more where later instances and earlier cycles count',
+  () => {
+    const { messages } = analyze(shared('cases/timing/sae.csv'), {
+      bitrate: '125k',
+      bitErrorRate: 8e-5,
+      errorModel: 'wire',
+    });
+    const first = [
+      9.002e-10, 1.316e-7, 1.078e-5, 1.654e-5, 9.603e-4, 4.19e-2, 3.111e-3, 4.233e-3, 8.607e-2, 9.154e-2, 1.307e-2,
+    ];
+    const ratios = first.map((chance, i) => messages[`m${i + 1}`].missProbability / chance);
+    for (const i of [0, 1, 2, 3, 4, 5, 6]) expect(ratios[i]).toBeCloseTo(1, 2);
+    expect(ratios.slice(7).map((ratio) => ratio.toFixed(1))).toEqual(['1.1', '1.1', '1.6', '1.9']);
+    expect(first.map((_, i) => messages[`m${i + 1}`].responseUs)).toEqual([
+      1440, 2040, 2560, 3160, 3680, 4280, 5040, 8400, 9000, 9600, 10120,
+    ]);
+  },
+);
 
 describe('one message', () => {
   const riskOf = (rest, options) => analysed(each(full('m', 1, '100ms', rest)), options).messages.m;
@@ -98,6 +101,23 @@ describe('one message', () => {
     });
     expect(riskOf({}, {})).not.toHaveProperty('missProbability');
   });
+});
+
+test('errors in the earlier cycles of a faster message count, since they leave a backlog', async () => {
+  const stuffed = { data: '3c'.repeat(8), offset: '100us' };
+  const network = each(
+    full('fast', 0, '160us', { ...stuffed, deadline: '1s' }),
+    full('low', 0x780, '1600us', { ...stuffed, deadline: '270us' }),
+  );
+  const options = { errorModel: 'wire', bitErrorRate: 1e-4 };
+  // With one error it ends 1246 us into the busy period. That is late if this began up to 6 cycles before its release.
+  // Without an error that period lasts 945 us. With one, the next instance is late too, with a lead of up to 2 cycles.
+  const tiny = analysed(network, { ...options, bitErrorRate: 1e-10 }).messages.low.missProbability;
+  expect(tiny / recursion([270 + 6 * 160 + 945 + 2 * 160], 1e10)).toBeCloseTo(1, 4);
+  const run = await emulate({ ...network, duration: '4s', faults: [{ kind: 'noise', bitErrorRate: 1e-4 }] });
+  const missed = run.messages.low.deadlineMisses / run.messages.low.sent;
+  expect(missed).toBeGreaterThan(1.3 * recursion([270], 1e4));
+  expect(missed).toBeLessThan(analysed(network, options).messages.low.missProbability);
 });
 
 test('offsets never raise a chance, and lower some', () => {
