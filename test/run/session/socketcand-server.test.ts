@@ -6,6 +6,7 @@ import { frameText } from '../../../core/can/frame.js';
 import { CommandReader } from '../../../node/apps/socketcand/socketcand.js';
 import { emulate, launch, scratch, startBitslot, until } from '../../support/harness.js';
 import { needing, python } from '../../support/needs.js';
+import { chain } from '../../support/vehicle.js';
 
 async function startServer(document, ...flags) {
   const run = startBitslot([
@@ -20,11 +21,11 @@ async function startServer(document, ...flags) {
   return { port, stop: async () => (run.child.kill('SIGINT'), (await run.done).json()) };
 }
 
-async function rawClient(port) {
+async function rawClient(port, bus = 'can0') {
   const socket = connect(Number(port), '127.0.0.1').setEncoding('latin1');
   onTestFinished(() => void socket.destroy());
   const exchange = async (text) => (socket.write(text), (await once(socket, 'data'))[0]);
-  expect([await exchange(''), await exchange('< open can0 >'), await exchange('< rawmode >')]).toEqual([
+  expect([await exchange(''), await exchange(`< open ${bus} >`), await exchange('< rawmode >')]).toEqual([
     '< hi >',
     '< ok >',
     '< ok >',
@@ -108,4 +109,19 @@ test('a client that sends and leaves at once loses nothing, and one that never r
   writer.socket.end('< send 1 8 1 2 3 4 5 6 7 8 >'.repeat(5000));
   await until(() => reader.text.split('>').length > 5000);
   expect((await stop()).nodes).toMatchObject({ a: { received: 5000 }, 'client-3': { sent: 5000 } });
+});
+
+test('of several buses a client gets the one that it names, and a gateway carries its frames to another', async () => {
+  const record = scratch()('record.yaml');
+  const document = chain([{ id: 0x700, mask: 0x700, to: 'B' }], { bus: undefined, duration: undefined });
+  const { port, stop } = await startServer(document, '--record', record);
+  const [onA, onB, onC] = [await rawClient(port, 'A'), await rawClient(port, 'B'), await rawClient(port, 'can2')];
+  const lost = connect(Number(port), '127.0.0.1').setEncoding('latin1');
+  lost.write('< open D >');
+  expect((await lost.toArray()).join('')).toContain('< error could not open bus >');
+  onA.socket.write('< send 7AB 1 5 >');
+  await until(() => onB.text.includes('frame 7AB') && onC.text.includes('frame 300'));
+  const result = await stop();
+  expect([onC.text.includes('frame 7AB'), result.buses.A.nodes['client-1'].sent]).toEqual([false, 1]);
+  expect((await emulate(record)).fingerprint).toBe(result.fingerprint);
 });
