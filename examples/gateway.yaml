@@ -1,4 +1,4 @@
-# A car with three buses and a central gateway. Every deadline holds, until 8 ms of interference on the powertrain bus
+# A car with three buses and a central gateway. Every deadline holds, until 17 ms of interference on the powertrain bus
 # holds its frames back. They then reach the body bus in a bunch, and cost the brake light its deadline there.
 version: 1
 duration: 1s
@@ -10,25 +10,25 @@ nodes:
   engine:
     bus: powertrain
     messages:
-      - { name: EngineTorque, id: 0x0A0, bytes: 8, period: 5ms, offset: 1ms, deadline: 20ms }
-      - { name: EngineSpeed, id: 0x0C0, bytes: 8, period: 10ms, offset: 2ms, deadline: 20ms }
+      - { name: EngineTorque, id: 0x0A0, bytes: 8, period: 5ms, offset: 1ms, deadline: 30ms }
+      - { name: EngineSpeed, id: 0x0C0, bytes: 8, period: 10ms, offset: 2ms, deadline: 30ms }
       - { name: Coolant, id: 0x3A0, bytes: 4, period: 100ms, offset: 7ms }
   gearbox:
     bus: powertrain
     messages:
-      - { name: Gear, id: 0x0D0, bytes: 8, period: 10ms, offset: 3ms, deadline: 20ms }
-      - { name: ShaftSpeeds, id: 0x130, bytes: 8, period: 10ms, offset: 4ms, deadline: 20ms }
+      - { name: Gear, id: 0x0D0, bytes: 8, period: 10ms, offset: 3ms, deadline: 30ms }
+      - { name: ShaftSpeeds, id: 0x130, bytes: 8, period: 10ms, offset: 4ms, deadline: 30ms }
   battery:
     bus: powertrain
     messages:
-      - { name: PackCurrent, id: 0x0E0, bytes: 8, period: 10ms, offset: 5ms, deadline: 20ms }
+      - { name: PackCurrent, id: 0x0E0, bytes: 8, period: 10ms, offset: 5ms, deadline: 30ms }
       - { name: StateOfCharge, id: 0x3B0, bytes: 4, period: 100ms, offset: 9ms }
   brakes:
     bus: chassis
     messages:
       - { name: BrakePedal, id: 0x080, bytes: 2, fd: true, brs: true, period: 10ms, offset: 9ms, jitter: 100us }
       - { name: WheelSpeeds, id: 0x090, bytes: 16, fd: true, brs: true, period: 2ms, offset: 1ms }
-      - { name: RoadSpeed, id: 0x110, bytes: 8, fd: true, brs: true, period: 10ms, offset: 2ms, deadline: 20ms }
+      - { name: RoadSpeed, id: 0x110, bytes: 8, fd: true, brs: true, period: 10ms, offset: 2ms, deadline: 30ms }
   steering:
     bus: chassis
     messages:
@@ -52,8 +52,8 @@ nodes:
   gateway:
     bus: [powertrain, chassis, body]
     routes:
-      # The brake light: 8 ms from the pedal to the body bus.
-      - { message: BrakePedal, to: body, newId: 0x100, name: BrakeLight, minDelay: 50us, delay: 200us, deadline: 8ms }
+      # The brake light: 6 ms from the pedal to the body bus.
+      - { message: BrakePedal, to: body, newId: 0x100, name: BrakeLight, minDelay: 50us, delay: 200us, deadline: 6ms }
       # For the dashboard: 0x0C0 to 0x0FF as they come, and the road speed five times less often.
       - { id: 0x0C0, mask: 0x7C0, from: powertrain, to: body, minDelay: 50us, delay: 200us }
       - { message: RoadSpeed, to: body, period: 50ms, offset: 6ms, delay: 200us }
@@ -62,5 +62,5 @@ nodes:
       - { message: RoadSpeed, to: powertrain, minDelay: 50us, delay: 200us }
       - { message: DriveMode, to: [powertrain, chassis], minDelay: 50us, delay: 200us }
 faults:
-  - { kind: burst, bus: powertrain, at: 500ms, duration: 8ms }
+  - { kind: burst, bus: powertrain, at: 100ms, duration: 17ms }
 expect: [deadlines]
