@@ -66,7 +66,8 @@ export function resolveNetwork(source: Source, programmed: readonly string[] = [
     const scenario = resolveBusOf(new Resolution(sourceOfBus(source, name), parsed, surroundings)) as CanScenario;
     return joined(scenario, name, { ports, specs, routing, programmed });
   });
-  const [{ durationNs, seed, expect }] = buses;
+  const [{ durationNs, seed }] = buses;
+  const expect = [...new Set(whole.parsed.expect)];
   const ofBuses = buses.flatMap(({ bus, warnings }) => warnings.map((warning) => `bus ${bus.name}: ${warning}`));
   return {
     ...{ buses, tasks: routing.tasks.tasks, durationNs, seed, expect },
@@ -100,11 +101,13 @@ function partOf(whole: Resolution, ports: Ports, name: string): ParsedScenario {
   const nodes = whole.nodes.filter(([node]) => ports.busesOf(node)?.includes(name));
   if (nodes.length === 0)
     whole.within(['buses'])(name, `no node is on bus ${name}`, `Give some node "bus: ${name}", or remove the bus.`);
+  const limitsElsewhere = (limits ?? common.limits) === undefined && Object.values(buses).some((bus) => bus?.limits);
   return {
     ...common,
     bus: { bitrate, dataBitrate, fd, media },
     assume: { ...common.assume, ...assume },
     limits: limits ?? common.limits,
+    expect: common.expect?.filter((expected) => !(expected.startsWith('bounded-') && limitsElsewhere)),
     broadcast: broadcast ?? common.broadcast,
     nodes: Object.fromEntries(nodes.map(([node, parsed]) => [node, ports.portOf(parsed, name)])),
   };

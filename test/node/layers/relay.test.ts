@@ -214,3 +214,12 @@ test('a program that throws takes its node off all its buses', async () => {
   expect([buses.A.nodes.front.state, buses.B.nodes.front.state]).toEqual(['crashed', 'crashed']);
   expect(nodes.front.error).toContain('This node is on no bus "C"');
 });
+
+test('limits that one bus states are held against that bus alone', async () => {
+  const buses = { B: { bitrate: '125k', limits: { delay: '100us' } } };
+  const { failed, properties } = await emulate(chain([], { buses, expect: ['bounded-delay'] }));
+  expect([failed, properties['bounded-delay'].summary]).toEqual([
+    ['bounded-delay'],
+    expect.stringMatching(/^on B, \d+ us \(z\); limit 100 us$/),
+  ]);
+});
