@@ -107,6 +107,8 @@ export class ProgramNode implements CanNode {
       throw new RangeError(
         `This node is on no bus "${given}". ${suggest(String(given), buses.length > 0 ? buses : ['can0'])}`,
       );
+    if (!this.port.context.plan.node.listens)
+      throw new RangeError(`To use bus ${name} too, this node needs "program" or "external: true" in the scenario.`);
     return {
       send: (frame) => this.confirmation(this.port.sendOn(name, makeFrame(frame))),
       onFrame: (filter, handler) => subscribe(this.receivers, [checked(filter), handler, name]),
