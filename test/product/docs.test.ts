@@ -13,6 +13,7 @@ const FINGERPRINTS = {
   'control-loop.yaml': '871634349d7fa3a9',
   'duplicate.yaml': '1d16aec9053dc0cd',
   'ecu-pair/scenario.yaml': 'd9c05c0ca212c24f',
+  'gateway.yaml': 'ea2e46b71bb5a898',
   'loose-connector.yaml': '36c7aea85ac1096e',
   'profibus.yaml': '28cbd4cde0ae5ab1',
   'request-reply/scenario.yaml': 'd93f4b41a58dc167',
@@ -27,7 +28,7 @@ test('every example has a pinned fingerprint', () => {
 test.each(Object.entries(FINGERPRINTS))('%s gives %s', async (name, fingerprint) => {
   expect(await emulate(example(name))).toMatchObject({
     fingerprint,
-    ok: name !== 'loose-connector.yaml',
+    ok: name !== 'loose-connector.yaml' && name !== 'gateway.yaml',
     warnings: [],
   });
 });
@@ -49,7 +50,8 @@ const LONG = /--measure|compare|explore examples\/broadcast.yaml$/;
 const COMMANDS = [
   ...new Set([...inBlocks, ...inTables].flatMap((line) => line.match(/^(?:npx )?bitslot ([^#]*[^#\s])/)?.[1] ?? [])),
 ].filter((command) => !LONG.test(command));
-const FINDS_A_FAULT = /loose-connector|messages\.csv|explore examples\/duplicate|analyze examples\/82c200/;
+const FINDS_A_FAULT =
+  /loose-connector|run examples\/gateway|messages\.csv|explore examples\/duplicate|analyze examples\/82c200/;
 
 test('no command in the docs escapes being run by standing in another kind of block', () => {
   const shown = PAGES.flatMap((page) => textOf(page).match(/^(npx )?bitslot [a-z]+ .*examples\/.*/gm) ?? []);

@@ -15,6 +15,7 @@ test('a docker run is the inline run, with programs and traces too, and leaves n
   const commands = [
     [example('vehicle.yaml'), '--trace', file('docker.log'), '--report', file('docker.html')],
     [example('request-reply/scenario.yaml')],
+    [example('gateway.yaml')],
     ...cases.map((name) => [shared(`cases/${name}`)]),
   ];
   const { results, leftovers } = await inEngine(
@@ -26,7 +27,7 @@ test('a docker run is the inline run, with programs and traces too, and leaves n
       outcome(await emulate(input, { trace: i === 0 ? [file('inline.log')] : [] })),
     );
   }
-  expect(results.slice(2)).toMatchObject(cases.map((name) => CASES[name]));
+  expect(results.slice(3)).toMatchObject(cases.map((name) => CASES[name]));
   expect(readFileSync(file('docker.log'), 'utf8')).toBe(readFileSync(file('inline.log'), 'utf8'));
   expect(readFileSync(file('docker.html'), 'utf8')).toContain(results[0].fingerprint);
   expect(leftovers).toEqual([]);
@@ -59,6 +60,30 @@ test('a cluster survives 21 kills, pauses and restarts, feeds every panel, and g
   expect(seen.frame).toMatch(/^< frame [\dA-F]+ \d+\.\d{6} [\dA-F]* >$/);
   expect(seen.afterRestart.connected).toEqual(NODES);
   expect(seen.leftovers).toEqual([]);
+});
+
+test("killing the gateway's container stops the copies on every bus and nothing else, and the record replays", async () => {
+  const record = scratch()('record.yaml');
+  const { containers, killed, without, back, leftovers } = await inEngine('killed', [
+    example('gateway.yaml'),
+    'gateway',
+    record,
+  ]);
+  expect([containers.length, leftovers]).toEqual([10, []]);
+  expect(Object.values<any>(without.buses).map(({ nodes }) => nodes.gateway.state)).toEqual([
+    'crashed',
+    'crashed',
+    'crashed',
+  ]);
+  const wentOn = (name, from, to) => to.messages[name].sent > from.messages[name].sent;
+  expect(['BrakePedal', 'BrakeLight', 'DoorLocks'].map((name) => wentOn(name, killed, without))).toEqual([
+    true,
+    false,
+    true,
+  ]);
+  expect(without.checks.deadlines.excuses[0].reason).toBe('gateway was down, and never sent the message');
+  expect([wentOn('BrakeLight', without, back), back.nodes.gateway.restarts]).toEqual([true, 1]);
+  expect(readFileSync(record, 'utf8')).toContain(`fingerprint ${(await emulate(record)).fingerprint}`);
 });
 
 test('plain Compose brings up the committed file', async () => {

@@ -131,6 +131,26 @@ const JOBS = {
     };
   },
 
+  /** Kills the container of a node, and starts it again once more copies are overdue. */
+  async killed(file, node, record) {
+    const { containers } = bitslot('cluster', 'up', file, '--no-grafana', '--port', '0', '--prometheus-port', '0');
+    const statusWhen = (holds) =>
+      until(() => {
+        const status = bitslot('cluster', 'status');
+        return holds(status) && status;
+      });
+    docker('kill', containers[node]);
+    const killed = await statusWhen(({ connected }) => !connected.includes(node));
+    const without = await statusWhen(({ busTimeUs }) => busTimeUs > killed.busTimeUs + 500_000);
+    docker('start', containers[node]);
+    const back = await statusWhen(
+      ({ connected, nodes }) => connected.includes(node) && nodes[node].sent > without.nodes[node].sent + 100,
+    );
+    bitslot('cluster', 'status', '--record', record);
+    bitslot('cluster', 'down');
+    return { containers: Object.keys(containers), killed, without, back, leftovers: leftovers() };
+  },
+
   async committed() {
     const compose = (...args) => run('docker-compose', args, { cwd: join(ROOT, 'docker') });
     const services = compose('config', '--services').split('\n');

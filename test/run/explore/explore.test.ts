@@ -1,7 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { rateOf } from '../../../run/explore/tally.js';
 import { longTest } from '../../support/effort.js';
 import { bitslot, example, scratch, startBitslot } from '../../support/harness.js';
+import { chain } from '../../support/vehicle.js';
 
 const M = { name: 'm', id: 0x123, data: '11', at: '100us' };
 
@@ -93,4 +95,25 @@ test('Wilson intervals are those of the textbook', () => {
 test('a search that would take days is refused, with ways to narrow it', async () => {
   const { status, stderr } = await bitslot('explore', example('vehicle.yaml'), '--flips', '2');
   expect([status, stderr]).toEqual([2, expect.stringMatching(/about .* runs\n.*--random/)]);
+});
+
+test('it finds a flip on one bus that costs a copy its deadline on another, and writes the case with its bus', async () => {
+  const routes = [{ message: 'x', to: 'B', deadline: '1300us' }];
+  const quiet = {
+    doors: { messages: [] },
+    seats: { messages: [] },
+    engine: { messages: [{ ...M, name: 'x', bytes: 8, data: undefined }] },
+  };
+  const network = chain(routes, { nodes: quiet, duration: '5ms', expect: ['deadlines'], bus: undefined });
+  const { status, runs, violations, counterExample, file } = await explore(
+    {},
+    ['--field', 'ack', '--no-crash'],
+    network,
+  );
+  // Three sets of nodes can see a flip on A, and seven on B.
+  expect([status, runs, violations.deadlines > 0, counterExample.story[0]]).toEqual([1, 3 + 7, true, 'On bus B:']);
+  expect(readFileSync(file(counterExample.file), 'utf8')).toMatch(/kind: flip,?\s+bus: A/);
+  expect((await bitslot('run', file(counterExample.file), '--json', '--mode', 'inline')).json().failed).toEqual([
+    'deadlines',
+  ]);
 });

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { longTest } from '../../support/effort.js';
 import { bitslot, example, isAlive, launch, scratch, startBitslot, until } from '../../support/harness.js';
 import { needing } from '../../support/needs.js';
+import { chain } from '../../support/vehicle.js';
 
 /** A paced run of the example that has got as far as writing its trace, and the pids of its nodes by name. */
 async function underWay(duration, options?) {
@@ -104,4 +105,22 @@ test('a closed pipe under a trace is a clear error', async () => {
     trace,
   );
   expect([status, stderr]).toEqual([3, expect.stringMatching(/t\.log: cannot write: the reader closed the pipe/)]);
+});
+
+longTest('gateways in processes come through kills, pauses and restarts, and the run replays', async () => {
+  const rear = {
+    routes: [
+      { message: 'x', to: 'C' },
+      { message: 's', to: 'B' },
+    ],
+  };
+  const file = scratch()('car.yaml', chain([{ message: 'x', to: 'B', delay: '1ms' }], { nodes: { rear } }));
+  const { survived, events, replay } = (
+    await bitslot('cluster', 'chaos', file, '--mode', 'processes', '--events', '12', '--json')
+  ).json();
+  expect([survived, replay.matches, events.some(({ node }) => node === 'front' || node === 'rear')]).toEqual([
+    true,
+    true,
+    true,
+  ]);
 });
