@@ -2,6 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { ARXML } from './arxml.js';
+import { BUSES } from './buses.js';
 import { COMMANDS } from './commands.js';
 import { EMULATION } from './emulation.js';
 import { LOGS } from './logs.js';
@@ -20,6 +21,7 @@ console.log(`${cpus().length} cores, ${cpus()[0].model}, Node ${process.version}
 for (const [name, measure] of Object.entries({
   ...EMULATION,
   ...BESIDE_RELEASE,
+  ...BUSES,
   ...COMMANDS,
   ...TIMING,
   ...LOGS,
