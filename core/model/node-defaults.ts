@@ -1,8 +1,12 @@
+import { nameOnBus } from './bus-names.js';
 import { DEFAULT_FIFO_DEPTH } from './controller-model.js';
 import type { BusSpec, NodeSpec } from './scenario.js';
 
 /** Sends the messages for which a database names no sender. */
 export const STAND_IN_NODE = 'stand-in';
+
+/** Among several buses each has its own, with the bus in its name. */
+export const isStandIn = (node: string) => node === STAND_IN_NODE || node.startsWith(nameOnBus(STAND_IN_NODE, ''));
 
 /** A node with no messages and no options. */
 export function nodeDefaults(name: string, bus: BusSpec): NodeSpec<never> {

@@ -1,4 +1,4 @@
-import { STAND_IN_NODE } from '../../model/node-defaults.js';
+import { isStandIn } from '../../model/node-defaults.js';
 import type { CanMessage } from '../../model/scenario.js';
 import { gcd } from '../../wire/time-base.js';
 import { HORIZON } from './demand.js';
@@ -17,7 +17,7 @@ export function whyUnscheduled({ sporadic, task, transfer, sender, class: kind }
   if (task !== undefined) return 'a task sends it';
   if (kind !== undefined) return 'it is a broadcast';
   if (transfer !== undefined) return 'it takes several frames';
-  if (sender === STAND_IN_NODE) return 'its sender is not known';
+  if (isStandIn(sender)) return 'its sender is not known';
   return undefined;
 }
 
