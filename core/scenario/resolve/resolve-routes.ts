@@ -6,7 +6,8 @@ import type { Ports } from './ports.js';
 import type { Resolution, TaskSet } from './resolution.js';
 import { resolveMessage } from './resolve-message.js';
 import { resolveTasks, type Sent } from './resolve-tasks.js';
-import { copiesOf, type Hop, listedHop } from './route-hops.js';
+import { type Hop, listedHop } from './route-hops.js';
+import { copiesInPlace, placeAdvice } from './route-replacing.js';
 import { refuseMaskLoops, type Rule, rulesOf } from './route-rules.js';
 
 type Made = Hop & Required<Pick<Hop, 'made'>>;
@@ -34,15 +35,12 @@ export class Routing {
     const rules = (this.rules = rulesOf(resolution, ports, specs));
     for (const [node, { messages }] of resolution.nodes)
       for (const message of messages ?? []) this.sent.set(message.name, { node, message });
-    const replacing = rules.filter(
-      ({ gateway, to, parsed: { name = '' } }) => this.sent.get(name)?.node === gateway && ports.busOf(name) === to,
-    );
-    this.replaced = new Set(replacing.flatMap(({ parsed }) => parsed.name ?? []));
-    const listed = [...this.sent.values()]
-      .filter(({ message }) => !this.replaced.has(message.name))
-      .map((sent) => ({ sent, bus: ports.busOf(sent.message.name) as string }));
-    const hops = rules.length === 0 ? [] : listed.map(({ sent, bus }) => listedHop(this.shapeOf(sent), bus));
-    this.copies = copiesOf(hops, rules) as Made[];
+    const all = [...this.sent.values()].map((sent) => ({ sent, bus: ports.busOf(sent.message.name) as string }));
+    const hops = rules.length === 0 ? [] : all.map(({ sent, bus }) => listedHop(this.shapeOf(sent), bus));
+    const { copies, replaced } = copiesInPlace(hops, rules);
+    this.copies = copies as Made[];
+    this.replaced = replaced;
+    const listed = all.filter(({ sent }) => !replaced.has(sent.message.name));
     refuseMaskLoops(rules);
     this.busOf = new Map([
       ...listed.map(({ sent, bus }) => [sent.message.name, bus] as const),
@@ -51,10 +49,16 @@ export class Routing {
     this.routed = new Set(this.copies.map(({ made }) => made.source.name));
     this.tasks = resolveTasks(resolution, new Map(this.copies.map((copy) => [copy.name, this.driverOf(copy)])));
     const idle = rules.filter((rule) => !this.copies.some(({ made }) => made.rule === rule));
-    this.warnings = idle.map(
+    const idleAdvice = idle.map(
       ({ gateway, to, parsed: { id = 0 } }) =>
         `the route of "${gateway}" for identifier 0x${id.toString(16).toUpperCase()} to bus ${to} takes no listed message, so no bound allows for it`,
     );
+    const changes = this.copies
+      .filter(({ name }) => replaced.has(name))
+      .flatMap((copy) =>
+        placeAdvice(this.shapeOf(this.sent.get(copy.name) as Sent), this.messageOf(copy), copy.made.rule),
+      );
+    this.warnings = [...idleAdvice, ...changes];
   }
 
   copiesOn(bus: string): CanMessage[] {

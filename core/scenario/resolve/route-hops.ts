@@ -3,6 +3,7 @@ import { matches } from '../../can/frame-filter.js';
 import { identifiersOf } from '../../can/transport.js';
 import { suggest } from '../../input-error.js';
 import { LIMITS } from '../../limits.js';
+import { bareName, nameOnBus } from '../../model/bus-names.js';
 import { converted } from '../../model/conversion.js';
 import type { CanMessage } from '../../model/scenario.js';
 import { refuseLoop, type Rule } from './route-rules.js';
@@ -33,10 +34,6 @@ export function listedHop(original: CanMessage, bus: string): Hop {
 
 const pathOf = (hop: Hop): Hop[] => [...(hop.made ? pathOf(hop.made.source) : []), hop];
 
-/** What its copies are named after: the last name that the scenario gives it. */
-const stemOf = ({ name, made }: Hop): string =>
-  made && made.rule.parsed.name === undefined ? stemOf(made.source) : name;
-
 /** A transfer's own identifier is on no frame. */
 function headersOf({ frame, original: { transfer } }: Hop): Frame[] {
   return transfer ? identifiersOf(transfer).map((id) => ({ ...frame, id })) : [frame];
@@ -45,8 +42,7 @@ function headersOf({ frame, original: { transfer } }: Hop): Frame[] {
 /** A rule names a message, or any of those that lead to it. It cannot take what its own gateway sends. */
 function takes({ gateway, from, filter, parsed }: Rule, hop: Hop): boolean {
   if (!from.includes(hop.bus) || hop.sender === gateway) return false;
-  if (filter === undefined)
-    return pathOf(hop).some(({ name, original }) => [name, original.alias].includes(parsed.message));
+  if (filter === undefined) return pathOf(hop).some(({ name }) => name === parsed.message);
   // The broadcast layer keeps its frames to itself.
   return hop.original.class === undefined && headersOf(hop).some((header) => matches(filter, header));
 }
@@ -69,7 +65,7 @@ function copyOf(source: Hop, rule: Rule): Hop {
   const problem = frameProblem(frame);
   if (problem)
     refuse('to', `for ${source.name}, ${problem[1]}`, 'Give it a "newId" up to 0x7FF, or leave it extended.');
-  const name = parsed.name ?? `${stemOf(source)}@${to}`;
+  const name = parsed.name ?? nameOnBus(bareName(source.name, source.bus), to);
   return { name, bus: to, sender: gateway, frame, original, made: { source, rule } };
 }
 
@@ -99,6 +95,13 @@ function refuseUnused(rule: Rule, hops: readonly Hop[]): never {
   return refuse('message', `${message} is on bus ${named.bus}, and never reaches ${from.join(' or ')}`, remedy);
 }
 
+/** How a copy can take the place of the listed message that has its identifier. */
+function replacing(owner: Hop, copy: Hop): string {
+  if (owner.sender === copy.sender) return ` To send the copy in its place, add "name: ${owner.name}".`;
+  if (owner.name !== copy.name) return '';
+  return ` To send the copy in its place, move ${owner.name} from ${owner.sender} to the messages of ${copy.sender}.`;
+}
+
 /** Each identifier stands for one message on a bus, and each name for one on all. */
 class Register {
   readonly hops: Hop[] = [];
@@ -126,11 +129,7 @@ class Register {
     const [owner] = this.owners(copy.bus, copy.frame);
     if (owner) {
       const problem = `identifier 0x${idToHex(copy.frame)} of ${source.name} is taken on bus ${copy.bus}, by ${owner.name}`;
-      const replace =
-        owner.sender === rule.gateway && !owner.made
-          ? ` To send the copy in its place, add "name: ${owner.name}".`
-          : '';
-      refuse('to', problem, `Give the copy another with "newId".${replace}`);
+      refuse('to', problem, `Give the copy another with "newId".${owner.made ? '' : replacing(owner, copy)}`);
     }
     if (this.byName.has(copy.name))
       refuse('name', `another message is named "${copy.name}"`, 'Give the copy a "name" of its own.');

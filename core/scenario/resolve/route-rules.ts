@@ -6,6 +6,7 @@ import type { ParsedRoute } from '../schema/schema.js';
 import type { Refuse } from '../source.js';
 import type { Ports } from './ports.js';
 import type { Resolution } from './resolution.js';
+import { inPlaceOf, placeOf } from './route-places.js';
 
 /** One entry under a node's `routes`, towards one bus. */
 export interface Rule extends Delay {
@@ -86,12 +87,14 @@ export function rulesOf(resolution: Resolution, ports: Ports, specs: ReadonlyMap
         const target = specs.get(to) as BusSpec;
         const { fd = target.fd, listenOnly } = ports.portOf(node, to);
         if (listenOnly) refuse('to', `${gateway} only listens on bus ${to}`, 'Remove "listenOnly" there.');
-        const conversion = conversionOf(parsed, target, fd === true && target.fd, refuse);
+        const listed = parsed.mask === undefined ? placeOf(parsed, to, node, ports) : undefined;
+        const placed = listed ? inPlaceOf(listed, parsed) : parsed;
+        const conversion = conversionOf(placed, target, fd === true && target.fd, refuse);
         return {
           gateway,
           from,
           to,
-          parsed,
+          parsed: placed,
           filter: filterOf(parsed, refuse),
           conversion,
           refuse,
