@@ -20,8 +20,8 @@ export interface StreamedMessage extends Streamed {
 /** The releases of a log that is too long to hold. */
 export interface ReleaseStream {
   readonly messages: ReadonlyMap<string, StreamedMessage>;
-  /** In order of time. Each call starts again. */
-  releases(): Iterable<[name: string, release: Release]>;
+  /** In order of time. Each call starts again. Under `buses`, they are those of one bus. */
+  releases(bus?: string): Iterable<[name: string, release: Release]>;
 }
 
 /** What a file reader gives: a scenario as it would be written, and the way back to the file for error messages. */
@@ -29,6 +29,8 @@ export interface Source {
   readonly document: ScenarioDocument;
   readonly warnings: readonly string[];
   readonly stream?: ReleaseStream;
+  /** The nodes that the reader made up. A namesake on another bus is another node. */
+  readonly invented?: ReadonlySet<string>;
   locate(path: Path): Location;
 }
 

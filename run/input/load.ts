@@ -91,7 +91,7 @@ export function loadNetwork(input: string | ScenarioDocument, options: LoadOptio
   const own = readOwn(input, options);
   const importPath = own.isScenario ? parseDocument(own).import : undefined;
   const merged = importPath === undefined ? own : withImport(own, beside(importPath), options);
-  const source = own.isScenario ? withoutAliases(merged, merged.document) : merged;
+  const source = own.isScenario ? withoutAliases(merged) : merged;
   if (importPath !== undefined) inputs.push(beside(importPath));
   const document = mapNodes(applyOverrides(source.document, options, options.purpose === 'analysis'), (node, name) => {
     if (node.program === undefined) return node;

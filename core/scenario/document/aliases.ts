@@ -1,64 +1,106 @@
-import type { FaultDocument, ScenarioDocument } from '../schema/schema.js';
-import { errorAt, type Source } from '../source.js';
+import type { FaultDocument, NodeDocument } from '../schema/schema.js';
+import { errorAt, type Path, type Source } from '../source.js';
+import { mapNodes } from './map-document.js';
+import { type Clue, listOf, type Names, namesIn, onAnyOf, soleMeaning } from './names.js';
+
+type Name = string | number;
+type RouteDocument = NonNullable<NodeDocument['routes']>[number];
 
 interface Named {
-  readonly name: string | number;
-  readonly alias?: string | number;
+  readonly name: Name;
+  readonly alias?: Name;
 }
 
-/** Gives the name of what `given` is the alias of, and otherwise `given`. A name wins over an alias. */
-export function nameLookup(things: readonly Named[]): (given: string | number) => string {
-  const names = new Map(
-    things.flatMap(({ name, alias }) => (alias === undefined ? [] : [[String(alias), String(name)]])),
-  );
+/** Gives the name of what `given` alone is the alias of, and otherwise `given`. A name wins over an alias. */
+export function nameLookup(things: readonly Named[]): (given: Name) => string {
+  const names = new Map<string, string>();
+  for (const { name, alias = name } of things) {
+    const isShared = (names.get(String(alias)) ?? String(name)) !== String(name);
+    names.set(String(alias), String(isShared ? alias : name));
+  }
   for (const { name } of things) names.delete(String(name));
   return (given) => names.get(String(given)) ?? String(given);
 }
 
-function namedIn({ nodes }: ScenarioDocument) {
-  const entries = Object.entries(nodes ?? {});
-  return {
-    nodes: entries.map(([name, node]): Named => ({ name, alias: node?.alias })),
-    messages: entries.flatMap(([, node]): Named[] => node?.messages ?? []),
-  };
+/** Finds what the faults, tasks and routes of a document refer to. */
+class References {
+  private readonly nodes: Names;
+  private readonly messages: Names;
+  /** Those that routes give. They are names too, and so win over an alias. */
+  private readonly copies = new Set<string>();
+
+  constructor(private readonly source: Source) {
+    ({ nodes: this.nodes, messages: this.messages } = namesIn(source.document));
+    for (const [gateway, node] of Object.entries(source.document.nodes ?? {}))
+      for (const route of node?.routes ?? [])
+        if (route.name !== undefined) this.copies.add(this.copyName(route.name, route, gateway));
+  }
+
+  inFault(fault: FaultDocument, index: number): FaultDocument {
+    const clues = [onAnyOf(listOf(fault.bus))];
+    const node = (key: string) => (given: Name) => this.find(this.nodes, given, ['faults', index, key], clues);
+    return {
+      ...fault,
+      ...(fault.message !== undefined && { message: this.message(fault.message, ['faults', index, 'message'], clues) }),
+      ...(fault.node !== undefined && { node: node('node')(fault.node) }),
+      ...(fault.nodes && { nodes: fault.nodes.map(node('nodes')) }),
+      ...(fault.seenBy && { seenBy: fault.seenBy.map(node('seenBy')) }),
+      ...(fault.partitions && { partitions: fault.partitions.map((names) => names.map(node('partitions'))) }),
+    };
+  }
+
+  inNode(node: NodeDocument, name: string): NodeDocument {
+    const buses = listOf(node.bus);
+    const tasks = node.tasks?.map((task, i) => {
+      const path = ['nodes', name, 'tasks', i, 'trigger'];
+      return task.trigger === undefined
+        ? task
+        : { ...task, trigger: this.message(task.trigger, path, [onAnyOf(buses)]) };
+    });
+    const routes = node.routes?.map((route, i) => this.inRoute(route, ['nodes', name, 'routes', i], name, buses));
+    return { ...node, ...(tasks && { tasks }), ...(routes && { routes }) };
+  }
+
+  /** Of namesakes, a route means the one that its gateway can receive. */
+  private inRoute(route: RouteDocument, path: Path, gateway: string, buses: readonly string[]): RouteDocument {
+    const clues: Clue[] = [
+      (message) => message.sender !== gateway && !onAnyOf(listOf(route.to))(message),
+      onAnyOf(route.from === undefined ? buses : listOf(route.from)),
+    ];
+    return {
+      ...route,
+      ...(route.message !== undefined && { message: this.message(route.message, [...path, 'message'], clues) }),
+      ...(route.name !== undefined && { name: this.copyName(route.name, route, gateway) }),
+    };
+  }
+
+  /** The full name of the message whose place the copy takes, if there is one. */
+  private copyName(given: Name, { to }: RouteDocument, gateway: string): string {
+    const places = this.messages.meanings(String(given)).filter(onAnyOf(listOf(to)));
+    return places.find(({ sender }) => sender === gateway)?.name ?? String(given);
+  }
+
+  private message(given: Name, path: Path, clues: readonly Clue[]): string {
+    if (this.copies.has(String(given))) return String(given);
+    const isListed = this.messages.meanings(String(given)).length > 0;
+    return isListed ? this.find(this.messages, given, path, clues) : this.messages.ofCopy(String(given));
+  }
+
+  private find(names: Names, given: Name, path: Path, clues: readonly Clue[]): string {
+    const refuse = (problem: string, remedy: string) => {
+      throw errorAt(this.source, path, problem, remedy);
+    };
+    return soleMeaning(String(given), names.meanings(String(given)), clues, refuse)?.name ?? String(given);
+  }
 }
 
-/** A well-formed source with names wherever it has an alias that `known` declares. Errors still point at the alias. */
-export function withoutAliases(source: Source, known: ScenarioDocument): Source {
-  const { nodes, messages } = namedIn(known);
-  if (![...nodes, ...messages].some(({ alias }) => alias !== undefined)) return source;
-  const written = new Map<string | number, string>();
-  const noting = (lookup: (given: string | number) => string) => (given: string | number) => {
-    if (lookup(given) !== String(given)) written.set(lookup(given), String(given));
-    return lookup(given);
-  };
-  const [node, message] = [nameLookup(nodes), nameLookup(messages)];
-  const [nodeKey, messageKey] = [noting(node), noting(message)];
-  const renameFault = (fault: FaultDocument): FaultDocument => ({
-    ...fault,
-    ...(fault.message !== undefined && { message: message(fault.message) }),
-    ...(fault.node !== undefined && { node: node(fault.node) }),
-    ...(fault.nodes && { nodes: fault.nodes.map(node) }),
-    ...(fault.seenBy && { seenBy: fault.seenBy.map(node) }),
-    ...(fault.partitions && { partitions: fault.partitions.map((names) => names.map(node)) }),
-  });
-  const { document } = source;
-  const renamed = Object.entries(document.nodes ?? {}).map(([name, spec]) => {
-    if (node(name) !== name && Object.hasOwn(document.nodes ?? {}, node(name)))
-      throw errorAt(source, ['nodes', name], `"${name}" and "${node(name)}" are one node`, 'List it once.');
-    const changes = {
-      ...(spec?.messages && { messages: spec.messages.map((own) => ({ ...own, name: messageKey(own.name) })) }),
-      ...(spec?.tasks && {
-        tasks: spec.tasks.map((task) =>
-          task.trigger === undefined ? task : { ...task, trigger: message(task.trigger) },
-        ),
-      }),
-    };
-    return [nodeKey(name), { ...spec, ...changes }] as const;
-  });
+/** A well-formed source whose faults, tasks and routes have names wherever they had a second name. */
+export function withoutAliases(source: Source): Source {
+  const references = new References(source);
+  const { nodes, faults } = source.document;
+  const document = nodes ? mapNodes(source.document, (node, name) => references.inNode(node, name)) : source.document;
   return {
     ...source,
-    document: { ...document, nodes: Object.fromEntries(renamed), faults: document.faults?.map(renameFault) },
-    locate: (path) => source.locate(path.map((step) => written.get(step) ?? step)),
+    document: faults ? { ...document, faults: faults.map((fault, i) => references.inFault(fault, i)) } : document,
   };
 }

@@ -1,8 +1,7 @@
 import { nearMiss, suggest } from '../../input-error.js';
-import { parseDocument } from '../parse.js';
 import type { MessageDocument, NodeDocument } from '../schema/schema.js';
 import { errorAt, type Source } from '../source.js';
-import { withoutAliases } from './aliases.js';
+import { withImportedNames } from './imported-names.js';
 
 const LENGTH_KEYS = ['data', 'bytes', 'dlc'] as const;
 const TIMING_KEYS = ['period', 'at', 'releases', 'task'] as const;
@@ -24,12 +23,11 @@ function override(base: MessageDocument, over: MessageDocument): MessageDocument
 const lettersOf = (name: string) => [...name.toLowerCase()].sort().join('');
 
 /**
- * Lays a scenario over the file that it imports. A message with a name from that file overrides the keys that it
+ * Lays a well-formed scenario over the file that it imports. A message with a name from that file overrides the keys that it
  * gives, and moves to the node under which it is listed.
  */
 export function mergeImport(imported: Source, written: Source): Source {
-  parseDocument(written);
-  const scenario = withoutAliases(written, imported.document);
+  const scenario = withImportedNames(written, imported);
   const own = Object.entries(scenario.document.nodes ?? {});
   const overrides = new Map(
     own.flatMap(([node, spec]) => (spec?.messages ?? []).map((m) => [String(m.name), { node, m }])),

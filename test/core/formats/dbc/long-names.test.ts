@@ -53,7 +53,7 @@ test('an error points at the short name, and a node may not be listed under both
   file('net.dbc', LONG);
   const open = (nodes) => () => scenarioOf(file('s.yaml', `import: net.dbc\nnodes:\n${nodes}`));
   expect(open('  Bms:\n    messages:\n      - { name: Cells, bytes: 99 }\n')).toThrow(/s\.yaml:5/);
-  expect(open('  Bms: {}\n  Battery: {}\n')).toThrow(/"Bms" and "Battery" are one node/);
+  expect(open('  Bms: {}\n  Battery: {}\n')).toThrow(/"Battery" and "Bms" are one node/);
 });
 
 test('a long name that another message has is not used', () => {
