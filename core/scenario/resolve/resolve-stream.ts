@@ -12,13 +12,13 @@ export function streamedIn({ document, stream }: Source): Map<string, Streamed> 
   return streamed;
 }
 
-export function resolveStream({ stream }: Source, messages: readonly Message[]): Scenario['stream'] {
+export function resolveStream({ stream }: Source, messages: readonly Message[], bus?: string): Scenario['stream'] {
   const indexes = new Map(
     messages.filter((message) => message.streamed && !('copy' in message)).map(({ name, index }) => [name, index]),
   );
   if (stream === undefined || indexes.size === 0) return undefined;
   return function* (): Generator<[number, Release]> {
-    for (const [name, release] of stream.releases()) {
+    for (const [name, release] of stream.releases(bus)) {
       const index = indexes.get(name);
       if (index !== undefined) yield [index, release];
     }

@@ -75,7 +75,7 @@ export function resolveBusOf(resolution: Resolution): Scenario {
       return resolveFaults(fault, i, setting, refuseFault);
     }),
     limits,
-    stream: resolveStream(source, setting.messages),
+    stream: resolveStream(source, setting.messages, surroundings?.name),
     expect: resolveExpectations(parsed, limits, refuse),
     warnings: [...part.warnings, ...eventAdvice(setting.messages)],
   };
