@@ -1,13 +1,10 @@
 import { dlcForBytes, FD_LENGTHS, MAX_BASE_ID, MAX_EXTENDED_ID } from '../can/frame.js';
 import { FRAME_BYTES, MOST_BYTES } from '../can/transport.js';
-import { InputError } from '../input-error.js';
 import { LIMITS } from '../limits.js';
 import { isName } from '../scenario/schema/schema-types.js';
 import type { MessageDocument } from '../scenario/schema/schema.js';
-import type { Source } from '../scenario/source.js';
 import { durationText, listNames, plural } from '../units.js';
-import { chooseChannel } from './channels.js';
-import { MessageSet } from './message-set.js';
+import type { MessageSet } from './message-set.js';
 
 const EXTENDED_FLAG = 2 ** 31;
 /** A DBC file's home for signals that are in no frame. Converters write it out as if it were one. */
@@ -50,16 +47,32 @@ export interface DatabaseMessage extends DatabaseTiming {
 export interface DatabaseBus {
   readonly name: string;
   readonly bitrate?: number;
+  /** The format's own, for a bus to which neither the file nor the user gives one. */
+  readonly defaultBitrate?: { readonly bitrate: number; readonly warning: string };
   readonly dataBitrate?: number;
   readonly isJ1939?: boolean;
   readonly nodes: readonly string[];
+  /** Those of its nodes whose names mean nothing outside the file. */
+  readonly unnamed?: readonly string[];
   readonly messages: readonly DatabaseMessage[];
   readonly warnings: readonly string[];
+}
+
+/** A gateway passes something on to the frame `target`. */
+export interface Mapping {
+  readonly gateway: string;
+  readonly line: number;
+  /** Absent unless one whole CAN frame becomes the whole of the target. */
+  readonly source?: DatabaseMessage;
+  readonly target: DatabaseMessage;
 }
 
 /** What a file that describes several buses holds. */
 export interface Database {
   readonly buses: readonly DatabaseBus[];
+  readonly mappings?: readonly Mapping[];
+  /** The gateways that pass on single signals. */
+  readonly signalGateways?: readonly string[];
   /** Those that hold whichever bus is read. */
   readonly warnings: readonly string[];
 }
@@ -124,7 +137,9 @@ function identifierOf({ id, lastId, extended }: DatabaseMessage, used: Set<numbe
   return free;
 }
 
-function addBus(set: MessageSet, bus: DatabaseBus): void {
+/** Returns what each message that could be used has become. */
+export function addBus(set: MessageSet, bus: DatabaseBus): Map<DatabaseMessage, MessageDocument> {
+  const documents = new Map<DatabaseMessage, MessageDocument>();
   const noted = new Map<string, DatabaseMessage[]>();
   const taken = new Set<string>();
   const used = new Set(bus.messages.flatMap(({ id, lastId, extended }) => (lastId ? [] : keyOf(id, extended))));
@@ -144,6 +159,7 @@ function addBus(set: MessageSet, bus: DatabaseBus): void {
     taken.add(name);
     const document = documentOf({ ...message, name, id: identifierOf(message, used) }, bus, note);
     set.add(message.line, message.senders.find(isName), document);
+    documents.set(message, document);
   }
   for (const warning of bus.warnings) set.warnings.add(undefined, warning);
   for (const [text, messages] of noted) {
@@ -151,19 +167,5 @@ function addBus(set: MessageSet, bus: DatabaseBus): void {
     const which = messages.length === 1 ? names : `${plural(messages.length, 'message')} (${names})`;
     set.warnings.add(messages[0].line, `${which}: ${text}`);
   }
-}
-
-/** The bus that `channel` picks. Throws an InputError, with `remedy` if the file has no messages at all. */
-export function sourceOfBus(database: Database, file: string, channel: string | undefined, remedy: string): Source {
-  const set = new MessageSet(file);
-  for (const warning of database.warnings) set.warnings.add(undefined, warning);
-  const counts = new Map(database.buses.map(({ name, messages }) => [name, messages.length]));
-  const chosen = chooseChannel(counts, channel, 'message', file, set.warnings);
-  const bus = database.buses.find(({ name }) => name === chosen);
-  if (bus !== undefined) addBus(set, bus);
-  if (bus === undefined || set.size === 0) {
-    const causes = set.warnings.all.filter((warning) => warning.includes('left out')).slice(0, 3);
-    throw new InputError(file, 'no CAN messages were found', [...causes, remedy].join('\n  '));
-  }
-  return set.toSource({ bus: { bitrate: bus.bitrate, dataBitrate: bus.dataBitrate } });
+  return documents;
 }

@@ -12,6 +12,7 @@ export class MessageSet {
   readonly warnings: Warnings;
   private readonly nodes = new Map<string, MessageDocument[]>();
   private readonly lines = new Map<string, number>();
+  private readonly invented = new Set<string>();
 
   constructor(private readonly file: string) {
     this.warnings = new Warnings(file);
@@ -25,6 +26,12 @@ export class MessageSet {
     const messages = this.nodes.get(name) ?? [];
     this.nodes.set(name, messages);
     return messages;
+  }
+
+  /** Marks a node as one that the file does not name. */
+  invent(name: string): string {
+    this.invented.add(name);
+    return name;
   }
 
   /** Throws an InputError if a file with `count` messages may not have another. */
@@ -45,7 +52,7 @@ export class MessageSet {
       name = `${name}_${line}`;
     }
     this.lines.set(name, line);
-    this.addNode(sender ?? STAND_IN_NODE).push({ ...message, name });
+    this.addNode(sender ?? this.invent(STAND_IN_NODE)).push({ ...message, name });
   }
 
   toSource(rest: ScenarioDocument): Source {
@@ -56,10 +63,16 @@ export class MessageSet {
         `${plural(orphans, 'message')} without a sender: the node "${STAND_IN_NODE}" sends them`,
       );
     if (this.nodes.size === 1 && !this.nodes.has(LISTENER_NODE)) {
-      this.addNode(LISTENER_NODE);
+      this.addNode(this.invent(LISTENER_NODE));
       this.warnings.add(undefined, `a lone node gets no ACK, so the node "${LISTENER_NODE}" was added`);
     }
     const nodes = Object.fromEntries([...this.nodes].map(([name, messages]) => [name, { messages }]));
-    return { document: { ...rest, nodes }, warnings: this.warnings.all, locate: locateByLine(this.file, this.lines) };
+    const { warnings, invented } = this;
+    return {
+      document: { ...rest, nodes },
+      warnings: warnings.all,
+      invented,
+      locate: locateByLine(this.file, this.lines),
+    };
   }
 }

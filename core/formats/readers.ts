@@ -1,6 +1,7 @@
 import { InputError } from '../input-error.js';
-import type { Source } from '../scenario/source.js';
+import type { Reading } from '../scenario/document/bus-set.js';
 import { ARXML } from './arxml/arxml-reader.js';
+import { unusedChannel } from './channels.js';
 import { DBC } from './dbc/dbc-reader.js';
 import { foreignFormat, markedAsForeign } from './foreign.js';
 import type { Format, Head, ReadOptions } from './format.js';
@@ -42,13 +43,12 @@ export function formatOf(file: InputFile): Format {
 }
 
 /** Reads a file of any format, gzipped or not. Throws an InputError. */
-export function readFormat(given: InputFile, options: ReadOptions): Source & { readonly isScenario: boolean } {
+export function readFormat(given: InputFile, options: ReadOptions): Reading & { readonly isScenario: boolean } {
   const notes = new Set<string>();
   const file = isGzip(firstBytes(given, 2)) ? gunzipped(given, (note) => notes.add(note)) : given;
   const format = formatOf(file);
   const source = format.read(file, options);
-  if (options.channel !== undefined && !format.hasChannels && format !== YAML)
-    notes.add('this file holds one bus, so --channel is not used');
+  if (!format.hasChannels && format !== YAML) for (const note of unusedChannel(options)) notes.add(note);
   const warnings = [...[...notes].map((note) => `${file.name}: ${note}`), ...source.warnings];
   return { ...source, warnings, isScenario: format === YAML };
 }

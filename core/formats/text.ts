@@ -1,5 +1,6 @@
 import { InputError } from '../input-error.js';
 import { LIMITS } from '../limits.js';
+import { isBusSet, type Reading } from '../scenario/document/bus-set.js';
 import type { Source } from '../scenario/source.js';
 import { guessCodePage } from './code-pages/guess-code-page.js';
 import { decodeAs, knownEncoding } from './code-pages/named-encoding.js';
@@ -146,17 +147,17 @@ function hasOnlyAsciiNames({ document }: Source): boolean {
 }
 
 /** The `read` of a format that is parsed as one text. */
-export function readingText(
-  read: (text: string, file: string, options: ReadOptions) => Source,
+export function readingText<Result extends Reading>(
+  read: (text: string, file: string, options: ReadOptions) => Result,
   { mostBytes = LIMITS.fileBytes, onlyNamesMatter = false, imports = false }: TextOptions = {},
-): Format['read'] {
+): Format<Result>['read'] {
   return (file, options) => {
     const bytes = allBytes(file, mostBytes);
     if (options.encoding !== undefined) knownEncoding(options.encoding, file.name);
     const encoding = imports && validUtf8(bytes) !== undefined ? undefined : options.encoding;
     const { text, doubt } = decodeText(bytes, file.name, encoding);
     const source = read(text, file.name, options);
-    if (doubt === undefined || (onlyNamesMatter && hasOnlyAsciiNames(source))) return source;
+    if (doubt === undefined || (onlyNamesMatter && !isBusSet(source) && hasOnlyAsciiNames(source))) return source;
     return { ...source, warnings: [`${file.name}: ${doubt}`, ...source.warnings] };
   };
 }

@@ -1,16 +1,13 @@
 import { statSync } from 'node:fs';
-import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { atCriticalInstant } from '../../core/analysis/critical-instant.js';
 import { withInheritedJitter } from '../../core/analysis/inherited-jitter.js';
 import type { ReadOptions } from '../../core/formats/format.js';
-import { readFormat } from '../../core/formats/readers.js';
 import { InputError } from '../../core/input-error.js';
 import { nodesOf } from '../../core/model/network.js';
 import { withoutAliases } from '../../core/scenario/document/aliases.js';
 import { mapNodes } from '../../core/scenario/document/map-document.js';
-import { mergeImport } from '../../core/scenario/document/merge.js';
 import { applyOverrides } from '../../core/scenario/document/overrides.js';
-import { parseDocument } from '../../core/scenario/parse.js';
 import { latencyAdvice } from '../../core/scenario/resolve/advice.js';
 import { refuseFlood } from '../../core/scenario/resolve/flood.js';
 import { resolveScenario, type WrittenScenario } from '../../core/scenario/resolve/resolve.js';
@@ -23,7 +20,8 @@ import {
 import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { errorAt, type Source, sourceOf } from '../../core/scenario/source.js';
 import type { Progress } from '../progress.js';
-import { openFile } from './open-file.js';
+import { Imports, sourceOfFile } from './imports.js';
+import { InputFiles } from './input-files.js';
 
 export interface LoadOptions extends ReadOptions {
   /** Start at this message's critical instant. */
@@ -44,39 +42,12 @@ export interface LoadedBus extends Loaded {
   readonly scenario: WrittenScenario;
 }
 
-function read(path: string, unreadable: (cause: string) => InputError, options: LoadOptions) {
-  let { onProgress } = options;
-  try {
-    return readFormat(
-      openFile(path, unreadable, (progress) => onProgress?.(progress)),
-      options,
-    );
-  } finally {
-    // A log that is streamed is read again during the run, which has a bar of its own.
-    onProgress?.(undefined);
-    onProgress = undefined;
-  }
-}
-
-function readOwn(input: string | ScenarioDocument, options: LoadOptions): Source & { readonly isScenario: boolean } {
-  if (typeof input !== 'string') return { ...sourceOf(input), isScenario: true };
+function readInput(input: string | ScenarioDocument, files: InputFiles, options: LoadOptions): Source {
+  const asScenario = (own: Source) => withoutAliases(new Imports(own, files, options).merged());
+  if (typeof input !== 'string') return asScenario(sourceOf(input));
   const unreadable = (cause: string) => new InputError(input, `cannot read this file: ${cause}`, 'Check the path.');
-  return read(input, unreadable, options);
-}
-
-function withImport(own: Source, path: string, options: LoadOptions): Source {
-  const remedy = "Check the path: it counts from the scenario's folder.";
-  const unreadable = (cause: string) => errorAt(own, ['import'], `cannot read ${path}: ${cause}`, remedy);
-  const { bus, channel, encoding } = parseDocument(own);
-  const imported = read(path, unreadable, {
-    ...options,
-    bitrate: options.bitrate ?? bus?.bitrate,
-    channel: options.channel ?? channel,
-    encoding: options.encoding ?? encoding,
-  });
-  if (imported.isScenario)
-    throw errorAt(own, ['import'], 'a scenario cannot import another', 'Import a database, a sheet or a log.');
-  return mergeImport(imported, own);
+  const reading = files.read(input, unreadable, { ...options, takesBuses: true });
+  return reading.isScenario ? asScenario(sourceOfFile(reading)) : sourceOfFile(reading);
 }
 
 /** Whether a run can do without its log's frames in the scenario. A record holds them, and so does a container's file. */
@@ -85,20 +56,15 @@ export const canStream = ({ mode, record }: { readonly mode?: string; readonly r
 
 /** Reads a scenario, a database, a sheet or a log, or takes a scenario given as an object. Throws an InputError. */
 export function loadNetwork(input: string | ScenarioDocument, options: LoadOptions = {}): Loaded {
-  const inputs = typeof input === 'string' ? [input] : [];
-  const folder = typeof input === 'string' ? dirname(input) : '.';
-  const beside = (path: string) => (isAbsolute(path) ? path : join(folder, path));
-  const own = readOwn(input, options);
-  const importPath = own.isScenario ? parseDocument(own).import : undefined;
-  const merged = importPath === undefined ? own : withImport(own, beside(importPath), options);
-  const source = own.isScenario ? withoutAliases(merged) : merged;
-  if (importPath !== undefined) inputs.push(beside(importPath));
+  const files = new InputFiles(typeof input === 'string' ? dirname(input) : '.', options.onProgress);
+  const source = readInput(input, files, options);
+  const inputs = files.paths;
   const document = mapNodes(applyOverrides(source.document, options, options.purpose === 'analysis'), (node, name) => {
     if (node.program === undefined) return node;
-    const program = resolve(beside(node.program));
+    const program = resolve(files.beside(node.program));
     if (!statSync(program, { throwIfNoEntry: false })?.isFile()) {
       const remedy = "Check the path: it counts from the scenario's folder.";
-      throw errorAt(source, ['nodes', name, 'program'], `there is no file ${beside(node.program)}`, remedy);
+      throw errorAt(source, ['nodes', name, 'program'], `there is no file ${files.beside(node.program)}`, remedy);
     }
     inputs.push(program);
     return { ...node, program };

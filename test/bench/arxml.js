@@ -62,8 +62,8 @@ function writeSystem(megabytes) {
   return path;
 }
 
-const LOAD = `const { load } = await import('../../dist/run/input/load.js');
-const count = load(process.argv[1], { purpose: 'analysis' }).scenario.messages.length;`;
+const LOAD = `const { loadNetwork } = await import('../../dist/run/input/load.js');
+const count = loadNetwork(process.argv[1], { purpose: 'analysis' }).network.buses.flatMap((bus) => bus.messages).length;`;
 const BARE_PARSE = `const parser = (await import('sax')).default.parser(true);
 let count = 0;
 parser.onopentag = () => count++;
@@ -82,7 +82,7 @@ function measure(work, path, counted) {
 export const ARXML = {
   'loading a 50 MB ARXML file'() {
     const [large, small] = [writeSystem(50), writeSystem(5)];
-    const messages = `messages on one of ${BUSES} buses`;
+    const messages = `messages on ${BUSES} buses`;
     return [
       measure(LOAD, large, messages),
       `the XML parser alone: ${measure(BARE_PARSE, large, 'elements')}`,

@@ -1,9 +1,11 @@
 import { listNames, plural } from '../../units.js';
-import { CUT_SHORT, type Database, type DatabaseBus, sourceOfBus } from '../database.js';
+import { CUT_SHORT, type Database, type DatabaseBus } from '../database.js';
+import { readingDatabase } from '../database-reader.js';
 import type { Format, ReadOptions } from '../format.js';
 import type { InputFile } from '../input-file.js';
 import { busesOfClusters } from './clusters.js';
 import { EcuConfiguration } from './ecu-configuration.js';
+import { Gateways } from './gateways.js';
 import { CAN_CLUSTERS, Model } from './model.js';
 import { autosarRelease } from './release.js';
 import { nameOf, wordOf } from './values.js';
@@ -19,14 +21,15 @@ export const ARXML: Format = {
   endings: ['.arxml'],
   hasChannels: true,
   recognises: ({ text }) => (autosarRelease(text) ?? 0) >= 4,
-  read: (file, options) => sourceOfBus(readArxml(file, options), file.name, options.channel, REMEDY),
+  read: readingDatabase(readArxml, REMEDY),
 };
 
 const hasMessages = ({ messages }: DatabaseBus) => messages.length > 0;
 
 export function readArxml(file: InputFile, { encoding }: ReadOptions): Database {
   const model = new Model(file, encoding);
-  const described = busesOfClusters(model);
+  const gateways = new Gateways(model);
+  const described = busesOfClusters(model, gateways);
   const configured = described.some(hasMessages) ? [] : new EcuConfiguration(model).buses();
   const buses = configured.length > 0 ? configured : described;
   const warnings = model.isWhole ? [] : [CUT_SHORT];
@@ -36,7 +39,7 @@ export function readArxml(file: InputFile, { encoding }: ReadOptions): Database 
     const names = others.map((cluster) => `${nameOf(cluster)} (${cluster.tag})`);
     warnings.push(`left out ${plural(others.length, 'cluster')} of another kind than CAN: ${listNames(names)}`);
   }
-  return { buses, warnings };
+  return { buses, mappings: gateways.mappings(), signalGateways: gateways.ofSignals(), warnings };
 }
 
 /** Not every tool marks an extract. One ECU, with frames that it does not send, gives it away. */

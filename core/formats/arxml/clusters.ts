@@ -3,6 +3,7 @@ import type { DatabaseBus } from '../database.js';
 import type { XmlElement } from '../xml-tree.js';
 import { Ecus, type GroupParties, groupParties } from './ecus.js';
 import { Frames } from './frames.js';
+import type { Gateways } from './gateways.js';
 import { CAN_CLUSTERS, type Model } from './model.js';
 import { NetworkManagement } from './network-management.js';
 import { Pdus } from './pdus.js';
@@ -13,7 +14,7 @@ import { leastOf, nameOf, numberOf } from './values.js';
 const SUSPECT_PERIOD_NS = 5e9;
 
 /** A bus for each physical channel of each CAN cluster. The standard allows a cluster only one. */
-export function busesOfClusters(model: Model): DatabaseBus[] {
+export function busesOfClusters(model: Model, gateways: Gateways): DatabaseBus[] {
   const inGroups = groupParties(model);
   const clusters = model.ofKind(...CAN_CLUSTERS);
   const uses = new Map<string, number>();
@@ -26,7 +27,7 @@ export function busesOfClusters(model: Model): DatabaseBus[] {
     if (channels.length === 0) return { name, nodes: [], messages: [], warnings: [] };
     return channels.map((channel) => ({
       name: channels.length === 1 ? name : `${name}/${nameOf(channel)}`,
-      ...readChannel(model, cluster, channel, inGroups),
+      ...readChannel(model, cluster, channel, inGroups, gateways),
     }));
   });
 }
@@ -36,12 +37,14 @@ function readChannel(
   cluster: XmlElement,
   channel: XmlElement,
   inGroups: GroupParties,
+  gateways: Gateways,
 ): Omit<DatabaseBus, 'name'> {
   const management = new NetworkManagement(model, cluster);
   const pdus = new Pdus(model, management);
   const ecus = new Ecus(model, channel, inGroups, management);
   const frames = new Frames(model, pdus, ecus);
   const messages = frames.read(channel);
+  gateways.addChannel(channel, frames.parts);
 
   const warnings: string[] = [];
   const unframed = model

@@ -73,6 +73,7 @@ export class EcuConfiguration {
         bitrate: rateOf(parameter(baudrate, 'CanControllerBaudRate')),
         dataBitrate: rateOf(parameter(fast, 'CanControllerFdBaudRate')),
         nodes: [ECU],
+        unnamed: [ECU],
         messages: own,
         warnings: controller ? [] : ['the file does not say which controller these frames use; taken to be one bus'],
       };

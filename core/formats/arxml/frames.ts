@@ -12,10 +12,21 @@ const LENGTHS = 'variants of different length; the longest is taken';
 export const RANGE = 'a range of identifiers; one sender is assumed, and any others in the range are left out';
 const VARIANT = 'present in some variants only; the frames of all variants are counted together';
 
+/** The elements by which a gateway's mapping can name a message. */
+export interface FrameParts {
+  readonly message: DatabaseMessage;
+  readonly triggerings: readonly XmlElement[];
+  /** Outermost first. */
+  readonly pdus: readonly XmlElement[];
+  /** The PDU that is the whole of it, if it has just one. */
+  readonly solePdu?: XmlElement;
+}
+
 /** The frames of one physical channel. */
 export class Frames {
   /** The PDUs of the frames that have been read. */
   readonly carried = new Set<XmlElement>();
+  readonly parts: FrameParts[] = [];
 
   constructor(
     private readonly model: Model,
@@ -58,7 +69,7 @@ export class Frames {
       isRange && RANGE,
       first.child('VARIATION-POINT') && VARIANT,
     ].filter((note) => typeof note === 'string');
-    return {
+    const message = {
       ...timing,
       name,
       line: first.line,
@@ -72,6 +83,8 @@ export class Frames {
       flaw: first.child('CAN-XL-FRAME-TRIGGERING-PROPS') && 'CAN XL is not emulated',
       notes: [...notes, ...timing.notes],
     };
+    this.parts.push({ message, triggerings, pdus: within, solePdu: outer.length === 1 ? outer[0] : undefined });
+    return message;
   }
 
   /** A triggering also lists the PDUs that others wrap, so it is asked only if the frame names none. */

@@ -6,7 +6,7 @@ export const CAN_CLUSTERS = ['CAN-CLUSTER', 'J-1939-CLUSTER', 'J1939-CLUSTER'];
 
 const IN_PACKAGE = new Set(['SHORT-NAME', 'REFERENCE-BASES', 'ELEMENTS', 'AR-PACKAGES']);
 const KEPT_KINDS =
-  /(-CLUSTER|-PDU|-PDU-GROUP)$|^(CAN-FRAME|ECU-INSTANCE|NM-CONFIG|SYSTEM|ECUC-MODULE-CONFIGURATION-VALUES)$/;
+  /(-CLUSTER|-PDU|-PDU-GROUP)$|^(CAN-FRAME|ECU-INSTANCE|GATEWAY|NM-CONFIG|SYSTEM|ECUC-MODULE-CONFIGURATION-VALUES)$/;
 /** The bulk of what is kept otherwise: signals, prose, software and other kinds of network. */
 // prettier-ignore
 const SKIPPED = new Set([
@@ -22,6 +22,7 @@ const SELECTION: Selection = {
   keeps(tag, parent) {
     if (parent.tag === 'AR-PACKAGE') return IN_PACKAGE.has(tag);
     if (parent.tag === 'ELEMENTS') return KEPT_KINDS.test(tag);
+    if (parent.tag === 'I-SIGNAL-MAPPING') return false;
     if (parent.parent === undefined) return tag === 'AUTOSAR';
     if (parent.parent.tag !== 'ELEMENTS') return !SKIPPED.has(tag);
     if (parent.tag.endsWith('-CLUSTER') && !CAN_CLUSTERS.includes(parent.tag)) return tag === 'SHORT-NAME';

@@ -23,7 +23,7 @@ const CYCLIC = /cycl|periodic/i;
 /** VFrameFormat where it is a plain number. */
 const FD_FORMAT = /FD|^1[45]$/i;
 
-export const DBC: Format = {
+export const DBC: Format<Source> = {
   endings: ['.dbc'],
   recognises: ({ text }) => /^[ \t]*(BO_[ \t]+\d+[ \t]+\S+[ \t]*:|(NS_|BU_)[ \t]*:)/m.test(text),
   // A DBC's names are ASCII, and the comments that are not have no bearing on a result.

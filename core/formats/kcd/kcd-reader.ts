@@ -1,6 +1,7 @@
 import { LIMITS } from '../../limits.js';
 import { formatBitrate, parseBitrate } from '../../units.js';
-import { CUT_SHORT, type Database, type DatabaseMessage, sourceOfBus, UNLIMITED_EVENTS } from '../database.js';
+import { CUT_SHORT, type Database, type DatabaseBus, type DatabaseMessage, UNLIMITED_EVENTS } from '../database.js';
+import { readingDatabase } from '../database-reader.js';
 import type { Format, ReadOptions } from '../format.js';
 import type { InputFile } from '../input-file.js';
 import { readXmlTree, type Selection, type XmlElement } from '../xml-tree.js';
@@ -23,7 +24,7 @@ export const KCD: Format = {
   endings: ['.kcd'],
   hasChannels: true,
   recognises: ({ text }) => rootOf(text)?.name === 'NetworkDefinition',
-  read: (file, options) => sourceOfBus(readKcd(file, options), file.name, options.channel, REMEDY),
+  read: readingDatabase(readKcd, REMEDY),
 };
 
 /** An empty attribute counts as absent. */
@@ -46,7 +47,7 @@ export function readKcd(file: InputFile, options: ReadOptions): Database {
       // Nodes are declared for the whole file, so with several buses only their use shows where they are.
       const nodes = [...(elements.length === 1 ? network.all('Node') : []), ...bus.all('NodeRef')].map(nameOf);
       const messages = bus.all('Message').flatMap((message) => (message.isWhole ? readMessage(message, nameOf) : []));
-      return { name, nodes: [...new Set(nodes)], messages, ...bitrateOf(bus, options) };
+      return { name, nodes: [...new Set(nodes)], messages, warnings: [], ...bitrateOf(bus) };
     });
   });
   const shown = buses.flatMap(({ name, nodes, messages }) => [name, ...nodes, ...messages.map(({ name }) => name)]);
@@ -55,12 +56,11 @@ export function readKcd(file: InputFile, options: ReadOptions): Database {
   return { buses, warnings };
 }
 
-function bitrateOf(bus: XmlElement, options: ReadOptions): { bitrate?: number; warnings: string[] } {
+function bitrateOf(bus: XmlElement): Pick<DatabaseBus, 'bitrate' | 'defaultBitrate'> {
   const text = attribute(bus, 'baudrate');
-  const bitrate = text === undefined ? SCHEMA_BITRATE : parseBitrate(text);
-  if (text !== undefined || options.bitrate !== undefined) return { bitrate, warnings: [] };
+  if (text !== undefined) return { bitrate: parseBitrate(text) };
   const warning = `the bus has no baudrate, so it has KCD's default, ${formatBitrate(SCHEMA_BITRATE)}; --bitrate sets another`;
-  return { bitrate, warnings: [warning] };
+  return { defaultBitrate: { bitrate: SCHEMA_BITRATE, warning } };
 }
 
 function readMessage(message: XmlElement, nameOf: (node: XmlElement) => string): DatabaseMessage {

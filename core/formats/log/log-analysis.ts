@@ -8,7 +8,7 @@ import { CoarseStamps, USELESS_STEP_NS } from './coarse-stamps.js';
 import { GapHistogram } from './gap-histogram.js';
 import { activityOf, inferPeriod } from './infer-period.js';
 import type { Logged } from './log-clock.js';
-import { type LoggedMessage, LoggedMessages } from './logged-messages.js';
+import { type FrameSink, type LoggedMessage, LoggedMessages } from './logged-messages.js';
 
 const TAIL_NS = 1e6;
 
@@ -55,40 +55,49 @@ function inferTimings(
   return timings;
 }
 
-/** A log as a message set, in one pass and in memory that does not grow with its length. */
-export function analyseLog(frames: Iterable<Logged>, set: MessageSet, bitrate: number): Source {
-  const messages = new LoggedMessages(set, () => new Arrivals());
-  const silences = new GapHistogram();
-  const stamps = new CoarseStamps();
-  let lastNs: number | undefined;
-  let bits = 0;
-  for (const logged of frames) {
+/** One bus of a log as a message set, in one pass and in memory that does not grow with its length. */
+export class LogAnalysis implements FrameSink {
+  private readonly messages: LoggedMessages<Arrivals>;
+  private readonly silences = new GapHistogram();
+  private readonly stamps = new CoarseStamps();
+  private lastNs: number | undefined = undefined;
+  private bits = 0;
+
+  constructor(
+    private readonly set: MessageSet,
+    private readonly bitrate: number,
+  ) {
+    this.messages = new LoggedMessages(set, () => new Arrivals());
+  }
+
+  add(logged: Logged): void {
+    const { messages, stamps } = this;
     const { state } = messages.note(logged);
     const { timeNs, doubt } = logged;
-    if (timeNs === undefined) continue;
-    if (doubt === 'stray') {
-      state.break();
-      continue;
-    }
+    if (timeNs === undefined) return;
+    if (doubt === 'stray') return state.break();
     if (doubt === 'step') {
       for (const message of messages.byKey.values()) message.state.break();
       stamps.break();
-    } else if (lastNs !== undefined) {
-      silences.add(timeNs - lastNs, false);
-      bits += leastBits(logged.frame);
+    } else if (this.lastNs !== undefined) {
+      this.silences.add(timeNs - this.lastNs, false);
+      this.bits += leastBits(logged.frame);
     }
-    lastNs = timeNs;
+    this.lastNs = timeNs;
     stamps.note(timeNs, state.add(timeNs) === 0);
   }
 
-  const { warnings } = set;
-  const useless =
-    lastNs === undefined ? 'there are no timestamps' : stamps.stepNs >= USELESS_STEP_NS ? stamps.text : undefined;
-  if (useless) warnings.add(undefined, `${useless}, so no period can be inferred`);
-  else if (stamps.stepNs > 0) warnings.add(undefined, `${stamps.text}, so each jitter may be off by that much`);
-  const timings = useless
-    ? undefined
-    : inferTimings([...messages.byKey.values()], silences, (1e9 * bits) / bitrate, warnings);
-  messages.finish(({ name, longest }) => ({ bytes: longest.data.length, ...timings?.get(name) }));
-  return set.toSource({ duration: durationText((lastNs ?? 0) + TAIL_NS) });
+  finish(startNs: number): Source {
+    const { set, messages, stamps, lastNs } = this;
+    const { warnings } = set;
+    const useless =
+      lastNs === undefined ? 'there are no timestamps' : stamps.stepNs >= USELESS_STEP_NS ? stamps.text : undefined;
+    if (useless) warnings.add(undefined, `${useless}, so no period can be inferred`);
+    else if (stamps.stepNs > 0) warnings.add(undefined, `${stamps.text}, so each jitter may be off by that much`);
+    const timings = useless
+      ? undefined
+      : inferTimings([...messages.byKey.values()], this.silences, (1e9 * this.bits) / this.bitrate, warnings);
+    messages.finish(({ name, longest }) => ({ bytes: longest.data.length, ...timings?.get(name) }));
+    return set.toSource({ duration: durationText(startNs + (lastNs ?? 0) + TAIL_NS) });
+  }
 }

@@ -35,6 +35,9 @@ const spanText = (ns: number) => formatUs(Math.round(Math.abs(ns) / 1000));
 
 /** Mends the stamps of one bus. It holds a few frames back, to see how the log goes on. */
 export class LogClock {
+  /** The first frame whose stamp was believed, and its time. */
+  origin: { readonly record: FrameRecord; readonly timeNs: number } | undefined = undefined;
+  hasStepped = false;
   private readonly waiting: FrameRecord[] = [];
   /** The latest frame whose stamp was believed, and its time. */
   private last: FrameRecord | undefined = undefined;
@@ -84,6 +87,7 @@ export class LogClock {
       if (this.last) this.givenNs = Math.max(this.givenNs, this.lastNs + Math.floor(nsBetween(this.last, resumed) / 2));
     } else if (gapNs < -DISORDER_NS || gapNs > LONGEST_PAUSE_NS) {
       doubt = 'step';
+      this.hasStepped = true;
       const way = gapNs < 0 ? 'back' : 'forward';
       this.warnings.add(line, `the clock steps ${way} by ${spanText(gapNs)}; the log goes on without the step`);
       this.believe(record, this.givenNs + STEP_GAP_NS);
@@ -95,6 +99,7 @@ export class LogClock {
   }
 
   private believe(record: FrameRecord, timeNs: number): void {
+    this.origin ??= { record, timeNs };
     this.last = record;
     this.lastNs = timeNs;
     this.givenNs = Math.max(this.givenNs, timeNs);

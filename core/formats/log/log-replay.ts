@@ -7,29 +7,34 @@ import { releaseOf } from '../../scenario/document/frame-document.js';
 import type { MessageDocument } from '../../scenario/schema/schema.js';
 import { FLOOD } from '../../scenario/resolve/flood.js';
 import { type Source, type StreamedMessage, Warnings } from '../../scenario/source.js';
-import { durationText, numberText } from '../../units.js';
+import { durationText, numberText, parseDuration } from '../../units.js';
 import type { MessageSet } from '../message-set.js';
 import { CoarseStamps } from './coarse-stamps.js';
 import type { Logged } from './log-clock.js';
-import { keyOf, LoggedMessages } from './logged-messages.js';
+import { type FrameSink, keyOf, LoggedMessages } from './logged-messages.js';
 
 const LEAD_IN_BITS = 20;
 const TAIL_NS = 1e6;
 /** A shorter log becomes a scenario that stands by itself. */
 export const MOST_HELD_FRAMES = 20_000;
 
+const bitNsAt = (bitrate: number) => Math.ceil(1e9 / bitrate);
+
 /** When each frame is queued, and when the last can be over. A log without timestamps is sent back to back. */
 class Schedule {
   readonly bitNs: number;
   endNs: number;
 
-  constructor(bitrate: number) {
-    this.bitNs = Math.ceil(1e9 / bitrate);
-    this.endNs = LEAD_IN_BITS * this.bitNs;
+  constructor(
+    bitrate: number,
+    private readonly leadInNs: number,
+  ) {
+    this.bitNs = bitNsAt(bitrate);
+    this.endNs = leadInNs;
   }
 
   queuedNs({ timeNs }: Logged): number {
-    return timeNs === undefined ? this.endNs : timeNs + LEAD_IN_BITS * this.bitNs;
+    return timeNs === undefined ? this.endNs : timeNs + this.leadInNs;
   }
 
   /** Returns when the frame is queued. */
@@ -68,57 +73,92 @@ function* releasesOf(
   if (left !== 0) throw new InputError(file, 'the log changed while it was replayed', 'Replay a copy of it.');
 }
 
-/** A log as one message for each identifier, with every frame as a release. A long one is read again as the bus runs. */
-export function replayLog(
-  framesOf: (warnings: Warnings) => Iterable<Logged>,
-  set: MessageSet,
-  file: string,
-  { bitrate, streams }: { readonly bitrate: number; readonly streams?: boolean },
-): Source {
-  const messages = new LoggedMessages<Releases>(set, () => ({
-    held: [],
-    count: 0,
-    lastNs: -Infinity,
-    leastGapNs: Infinity,
-  }));
-  const schedule = new Schedule(bitrate);
-  const stamps = new CoarseStamps();
-  const mostHeld = streams ? MOST_HELD_FRAMES : LIMITS.loggedFrames;
-  let [count, blockNs, timed] = [0, 0, true];
-  for (const logged of framesOf(set.warnings)) {
-    const { state } = messages.note(logged);
+export interface ReplayOptions {
+  readonly bitrate: number;
+  /** Of all the log's buses. They wait alike for its nodes to integrate, and so keep their common time. */
+  readonly lowestBitrate: number;
+  readonly streams?: boolean;
+  /** The frames of all the log's buses so far. */
+  readonly total: { frames: number };
+}
+
+/** One bus of a log as a message for each identifier, with every frame as a release. A long one is read again as it runs. */
+export class LogReplay implements FrameSink {
+  private readonly messages: LoggedMessages<Releases>;
+  private readonly schedule: Schedule;
+  private readonly stamps = new CoarseStamps();
+  private readonly leadInNs: number;
+  private count = 0;
+  private blockNs = 0;
+  private timed = true;
+
+  constructor(
+    private readonly framesOf: (warnings: Warnings) => Iterable<Logged>,
+    private readonly set: MessageSet,
+    private readonly file: string,
+    private readonly options: ReplayOptions,
+  ) {
+    this.messages = new LoggedMessages<Releases>(set, () => ({
+      held: [],
+      count: 0,
+      lastNs: -Infinity,
+      leastGapNs: Infinity,
+    }));
+    this.leadInNs = LEAD_IN_BITS * bitNsAt(options.lowestBitrate);
+    this.schedule = new Schedule(options.bitrate, this.leadInNs);
+  }
+
+  private get holdsAll(): boolean {
+    return !this.options.streams || this.count <= MOST_HELD_FRAMES;
+  }
+
+  add(logged: Logged): void {
+    const { stamps, schedule, file } = this;
+    const { streams, total } = this.options;
+    const { state } = this.messages.note(logged);
     const atNs = schedule.add(logged);
-    timed = logged.timeNs !== undefined;
+    this.timed = logged.timeNs !== undefined;
     if (logged.doubt === undefined) stamps.note(atNs, atNs === state.lastNs);
     else stamps.break();
     state.leastGapNs = Math.min(state.leastGapNs, atNs - state.lastNs);
     state.lastNs = atNs;
     state.count++;
-    if (++count <= mostHeld) state.held.push(releaseOf(logged.frame, atNs));
-    else if (!streams) {
+    this.count++;
+    if (!streams && ++total.frames > LIMITS.loggedFrames) {
       const remedy = '"run" and "busd" replay a log of any length, but not with --record or in containers.';
-      throw new InputError(file, `there are more than ${numberText(mostHeld)} frames`, remedy);
+      throw new InputError(file, `there are more than ${numberText(LIMITS.loggedFrames)} frames`, remedy);
     }
-    if (!streams || count % MOST_HELD_FRAMES !== 0) continue;
-    if (atNs - blockNs < FLOOD.bits * schedule.bitNs) {
+    if (this.holdsAll) state.held.push(releaseOf(logged.frame, atNs));
+    if (!streams || this.count % MOST_HELD_FRAMES !== 0) return;
+    if (atNs - this.blockNs < FLOOD.bits * schedule.bitNs) {
       const problem = `the log would queue over ${FLOOD.frames} frames in ${FLOOD.bits} bit times`;
       throw new InputError(`${file}:${logged.line}`, problem, 'Check the timestamps, and the bit rate.');
     }
-    blockNs = atNs;
+    this.blockNs = atNs;
   }
-  if (!timed) set.warnings.add(undefined, 'there are no timestamps, so the frames are sent back to back');
-  else if (stamps.stepNs > 0)
-    set.warnings.add(undefined, `${stamps.text}, so frames are queued in bunches, and wait longer than they did`);
 
-  const streamed = new Map<string, StreamedMessage>();
-  messages.finish(({ name, longest, state }) => {
-    if (count <= mostHeld) return { releases: state.held };
-    state.held = [releaseOf(longest, state.lastNs)];
-    streamed.set(name, { sample: state.held, count: state.count, leastGapNs: state.leastGapNs });
-    return { releases: state.held };
-  });
-  const source = set.toSource({ duration: durationText(schedule.endNs + TAIL_NS) });
-  if (count <= mostHeld) return source;
-  const releases = () => releasesOf(framesOf, messages, count, file, new Schedule(bitrate));
-  return { ...source, stream: { messages: streamed, releases } };
+  finish(startNs: number): Source {
+    const { set, messages, stamps, holdsAll } = this;
+    if (!this.timed) set.warnings.add(undefined, 'there are no timestamps, so the frames are sent back to back');
+    else if (stamps.stepNs > 0)
+      set.warnings.add(undefined, `${stamps.text}, so frames are queued in bunches, and wait longer than they did`);
+
+    const streamed = new Map<string, StreamedMessage>();
+    messages.finish(({ name, longest, state }) => {
+      if (!holdsAll) {
+        state.held = [releaseOf(longest, startNs + state.lastNs)];
+        streamed.set(name, { sample: state.held, count: state.count, leastGapNs: state.leastGapNs });
+      } else if (startNs > 0) {
+        // Which bus starts first is known only at the end of the log.
+        for (const release of state.held)
+          release.at = durationText(startNs + (parseDuration(String(release.at)) as number));
+      }
+      return { releases: state.held };
+    });
+    const source = set.toSource({ duration: durationText(startNs + this.schedule.endNs + TAIL_NS) });
+    if (holdsAll) return source;
+    const schedule = () => new Schedule(this.options.bitrate, startNs + this.leadInNs);
+    const releases = () => releasesOf(this.framesOf, messages, this.count, this.file, schedule());
+    return { ...source, stream: { messages: streamed, releases } };
+  }
 }

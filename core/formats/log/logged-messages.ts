@@ -1,6 +1,7 @@
 import { arbitrationKey, type Frame, idToHex } from '../../can/frame.js';
 import { flagsOf } from '../../scenario/document/frame-document.js';
 import type { MessageDocument } from '../../scenario/schema/schema.js';
+import type { Source } from '../../scenario/source.js';
 import { LISTENER_NODE, type MessageSet } from '../message-set.js';
 import type { Logged } from './log-clock.js';
 
@@ -10,6 +11,13 @@ const SENDERS = 4;
 /** Tells identifiers and formats apart, and is a small integer for V8 if the identifier has 11 bits. */
 export const keyOf = ({ id, extended, remote, fd, brs }: Frame) =>
   8 * id + (extended ? 4 : 0) + (remote ? 1 : brs ? 2 : fd ? 3 : 0);
+
+/** Makes a source of the frames of one bus. */
+export interface FrameSink {
+  add(logged: Logged): void;
+  /** `startNs` is when the bus's own time starts, after that of the log's first bus. */
+  finish(startNs: number): Source;
+}
 
 export interface LoggedMessage<T> {
   readonly name: string;
@@ -48,7 +56,7 @@ export class LoggedMessages<T> {
     for (const message of this.byKey.values()) {
       const { name, line, longest } = message;
       const key = arbitrationKey(longest);
-      if (!senders.has(key)) senders.set(key, `sender-${1 + (set.size % SENDERS)}`);
+      if (!senders.has(key)) senders.set(key, set.invent(`sender-${1 + (set.size % SENDERS)}`));
       set.add(line, senders.get(key), {
         name,
         id: longest.id,
@@ -56,6 +64,6 @@ export class LoggedMessages<T> {
         ...rest(message),
       });
     }
-    set.addNode(LISTENER_NODE);
+    set.addNode(set.invent(LISTENER_NODE));
   }
 }

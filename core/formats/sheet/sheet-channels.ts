@@ -1,5 +1,7 @@
-import { type Source, Warnings } from '../../scenario/source.js';
-import { chooseChannel } from '../channels.js';
+import type { BusSet, Reading } from '../../scenario/document/bus-set.js';
+import { Warnings } from '../../scenario/source.js';
+import { listNames } from '../../units.js';
+import { ALL_CHANNELS, type ChannelChoice, checkBusCount, chooseChannel, unusedChannel } from '../channels.js';
 import { NOT_APPLICABLE } from './cells.js';
 import { cellAt, type Row } from './grid.js';
 import type { Table } from './header.js';
@@ -10,6 +12,8 @@ import { readSheet } from './sheet-reader.js';
 /** One bus: a sheet, or those of its rows that name the same one. */
 interface Channel {
   readonly name: string;
+  /** What its rows have in the column of buses. */
+  readonly bus?: string;
   readonly layout: Layout;
   readonly rows: readonly Row[];
 }
@@ -59,8 +63,8 @@ function rowsByBus(layout: Layout): Map<string, Row[]> {
 function channelsOf(layout: Layout, isOnlySheet: boolean): Channel[] {
   const { name, rows } = layout.table;
   const byBus = [...rowsByBus(layout)];
-  if (byBus.length <= 1) return [{ name: name ?? byBus[0]?.[0] ?? '', layout, rows }];
-  return byBus.map(([bus, own]) => ({ name: isOnlySheet ? bus : `${name}/${bus}`, layout, rows: own }));
+  if (byBus.length <= 1) return [{ name: name ?? byBus[0]?.[0] ?? '', bus: byBus[0]?.[0], layout, rows }];
+  return byBus.map(([bus, own]) => ({ name: isOnlySheet ? bus : `${name}/${bus}`, bus, layout, rows: own }));
 }
 
 function messageCount({ layout, rows }: Channel): number {
@@ -68,20 +72,46 @@ function messageCount({ layout, rows }: Channel): number {
   return new Set(ids.filter((id) => looksLikeIdentifier(id) || /^[\da-f]+$/i.test(id))).size;
 }
 
-/** Reads the `wanted` bus of some sheets, or else the first real matrix, with a warning that lists the others. */
-export function readChannel(tables: readonly Table[], wanted: string | undefined, file: string): Source {
+/** A hidden sheet or an overview mostly repeats a matrix, and would count its messages twice. */
+function readAll(real: readonly Channel[], file: string): BusSet {
+  const warnings = new Warnings(file);
+  const best = rankOf(real[0].layout);
+  const taken = real.filter(({ layout }) => [best, UNTIMED].includes(rankOf(layout)));
+  checkBusCount(taken.length, file);
+  const others = real.filter((channel) => !taken.includes(channel)).map(({ name }) => name);
+  if (others.length > 0)
+    warnings.add(undefined, `left out ${listNames(others)}, as hidden or an overview; --channel picks such a sheet`);
+  if (best === HIDDEN) warnings.add(undefined, 'every sheet with a matrix is hidden, but they were read');
+  for (const bus of new Set(taken.flatMap((channel) => channel.bus ?? []))) {
+    const parts = taken.filter((channel) => channel.bus === bus).map(({ name }) => name);
+    if (parts.length > 1)
+      warnings.add(
+        undefined,
+        `${listNames(parts)} all name the bus ${bus}, but sheets are not joined, so each is a bus`,
+      );
+  }
+  const buses = taken.map(({ name, layout, rows }) => ({ name, source: readSheet(layout, rows) }));
+  return { buses, warnings: warnings.all };
+}
+
+/** Reads the wanted bus of some sheets, or all, or else the first real matrix, with a warning that lists the others. */
+export function readChannels(tables: readonly Table[], choice: ChannelChoice, file: string): Reading {
   const layouts = tables.map((table) => new Layout(table)).sort((a, b) => rankOf(a) - rankOf(b));
   const isReal = (layout: Layout) => rankOf(layout) !== INCIDENTAL;
   const all = layouts.flatMap((layout) =>
     channelsOf(layout, layouts.filter(isReal).length <= 1 && layout === layouts[0]),
   );
   const real = all.filter((channel) => isReal(channel.layout) && messageCount(channel) > 0);
+  const isNameless = all.length === 1 && all[0].name === '';
+  if (choice.channel === ALL_CHANNELS && real.length > 0 && !isNameless) return readAll(real, file);
+  const wanted = choice.channel === ALL_CHANNELS ? undefined : choice.channel?.trim();
   const offered = wanted === undefined && real.length > 0 ? real : all;
   const warnings = new Warnings(file);
-  const isNameless = all.length === 1 && all[0].name === '';
-  if (isNameless && wanted !== undefined) warnings.add(undefined, 'this file holds one bus, so --channel is not used');
+  if (isNameless) for (const note of unusedChannel(choice)) warnings.add(undefined, note);
   const counts = new Map(offered.map((channel) => [channel.name, messageCount(channel)]));
-  const chosen = isNameless ? undefined : chooseChannel(counts, wanted?.trim(), 'message', file, warnings);
+  const chosen = isNameless
+    ? undefined
+    : chooseChannel(counts, { ...choice, channel: wanted }, 'message', file, warnings);
   const { layout, rows } = offered.find(({ name }) => name === chosen) ?? offered[0];
   if (layout.table.isHidden && wanted === undefined)
     warnings.add(undefined, `the sheet "${layout.table.name}" is hidden, but was read`);

@@ -1,27 +1,27 @@
 import { InputError } from '../../input-error.js';
 import { LIMITS } from '../../limits.js';
-import type { Source } from '../../scenario/source.js';
-import type { Format, Head, ReadOptions } from '../format.js';
+import type { Reading } from '../../scenario/document/bus-set.js';
+import { type Format, type Head, parsedOnce, type ReadOptions } from '../format.js';
 import { allBytes, type InputFile, startsWith } from '../input-file.js';
 import { readingText } from '../text.js';
 import { findCsvHeader, readCsvTable } from './csv-grid.js';
 import { findTable } from './header.js';
-import { readChannel } from './sheet-channels.js';
+import { readChannels } from './sheet-channels.js';
 import { readWorkbook } from './xlsx/workbook.js';
 
-const withWarnings = (source: Source, first: readonly string[]) => ({
+const withWarnings = (source: Reading, first: readonly string[]) => ({
   ...source,
   warnings: [...first, ...source.warnings],
 });
 
-function readCsv(text: string, file: string, { channel }: ReadOptions): Source {
+function readCsv(text: string, file: string, options: ReadOptions): Reading {
   const table = readCsvTable(text, file);
   const [previous, last] = [table.rows.at(-2) ?? table.header[0], table.rows.at(-1)];
   const mayBeCut = last !== undefined && !text.endsWith('\n') && last.cells.length < previous.cells.length;
   const notes = mayBeCut
     ? [`${file}:${last.line}: the last row is shorter than the others, so the file may be cut short`]
     : [];
-  return withWarnings(readChannel([table], channel, file), notes);
+  return withWarnings(readChannels([table], options, file), notes);
 }
 
 /** A log has identifiers too, but its times are stamps. */
@@ -41,8 +41,8 @@ const CSV: Format = {
   read: readingText(readCsv),
 };
 
-function readXlsx(file: InputFile, { channel }: ReadOptions): Source {
-  const { grids, isCut } = readWorkbook(allBytes(file, LIMITS.fileBytes), file.name);
+function readXlsx(file: InputFile, options: ReadOptions): Reading {
+  const { grids, isCut } = parsedOnce(file, options, () => readWorkbook(allBytes(file, LIMITS.fileBytes), file.name));
   const tables = grids.flatMap((grid) => findTable(grid) ?? []);
   if (tables.length === 0) {
     if (isCut) throw new InputError(file.name, 'the workbook is cut short before any matrix', 'Copy or save it again.');
@@ -56,7 +56,7 @@ function readXlsx(file: InputFile, { channel }: ReadOptions): Source {
     );
   }
   const notes = isCut ? [`${file.name}: the workbook is cut short; messages and sheets after the cut are missing`] : [];
-  return withWarnings(readChannel(tables, channel, file.name), notes);
+  return withWarnings(readChannels(tables, options, file.name), notes);
 }
 
 /** The names of a zip file's entries stand in it as plain text. */

@@ -5,8 +5,8 @@ import { listNames, plural } from '../../units.js';
 import { NO_MESSAGE } from '../database.js';
 import { MessageSet } from '../message-set.js';
 import { CellReader } from './cell-reader.js';
-import { countIn } from './cells.js';
-import { quoted, type Row } from './grid.js';
+import { countIn, NOT_APPLICABLE } from './cells.js';
+import { cellAt, quoted, type Row } from './grid.js';
 import type { Layout } from './layout.js';
 import { MessageReader, type SheetContext } from './message-reader.js';
 import { MessageGatherer } from './message-rows.js';
@@ -26,10 +26,13 @@ export function readSheet(layout: Layout, rows: readonly Row[]): Source {
     dlcIsBytes: rows.some((row) => (countIn(cells.text(row, 'dlc')) ?? 0) > 15),
     remark: (text, name) => remarks.get(text)?.push(name) ?? remarks.set(text, [name]),
   };
-  for (const { node } of layout.nodes) {
+  for (const column of layout.nodes) {
+    const { node } = column;
     if (!isName(node))
       throw new InputError(`${place}:${headerLine}`, `${quoted(node)} is not a node's name`, NAME_REMEDY);
-    if (!layout.has('sender')) set.addNode(node);
+    // The columns are those of all the sheet's buses, so only its marks show which of them a node is on.
+    const isOnBus = rows === layout.table.rows || rows.some((row) => !NOT_APPLICABLE.test(cellAt(row, column)));
+    if (!layout.has('sender') && isOnBus) set.addNode(node);
   }
   for (const message of new MessageGatherer(layout, cells, set).gather(rows)) {
     if (NO_MESSAGE.test(message.name)) continue;

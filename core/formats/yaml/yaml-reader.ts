@@ -11,7 +11,8 @@ const TEXT_KEYS = new Set(['data', 'name', 'message', 'task', 'trigger']);
 
 export const YAML: Format = {
   endings: ['.yaml', '.yml', '.json'],
-  recognises: ({ text }) => /^(nodes|import|bus):(\s|$)/m.test(text) || /^\s*\{[^]*"(nodes|import|bus)"\s*:/.test(text),
+  recognises: ({ text }) =>
+    /^(nodes|import|bus|buses):(\s|$)/m.test(text) || /^\s*\{[^]*"(nodes|import|bus|buses)"\s*:/.test(text),
   read: readingText(readYaml, { mostBytes: LIMITS.scenarioBytes, imports: true }),
 };
 

@@ -12,7 +12,7 @@ export interface Overrides {
   readonly seed?: number;
   /** Draws each node's clock from the seed, with a drift of up to this much either way, such as "100ppm". */
   readonly drift?: string;
-  /** The bus to read from a file that holds several. */
+  /** The bus to read from a file that holds several, or "all". */
   readonly channel?: string;
   /** The character set of a file that is not in Unicode, such as "gbk". */
   readonly encoding?: string;
@@ -44,7 +44,7 @@ function withRates(
     throw new InputError(
       '--bitrate',
       'each of the buses has its own bit rate',
-      'Change them under "buses" in a scenario.',
+      'Change them under "buses" in a scenario, or pick one bus of a file with --channel.',
     );
   const carriesFd = (name: string) =>
     Object.values(nodes ?? {}).some((node) =>
@@ -61,7 +61,7 @@ function withRates(
     throw new InputError(
       '--data-bitrate',
       'no CAN FD bus lacks a data bit rate',
-      'Change it under "buses" in a scenario.',
+      'Change it under "buses" in a scenario, or pick one bus of a file with --channel.',
     );
   return { buses: mapBuses(buses, filled) };
 }

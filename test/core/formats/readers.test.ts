@@ -63,7 +63,7 @@ test('the first channel with frames is read, unless a flag or a scenario picks a
     [
       ['0x300'],
       [
-        'read channel can1 (1 frame), and left out can0 (2 frames); --channel picks another',
+        'read channel can1 (1 frame), and left out can0 (2 frames); --channel picks another, or all',
         'no good frame is on channel can2 (1 error frame)',
       ],
     ],

@@ -44,9 +44,9 @@ test("each bus has its own nodes and bit rate, and the schema's default is menti
   const heard =
     '<Message id="0x1" name="M"><Signal offset="0"><Consumer><NodeRef id="2"/></Consumer></Signal></Message>';
   const text = kcd(`<Bus name="X">${OTHER}</Bus><Bus name="Y" baudrate="83333">${heard}</Bus>`);
-  expect(read(text)).toMatchObject({ bus: { bitrate: 500_000 }, nodes: ['A', 'listener'] });
-  expect(read(text).warnings).toMatch(/left out Y[^]*KCD's default, 500 kbit\/s/);
-  expect(read(text, { bitrate: '1M' }).warnings).not.toMatch(/default/);
+  expect(read(text, { channel: 'X' })).toMatchObject({ bus: { bitrate: 500_000 }, nodes: ['A', 'listener'] });
+  expect(read(text, { channel: 'X' }).warnings).toMatch(/KCD's default, 500 kbit\/s/);
+  expect(read(text, { channel: 'X', bitrate: '1M' }).warnings).not.toMatch(/default/);
   expect(read(text, { channel: 'Y' })).toMatchObject({ bus: { bitrate: 83_333 }, nodes: ['B', 'stand-in'] });
 });
 

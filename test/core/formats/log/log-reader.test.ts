@@ -68,7 +68,7 @@ test('what is left out of a log is said', () => {
     ),
   ).toEqual([
     ':4: skipped. "1" is not pairs of hex digits. The file is cut short here.',
-    ': read channel can0 (1 frame), and left out can1 (1 frame); --channel picks another',
+    ': read channel can0 (1 frame), and left out can1 (1 frame); --channel picks another, or all',
     ': left out 1 error frame',
   ]);
   expect(() => load(scratch()('a.log', 'hello\n'), { bitrate: '1M' })).toThrow(/a\.log:1: this is not a candump line/);

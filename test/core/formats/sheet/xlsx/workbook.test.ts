@@ -130,7 +130,9 @@ test('several matrices are channels, of which a hidden one comes last', () => {
   ]);
   expect(read(bytes)).toMatchObject({
     messages: WHEELS_AND_ENGINE,
-    warnings: ['read channel PT (2 messages), and left out Body (1 message), Old (1 message); --channel picks another'],
+    warnings: [
+      'read channel PT (2 messages), and left out Body (1 message), Old (1 message); --channel picks another, or all',
+    ],
   });
   for (const channel of ['Body', 'Old', '变更记录'])
     expect(Object.keys(read(bytes, { channel }).messages)).toEqual(['Door']);
