@@ -160,7 +160,7 @@ test.each([
   expect(warnings).toMatch(/an extract.*the rest of the bus is left out/);
 });
 
-test('the first CAN bus with frames is read, or the one that is asked for, and the others are named', () => {
+test('the CAN bus that is asked for is read, and clusters of other kinds are named', () => {
   const truck = cluster(
     'Truck',
     [
@@ -173,8 +173,8 @@ test('the first CAN bus with frames is read, or the one that is asked for, and t
     },
   );
   const text = system(named('LIN-CLUSTER', 'Door'), cluster('Empty', []), BUS, truck, REST, cyclicFrame('L', 1, 20));
-  expect(read(text).messages).toEqual(MESSAGES);
-  expect(read(text).warnings).toMatch(/left out 1 cluster.*Door \(LIN-CLUSTER\)[^]*left out Truck \(2 messages\)/);
+  expect(read(text, { channel: 'Bus' }).messages).toEqual(MESSAGES);
+  expect(read(text, { channel: 'Bus' }).warnings).toMatch(/left out 1 cluster.*Door \(LIN-CLUSTER\)/);
   const { bus, messages } = read(text, { channel: 'Truck' });
   expect([bus.bitrate, Object.keys(messages), messages.G.extended]).toEqual([250_000, ['G', 'L'], true]);
   const { L } = analyze(scratch()('t.arxml', text), { channel: 'Truck' }).messages;

@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
-import { named, readArxmlText, system, tag } from '../../../support/databases.js';
+import { loadNetwork } from '../../../../run/input/load.js';
+import { named, readArxmlText, readDatabase, system, tag } from '../../../support/databases.js';
+import { scratch } from '../../../support/harness.js';
 
 const definition = (kind) => tag('DEFINITION-REF', `/Vendor/${kind}`);
 
@@ -88,8 +90,17 @@ const TEXT = system(
   ),
 );
 
+const firstBusOf = (text) => ({ import: scratch()('a.arxml', text), bus: {} });
+
+test('the ECU is one node on the buses of its file, and another than that of a second file', () => {
+  const file = scratch();
+  const buses = { Other: { import: file('b.arxml', TEXT), channel: 'Body' } };
+  const { nodes } = loadNetwork({ import: file('a.arxml', TEXT), buses }).network.document;
+  expect([nodes.ecu.bus.length, nodes['ecu@Other'].bus]).toEqual([2, 'Other']);
+});
+
 test("a frame that the ECU sends has COM's timing, by way of the PDU router", () => {
-  const { bus, messages, warnings } = readArxmlText(TEXT);
+  const { bus, messages, warnings } = readDatabase(firstBusOf(TEXT));
   expect([bus.bitrate, bus.dataBitrate]).toEqual([500_000, 2_000_000]);
   expect(messages).toEqual({
     Status: { sender: 'ecu', id: 512, extended: true, fd: true, brs: true, bytes: 16, period: '100ms', minGap: '10ms' },
