@@ -82,13 +82,15 @@ function readAll(real: readonly Channel[], file: string): BusSet {
   if (others.length > 0)
     warnings.add(undefined, `left out ${listNames(others)}, as hidden or an overview; --channel picks such a sheet`);
   if (best === HIDDEN) warnings.add(undefined, 'every sheet with a matrix is hidden, but they were read');
-  for (const bus of new Set(taken.flatMap((channel) => channel.bus ?? []))) {
-    const parts = taken.filter((channel) => channel.bus === bus).map(({ name }) => name);
-    if (parts.length > 1)
-      warnings.add(
-        undefined,
-        `${listNames(parts)} all name the bus ${bus}, but sheets are not joined, so each is a bus`,
-      );
+  const plain = ({ bus, name }: Channel) =>
+    (bus ?? name)
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/[\s._-]/g, '');
+  for (const bus of new Set(taken.map(plain))) {
+    const parts = taken.filter((channel) => plain(channel) === bus).map(({ name }) => name);
+    const remedy = 'if they are one, list it in one sheet, with one spelling';
+    if (parts.length > 1) warnings.add(undefined, `${listNames(parts)} are read as separate buses; ${remedy}`);
   }
   const buses = taken.map(({ name, layout, rows }) => ({ name, source: readSheet(layout, rows) }));
   return { buses, warnings: warnings.all };

@@ -17,6 +17,11 @@ test('each name in a column of buses is a bus, with the nodes that its rows mark
   expect(nodes).toEqual({ PT: ['ABS', 'GW'], Body: ['GW', 'BCM'] });
 });
 
+test('a bus in two spellings is warned of', () => {
+  const { warnings } = opening({ 'm.csv': csvOf([...MATRIX, ['Rpm', '0x101', '8', '10', 'pt', 'S', 'R', '']]) }, ALL)();
+  expect(warnings).toMatch('PT, pt are read as separate buses');
+});
+
 test('a sheet that names no bus is one', () => {
   const { network, warnings } = opening({ 'm.csv': csvOf([HEADER, ['M', '0x1', '8', '10']]) }, ALL)();
   expect([network.document.buses, warnings.includes('channel')]).toEqual([undefined, false]);
@@ -36,5 +41,5 @@ test('each visible matrix is a bus, and what may mislead is said', () => {
     ALL,
   )();
   expect(names).toEqual({ Tx: ['Tx'], Rx: ['Rx'] });
-  expect(warnings).toMatch(/left out Old, as hidden[^]*Tx, Rx all name the bus PT/);
+  expect(warnings).toMatch(/left out Old, as hidden[^]*Tx, Rx are read as separate buses/);
 });
