@@ -19,7 +19,8 @@ function mergedBuses(imported: Source, scenario: Source): ScenarioDocument['buse
       const remedy = `If it is new, give it an "import", or some node "bus: ${name}". ${suggest(name, importedNames)}`;
       throw errorAt(scenario, ['buses', name], `no bus "${name}" is imported, and no node is on it`, remedy);
     }
-    buses.set(name, { ...buses.get(name), ...entry, import: undefined, channel: undefined, encoding: undefined });
+    const given = Object.fromEntries(Object.entries(entry ?? {}).filter(([, value]) => value !== undefined));
+    buses.set(name, { ...buses.get(name), ...given, import: undefined, channel: undefined, encoding: undefined });
   }
   const order = [...(scenario.document.import === undefined ? entries.map(([name]) => name) : []), ...buses.keys()];
   return Object.fromEntries(order.map((name) => [name, buses.get(name) ?? {}]));
