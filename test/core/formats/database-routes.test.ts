@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import * as x from '../../support/databases.js';
 import { opening, rereadBuses } from '../../support/imports.js';
 
-const { cluster, cyclic, frame, named, ports, signalPdu, tag, triggering } = x;
+const { cluster, frame, named, ports, signalPdu, tag, triggering } = x;
 
 const frames = (source, target) =>
   tag(
