@@ -48,7 +48,8 @@ export class Routing {
     ]);
     this.routed = new Set(this.copies.map(({ made }) => made.source.name));
     this.tasks = resolveTasks(resolution, new Map(this.copies.map((copy) => [copy.name, this.driverOf(copy)])));
-    const idle = rules.filter((rule) => !this.copies.some(({ made }) => made.rule === rule));
+    const used = new Set(this.copies.map(({ made }) => made.rule));
+    const idle = rules.filter((rule) => !used.has(rule));
     const idleAdvice = idle.map(
       ({ gateway, to, parsed: { id = 0 } }) =>
         `the route of "${gateway}" for identifier 0x${id.toString(16).toUpperCase()} to bus ${to} takes no listed message, so no bound allows for it`,

@@ -39,10 +39,10 @@ function headersOf({ frame, original: { transfer } }: Hop): Frame[] {
   return transfer ? identifiersOf(transfer).map((id) => ({ ...frame, id })) : [frame];
 }
 
-/** A rule names a message, or any of those that lead to it. It cannot take what its own gateway sends. */
-function takes({ gateway, from, filter, parsed }: Rule, hop: Hop): boolean {
+/** Of a mask, or a rule that names the message or one that leads to it. It cannot take what its own gateway sends. */
+function takes({ gateway, from, filter }: Rule, hop: Hop): boolean {
   if (!from.includes(hop.bus) || hop.sender === gateway) return false;
-  if (filter === undefined) return pathOf(hop).some(({ name }) => name === parsed.message);
+  if (filter === undefined) return true;
   // The broadcast layer keeps its frames to itself.
   return hop.original.class === undefined && headersOf(hop).some((header) => matches(filter, header));
 }
@@ -152,9 +152,16 @@ export function copiesOf(listed: readonly Hop[], rules: readonly Rule[]): Hop[] 
   const register = new Register();
   for (const hop of listed) register.add(hop);
   const unused = new Set(rules.filter(({ filter }) => filter === undefined));
+  // A whole vehicle's file has thousands of rules, each for one message. Masks are kept under undefined.
+  const byMessage = new Map<string | undefined, number[]>();
+  rules.forEach(({ parsed: { message } }, i) => byMessage.get(message)?.push(i) ?? byMessage.set(message, [i]));
   // The list grows as copies are made, and those are forwarded in their turn.
   for (const hop of register.hops) {
-    const taking = rules.filter((rule) => takes(rule, hop));
+    const taking = [undefined, ...pathOf(hop).map(({ name }) => name)]
+      .flatMap((name) => byMessage.get(name) ?? [])
+      .sort((a, b) => a - b)
+      .map((i) => rules[i])
+      .filter((rule) => takes(rule, hop));
     for (const rule of taking) {
       const rivals = taking.filter(({ gateway, to }) => gateway === rule.gateway && to === rule.to);
       if (rule.filter !== undefined && (rivals.find(({ filter }) => !filter) ?? rivals[0]) !== rule) continue;
