@@ -7,7 +7,7 @@ import { InputError } from '../../core/input-error.js';
 import { nodesOf } from '../../core/model/network.js';
 import { withoutAliases } from '../../core/scenario/document/aliases.js';
 import { mapNodes } from '../../core/scenario/document/map-document.js';
-import { applyOverrides } from '../../core/scenario/document/overrides.js';
+import { applyOverrides, unusedRateAdvice } from '../../core/scenario/document/overrides.js';
 import { latencyAdvice } from '../../core/scenario/resolve/advice.js';
 import { refuseFlood } from '../../core/scenario/resolve/flood.js';
 import { resolveScenario, type WrittenScenario } from '../../core/scenario/resolve/resolve.js';
@@ -70,7 +70,8 @@ export function loadNetwork(input: string | ScenarioDocument, options: LoadOptio
     return { ...node, program };
   });
   const resolveAs = document.buses === undefined ? resolveOneBus : resolveBuses;
-  return { network: resolveAs({ ...source, document }, options), inputs };
+  const warnings = [...source.warnings, ...unusedRateAdvice(source.document, options)];
+  return { network: resolveAs({ ...source, document, warnings }, options), inputs };
 }
 
 /** The same for what works on a scenario with `bus` only. */

@@ -1,4 +1,3 @@
-import { InputError } from '../../input-error.js';
 import type { ErrorModel } from '../../model/error-model.js';
 import type { EventCase } from '../../model/event-case.js';
 import { mapBuses, mapMessages } from './map-document.js';
@@ -40,12 +39,6 @@ function withRates(
   const entries = Object.values(buses);
   if (entries.length === 1)
     return { buses: mapBuses(buses, (own) => ({ ...own, ...withRates({ bus: own }, { bitrate, dataBitrate }).bus })) };
-  if (bitrate !== undefined && entries.length > 0 && entries.every((own) => own?.bitrate !== undefined))
-    throw new InputError(
-      '--bitrate',
-      'each of the buses has its own bit rate',
-      'Change them under "buses" in a scenario, or pick one bus of a file with --channel.',
-    );
   const carriesFd = (name: string) =>
     Object.values(nodes ?? {}).some((node) =>
       node?.messages?.some((message) => message.fd && String(message.bus ?? node.bus) === name),
@@ -55,15 +48,25 @@ function withRates(
     bitrate: own.bitrate ?? bitrate,
     dataBitrate: own.dataBitrate ?? ((own.fd ?? carriesFd(name)) ? dataBitrate : undefined),
   });
-  const lacksRate = ([name, own]: [string, BusDocument | null]) =>
-    filled(own ?? {}, name).dataBitrate !== own?.dataBitrate;
-  if (dataBitrate !== undefined && !Object.entries(buses).some(lacksRate))
-    throw new InputError(
-      '--data-bitrate',
-      'no CAN FD bus lacks a data bit rate',
-      'Change it under "buses" in a scenario, or pick one bus of a file with --channel.',
-    );
   return { buses: mapBuses(buses, filled) };
+}
+
+/** A warning for each flag that sets a rate, and has set none. */
+export function unusedRateAdvice(document: ScenarioDocument, overrides: Overrides): string[] {
+  const [before, after] = [document, withRates(document, overrides)].map(({ buses = {} }) => Object.values(buses));
+  const flags = [
+    ['bitrate', '--bitrate', 'each of the buses has its own'],
+    ['dataBitrate', '--data-bitrate', 'no CAN FD bus lacks one'],
+  ] as const;
+  return flags
+    .filter(
+      ([key]) =>
+        before.length > 1 && overrides[key] !== undefined && before.every((bus, i) => bus?.[key] === after[i]?.[key]),
+    )
+    .map(
+      ([, flag, why]) =>
+        `${flag} is not used, since ${why}; change it under "buses" in a scenario, or pick one bus with --channel`,
+    );
 }
 
 /** For an analysis, the event period also replaces the `at` of a one-off message, which a run keeps. */

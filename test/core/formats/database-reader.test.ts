@@ -39,12 +39,12 @@ test('a bus whose messages are all unusable is left out by name, and the rest lo
   expect(warnings).toMatch(/bus Bad: v\.kcd:4: Huge: left out/);
 });
 
-test('--bitrate is for the buses without a rate, and is refused if there is none', () => {
+test('--bitrate is for the buses without a rate, and draws a warning if there is none', () => {
   const broken = X + bus('Y', 'fast', message('N', 2));
   expect(open(broken)).toThrow(/v\.kcd: bus "Y": no bit rate is given[^]*--bitrate/);
   expect(open(broken, { bitrate: '1M' })().rates).toEqual({ X: 250_000, Y: 1e6 });
   expect(open(X + bus('Y', 0, message('N', 2)), { bitrate: '1M' })().rates).toEqual({ X: 250_000, Y: 1e6 });
-  expect(open(X + Y, { bitrate: '1M' })).toThrow(/each of the buses has its own[^]*--channel/);
+  expect(open(X + Y, { bitrate: '1M' })().warnings).toMatch(/--bitrate is not used[^]*--channel/);
 });
 
 test('too many buses are refused with a remedy', () => {

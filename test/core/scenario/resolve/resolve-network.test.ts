@@ -145,8 +145,10 @@ test('a scenario with one bus refuses the keys that name one', () => {
   expect(() => loadNetwork(document)).toThrow('"routes" needs a scenario with "buses"');
 });
 
-test('--bitrate fills in the buses that have none, and is refused if all have one', () => {
+test('--bitrate fills in the buses that have none, and says so if all have one', () => {
   const { buses } = loadNetwork(chain([], { buses: { B: {} } }), { bitrate: '250k' }).network;
   expect(buses.map(({ bus }) => bus.bitrate)).toEqual([500_000, 250_000, 83_333]);
-  expect(() => loadNetwork(chain([]), { bitrate: '250k' })).toThrow('each of the buses has its own bit rate');
+  expect(loadNetwork(chain([]), { bitrate: '250k' }).network.warnings).toEqual([
+    expect.stringContaining('--bitrate is not used'),
+  ]);
 });
