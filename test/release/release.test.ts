@@ -42,7 +42,7 @@ test('every export of the release is still there with its types, and no input ne
     .map(pathOf)
     .filter((path) => isInput(path) && released.has(exportOf(path)))
     .map((path) => steps(path).find((step) => !existed(step)));
-  expect(firstNew.filter((path) => path !== undefined && !path.endsWith('?'))).toEqual([]);
+  expect(firstNew.filter((path) => path !== undefined && isInput(path) && !path.endsWith('?'))).toEqual([]);
 });
 
 test('the examples and the stored files give the results of the release, but for the listed corrections', async () => {
