@@ -37,7 +37,7 @@ export class Outbox {
   }
 
   /** Returns what takes back all that is reported from now on. */
-  save(): Restore {
+  mark(): Restore {
     const { events, size } = this;
     const kept = events.slice();
     return () => void Object.assign(this, { events: kept, size });

@@ -100,7 +100,7 @@ export class Stepper {
     const { startTick, count, horizonTick } = guess;
     const { time } = this.context;
     walk.open(guess);
-    this.restart = guess.tentative ? restoreAll(station.save(), this.outbox.save()) : undefined;
+    this.restart = guess.tentative ? restoreAll(station.save(), this.outbox.mark()) : undefined;
     if (guess.inbound !== undefined) station.expect?.(guess.inbound, startTick + count * time.nominalTicks);
     if (count === 0) station.finish();
     else walk.record(0, station.drive());

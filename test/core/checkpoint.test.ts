@@ -4,18 +4,19 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { Daemon } from '../../busd/daemon.js';
 import { checkpoint } from '../../core/checkpoint.js';
 import { DeadlineWatch } from '../../node/transmit/deadline-watch.js';
-import { load } from '../../run/input/load.js';
+import { loadNetwork } from '../../run/input/load.js';
 import { inlinePeer } from '../../run/launch/inline.js';
 import { stationFor } from '../../run/launch/stations.js';
 import { example, ROOT } from '../support/harness.js';
 import { loadedBroadcast } from '../support/loaded-broadcast.js';
+import { randomNetwork } from '../support/random-network.js';
 import { layeredScenario, mixedScenario } from '../support/random-scenario.js';
 import { seeds } from '../support/effort.js';
 import { differences, stateOf } from '../support/state.js';
 
 /** Runs a scenario, and returns the paths of all that a restore did not bring back. */
 async function escapes(input, options = {}, classes = new Set()) {
-  const daemon = new Daemon(load(input, options).scenario);
+  const daemon = new Daemon(loadNetwork(input, options).network);
   const escaped = new Set();
   const watched = (station) => {
     const save = station.save.bind(station);
@@ -30,12 +31,13 @@ async function escapes(input, options = {}, classes = new Set()) {
       },
     });
   };
-  for (const name of daemon.missing) {
-    daemon.only.membership.admit(name, (plan) => {
-      const create = stationFor(plan, options.programs?.[name]);
-      return inlinePeer(plan, (context, boot) => watched(create(context, boot)));
-    });
-  }
+  for (const { membership } of daemon.hosts)
+    for (const name of membership.missing) {
+      membership.admit(name, (plan) => {
+        const create = stationFor(plan, options.programs?.[name]);
+        return inlinePeer(plan, (context, boot) => watched(create(context, boot)));
+      });
+    }
   await daemon.run();
   return [...escaped];
 }
@@ -72,6 +74,7 @@ test('a restore brings back all that a station can reach, in every class that sa
     [example('profibus.yaml'), { duration: '150ms' }],
     [{ bus: { bitrate: '50k' }, duration: '170ms', nodes: { a: { messages: transfers }, b: {} } }],
     ...seeds(12, 60).flatMap((seed) => [[layeredScenario(seed)], [mixedScenario(seed), { programs }]]),
+    ...seeds(3, 20).map((seed) => [randomNetwork(seed)]),
     ...seeds(3, 9).map((seed) => [loadedBroadcast(seed).document, { duration: '12ms' }]),
   ];
   for (const [i, [input, options]] of inputs.entries())
