@@ -16,8 +16,8 @@ const BROADCAST = { bus, duration: '20ms', nodes: { a: soft(1), b: soft(2), s: {
 
 /** A paced session whose `start` calls `during` with the link of node b, just before b's third round of the warm-up. */
 function pacedSession(options = {}, during = (_peer) => {}) {
-  const { scenario } = load({ bus, duration: '20ms', nodes: { a: talker, b: {}, c: {} } });
-  const session = new Session(scenario, { nodes: 'inline', realtimeStepMs: 10, ...options });
+  const { network } = load({ bus, duration: '20ms', nodes: { a: talker, b: {}, c: {} } });
+  const session = new Session(network, { nodes: 'inline', realtimeStepMs: 10, ...options });
   onTestFinished(() => session.close());
   const { daemon } = session;
   const warmUp = daemon.warmUp.bind(daemon);
@@ -37,6 +37,7 @@ test.each([
   ['programs in processes', programmedScenario(3), { nodes: 'processes' }],
   ['broadcasts and a SHARE', BROADCAST, {}],
   ['broadcasts and a SHARE in processes', BROADCAST, { nodes: 'processes' }],
+  ['several buses in processes', example('gateway.yaml'), { duration: '130ms', nodes: 'processes' }],
   ['PROFIBUS', example('profibus.yaml'), { duration: '50ms' }],
 ])('a paced run of %s has the results of an unpaced one', async (_, input, settings) => {
   const paced = await emulate(input, { ...settings, realtime: true });

@@ -9,7 +9,10 @@ const inProcess = (...args) => ({ ...inline(...args), peer: { post() {} } });
 function warningsOf(lagsMs, causes = ['traffic'], members = [inline('a')]) {
   const warnings = [];
   let wallMs = 0;
-  const watch = new LagWatch(members, (text) => warnings.push({ second: wallMs / 1000, text }));
+  const watch = new LagWatch(
+    () => members,
+    (text) => warnings.push({ second: wallMs / 1000, text }),
+  );
   for (const lagMs of lagsMs) {
     for (let round = 0; round < 100; round++) watch.noteRound(causes[round % causes.length], (wallMs += 10));
     watch.noteLag(lagMs, wallMs);

@@ -48,8 +48,20 @@ test('the scenarios with every option of a node do have them all', () => {
   const nodes = Array.from({ length: 20 }, (_, seed) => Object.values(mixedScenario(seed + 1).nodes)).flat();
   const used = new Set(nodes.flatMap((node) => Object.keys(node).filter((key) => node[key])));
   const { shape } = scenarioSchema.shape.nodes.unwrap().unwrap().valueType.unwrap();
-  // These are about code that runs in a node, about PROFIBUS, or about names.
-  const others = ['tasks', 'program', 'latency', 'external', 'address', 'role', 'replyBytes', 'alias'];
+  // These are about code that runs in a node, about PROFIBUS, about names, or about several buses.
+  const others = [
+    'tasks',
+    'program',
+    'latency',
+    'external',
+    'address',
+    'role',
+    'replyBytes',
+    'alias',
+    'bus',
+    'ports',
+    'routes',
+  ];
   expect([...used, ...others].sort()).toEqual(Object.keys(shape).sort());
 });
 

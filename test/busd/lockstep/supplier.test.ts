@@ -85,7 +85,7 @@ test('the daemon holds only a few batches of a log, and the scenario none', () =
   function* stream() {
     for (;;) yield release(1e5 * read++);
   }
-  const { supplier } = new Daemon({ ...scenario, stream }).bus;
+  const { supplier } = new Daemon({ ...scenario, stream }).only.bus;
   for (let step = 0; step < 50; step++) {
     supplier.noteObserved(supplier.refillTick);
     supplier.readAhead(supplier.refillTick);
