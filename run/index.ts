@@ -1,9 +1,9 @@
 // The package's public API. What it exports stays, in every later release.
 import type { RunResult } from '../busd/results/results.js';
-import { type Analysis as Bounds, type AnalysisOptions, analyze as analyzeScenario } from '../core/analysis/analyze.js';
+import { type Analysis as Bounds, type AnalysisOptions, analyzeNetwork } from '../core/analysis/analyze.js';
 import { InputError, suggest } from '../core/input-error.js';
 import { nodesOf } from '../core/model/network.js';
-import { requireCan } from '../core/model/require-can.js';
+import { requireCanNetwork } from '../core/model/require-can.js';
 import { nameLookup } from '../core/scenario/document/aliases.js';
 import type { Overrides } from '../core/scenario/document/overrides.js';
 import type { ScenarioDocument } from '../core/scenario/schema/schema.js';
@@ -23,7 +23,8 @@ import { runScenario } from './session/run-scenario.js';
 import { readToken } from './session/token.js';
 
 export type * from '../busd/results/results.js';
-export type { MessageAnalysis, TaskAnalysis } from '../core/analysis/analyze.js';
+export type { BusAnalysis, MessageAnalysis, TaskAnalysis } from '../core/analysis/analyze.js';
+export type { HopAnalysis, PortAnalysis, RouteAnalysis } from '../core/analysis/routes.js';
 export type { WorstEvents } from '../core/analysis/worst-events.js';
 export type { Frame, FrameInit } from '../core/can/frame.js';
 export type * from '../node/apps/program/api.js';
@@ -108,11 +109,11 @@ export async function run(input: string | Scenario, options: RunOptions = {}): P
 /** Worst-case response times. Bad input throws an InputError. */
 export function analyze(input: string | Scenario, options: AnalyzeOptions = {}): Analysis {
   checkOptions(options);
-  const { scenario, inputs } = load(input, { ...options, purpose: 'analysis' });
+  const { network, inputs } = loadNetwork(input, { ...options, purpose: 'analysis' });
   const outputs = new Outputs(inputs);
   return outputs.closeAfterSync(() => {
     const proposer = new Proposer(input, options, outputs);
-    return { ...analyzeScenario(scenario, options), ...printed(proposer.make(requireCan(scenario, 'analyze'))) };
+    return { ...analyzeNetwork(network, options), ...printed(proposer.make(requireCanNetwork(network, 'analyze'))) };
   });
 }
 

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
-import { type AnalysisOptions, analyze as analyzeScenario } from '../../core/analysis/analyze.js';
-import { requireCan } from '../../core/model/require-can.js';
-import { load, type LoadOptions } from '../../run/input/load.js';
+import { type AnalysisOptions, analyzeNetwork } from '../../core/analysis/analyze.js';
+import { requireCanNetwork } from '../../core/model/require-can.js';
+import { loadNetwork, type LoadOptions } from '../../run/input/load.js';
 import { Outputs } from '../../run/output/output-file.js';
 import { printed, type ProposalRequests, Proposer } from '../../run/output/proposals.js';
 import { analysisCsv } from '../../run/report/analysis-csv.js';
@@ -19,21 +19,21 @@ export interface AnalyzeFlags extends LoadOptions, AnalysisOptions, ProposalRequ
 }
 
 export function analyze(file: string, flags: AnalyzeFlags): Promise<number> {
-  const { scenario: loaded, inputs } = load(file, { ...flags, purpose: 'analysis', onProgress: progressBar() });
-  const scenario = requireCan(loaded, 'analyze');
+  const { network: loaded, inputs } = loadNetwork(file, { ...flags, purpose: 'analysis', onProgress: progressBar() });
+  const network = requireCanNetwork(loaded, 'analyze');
   const outputs = new Outputs(inputs);
   return outputs.closeAfter(() => {
     const [csvFile, reportFile] = [flags.csv, flags.report].map((path) =>
       path === undefined ? undefined : outputs.open(path),
     );
     const proposer = new Proposer(file, flags, outputs);
-    const analysis = analyzeScenario(scenario, flags);
-    const proposals = proposer.make(scenario);
-    reportFile?.write(analysisReport(basename(file), analysis, scenario, proposals));
-    csvFile?.write(analysisCsv(analysis, scenario));
+    const analysis = analyzeNetwork(network, flags);
+    const proposals = proposer.make(network);
+    reportFile?.write(analysisReport(basename(file), analysis, network, proposals));
+    csvFile?.write(analysisCsv(analysis, network));
     warn(analysis.warnings);
     print(flags.json, { ...analysis, ...printed(proposals) }, () =>
-      analysisSummary(analysis, scenario, proposals, flags.all),
+      analysisSummary(analysis, network, proposals, flags.all),
     );
     return analysis.schedulable ? EXIT.ok : EXIT.failed;
   });

@@ -5,6 +5,7 @@ import {
   MOST_MESSAGES_WITH_MARGINS,
 } from '../../core/analysis/analyze.js';
 import { bitrateLimitText } from '../../core/analysis/left-out.js';
+import type { System } from '../../core/analysis/solver/holistic.js';
 import { idToHex } from '../../core/can/frame.js';
 import type { CanScenario } from '../../core/model/scenario.js';
 import { formatBitrate, listNames } from '../../core/units.js';
@@ -23,18 +24,21 @@ import {
 } from '../../run/wording/analysis-wording.js';
 import { eventLines } from '../../run/wording/event-wording.js';
 import { offsetCells, offsetHeadings, offsetHeadline } from '../../run/wording/offset-wording.js';
-import { assumptionText, busText, percent } from '../../run/wording/phrases.js';
+import { busText, percent } from '../../run/wording/phrases.js';
 import { riskCells, riskHeadings, riskLines } from '../../run/wording/risk-wording.js';
+import { commonAssumption } from '../../run/wording/route-wording.js';
+import { networkTables } from './network-tables.js';
 import { ROWS, shortlistNote, weightiest } from './shortlist.js';
 import { table } from './table.js';
 
-function verdictLine(analysis: Analysis, scenario: CanScenario): string {
+function verdictLine(analysis: Analysis, system: System): string {
   const { schedulable, safe, method } = analysis;
-  const nothing = nothingChecked(analysis, scenario);
-  if (nothing)
-    return `NOTHING WAS CHECKED: ${nothing}${hasDeadlines(scenario) ? '' : '. --event-period gives them one'}`;
+  const nothing = nothingChecked(analysis, system);
+  if (nothing) return `NOTHING WAS CHECKED: ${nothing}${hasDeadlines(system) ? '' : '. --event-period gives them one'}`;
   const verdict = schedulable ? `Schedulable${coverageText(analysis)}` : 'NOT SCHEDULABLE';
-  return `${verdict} at ${busText(scenario.bus)}, assuming ${assumptionText(scenario)}${safe ? '' : `, by the UNSAFE ${method} method`}`;
+  const { buses } = system;
+  const where = buses.length > 1 ? `on ${buses.length} buses` : `at ${busText(buses[0].bus)}`;
+  return `${verdict} ${where}, assuming ${commonAssumption(system)}${safe ? '' : `, by the UNSAFE ${method} method`}`;
 }
 
 function bitrateLine(analysis: Analysis, lowestBitrate: number | null, scenario: CanScenario): string {
@@ -47,10 +51,10 @@ function bitrateLine(analysis: Analysis, lowestBitrate: number | null, scenario:
 }
 
 /** A line for each explanation, so that a fault of the whole network is told once. */
-function missLines(misses: readonly [string, MessageAnalysis][], mostLines: number): string {
+function missLines(misses: readonly [string, MessageAnalysis][], analysis: Analysis, mostLines: number): string {
   const names = new Map<string, string[]>();
-  for (const [name, message] of misses) {
-    const why = explainMiss(message);
+  for (const [name] of misses) {
+    const why = explainMiss(name, analysis);
     names.set(why, [...(names.get(why) ?? []), name]);
   }
   return [...names]
@@ -83,22 +87,19 @@ function tightness([, { responseUs, deadlineUs }]: [string, MessageAnalysis]): n
 }
 
 /** Of a large network it gives only the tightest messages and tasks, unless `all` are wanted. */
-export function analysisSummary(
-  analysis: Analysis,
-  scenario: CanScenario,
-  proposals: Proposals = {},
-  all = false,
-): string {
+export function analysisSummary(analysis: Analysis, system: System, proposals: Proposals = {}, all = false): string {
   const { proposal, offsetProposal } = proposals;
   const [messages, allTasks] = [byPriority(analysis), Object.entries(analysis.tasks)];
   const short = !all && messages.length + allTasks.length > ROWS.whole;
   const shown = short ? weightiest(messages, tightness) : messages;
   const shownTasks = short ? weightiest(allTasks, ([, t]) => (t.responseUs ?? Infinity) / t.deadlineUs, 5) : allTasks;
   const { utilisation, lowestBitrate, leftOut } = analysis;
+  const hasMargins = [analysis, ...Object.values(analysis.buses ?? {})].some((one) => one.lowestBitrate !== undefined);
   const unchecked = new Set(analysis.unchecked);
   const rows = shown.map(([name, m]) => [
     ...[
       name,
+      ...(analysis.buses ? [m.bus] : []),
       `0x${idToHex(m)}`,
       m.sender,
       m.periodUs,
@@ -107,28 +108,33 @@ export function analysisSummary(
       m.deadlineUs,
       m.slackUs,
       m.errorsAbsorbed,
-      ...riskCells(m),
+      ...riskCells(m, analysis),
     ],
     !m.schedulable ? 'MAY MISS' : unchecked.has(name) ? 'not checked' : '',
   ]);
   const tasks = shownTasks.map(([name, t]) => [...taskCells(name, t), t.schedulable ? '' : 'MAY MISS']);
-  const misses = missesOf(analysis, scenario);
+  const misses = missesOf(analysis, system);
   const lines = [
-    verdictLine(analysis, scenario),
+    verdictLine(analysis, system),
     ...leftOut.map((phrase) => `  Left out: ${phrase}`),
-    `Utilisation ${percent(utilisation)} with worst-case stuffing`,
-    ...eventLines(analysis, scenario),
-    ...(lowestBitrate === undefined ? [] : [bitrateLine(analysis, lowestBitrate, scenario)]),
-    ...(lowestBitrate === undefined && hasDeadlines(scenario) && messages.length > MOST_MESSAGES_WITH_MARGINS
+    `Utilisation ${percent(utilisation)} with worst-case stuffing${system.buses.length > 1 ? ', on the fullest bus' : ''}`,
+    ...eventLines(analysis, system),
+    ...(lowestBitrate === undefined ? [] : [bitrateLine(analysis, lowestBitrate, system.buses[0])]),
+    ...(!hasMargins && hasDeadlines(system) && messages.length > MOST_MESSAGES_WITH_MARGINS
       ? ['--margins adds the errors absorbed and the lowest bit rate']
       : []),
     ...riskLines(analysis),
     ...(misses.length > 0 && !proposal && !offsetProposal
-      ? ['--assign looks for identifiers that work, and --assign-offsets for offsets']
+      ? [
+          analysis.buses
+            ? '--assign-offsets looks for offsets that work'
+            : '--assign looks for identifiers that work, and --assign-offsets for offsets',
+        ]
       : []),
   ];
   const headings = [
     'Message',
+    ...(analysis.buses ? ['Bus'] : []),
     'Id',
     'Sender',
     '>Period us',
@@ -147,11 +153,12 @@ export function analysisSummary(
   const taskTable = table(['Task', 'Node', '>Jitter us', '>End to end us', '>Deadline us', ''], tasks);
   const lateTasks = allTasks.filter(([, { schedulable }]) => !schedulable).length;
   const explained = short
-    ? missLines(weightiest(misses, tightness, Infinity), SHORT_EXPLANATIONS)
-    : missLines(misses, Infinity);
+    ? missLines(weightiest(misses, tightness, Infinity), analysis, SHORT_EXPLANATIONS)
+    : missLines(misses, analysis, Infinity);
   return [
     table(headings, rows) + more(shown, messages, 'message', misses.length),
     ...(tasks.length > 0 ? [taskTable + more(shownTasks, allTasks, 'task', lateTasks)] : []),
+    ...(analysis.buses ? networkTables(analysis, system, short) : []),
     ...(misses.length > 0 ? [explained] : []),
     ...(offsetProposal ? [offsetText(offsetProposal, shown)] : []),
     ...(proposal ? [proposalText(proposal, analysis)] : []),

@@ -1,13 +1,12 @@
 import type { Network } from '../model/network.js';
-import { requireCan } from '../model/require-can.js';
+import { requireCanNetwork } from '../model/require-can.js';
 import type { Scenario } from '../model/scenario.js';
 import { solveSystem } from './solver/holistic.js';
 
 /** A run does not execute tasks. Their messages get a random jitter up to what the analysis says they inherit. */
 export function withInheritedJitter<N extends Network>(network: N): N {
   if (network.tasks.length === 0) return network;
-  const system = { buses: network.buses.map((bus) => requireCan(bus, 'tasks')), tasks: network.tasks };
-  const { tasks } = solveSystem(system, 'revised')[0].solution;
+  const { tasks } = solveSystem(requireCanNetwork(network, 'tasks'), 'revised')[0].solution;
   const warnings = [...network.warnings];
   const buses = network.buses.map((scenario): Scenario => {
     const messages = scenario.messages.map((message) => {

@@ -1,11 +1,15 @@
 import { ERROR_STEP } from '../can/fault-confinement.js';
 import { BUS_FREE_BITS } from '../can/frame.js';
+import type { Network } from '../model/network.js';
 import { originNs } from '../model/releases.js';
 import type { CanScenario } from '../model/scenario.js';
 import { formatBitrate, listNames, plural } from '../units.js';
+import { misses } from './deadlines.js';
+import { gatewayCaveats } from './gateway-caveats.js';
 import { hasErrors } from './solver/errors.js';
-import { type Flow, type FlowSet, flowsOf } from './solver/flows.js';
-import type { Solution } from './solver/holistic.js';
+import { originalOf } from './solver/feeds.js';
+import type { Flow, FlowSet } from './solver/flows.js';
+import { type Solved, solveSystem, type System } from './solver/holistic.js';
 import { meetsDeadline } from './solver/response-time.js';
 import { transferCaveats } from './transfer-caveats.js';
 import { unlimitedEventsText } from './worst-events.js';
@@ -19,17 +23,23 @@ export function bitrateLimitText({ messages }: CanScenario): string {
 }
 
 const namesOf = (flows: readonly Flow[]) => listNames(flows.map(({ message }) => message.name));
-const isUntimed = ({ message }: Flow) => message.periodNs === undefined && message.releases.length === 0;
-const isExcused = ({ message }: Flow, { responses }: Solution) => responses[message.index].excused === true;
+const flowsIn = (solved: readonly Solved[]) => solved.flatMap(({ set }) => set.flows);
+const excusedIn = ({ set, solution }: Solved) => set.flows.filter((_, i) => solution.responses[i].excused);
+
+function isUntimed(flow: Flow): boolean {
+  const { periodNs, releases } = originalOf(flow).message;
+  return periodNs === undefined && releases.length === 0;
+}
 
 /** The messages that a verdict does not cover: those with no deadline, no known rate, or no guarantee. */
-export function uncheckedOf({ flows }: FlowSet, solution: Solution): string[] {
-  return flows
-    .filter((flow) => flow.deadline === Infinity || isUntimed(flow) || isExcused(flow, solution))
+export function uncheckedOf({ set, solution }: Solved): string[] {
+  return set.flows
+    .filter((flow, i) => flow.deadline === Infinity || isUntimed(flow) || solution.responses[i].excused)
     .map(({ message }) => message.name);
 }
 
-export function untimedText({ flows }: FlowSet): string | undefined {
+export function untimedText(solved: readonly Solved[]): string | undefined {
+  const flows = flowsIn(solved);
   const count = flows.filter(isUntimed).length;
   const allowed = flows.some(({ unsent }) => unsent) ? 'any one of them is allowed for' : 'each is counted once';
   return count === 0
@@ -37,33 +47,50 @@ export function untimedText({ flows }: FlowSet): string | undefined {
     : `${plural(count, 'message')} without a period: ${allowed}, but more interference is left out unless --event-period is given`;
 }
 
+/** The flows that hold, but would not if each bus were as `adapt` makes it. */
+function missesIf(system: System, solved: readonly Solved[], adapt: (set: FlowSet) => FlowSet): Flow[] {
+  const known = new Set(solved.flatMap(misses).map(({ message }) => message));
+  const found = solveSystem(system, solved[0].set.method, adapt).flatMap(misses);
+  return found.filter(({ message }) => !known.has(message));
+}
+
 /** The flows that hold only as long as the messages that nothing sends come one at a time. */
-function atRisk(scenario: CanScenario, set: FlowSet, misses: (set: FlowSet) => readonly Flow[]): Flow[] {
-  if (set.flows.filter(({ unsent }) => unsent).length < 2) return [];
-  const allAtOnce = flowsOf(scenario, set.method);
-  for (const flow of allAtOnce.flows) flow.unsent = false;
-  const known = new Set(misses(set).map(({ message }) => message));
-  return misses(allAtOnce).filter(({ message }) => !known.has(message));
+function atRisk(system: System, solved: readonly Solved[]): Flow[] {
+  if (flowsIn(solved).filter(({ unsent }) => unsent).length < 2) return [];
+  return missesIf(system, solved, (set) => {
+    for (const flow of set.flows) flow.unsent = false;
+    return set;
+  });
 }
 
 /** Integration holds up the first frames of a run. A bound covers that if it allows for a lower frame, which is longer. */
-function lateAtStart(set: FlowSet, { responses }: Solution): Flow[] {
+function whileIntegrating(set: FlowSet): FlowSet {
   const leastBlocking = BUS_FREE_BITS * set.bit;
   const isEarly = (flow: Flow) => !isUntimed(flow) && originNs(flow.message) * set.time.partsPerNs < leastBlocking;
-  if (!set.flows.some(isEarly)) return [];
+  return set.flows.some(isEarly) ? { ...set, leastBlocking } : set;
+}
+
+function lateOnOwnBus({ set, solution: { responses } }: Solved): Flow[] {
+  const atStart = whileIntegrating(set);
+  if (atStart === set) return [];
   const onlyHard = set.flows.every(({ message }) => message.class === 'hard');
   return set.flows.filter((flow) => {
     const response = responses[flow.message.index];
     if (response.time === undefined || response.blocking > 0 || !(response.time <= flow.deadline)) return false;
-    if (flow.subject !== undefined) return onlyHard && response.time + leastBlocking > flow.deadline;
-    return !meetsDeadline(flow, { ...set, leastBlocking });
+    if (flow.subject !== undefined) return onlyHard && response.time + atStart.leastBlocking > flow.deadline;
+    return !meetsDeadline(flow, atStart);
   });
 }
 
+function lateAtStart(system: System, solved: readonly Solved[]): Flow[] {
+  const passedOn = flowsIn(solved).some(({ feed }) => feed) ? missesIf(system, solved, whileIntegrating) : [];
+  return [...new Map([...solved.flatMap(lateOnOwnBus), ...passedOn].map((flow) => [flow.message, flow])).values()];
+}
+
 /** A counter rises by 8 for an error, and falls by 1 for a good frame. */
-function wearText({ nodes }: CanScenario, set: FlowSet): string | undefined {
+function wearText(set: FlowSet): string | undefined {
   if (!hasErrors(set)) return undefined;
-  const worn = nodes.filter(({ messages }) => {
+  const worn = set.nodes.filter(({ messages }) => {
     const rate = messages.reduce((sum, { index }) => sum + 1 / set.flows[index].period, 0);
     return rate > 0 && rate < ERROR_STEP / set.errors.interval;
   });
@@ -74,20 +101,20 @@ function wearText({ nodes }: CanScenario, set: FlowSet): string | undefined {
   return `${which}, until it is error-passive`;
 }
 
-/** What a verdict says nothing about, a phrase each. `misses` solves a set, and gives the flows that may miss. */
-export function leftOutOf(
-  scenario: CanScenario,
-  set: FlowSet,
-  solution: Solution,
-  misses: (set: FlowSet) => readonly Flow[],
-): string[] {
+/** What a verdict says nothing about, a phrase each. */
+export function leftOutOf(network: Network<CanScenario>, solved: readonly Solved[]): string[] {
   const some = (flows: readonly Flow[], what: string) =>
     flows.length > 0 && `${plural(flows.length, 'message')} ${what}: ${namesOf(flows)}`;
-  const { flows } = set;
+  const { buses } = network;
+  const sets = solved.map(({ set }) => set);
+  const flows = flowsIn(solved);
   const guessed = flows.filter(({ message }) => message.deadlineInferred);
-  const risky = atRisk(scenario, set, misses);
-  const coded = scenario.nodes.filter(({ program, external }) => program !== undefined || external);
-  const faults = new Set(scenario.faults.map(({ listed }) => listed.index)).size;
+  const risky = atRisk(network, solved);
+  const nodes = buses.flatMap((bus) => bus.nodes);
+  const coded = new Set(
+    nodes.filter(({ program, external }) => program !== undefined || external).map(({ name }) => name),
+  );
+  const faults = new Set(buses.flatMap((bus) => bus.faults.map(({ listed }) => listed.index))).size;
   const phrases = [
     some(flows.filter(isUntimed), 'without a period'),
     risky.length > 0 &&
@@ -101,31 +128,28 @@ export function leftOutOf(
       'that may be slower than the deadline inferred from the log',
     ),
     guessed.length > 0 && `the real deadlines of ${plural(guessed.length, 'message')}, which a log does not show`,
-    some(
-      flows.filter((flow) => isExcused(flow, solution)),
-      'of the soft class, which has no guarantee',
-    ),
+    some(solved.flatMap(excusedIn), 'of the soft class, which has no guarantee'),
     some(
       flows.filter(({ cost, longest }) => cost < longest),
       'whose frame can be longer than "frameTime" says',
     ),
-    set.offsets?.schedules.length &&
+    sets.some(({ offsets }) => offsets?.schedules.length) &&
       'a message whose timer restarts on its own, as when its send mode changes; mark it "sporadic"',
-    unlimitedEventsText(scenario),
-    ...transferCaveats(scenario),
-    scenario.warnings.some((warning) => warning.includes('left out')) && 'parts of the input, as the warnings say',
-    coded.length > 0 &&
-      `what the programs of ${listNames(coded.map(({ name }) => name))} send beyond the listed traffic`,
+    unlimitedEventsText(network),
+    ...transferCaveats(flows.map(({ message }) => message)),
+    ...gatewayCaveats(solved, network.tasks),
+    network.warnings.some((warning) => warning.includes('left out')) && 'parts of the input, as the warnings say',
+    coded.size > 0 && `what the programs of ${listNames([...coded])} send beyond the listed traffic`,
     faults > 0 && `the scenario's ${plural(faults, 'fault')}, if that goes beyond what "assume" states`,
-    hasErrors(set) && set.errors.model === 'wire' && 'errors that only some nodes see',
-    wearText(scenario, set),
-    set.errors.inaccessibility > 0 &&
+    sets.some((set) => hasErrors(set) && set.errors.model === 'wire') && 'errors that only some nodes see',
+    ...sets.map(wearText),
+    sets.some(({ errors }) => errors.inaccessibility > 0) &&
       'that the assumed inaccessibility may itself leave nodes error-passive or bus-off',
     some(
-      lateAtStart(set, solution),
+      lateAtStart(network, solved),
       `that may miss at the start of a run, as nodes integrate for ${BUS_FREE_BITS} bits`,
     ),
-    scenario.bus.bitrate > HIGHEST_BITRATE && `that ${bitrateLimitText(scenario)}`,
+    ...buses.map((scenario) => scenario.bus.bitrate > HIGHEST_BITRATE && `that ${bitrateLimitText(scenario)}`),
   ];
-  return phrases.filter((phrase) => typeof phrase === 'string');
+  return [...new Set(phrases.filter((phrase) => typeof phrase === 'string'))];
 }

@@ -1,10 +1,10 @@
-import type { CanMessage, CanScenario } from '../model/scenario.js';
+import type { CanMessage } from '../model/scenario.js';
 import { formatUs, listNames } from '../units.js';
 
 const namesOf = (messages: readonly CanMessage[]) => listNames(messages.map(({ name }) => name));
 
 /** What the bounds of long messages take for granted, as phrases for a verdict's list of what it leaves out. */
-export function transferCaveats({ messages }: CanScenario): string[] {
+export function transferCaveats(messages: readonly CanMessage[]): string[] {
   const paced = messages.filter(({ transfer }) => transfer?.gapNs);
   const answered = messages.filter(({ transfer }) => transfer?.answerId !== undefined);
   const gap = formatUs((paced[0]?.transfer?.gapNs ?? 0) / 1000);

@@ -1,10 +1,11 @@
 import { leastBusSpan } from '../model/node-clock.js';
-import type { CanMessage, CanScenario } from '../model/scenario.js';
+import type { CanMessage } from '../model/scenario.js';
 import { type Contention, contentionOf } from './solver/contention.js';
 import { Demand } from './solver/demand.js';
-import { type Flow, type FlowSet, flowsOf, type Method } from './solver/flows.js';
-import { solve } from './solver/holistic.js';
+import type { Flow, FlowSet, Method } from './solver/flows.js';
+import { solveSystem, type System } from './solver/holistic.js';
 import { phaseNsOf, worstPhasingOf } from './solver/phasing.js';
+import type { Response } from './solver/response.js';
 import { responseOf } from './solver/response-time.js';
 
 /** More would take long to follow, and be too fine to see. */
@@ -12,7 +13,7 @@ const MOST_STEPS = 20_000;
 
 /** A stretch of bus time in a worst case, in microseconds from the start of the busy period. */
 export interface Stretch {
-  /** `outage` is the assumed inaccessibility, and `unsent` a message that nothing in the scenario sends. */
+  /** `outage` is the assumed inaccessibility, and `unsent` a message that nothing in the scenario sends. `error` has duplicates too. */
   readonly kind: 'blocking' | 'outage' | 'error' | 'unsent' | 'ahead' | 'own';
   /** The message, where the stretch is one's. */
   readonly name?: string;
@@ -22,7 +23,7 @@ export interface Stretch {
 
 /** The busy period behind a bound, up to the end of the worst instance. */
 export interface WorstCase {
-  /** Of the worst instance. Jitter can put it before the start. */
+  /** Of the worst instance, or for a copy of its original. Jitter and earlier hops can put it before the start. */
   readonly releaseUs: number;
   readonly deadlineUs: number;
   /** Undefined on an overloaded bus, where the stretches end once the deadline has passed. */
@@ -35,6 +36,12 @@ interface Source {
   readonly flow?: Flow;
   readonly demand: Demand;
   served: number;
+}
+
+interface Placed {
+  readonly flow: Flow;
+  readonly set: FlowSet;
+  readonly response: Response;
 }
 
 type Lay = (kind: Stretch['kind'], length: number, flow?: Flow) => void;
@@ -81,7 +88,7 @@ function worstCaseOf(flow: Flow, set: FlowSet): WorstCase | undefined {
     flow.subject ||
     flow.paced ||
     flow.jitter === Infinity ||
-    (responseOf(flow, set).time ?? Infinity) <= flow.deadline
+    flow.lag + (responseOf(flow, set).time ?? Infinity) <= flow.deadline
   )
     return undefined;
   const { phases, response } = phasesOf(flow, set);
@@ -102,13 +109,14 @@ function worstCaseOf(flow: Flow, set: FlowSet): WorstCase | undefined {
   for (let step = 0; step < MOST_STEPS; step++) {
     const first = phases.get(flow.message) ?? -flow.jitter;
     const release = instance === 0 ? first : first + instance * flow.gap;
+    const due = release - flow.lag + flow.deadline;
     const result = (endUs?: number) => ({
-      releaseUs: us(release),
-      deadlineUs: us(release + flow.deadline),
+      releaseUs: us(release - flow.lag),
+      deadlineUs: us(due),
       endUs,
       stretches,
     });
-    if (worst === undefined && now > release + flow.deadline) return result();
+    if (worst === undefined && now > due) return result();
     const pending = (source: Source) => source.demand.within(now + set.bit) - source.served;
     const next = sources.find((source) => pending(source) > 0);
     if (next !== undefined) {
@@ -122,7 +130,7 @@ function worstCaseOf(flow: Flow, set: FlowSet): WorstCase | undefined {
       lead = 0;
     } else {
       lay('own', flow.cost, flow);
-      if (instance === worst || (worst === undefined && now > release + flow.deadline)) return result(us(now));
+      if (instance === worst || (worst === undefined && now > due)) return result(us(now));
       if (++instance >= flow.count) return undefined;
       lead = contention.each - flow.cost;
     }
@@ -131,13 +139,17 @@ function worstCaseOf(flow: Flow, set: FlowSet): WorstCase | undefined {
 }
 
 /** The worst cases of those of these messages that wait past their deadlines. A lost frame or a broadcast has none. */
-export function worstCasesOf(scenario: CanScenario, method: Method, names: readonly string[]): Map<string, WorstCase> {
-  const set = flowsOf(scenario, method);
-  solve(scenario, set);
-  const flows = new Map(set.flows.map((flow) => [flow.message.name, flow]));
+export function worstCasesOf(system: System, method: Method, names: readonly string[]): Map<string, WorstCase> {
+  const placed = new Map(
+    solveSystem(system, method).flatMap(({ set, solution }) =>
+      set.flows.map((flow, i) => [flow.message.name, { flow, set, response: solution.responses[i] }] as const),
+    ),
+  );
   return new Map(
     names.flatMap((name) => {
-      const found = worstCaseOf(flows.get(name) as Flow, set);
+      const { flow, set, response } = placed.get(name) as Placed;
+      // Without a bound upstream, nothing says when the original of a copy was released.
+      const found = flow.feed && response.time === undefined ? undefined : worstCaseOf(flow, set);
       return found ? [[name, found] as const] : [];
     }),
   );

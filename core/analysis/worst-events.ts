@@ -1,5 +1,7 @@
-import type { CanMessage, CanScenario, Scenario } from '../model/scenario.js';
-import { resolveScenario, type WrittenScenario } from '../scenario/resolve/resolve.js';
+import type { Network } from '../model/network.js';
+import type { CanMessage, CanScenario } from '../model/scenario.js';
+import { resolveNetwork } from '../scenario/resolve/resolve-network.js';
+import type { ScenarioDocument } from '../scenario/schema/schema.js';
 import { sourceOf } from '../scenario/source.js';
 import { listNames, plural } from '../units.js';
 
@@ -18,23 +20,27 @@ export interface WorstEvents {
 type Verdict = Omit<WorstEvents, 'unlimited'>;
 
 const hasMinGap = ({ minGapNs }: CanMessage) => minGapNs !== undefined;
-const unlimitedIn = ({ messages }: CanScenario) =>
-  messages.filter(({ unlimitedEvents }) => unlimitedEvents).map(({ name }) => name);
+const messagesIn = ({ buses }: Network<CanScenario>) => buses.flatMap(({ messages }) => messages);
+const unlimitedIn = (network: Network<CanScenario>) =>
+  messagesIn(network)
+    .filter(({ unlimitedEvents }) => unlimitedEvents)
+    .map(({ name }) => name);
 
 /** Undefined if no message has a `minGap`. The other case is resolved anew, so its figures are those that the flag gives. */
 export function worstEventsOf(
-  scenario: CanScenario & Partial<Pick<WrittenScenario, 'document'>>,
-  verdictOf: (scenario: Scenario) => Verdict,
+  network: Network<CanScenario> & { readonly document?: ScenarioDocument },
+  verdictOf: (network: Network) => Verdict,
 ): WorstEvents | undefined {
-  const { document, events, messages } = scenario;
-  if (document === undefined || !messages.some(hasMinGap)) return undefined;
-  const worst = events === 'worst' ? scenario : resolveScenario(sourceOf({ ...document, events: 'worst' }));
-  return { ...verdictOf(worst), unlimited: unlimitedIn(scenario) };
+  const { document, buses } = network;
+  if (document === undefined || !messagesIn(network).some(hasMinGap)) return undefined;
+  const worst = buses[0].events === 'worst' ? network : resolveNetwork(sourceOf({ ...document, events: 'worst' }));
+  return { ...verdictOf(worst), unlimited: unlimitedIn(network) };
 }
 
 /** For the verdict's list of what it leaves out. Beside a cyclic verdict, `worstEvents` says this instead. */
-export function unlimitedEventsText(scenario: CanScenario): string | undefined {
-  const names = unlimitedIn(scenario);
-  if (names.length === 0 || (scenario.events === 'cyclic' && scenario.messages.some(hasMinGap))) return undefined;
+export function unlimitedEventsText(network: Network<CanScenario>): string | undefined {
+  const names = unlimitedIn(network);
+  if (names.length === 0 || (network.buses[0].events === 'cyclic' && messagesIn(network).some(hasMinGap)))
+    return undefined;
   return `the events of ${plural(names.length, 'message')}, on which the input sets no limit: ${listNames(names)}`;
 }

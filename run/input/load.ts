@@ -93,6 +93,11 @@ function resolveOneBus(source: Source, options: LoadOptions): WrittenNetwork {
 function resolveBuses(source: Source, options: LoadOptions): WrittenNetwork {
   const network = withInheritedJitter(resolveNetwork(source, options.programmed));
   if (options.purpose !== 'analysis') for (const scenario of network.buses) refuseFlood(scenario, source);
-  if (options.critical !== undefined) onlyBusOf(network, '--critical');
+  if (options.critical !== undefined)
+    throw new InputError(
+      '--critical',
+      'with "buses" there is no one critical instant: a copy comes when its source does, and cannot be placed',
+      'Look for long responses with "explore --seeds", or pick one bus of a file with --channel.',
+    );
   return { ...network, warnings: [...network.warnings, ...latencyAdvice(nodesOf(network), options.programmed ?? [])] };
 }

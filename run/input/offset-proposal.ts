@@ -1,11 +1,12 @@
-import { type Analysis, analyze } from '../../core/analysis/analyze.js';
+import { type Analysis, analyzeNetwork } from '../../core/analysis/analyze.js';
 import { spreadOffsets } from '../../core/analysis/assignment/offset-spreading.js';
 import type { CanMessage, CanScenario } from '../../core/model/scenario.js';
 import { mapMessages } from '../../core/scenario/document/map-document.js';
-import type { WrittenScenario } from '../../core/scenario/resolve/resolve.js';
+import { applyOverrides } from '../../core/scenario/document/overrides.js';
+import type { WrittenNetwork } from '../../core/scenario/resolve/resolve-network.js';
 import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { durationText } from '../../core/units.js';
-import { load } from './load.js';
+import { loadNetwork } from './load.js';
 
 /** The usual tick of a control unit's timer, and the unit of offsets in a DBC file. */
 export const USUAL_STEP_NS = 1e6;
@@ -47,25 +48,26 @@ function rankOf({ messages, tasks }: Analysis): number {
 
 /** Offsets in multiples of `stepNs`, and the scenario with them, whose bounds use them. */
 export function proposeOffsets(
-  scenario: CanScenario & WrittenScenario,
+  network: WrittenNetwork<CanScenario>,
   stepNs?: number,
 ): { proposal: OffsetProposal; document: ScenarioDocument } {
-  const spread = new Map(
-    scenario.nodes.flatMap(({ messages }) => [...spreadOffsets(messages, stepNs ?? stepNsOf(messages))]),
-  );
+  // The offset of a sampled copy stands in its route, which a mask may share among several, so it stays.
+  const ports = network.buses.flatMap(({ nodes }) => nodes.map((node) => node.messages.filter(({ copy }) => !copy)));
+  const spread = new Map(ports.flatMap((own) => [...spreadOffsets(own, stepNs ?? stepNsOf(own))]));
+  const messages = network.buses.flatMap((bus) => bus.messages);
   const analysisOf = (document: ScenarioDocument) =>
-    analyze(load(document, { purpose: 'analysis' }).scenario, { margins: false });
-  const present = { ...scenario.document, assume: { ...scenario.document.assume, offsets: true } };
+    analyzeNetwork(loadNetwork(document, { purpose: 'analysis' }).network, { margins: false });
+  const present = applyOverrides(network.document, { offsets: true }, true);
   const changed = mapMessages(present, (message) => {
     const offsetNs = spread.get(String(message.name));
     return offsetNs === undefined ? message : { ...message, offset: durationText(offsetNs) };
   });
   const [before, tried] = [analysisOf(present), analysisOf(changed)];
   // Where the bounds cannot use offsets, runs still gain from them, so any are better than none.
-  const hasNone = scenario.messages.every(({ name, offsetNs }) => offsetNs === 0 || !spread.has(name));
+  const hasNone = messages.every(({ name, offsetNs }) => offsetNs === 0 || !spread.has(name));
   const better = rankOf(tried) < rankOf(before) || (hasNone && rankOf(tried) === rankOf(before));
   const after = better ? tried : before;
-  const rows = scenario.messages.map(({ name, offsetNs }): [string, ProposedOffset] => {
+  const rows = messages.map(({ name, offsetNs }): [string, ProposedOffset] => {
     const { responseUs: afterUs, deadlineUs, schedulable } = after.messages[name];
     const offsets = {
       offsetUs: offsetNs / 1000,

@@ -1,7 +1,8 @@
 import { InputError } from '../../core/input-error.js';
+import { hasNamedBuses } from '../../core/model/network.js';
 import { requireCan } from '../../core/model/require-can.js';
 import type { CanScenario } from '../../core/model/scenario.js';
-import type { WrittenScenario } from '../../core/scenario/resolve/resolve.js';
+import { onlyBusOf, type WrittenNetwork } from '../../core/scenario/resolve/resolve-network.js';
 import type { ScenarioDocument } from '../../core/scenario/schema/schema.js';
 import { parseDuration } from '../../core/units.js';
 import { load, type LoadOptions } from '../input/load.js';
@@ -58,13 +59,22 @@ export class Proposer {
     }
   }
 
-  make(given: CanScenario & WrittenScenario): Proposals {
+  make(given: WrittenNetwork<CanScenario>): Proposals {
     const { options, inputPath } = this;
+    if (options.assign && hasNamedBuses(given))
+      throw new InputError(
+        '--assign',
+        'identifiers are proposed for one bus only, since across gateways each order changes the jitter on other buses, and routes may match on identifiers',
+        'Pick one bus of a file with --channel, or change identifiers by hand; a route gives its copy another with "newId". --assign-offsets works on several buses.',
+      );
     const forDatabase = this.databases.length > 0;
     const stepNs = parseDuration(options.offsetStep ?? '') ?? (forDatabase ? USUAL_STEP_NS : undefined);
     const offsets = options.assignOffsets ? proposeOffsets(given, stepNs) : undefined;
     const scenario = () =>
-      offsets ? requireCan(load(offsets.document, { purpose: 'analysis' }).scenario, '--assign') : given;
+      requireCan(
+        offsets ? load(offsets.document, { purpose: 'analysis' }).scenario : onlyBusOf(given, '--assign'),
+        '--assign',
+      );
     const rules = () => (forDatabase ? identifierRules(inputPath, options) : undefined);
     const proposal = options.assign ? proposeIdentifiers(scenario(), rules()) : undefined;
     const found = proposal?.found ? proposal : undefined;

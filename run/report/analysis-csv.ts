@@ -1,12 +1,18 @@
-import type { Analysis } from '../../core/analysis/analyze.js';
+import type { Analysis, MessageAnalysis } from '../../core/analysis/analyze.js';
+import type { System } from '../../core/analysis/solver/holistic.js';
 import { idToHex } from '../../core/can/frame.js';
 import { writeCsv } from '../../core/formats/sheet/csv-writer.js';
-import type { CanMessage, CanScenario } from '../../core/model/scenario.js';
+import type { CanMessage } from '../../core/model/scenario.js';
 
 /** Written only if some message has a value for them. */
-const OPTIONAL_COLUMNS: [heading: string, cellOf: (message: CanMessage) => string | number | undefined][] = [
+const OPTIONAL_COLUMNS: [
+  heading: string,
+  cellOf: (message: CanMessage, result: MessageAnalysis) => string | number | undefined,
+][] = [
   ['Min gap (us)', ({ minGapNs }) => minGapNs && minGapNs / 1000],
   ['Transport', ({ transfer }) => transfer?.transport],
+  ['Bus', (_, { bus }) => bus],
+  ['Copy of', ({ copy }) => copy?.of],
 ];
 
 /** The same, if the bounds use offsets. */
@@ -16,7 +22,8 @@ const OFFSET_COLUMNS: typeof OPTIONAL_COLUMNS = [
 ];
 
 /** A message set that reads back in, with the results beside it. */
-export function analysisCsv(analysis: Analysis, { messages, assume }: CanScenario): string {
+export function analysisCsv(analysis: Analysis, { buses }: System): string {
+  const messages = buses.flatMap((bus) => bus.messages);
   const headings = [
     'Name',
     'ID',
@@ -30,8 +37,9 @@ export function analysisCsv(analysis: Analysis, { messages, assume }: CanScenari
     'Deadline (us)',
     'Jitter (us)',
   ];
-  const optional = [...OPTIONAL_COLUMNS, ...(assume.offsets ? OFFSET_COLUMNS : [])].filter(([, cellOf]) =>
-    messages.some((message) => cellOf(message) !== undefined),
+  const usesOffsets = buses.some(({ assume }) => assume.offsets);
+  const optional = [...OPTIONAL_COLUMNS, ...(usesOffsets ? OFFSET_COLUMNS : [])].filter(([, cellOf]) =>
+    messages.some((message) => cellOf(message, analysis.messages[message.name]) !== undefined),
   );
   const hasRisks = analysis.bitErrorRate !== undefined;
   const rows = messages.map((message) => {
@@ -51,7 +59,7 @@ export function analysisCsv(analysis: Analysis, { messages, assume }: CanScenari
       m.periodUs,
       m.deadlineUs,
       m.jitterUs,
-      ...optional.map(([, cellOf]) => cellOf(message)),
+      ...optional.map(([, cellOf]) => cellOf(message, m)),
       ...results,
       ...risks,
     ];

@@ -69,29 +69,38 @@ function markText(us: number, widthUs: number): string {
   return us === 0 ? '0' : `${us < 0 ? '−' : ''}${Number((Math.abs(us) / unitUs).toPrecision(9))} ${unit}`;
 }
 
-function chart(name: string, worstCase: WorstCase): Html {
-  const { releaseUs, deadlineUs, stretches } = worstCase;
-  const [fromUs, lastUs] = [Math.min(0, releaseUs), stretches.at(-1)?.toUs ?? 0];
-  const widthUs = 1.02 * (Math.max(deadlineUs, lastUs) - fromUs);
+/** Places things on a time line from `fromUs` to `toUs`, whose marks count from `releaseUs`. */
+export function timeScale(releaseUs: number, fromUs: number, toUs: number) {
+  const widthUs = 1.02 * (toUs - fromUs);
   const share = (us: number) => `${((100 * us) / widthUs).toFixed(3)}%`;
   const since = (us: number) => (us < releaseUs ? '−' : '') + formatUs(Math.abs(us - releaseUs));
-  const bar = (kind: string, start: number, end: number) =>
-    markup`<i class="${kind}" style="left:${share(start - fromUs)};width:${share(end - start)}" title="${since(start)} to ${since(end)}"></i>`;
-  const line = (kind: string, us: number) => markup`<i class="${kind}" style="left:${share(us - fromUs)}"></i>`;
+  const marks = marksOf(fromUs - releaseUs, fromUs + widthUs - releaseUs).map(
+    (us) => markup`<b style="left:${share(us + releaseUs - fromUs)}">${markText(us, widthUs)}</b>`,
+  );
+  return {
+    widthUs,
+    bar: (kind: string, start: number, end: number) =>
+      markup`<i class="${kind}" style="left:${share(start - fromUs)};width:${share(end - start)}" title="${since(start)} to ${since(end)}"></i>`,
+    line: (kind: string, us: number) => markup`<i class="${kind}" style="left:${share(us - fromUs)}"></i>`,
+    axis: markup`<span></span><div class="axis">${marks}</div>`,
+  };
+}
+
+function chart(name: string, worstCase: WorstCase): Html {
+  const { releaseUs, deadlineUs, stretches } = worstCase;
+  const lastUs = stretches.at(-1)?.toUs ?? 0;
+  const { widthUs, bar, line, axis } = timeScale(releaseUs, Math.min(0, releaseUs), Math.max(deadlineUs, lastUs));
   const rows = rowsOf(worstCase, name).map(({ label, kind, stretches: own }) => {
     const bars = joined(own, FINEST_GAP * widthUs).map((stretch) => bar(kind, stretch.fromUs, stretch.toUs));
     const waits = kind === 'own' && bar('waits', releaseUs, lastUs);
     return markup`<span title="${label}">${label}</span><div>${waits}${bars}${line('release', releaseUs)}${line('limit', deadlineUs)}</div>`;
   });
-  const marks = marksOf(fromUs - releaseUs, fromUs + widthUs - releaseUs).map(
-    (us) => markup`<b style="left:${share(us + releaseUs - fromUs)}">${markText(us, widthUs)}</b>`,
-  );
-  return markup`<div class="worst-case">${rows}<span></span><div class="axis">${marks}</div></div>`;
+  return markup`<div class="worst-case">${rows}${axis}</div>`;
 }
 
-function outcomeOf({ releaseUs, deadlineUs, endUs }: WorstCase, boundUs: number | null): string {
+function outcomeOf({ releaseUs, deadlineUs, endUs }: WorstCase, boundUs: number | null, original?: string): string {
   if (endUs === undefined) return `still waits at its deadline of ${formatUs(deadlineUs - releaseUs)}`;
-  const ends = `ends ${formatUs(endUs - releaseUs)} after its release`;
+  const ends = `ends ${formatUs(endUs - releaseUs)} after ${original === undefined ? 'its release' : `the release of ${original}`}`;
   // Each of the two is rounded up to a nanosecond.
   return boundUs !== null && boundUs - (endUs - releaseUs) > 0.002
     ? `${ends} in the worst phasing found; its bound is ${formatUs(boundUs)}`
@@ -101,7 +110,7 @@ function outcomeOf({ releaseUs, deadlineUs, endUs }: WorstCase, boundUs: number 
 /** A time line for each worst case, of `missCount` messages that may miss. */
 export function worstCaseSection(
   cases: ReadonlyMap<string, WorstCase>,
-  { messages }: Analysis,
+  { messages, routes = {} }: Analysis,
   missCount: number,
 ): Content {
   if (cases.size === 0) return undefined;
@@ -116,10 +125,12 @@ export function worstCaseSection(
     release: 'release',
     limit: 'deadline',
   });
+  const originals = new Map(Object.entries(routes).map(([name, { original }]) => [name, original]));
   const charts = [...cases].map(
     ([name, worstCase], i) =>
-      markup`<details ${i < MOST_OPEN && 'open'}><summary><b>${name}</b> ${outcomeOf(worstCase, messages[name].responseUs)}</summary>${chart(name, worstCase)}</details>`,
+      markup`<details ${i < MOST_OPEN && 'open'}><summary><b>${name}</b> ${outcomeOf(worstCase, messages[name].responseUs, originals.get(name))}</summary>${chart(name, worstCase)}</details>`,
   );
   const some = cases.size < missCount && ` Drawn for ${cases.size} of ${plural(missCount, 'message')}.`;
-  return section('Worst cases', ['Who has the bus, in time from the release.', some, key], charts);
+  const copies = [...cases.keys()].some((name) => originals.has(name)) && ' For a copy, only its last bus is drawn.';
+  return section('Worst cases', ['Who has the bus, in time from the release.', copies, some, key], charts);
 }

@@ -4,6 +4,10 @@ import { analyze } from '../../core/analysis/analyze.js';
 export const scenarioOf = (input, options = {}) =>
   load(typeof input === 'string' ? input : { bus: { bitrate: '1M' }, ...input }, { purpose: 'analysis', ...options })
     .scenario;
+export const networkOf = (input, options = {}) => {
+  const scenario = scenarioOf(input, options);
+  return { ...scenario, buses: [scenario] };
+};
 export const analysed = (input, options = {}) => analyze(scenarioOf(input, options), options);
 export const responses = ({ messages }) =>
   Object.fromEntries(Object.entries(messages).map(([name, m]) => [name, m.responseUs]));

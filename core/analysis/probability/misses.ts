@@ -2,11 +2,14 @@ import type { CanScenario } from '../../model/scenario.js';
 import { jitterAt } from '../solver/contention.js';
 import { mostErrors } from '../solver/errors.js';
 import type { Flow, FlowSet } from '../solver/flows.js';
-import type { Solved, SolverWithErrors } from '../solver/holistic.js';
+import type { Solved } from '../solver/holistic.js';
 import { fillsMailboxes } from '../solver/levels.js';
 import type { Bound } from '../solver/response.js';
 import { busOffShare } from './bus-off.js';
 import { chanceOfOverrun } from './poisson.js';
+
+/** One bus, solved with so many errors on top of those that are assumed. */
+type BusWithErrors = (errors: number) => Solved;
 
 /** A message's bound with some number of errors, and the time before its busy period in which those errors matter too. */
 interface Case {
@@ -36,7 +39,7 @@ function timeBefore(flow: Flow, { set, solution }: Solved): number {
 }
 
 /** With no more errors than those assumed, with one more, and so on while it has a bound and nodes stay error-active. */
-function casesOf(index: number, solveWith: SolverWithErrors): Case[] {
+function casesOf(index: number, solveWith: BusWithErrors): Case[] {
   const { set } = solveWith(0);
   const cases: Case[] = [];
   for (let errors = 0; errors <= mostErrors(set) - set.errors.burst; errors++) {
@@ -109,7 +112,7 @@ function chanceWithAnyLead(leads: readonly number[], windowsAt: (lead: number) =
  * By message index, the most that an instance can risk to miss its deadline. It may be any instance of a busy period with
  * any lead, so the chances of all are added up, and the share of time that bus-off spoils. Null if there is nothing to miss.
  */
-export function missProbabilities(solveWith: SolverWithErrors, errorRate: number): (number | null)[] {
+export function missProbabilities(solveWith: BusWithErrors, errorRate: number): (number | null)[] {
   const { set, solution } = solveWith(0);
   const rate = errorRate / 1e9 / set.time.partsPerNs;
   const busOff = busOffShare(set, rate);

@@ -1,5 +1,5 @@
-import type { CanScenario } from '../../model/scenario.js';
-import { type SolverWithErrors, solversWithErrors, systemOf } from '../solver/holistic.js';
+import { type SolverWithErrors, solverWithErrors, type System } from '../solver/holistic.js';
+import { CoupledMisses } from './coupled-misses.js';
 import { inconsistenciesOf } from './inconsistencies.js';
 import { errorsPerSecond, missProbabilities } from './misses.js';
 
@@ -21,7 +21,7 @@ export interface BusRisk {
   crashRate?: number;
 }
 
-/** Present with a `bitErrorRate`. */
+/** Present with a `bitErrorRate`, unless buses delay each other in a circle that bears on the message. */
 export interface MessageRisk {
   /** An upper limit for each instance: 1 if it may miss even without errors, and null if it has nothing to miss. */
   missProbability?: number | null;
@@ -32,28 +32,49 @@ export interface MessageRisk {
 /** So that the order of the messages leaves no trace. */
 const rounded = (value: number) => Number(value.toPrecision(10));
 
-/** What random bit errors, on top of the assumed ones, do to the bus and to each message. */
-export function riskOf(
-  scenario: CanScenario,
-  solveWith: SolverWithErrors,
-  { bitErrorRate, crashRate }: RiskOptions,
-): { bus: BusRisk; messages: MessageRisk[] } | undefined {
+/** By bus and message index. Null where there is nothing to miss, and undefined where no limit can be given. */
+function chancesOf({ tasks }: System, solveWith: SolverWithErrors, rates: readonly number[]) {
+  const coupled = rates.length > 1 ? new CoupledMisses(solveWith, tasks, rates) : undefined;
+  return rates.map((rate, bus) =>
+    missProbabilities((errors) => solveWith(errors)[bus], rate).map((alone, index) =>
+      alone !== null && coupled?.isCoupled({ bus, index }) ? coupled.chanceOf({ bus, index }) : alone,
+    ),
+  );
+}
+
+export interface Risks {
+  readonly whole: BusRisk;
+  readonly buses: readonly BusRisk[];
+  readonly messages: readonly (readonly MessageRisk[])[];
+}
+
+/** What random bit errors, on top of the assumed ones, do to each bus and to each message. */
+export function riskOf(system: System, solveWith: SolverWithErrors, options: RiskOptions): Risks | undefined {
+  const { bitErrorRate, crashRate } = options;
   if (bitErrorRate === undefined) return undefined;
-  const { set } = solveWith(0);
-  const rate = errorsPerSecond(scenario, bitErrorRate);
+  const sets = solveWith(0).map(({ set }) => set);
+  const rates = system.buses.map((bus) => errorsPerSecond(bus, bitErrorRate));
   // Offsets shorten a response, but their analysis knows less of when it ends. Both figures are safe.
-  const unrelated = { ...scenario, assume: { ...scenario.assume, offsets: false } };
-  const plain = set.offsets && missProbabilities(solversWithErrors(systemOf(unrelated), set.method)[0], rate);
-  const messages = missProbabilities(solveWith, rate).map((found, i): MessageRisk => {
-    if (found === null) return { missProbability: null, missesPerHour: null };
-    const chance = Math.min(found, plain?.[i] ?? 1);
-    const perHour = (3600e9 * set.time.partsPerNs) / set.flows[i].period;
-    return { missProbability: rounded(chance), missesPerHour: perHour > 0 ? rounded(chance * perHour) : null };
-  });
-  const { duplicatesPerHour, omissionsPerHour } = inconsistenciesOf(set, bitErrorRate, crashRate ?? 0);
-  const bus = {
-    ...{ bitErrorRate, errorsPerSecond: rounded(rate), duplicatesPerHour: rounded(duplicatesPerHour) },
-    ...(crashRate !== undefined && { crashRate, omissionsPerHour: rounded(omissionsPerHour) }),
+  const buses = system.buses.map((bus) => ({ ...bus, assume: { ...bus.assume, offsets: false } }));
+  const plain = sets.some(({ offsets }) => offsets)
+    ? chancesOf(system, solverWithErrors({ ...system, buses }, sets[0].method), rates)
+    : undefined;
+  const messages = chancesOf(system, solveWith, rates).map((chances, bus) =>
+    chances.map((found, i): MessageRisk => {
+      if (found === undefined) return {};
+      if (found === null) return { missProbability: null, missesPerHour: null };
+      const chance = Math.min(found, plain?.[bus][i] ?? 1);
+      const perHour = (3600e9 * sets[bus].time.partsPerNs) / sets[bus].flows[i].period;
+      return { missProbability: rounded(chance), missesPerHour: perHour > 0 ? rounded(chance * perHour) : null };
+    }),
+  );
+  const figures = sets.map((set, i) => ({ rate: rates[i], ...inconsistenciesOf(set, bitErrorRate, crashRate ?? 0) }));
+  const summed = (some: typeof figures): BusRisk => {
+    const sum = (key: keyof (typeof figures)[number]) => rounded(some.reduce((total, one) => total + one[key], 0));
+    return {
+      ...{ bitErrorRate, errorsPerSecond: sum('rate'), duplicatesPerHour: sum('duplicatesPerHour') },
+      ...(crashRate !== undefined && { crashRate, omissionsPerHour: sum('omissionsPerHour') }),
+    };
   };
-  return { bus, messages };
+  return { whole: summed(figures), buses: figures.map((one) => summed([one])), messages };
 }

@@ -16,8 +16,6 @@ export interface System {
   readonly tasks: readonly Task[];
 }
 
-export const systemOf = (scenario: CanScenario): System => ({ buses: [scenario], tasks: scenario.tasks });
-
 export interface Solution {
   /** By message index. That of a copy counts from the release of its original. */
   readonly responses: readonly Response[];
@@ -155,18 +153,15 @@ export function solveSystem({ buses, tasks }: System, method: Method, adapt = (s
   return iterate(states, tasks).map((solution, i) => ({ scenario: buses[i], set: states[i].set, solution }));
 }
 
-/** Solves one bus with so many errors, on it and on every other, on top of those that each assumes. */
-export type SolverWithErrors = (errors: number) => Solved;
+/** Solves all buses with so many errors on each, on top of those that it assumes. */
+export type SolverWithErrors = (errors: number) => readonly Solved[];
 
-/** One for each bus. They share their work. */
-export function solversWithErrors(system: System, method: Method): SolverWithErrors[] {
+export function solverWithErrors(system: System, method: Method): SolverWithErrors {
   const known: Solved[][] = [];
-  const worse = (errors: number) =>
-    system.buses.map((bus) => ({
-      ...bus,
-      assume: { ...bus.assume, omissionDegree: bus.assume.omissionDegree + errors },
-    }));
-  return system.buses.map(
-    (_, i) => (errors) => (known[errors] ??= solveSystem({ ...system, buses: worse(errors) }, method))[i],
-  );
+  const worse = (bus: CanScenario, errors: number) => ({
+    ...bus,
+    assume: { ...bus.assume, omissionDegree: bus.assume.omissionDegree + errors },
+  });
+  return (errors) =>
+    (known[errors] ??= solveSystem({ ...system, buses: system.buses.map((bus) => worse(bus, errors)) }, method));
 }

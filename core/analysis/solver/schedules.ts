@@ -12,7 +12,15 @@ export type Schedule = readonly CanMessage[];
 export const lcm = (a: number, b: number) => (a / gcd(a, b)) * b;
 
 /** Why a periodic message has no fixed place among those of its node. Undefined if it has one. */
-export function whyUnscheduled({ sporadic, task, transfer, sender, class: kind }: CanMessage): string | undefined {
+export function whyUnscheduled({
+  copy,
+  sporadic,
+  task,
+  transfer,
+  sender,
+  class: kind,
+}: CanMessage): string | undefined {
+  if (copy && !copy.sampled) return 'a gateway forwards it as it comes';
   if (sporadic) return 'its period is only the least time between two releases';
   if (task !== undefined) return 'a task sends it';
   if (kind !== undefined) return 'it is a broadcast';

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { analysisSummary } from '../../../cli/text/analysis-summary.js';
-import { analysed, each, full, scenarioOf } from '../../support/analysis.js';
+import { analysed, each, full, networkOf } from '../../support/analysis.js';
 import { bitslot, emulate, scratch } from '../../support/harness.js';
 import { needing, shared } from '../../support/needs.js';
 
 const M = { name: 'm', id: 0x100, period: '1ms' };
-const textOf = (input) => analysisSummary(analysed(input), scenarioOf(input));
+const textOf = (input) => analysisSummary(analysed(input), networkOf(input));
 const verdictOf = (input) => textOf(input).match(/^(Schedulable|NOT SCHEDULABLE|NOTHING).*/m)[0];
 
 test('a set that is covered whole gets a plain verdict', () => {

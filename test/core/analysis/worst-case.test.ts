@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { worstCasesOf } from '../../../core/analysis/worst-case.js';
-import { analysed, each, full, scenarioOf } from '../../support/analysis.js';
+import { analysed, each, full, networkOf } from '../../support/analysis.js';
 import { seeds } from '../../support/effort.js';
 import { phasedNetwork } from '../../support/phased-network.js';
 
 const worstCase = (network, name, options = {}) =>
-  worstCasesOf(scenarioOf(network, options), 'revised', [name]).get(name);
+  worstCasesOf(networkOf(network, options), 'revised', [name]).get(name);
 const story = ({ stretches }) => stretches.map(({ kind, name, toUs }) => `${name ?? kind} ${toUs}`).join(', ');
 
 test('the worst case has the lower frame, the errors and each frame ahead, and counts from before the jitter', () => {

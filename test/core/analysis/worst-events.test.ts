@@ -4,7 +4,7 @@ import { analyze } from '../../../run/index.js';
 import { proposeIdentifiers } from '../../../run/input/proposal.js';
 import { analysisCsv } from '../../../run/report/analysis-csv.js';
 import { analysisReport } from '../../../run/report/analysis-report.js';
-import { analysed, each, full, scenarioOf } from '../../support/analysis.js';
+import { analysed, each, full, networkOf, scenarioOf } from '../../support/analysis.js';
 import { emulate, scratch } from '../../support/harness.js';
 
 const WORST = { events: 'worst' };
@@ -25,8 +25,8 @@ test('the cyclic traffic decides, and the worst case stands beside it', () => {
 });
 
 test('the terminal and the report say what events can do', () => {
-  const [analysis, scenario] = [analysed(doors), scenarioOf(doors)];
-  for (const text of [analysisSummary(analysis, scenario), analysisReport('doors', analysis, scenario)])
+  const [analysis, network] = [analysed(doors), networkOf(doors)];
+  for (const text of [analysisSummary(analysis, network), analysisReport('doors', analysis, network)])
     expect(text).toContain('(--events worst): utilisation 103.5%, and torque MAY MISS');
 });
 
@@ -57,7 +57,7 @@ test('events without a limit are named by whichever verdict leaves them out', ()
   const both = each(open, full('door', 1, '10ms', { minGap: '1ms' }));
   expect(analysed(each(open))).toMatchObject({ leftOut: [phrase], worstEvents: undefined });
   expect(analysed(both, WORST).leftOut).toEqual([phrase]);
-  expect(analysisSummary(analysed(both), scenarioOf(both))).toContain(`That leaves out ${phrase}`);
+  expect(analysisSummary(analysed(both), networkOf(both))).toContain(`That leaves out ${phrase}`);
 });
 
 test.each([
@@ -107,7 +107,7 @@ test('an import keeps its least gap under a new period, and loses it to listed t
 test('a proposed scenario and a CSV keep the least gap', () => {
   const scenario = scenarioOf(doors);
   expect(analysed(proposeIdentifiers(scenario).document).worstEvents).toEqual(analysed(doors).worstEvents);
-  expect(analysisCsv(analysed(doors), scenario)).toMatch(
+  expect(analysisCsv(analysed(doors), networkOf(doors))).toMatch(
     /Jitter \(us\),Min gap \(us\),.*\r\ndoor,.*,100000,100000,0,150,/,
   );
 });
