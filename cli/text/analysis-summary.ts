@@ -1,9 +1,4 @@
-import {
-  type Analysis,
-  hasDeadlines,
-  type MessageAnalysis,
-  MOST_MESSAGES_WITH_MARGINS,
-} from '../../core/analysis/analyze.js';
+import { type Analysis, getsMarginsUnasked, hasDeadlines, type MessageAnalysis } from '../../core/analysis/analyze.js';
 import { bitrateLimitText } from '../../core/analysis/left-out.js';
 import type { System } from '../../core/analysis/solver/holistic.js';
 import { idToHex } from '../../core/can/frame.js';
@@ -120,7 +115,7 @@ export function analysisSummary(analysis: Analysis, system: System, proposals: P
     `Utilisation ${percent(utilisation)} with worst-case stuffing${system.buses.length > 1 ? ', on the fullest bus' : ''}`,
     ...eventLines(analysis, system),
     ...(lowestBitrate === undefined ? [] : [bitrateLine(analysis, lowestBitrate, system.buses[0])]),
-    ...(!hasMargins && hasDeadlines(system) && messages.length > MOST_MESSAGES_WITH_MARGINS
+    ...(!hasMargins && hasDeadlines(system) && !getsMarginsUnasked(system)
       ? ['--margins adds the errors absorbed and the lowest bit rate']
       : []),
     ...riskLines(analysis),

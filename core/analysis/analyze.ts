@@ -105,7 +105,15 @@ export interface AnalysisOptions extends RiskOptions {
   readonly margins?: boolean;
 }
 
-export const MOST_MESSAGES_WITH_MARGINS = 500;
+const MOST_MESSAGES_WITH_MARGINS = 500;
+/** Each of several buses takes its own search, and each step of that the slow analysis of all. */
+const MOST_WITH_MARGINS_AND_OFFSETS_ON_BUSES = 150;
+
+export function getsMarginsUnasked({ buses }: Pick<Network, 'buses'>): boolean {
+  const isSlow = buses.length > 1 && buses.some(({ assume }) => assume.offsets);
+  const count = buses.reduce((sum, { messages }) => sum + messages.length, 0);
+  return count <= (isSlow ? MOST_WITH_MARGINS_AND_OFFSETS_ON_BUSES : MOST_MESSAGES_WITH_MARGINS);
+}
 
 const finite = (value: number) => (Number.isFinite(value) ? value : null);
 
@@ -191,8 +199,7 @@ function busOf(solved: Solved): BusAnalysis {
 }
 
 export function analyzeNetwork(given: Network, options: AnalysisOptions = {}): Analysis {
-  const count = given.buses.reduce((sum, { messages }) => sum + messages.length, 0);
-  const { method = 'revised', margins = count <= MOST_MESSAGES_WITH_MARGINS } = options;
+  const { method = 'revised', margins = getsMarginsUnasked(given) } = options;
   if (options.crashRate !== undefined && options.bitErrorRate === undefined)
     throw new InputError(
       '--crash-rate',

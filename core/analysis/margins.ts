@@ -4,7 +4,7 @@ import type { CanScenario } from '../model/scenario.js';
 import { holds, mayMiss } from './deadlines.js';
 import { mostErrors } from './solver/errors.js';
 import { type Flow, type FlowSet, flowsOf, type Method } from './solver/flows.js';
-import { type Solved, solveSystem, type System } from './solver/holistic.js';
+import { type Solved, solveSystem, type System, withoutOffsets } from './solver/holistic.js';
 import { withLosses } from './solver/losses.js';
 import type { Response } from './solver/response.js';
 import { meetsDeadline } from './solver/response-time.js';
@@ -40,19 +40,21 @@ export function errorsAbsorbed(
   );
 }
 
-/**
- * Exact bounds with offsets take long, and mostly are not needed to tell whether all deadlines hold. Without feedback each
- * message can be tested on its own, from the likeliest to fail.
- */
+const timedIn = ({ flows }: FlowSet) =>
+  flows.filter(({ deadline }) => deadline < Infinity).sort((a, b) => b.key - a.key);
+
+/** Tests each message on its own, from the likeliest to fail. What it would inherit can only make it later. */
+const eachHoldsAlone = (set: FlowSet) => timedIn(set).every((flow) => meetsDeadline(flow, set));
+
+/** Exact bounds with offsets take long, and mostly are not needed to tell whether all deadlines hold. */
 function holdsWithOffsets(scenario: CanScenario, set: FlowSet, allHold: () => boolean): boolean {
-  const timed = set.flows.filter(({ deadline }) => deadline < Infinity).sort((a, b) => b.key - a.key);
-  if (!timed.every((flow) => meetsDeadline(flow, set))) return false;
+  if (!eachHoldsAlone(set)) return false;
   const independent = scenario.tasks.length === 0 && !set.hasShare && scenario.nodes.every(actsIdeal);
   if (!independent) return allHold();
   // What is left to rule out is a lost frame, and a looser bound can only make that likelier.
   const atDeadlines = set.flows.map((flow): Response => ({ time: flow.deadline, blocking: 0, instance: 0 }));
   const kept = withLosses(atDeadlines, set);
-  return timed.every((flow) => holds(flow, kept[flow.message.index])) || allHold();
+  return timedIn(set).every((flow) => holds(flow, kept[flow.message.index])) || allHold();
 }
 
 function atBitrate(scenario: CanScenario, bitrate: number): CanScenario {
@@ -72,13 +74,13 @@ export function lowestBitrate(system: System, busIndex: number, method: Method):
   for (const message of scenario.nodes.flatMap(({ messages }) => messages)) lateElsewhere.delete(message);
   const works = (kbits: number) => {
     const slower = atBitrate(scenario, 1000 * kbits);
-    const allHold = () =>
-      mayMiss(solveSystem({ tasks, buses: buses.with(busIndex, slower) }, method), tasks).every((late) =>
-        lateElsewhere.has(late),
-      );
-    return isAlone && scenario.assume.offsets
-      ? holdsWithOffsets({ ...slower, tasks }, flowsOf(slower, method), allHold)
-      : allHold();
+    const changed = { tasks, buses: buses.with(busIndex, slower) };
+    const allHoldIn = (some: System) =>
+      mayMiss(solveSystem(some, method), tasks).every((late) => lateElsewhere.has(late));
+    if (!buses.some(({ assume }) => assume.offsets)) return allHoldIn(changed);
+    const set = flowsOf(slower, method);
+    if (isAlone) return holdsWithOffsets({ ...slower, tasks }, set, () => allHoldIn(changed));
+    return allHoldIn(withoutOffsets(changed)) || (eachHoldsAlone(set) && allHoldIn(changed));
   };
   const fastest = LIMITS.bitrate / 1000;
   return works(fastest) ? -1000 * largest(-fastest, -1, (negated) => works(-negated)) : null;

@@ -1,4 +1,4 @@
-import { type SolverWithErrors, solverWithErrors, type System } from '../solver/holistic.js';
+import { type SolverWithErrors, solverWithErrors, type System, withoutOffsets } from '../solver/holistic.js';
 import { CoupledMisses } from './coupled-misses.js';
 import { inconsistenciesOf } from './inconsistencies.js';
 import { errorsPerSecond, missProbabilities } from './misses.js';
@@ -55,9 +55,8 @@ export function riskOf(system: System, solveWith: SolverWithErrors, options: Ris
   const sets = solveWith(0).map(({ set }) => set);
   const rates = system.buses.map((bus) => errorsPerSecond(bus, bitErrorRate));
   // Offsets shorten a response, but their analysis knows less of when it ends. Both figures are safe.
-  const buses = system.buses.map((bus) => ({ ...bus, assume: { ...bus.assume, offsets: false } }));
   const plain = sets.some(({ offsets }) => offsets)
-    ? chancesOf(system, solverWithErrors({ ...system, buses }, sets[0].method), rates)
+    ? chancesOf(system, solverWithErrors(withoutOffsets(system), sets[0].method), rates)
     : undefined;
   const messages = chancesOf(system, solveWith, rates).map((chances, bus) =>
     chances.map((found, i): MessageRisk => {

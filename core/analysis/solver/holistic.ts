@@ -16,6 +16,10 @@ export interface System {
   readonly tasks: readonly Task[];
 }
 
+export function withoutOffsets({ buses, tasks }: System): System {
+  return { tasks, buses: buses.map((bus) => ({ ...bus, assume: { ...bus.assume, offsets: false } })) };
+}
+
 export interface Solution {
   /** By message index. That of a copy counts from the release of its original. */
   readonly responses: readonly Response[];
