@@ -1,8 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { analyzeNetwork } from '../../../core/analysis/analyze.js';
+import { analysisSummary } from '../../../cli/text/analysis-summary.js';
 import { analyze } from '../../../run/index.js';
+import { loadNetwork } from '../../../run/input/load.js';
+import { analysisReport } from '../../../run/report/analysis-report.js';
+import { seeds } from '../../support/effort.js';
 import { bitslot, scratch } from '../../support/harness.js';
 import { needing, shared } from '../../support/needs.js';
+import { randomNetwork } from '../../support/random-network.js';
 import { chain } from '../../support/vehicle.js';
 
 const late = chain([{ message: 'x', to: 'B', delay: '200us', deadline: '2ms' }]);
@@ -34,6 +40,29 @@ test('the terminal, the CSV and the report follow a late copy hop by hop', async
   for (const part of ['<svg', 'Hop by hop', 'Gateway queues', 'ends 2772 us after the release of x, 772 us late'])
     expect(report).toContain(part);
 });
+
+test('for random networks, hops add up to their bounds, and nothing is printed that is no number', () => {
+  for (const seed of seeds(25, 400)) {
+    const options = { omissionDegree: seed % 3, offsets: seed % 4 === 0, bitErrorRate: seed % 2 ? 1e-6 : undefined };
+    const network: any = loadNetwork(randomNetwork(seed), { ...options, purpose: 'analysis' }).network;
+    const analysis = analyzeNetwork(network, options);
+    for (const { hops, responseUs } of Object.values(analysis.routes ?? {})) {
+      const times = hops?.flatMap(({ jitterUs, delayUs, samplingUs, busUs }) => [
+        jitterUs,
+        delayUs,
+        samplingUs,
+        busUs,
+      ]) ?? [0];
+      expect(Math.min(...times), `seed ${seed}`).toBeGreaterThanOrEqual(0);
+      expect(
+        times.reduce((a, b) => a + b),
+        `seed ${seed}`,
+      ).toBeCloseTo(responseUs ?? 0, 6);
+    }
+    const text = analysisSummary(analysis, network, {}, true) + analysisReport('random', analysis, network);
+    expect(/.{40}(NaN|Infinity|undefined|∞)/.exec(text)?.[0], `seed ${seed}`).toBeUndefined();
+  }
+}, 600_000);
 
 test('offsets are proposed for the messages of all buses, and the file keeps its routes', () => {
   const path = scratch()('spread.yaml');
