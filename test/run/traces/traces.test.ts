@@ -1,11 +1,9 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { emulate, example, scratch } from '../../support/harness.js';
 import { needing, python } from '../../support/needs.js';
+import { output, sigrokFrames, tsharkFrames } from '../../support/trace-readers.js';
 
-const output = (command, ...args) =>
-  execFileSync(command, args, { encoding: 'utf8', maxBuffer: 1e8, stdio: ['ignore', 'pipe', 'ignore'] });
 const logged = (path) =>
   [...readFileSync(path, 'utf8').matchAll(/^\((\S+)\) can0 (\S+)$/gm)].map(([, time, frame]) => ({
     time: Number(time),
@@ -50,19 +48,7 @@ for (const [bus, extra] of [
       { ...traffic(bus, extra), duration: '48ms' },
       { trace: [file('t.vcd'), file('t.log')] },
     );
-    const decoder = `can:can_rx=bus:nominal_bitrate=${bus.bitrate}:fast_bitrate=${bus.dataBitrate ?? bus.bitrate}`;
-    const text = output('sigrok-cli', '-I', 'vcd', '-i', file('t.vcd'), '-P', decoder, '-A', 'can=fields:warnings');
-    const decoded = text
-      .split('Start of frame')
-      .filter((part) => part.includes('End of frame'))
-      .map((part) => {
-        const full = part.match(/Full Identifier: (\d+)/);
-        const id = Number((full ?? part.match(/Identifier: (\d+)/))[1])
-          .toString(16)
-          .padStart(full ? 8 : 3, '0');
-        const data = [...part.matchAll(/Data byte \d+: 0x(..)/g)].map(([, byte]) => byte).join('');
-        return `${id}#${part.includes('Bit rate switch') ? '#5' : ''}${part.includes('remote frame') ? 'R' : data}`.toUpperCase();
-      });
+    const decoded = sigrokFrames(file('t.vcd'), 'bus', bus);
     expect(frames).toBeGreaterThan(25);
     expect(decoded).toEqual(logged(file('t.log')).map(({ frame }) => frame));
   });
@@ -91,25 +77,7 @@ needing('tshark')('tshark reads the pcap, and agrees with the log', async () => 
     { ...traffic({ bitrate: '500k', dataBitrate: '2M' }, FD), faults: FLIPS },
     { trace: [file('t.pcap'), file('t.log')] },
   );
-  const fields = [
-    'frame.time_epoch',
-    'can.id',
-    'can.flags.xtd',
-    'can.flags.rtr',
-    'can.flags.err',
-    'canfd.flags.brs',
-    'data.data',
-  ];
-  const rows = output('tshark', '-r', file('t.pcap'), '-T', 'fields', ...fields.flatMap((field) => ['-e', field]))
-    .trimEnd()
-    .split('\n');
-  const read = rows.map((row) => {
-    const [time, id, extended, remote, error, brs, data = ''] = row.split('\t');
-    const frame = `${Number(id)
-      .toString(16)
-      .padStart(extended === '1' ? 8 : 3, '0')}#${brs === '1' ? '#5' : ''}${remote === '1' ? 'R' : data}`;
-    return { time: Number(time.slice(0, -3)), frame: error === '1' ? 'error' : frame.toUpperCase() };
-  });
+  const read = tsharkFrames(file('t.pcap')).map(({ time, frame }) => ({ time, frame }));
   expect(read).toEqual(
     logged(file('t.log')).map(({ time, frame }) => ({ time, frame: frame.startsWith('2000') ? 'error' : frame })),
   );
