@@ -120,7 +120,7 @@ export function withDaemon(command: Command): Command {
     .option('--window <slots>', 'most slots in a round; 1 is plain lockstep', wholeNumber(1, LIMITS.windowSlots))
     .option('--critical <message>', "start at this message's critical instant, with long-stuffed payloads")
     .option('--realtime', 'pace bus time to the wall clock')
-    .option('--trace <file>', 'write a trace (.log, .vcd, .pcap); repeatable', repeated)
+    .option('--trace <file>', 'write a trace (.log, .vcd, .pcap, .pcapng); repeatable', repeated)
     .option('--report <file>', 'write a self-contained HTML report')
     .option('--socketcand <port>', 'let socketcand clients join as nodes; implies --realtime', port)
     .option('--record <file>', 'write a scenario that replays the run, with all that came from outside')

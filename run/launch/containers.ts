@@ -24,7 +24,7 @@ export function runInContainers(loaded: Loaded, settings: Omit<RunSettings, 'nod
   const daemon = project.container('busd');
   const outputs = new Outputs(inputs);
   return outputs.closeAfter(async () => {
-    for (const path of trace) traceFormatOf(path, network.buses[0]);
+    for (const path of trace) traceFormatOf(path, network);
     const wanted = [...trace.map((path) => ['trace', path]), ['record', record], ['report', report]];
     const files = wanted.flatMap(([flag, path], i) =>
       path === undefined ? [] : [{ flag, inside: `/tmp/output-${i}${extname(path)}`, file: outputs.open(path) }],

@@ -8,6 +8,7 @@ import { saveRecording } from '../output/save-scenario.js';
 import type { ShowProgress } from '../progress.js';
 import { collectReport } from '../report/run-report.js';
 import { traceFormatOf } from '../traces/formats.js';
+import { attachTrace } from '../traces/trace.js';
 import { Session, type SessionOptions } from './session.js';
 import { SocketcandServer } from './socketcand-server.js';
 
@@ -32,7 +33,7 @@ export function runScenario({ network, inputs }: Loaded, settings: RunSettings):
   const outputs = new Outputs(inputs);
   return outputs.closeAfter(async () => {
     const [scenario] = network.buses;
-    const traces = (settings.trace ?? []).map((path) => traceFormatOf(path, scenario)(outputs.open(path)));
+    const traces = (settings.trace ?? []).map((path) => traceFormatOf(path, network)(outputs.open(path)));
     const recordFile = settings.record === undefined ? undefined : outputs.open(settings.record);
     const reportFile = settings.report === undefined ? undefined : outputs.open(settings.report);
     const hasClients = settings.socketcand !== undefined;
@@ -50,7 +51,7 @@ export function runScenario({ network, inputs }: Loaded, settings: RunSettings):
       realtimeStepMs: hasClients ? SOCKETCAND_STEP_MS : settings.realtime ? REALTIME_STEP_MS : undefined,
     });
     const { daemon } = session;
-    daemon.hosts[0].observers.push(...traces);
+    for (const trace of traces) attachTrace(trace, daemon);
     const recording = recordFile || session.isOpen ? record(daemon) : undefined;
     if (recording && session.isOpen)
       session.routes = (await import('../../busd/server/routes.js')).routesFor(daemon, recording);

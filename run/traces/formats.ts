@@ -1,29 +1,34 @@
 import { extname } from 'node:path';
 import { InputError } from '../../core/input-error.js';
+import { hasNamedBuses, type Network } from '../../core/model/network.js';
 import { requireCan } from '../../core/model/require-can.js';
-import type { Scenario } from '../../core/model/scenario.js';
-import { TimeBase } from '../../core/wire/time-base.js';
+import type { BusSpec } from '../../core/model/scenario.js';
 import type { OutputFile } from '../output/output-file.js';
-import { CandumpTrace } from './candump-trace.js';
-import { PcapTrace } from './pcap-trace.js';
+import { candump } from './candump.js';
+import { type FrameEncoding, FrameTrace } from './frame-trace.js';
+import { PCAP } from './pcap.js';
+import { pcapng } from './pcapng.js';
 import type { Trace } from './trace.js';
 import { VcdTrace } from './vcd-trace.js';
 
-const FORMATS = new Map<string, (file: OutputFile, time: TimeBase, scenario: Scenario) => Trace>([
-  ['.pcap', (file, time) => new PcapTrace(file, time)],
-  ['.log', (file, time) => new CandumpTrace(file, time)],
-  [
-    '.vcd',
-    (file, time, { nodes }) =>
-      new VcdTrace(
-        file,
-        time,
-        nodes.map(({ name }) => name),
-      ),
-  ],
+type Format = (file: OutputFile, network: Network) => Trace;
+
+function ofFrames(encodingFor: (buses: readonly BusSpec[], network: Network) => FrameEncoding): Format {
+  return (file, network) => {
+    const buses = network.buses.map(({ bus }) => bus);
+    return new FrameTrace(file, buses, encodingFor(buses, network));
+  };
+}
+
+const FORMATS = new Map<string, Format>([
+  // Wireshark and tcpdump go by a file's content, whatever its ending.
+  ['.pcap', ofFrames((buses, network) => (hasNamedBuses(network) ? pcapng(buses) : PCAP))],
+  ['.pcapng', ofFrames(pcapng)],
+  ['.log', ofFrames(candump)],
+  ['.vcd', (file, { buses }) => new VcdTrace(file, buses)],
 ]);
 
-export function traceFormatOf(path: string, scenario: Scenario): (file: OutputFile) => Trace {
+export function traceFormatOf(path: string, network: Network): (file: OutputFile) => Trace {
   const create = FORMATS.get(extname(path).toLowerCase());
   if (create === undefined) {
     throw new InputError(
@@ -32,6 +37,6 @@ export function traceFormatOf(path: string, scenario: Scenario): (file: OutputFi
       `Use one of: ${[...FORMATS.keys()].join(', ')}.`,
     );
   }
-  if (!/\.vcd$/i.test(path)) requireCan(scenario, `--trace ${path}`);
-  return (file) => create(file, new TimeBase(scenario.bus), scenario);
+  if (!/\.vcd$/i.test(path)) for (const scenario of network.buses) requireCan(scenario, `--trace ${path}`);
+  return (file) => create(file, network);
 }

@@ -11,13 +11,18 @@ const LOCATION: Partial<Record<Place, number>> = {
   'crc-delimiter': 0x18, ack: 0x19, 'ack-delimiter': 0x1b, eof: 0x1a, intermission: 0x12,
 };
 
+export interface LinuxError {
+  readonly canId: number;
+  readonly data: Uint8Array;
+}
+
 function locate(field: Place, bit: number): number {
   if (field === 'id') return bit <= 8 ? 0x02 : bit <= 11 ? 0x06 : bit <= 16 ? 0x07 : bit <= 24 ? 0x0f : 0x0e;
   return LOCATION[field] ?? 0;
 }
 
 /** An error or overload frame as SocketCAN reports it. python-can knows one only by the bus-error class. */
-export function linuxErrorFrame(event: EventOf<'error' | 'overload'>): { canId: number; data: Uint8Array } {
+export function linuxErrorFrame(event: EventOf<'error' | 'overload'>): LinuxError {
   const data = new Uint8Array(8);
   const isError = event.type === 'error';
   data[2] = isError ? TYPE[event.error] | (event.transmitter ? TYPE.transmitting : 0) : TYPE.overload;
