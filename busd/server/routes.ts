@@ -25,7 +25,6 @@ function json(value: object): Reply {
 /** The daemon's HTTP side. Metrics and health need no token, as scrapers and health checks expect. */
 export function routesFor(daemon: Daemon, recording: () => Recording): Map<string, Route> {
   const metrics = new Metrics(daemon);
-  daemon.hosts[0].observers.push(metrics);
   const health = (node: string | null): Reply => {
     const ok = node === null || daemon.isConnected(node);
     return { status: ok ? 200 : 503, type: 'text/plain', body: ok ? 'ok\n' : 'not connected\n' };

@@ -60,7 +60,6 @@ test('a session has warmed up once it has started, and its status, metrics and l
   const { session, daemon, counts } = pacedSession({ log: (line) => lines.push(line) });
   const metrics = new Metrics(daemon);
   const cold = pacedSession({ realtimeStepMs: undefined });
-  daemon.only.observers.push(metrics);
   await Promise.all([session.start(), cold.session.start()]);
   expect([counts.rounds > 0, cold.counts.rounds, lines]).toEqual([true, 0, []]);
   expect(statusOf(daemon)).toEqual(statusOf(cold.daemon));
