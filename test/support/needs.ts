@@ -18,6 +18,7 @@ const PROBES = {
   tshark: () => works('tshark', '--version'),
   chromium: () => works('chromium', '--version'),
   promtool: () => works('promtool', '--version'),
+  prometheus: () => works('prometheus', '--version'),
   '/proc': () => existsSync('/proc/self/fd'),
   '/dev/full': () => existsSync('/dev/full'),
   'a private Docker engine': () =>

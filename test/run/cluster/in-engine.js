@@ -42,7 +42,7 @@ function leftovers() {
 async function panelsWithoutData(prometheus) {
   const folder = join(ROOT, 'grafana/dashboards');
   const panels = readdirSync(folder).flatMap((file) => JSON.parse(readFileSync(join(folder, file), 'utf8')).panels);
-  const queries = panels.flatMap(({ targets = [] }) => targets.map(({ expr }) => expr));
+  const queries = panels.flatMap(({ targets = [] }) => targets.map(({ expr }) => expr.replaceAll('$bus', '.*')));
   const empty = [];
   for (const query of queries) {
     const { data } = await getJson(`${prometheus}/api/v1/query?query=${encodeURIComponent(query)}`);
