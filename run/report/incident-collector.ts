@@ -20,7 +20,6 @@ const HISTORY = 1024;
 const BEFORE_SLOTS = 8;
 const AFTER_SLOTS = 44;
 const LONGEST = 2000;
-const MOST_INCIDENTS = 300;
 /** A check fails some time after the flip behind it, so the latest captures are kept in case. */
 const RECENT = 64;
 const CAUSES = new Set<BusEvent['type']>(['flip', 'error', 'overload', 'overrun', 'bad-telegram']);
@@ -38,6 +37,8 @@ export class IncidentCollector implements Observer {
   private filling: Capture[] = [];
   private readonly suspects = new Map<string, number>();
   private sawLate = false;
+
+  constructor(private readonly mostIncidents: number) {}
 
   get captures(): Capture[] {
     return [...this.kept].sort((a, b) => a.from - b.from);
@@ -91,7 +92,7 @@ export class IncidentCollector implements Observer {
       rows: [],
     };
     this.filling.push(capture);
-    if (++this.count <= MOST_INCIDENTS || cause.type === 'late') this.kept.add(capture);
+    if (++this.count <= this.mostIncidents || cause.type === 'late') this.kept.add(capture);
     if (this.recent.push(capture) > RECENT) this.recent.shift();
   }
 

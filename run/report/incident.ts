@@ -76,6 +76,7 @@ export function toIncident(capture: Capture, scenario: Scenario, nodeNames: read
         ? 'missed deadline'
         : found.type.replace('-', ' ');
   return {
+    bus: scenario.bus.name,
     title: `${formatUs(new TimeBase(scenario.bus).toUs(cause.tick))}: ${what}${subject && nameOf(subject) ? `, ${nameOf(subject)}` : ''}`,
     firstSlot: from,
     wire: rows[0] ?? '',

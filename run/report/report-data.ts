@@ -4,14 +4,19 @@ import type { Quantiles } from '../../busd/results/results.js';
 export interface ReportData {
   /** The tightest first. */
   readonly responses: readonly ResponseChart[];
-  readonly timeline: TimelineData;
+  /** With `buses`, one for each. */
+  readonly timeline: TimelineData | readonly TimelineData[];
+  /** Bus by bus. */
   readonly incidents: readonly Incident[];
 }
 
 /** The distribution of one message's responses. */
 export interface ResponseChart {
   readonly name: string;
+  readonly bus?: string;
   readonly sent: number;
+  /** Of a copy: those of the sent that have no response time. */
+  readonly repeats?: number;
   readonly deadlineMisses: number;
   readonly quantilesUs: Quantiles;
   readonly maxResponseUs: number;
@@ -24,6 +29,7 @@ export interface ResponseChart {
 }
 
 export interface TimelineData {
+  readonly bus?: string;
   /** The start of each bin. */
   readonly timesMs: number[];
   readonly load: { readonly timesMs: number[]; readonly percent: number[] };
@@ -41,6 +47,7 @@ export interface Span {
 
 /** A stretch of slots round an error. Positions count from `firstSlot`, and levels are strings of 0 and 1. */
 export interface Incident {
+  readonly bus?: string;
   readonly title: string;
   readonly firstSlot: number;
   readonly wire: string;

@@ -12,9 +12,11 @@ const SHORTEST_US = 0.001;
 /** A message's responses as bars of equal width on a logarithmic axis. A message never sent has no chart. */
 export function responseChart(
   name: string,
-  { sent, deadlineMisses, minResponseUs, maxResponseUs, quantilesUs, boundUs, deadlineUs }: MessageResult,
+  message: MessageResult,
   { timesUs, counts }: DistributionData,
 ): ResponseChart | undefined {
+  const { bus, sent, repeats, deadlineMisses, minResponseUs, maxResponseUs, quantilesUs, boundUs, deadlineUs } =
+    message;
   if (minResponseUs === null || maxResponseUs === null || quantilesUs === null) return undefined;
   const onAxis = (us: number) => Math.max(us, SHORTEST_US);
   const shownUs = [minResponseUs, maxResponseUs, boundUs, deadlineUs].filter((us) => us !== null).map(onAxis);
@@ -30,7 +32,9 @@ export function responseChart(
   });
   return {
     name,
+    bus,
     sent,
+    repeats,
     deadlineMisses,
     quantilesUs,
     maxResponseUs,

@@ -55,7 +55,7 @@ export function runScenario({ network, inputs }: Loaded, settings: RunSettings):
     const recording = recordFile || session.isOpen ? record(daemon) : undefined;
     if (recording && session.isOpen)
       session.routes = (await import('../../busd/server/routes.js')).routesFor(daemon, recording);
-    const renderReport = reportFile && collectReport(daemon.only, inputs);
+    const renderReport = reportFile && collectReport(daemon, inputs);
     const server = hasClients ? new SocketcandServer(daemon, settings.log) : undefined;
     let hideProgress: (() => void) | undefined;
     try {

@@ -59,8 +59,12 @@ function barsOf({ axis, bars, deadlineUs }: ResponseChart): HTMLElement[] {
 }
 
 function figureOf(chart: ResponseChart): HTMLElement {
-  const { name, sent, deadlineMisses, quantilesUs, maxResponseUs, boundUs, deadlineUs, axis } = chart;
-  const counts = `${numberText(sent)} sent${deadlineMisses > 0 ? `, ${numberText(deadlineMisses)} missed` : ''}`;
+  const { name, bus, sent, repeats, deadlineMisses, quantilesUs, maxResponseUs, boundUs, deadlineUs, axis } = chart;
+  const counts = [
+    `${numberText(sent)} sent${bus === undefined ? '' : ` on ${bus}`}`,
+    ...(repeats ? [plural(repeats, 'repeat')] : []),
+    ...(deadlineMisses > 0 ? [`${numberText(deadlineMisses)} missed`] : []),
+  ].join(', ');
   const line = (className: string, us: number | null) =>
     us === null ? [] : [placedAt(axis, us, element('i', { className }))];
   const ticks = ticksUs(axis).map((us) => placedAt(axis, us, element('span', { textContent: timeText(us) })));

@@ -2,6 +2,7 @@ interface Properties {
   textContent?: string;
   className?: string;
   title?: string;
+  label?: string;
   ariaLabel?: string;
   type?: string;
   placeholder?: string;

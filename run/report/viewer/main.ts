@@ -1,9 +1,20 @@
 // The script of a run's report. It runs in the browser, and sets names from users' files only as text.
 import type { Incident, ReportData } from '../report-data.js';
-import { drawCounters, drawLoad } from './charts.js';
+import { drawCounters, drawLoads } from './charts.js';
 import { showDistributions } from './distributions.js';
 import { element } from './element.js';
 import { Waveform } from './waveform.js';
+
+/** A closed list does not show the group of its choice, so each option names its bus too. */
+function optionsFor(incidents: readonly Incident[]): HTMLElement[] {
+  return [...new Set(incidents.map(({ bus }) => bus))].flatMap((bus): HTMLElement[] => {
+    const own = incidents.filter((incident) => incident.bus === bus);
+    const options = own.map(({ title }) =>
+      element('option', { textContent: bus === undefined ? title : `${bus}, ${title}` }),
+    );
+    return bus === undefined ? options : [element('optgroup', { label: bus }, ...options)];
+  });
+}
 
 function showIncidents(holder: HTMLElement, incidents: readonly Incident[]): void {
   const waveform = new Waveform(incidents[0]);
@@ -14,7 +25,7 @@ function showIncidents(holder: HTMLElement, incidents: readonly Incident[]): voi
     waveform.show(incidents[index]);
     notes.textContent = incidents[index].notes.join('\n');
   };
-  choice.append(...incidents.map(({ title }) => element('option', { textContent: title })));
+  choice.append(...optionsFor(incidents));
   const controls = element('div', { className: 'controls' });
   controls.append(
     choice,
@@ -33,6 +44,6 @@ const [distributions, load, counters, waveform] = ['distributions', 'load', 'cou
   document.getElementById(id),
 );
 if (distributions) showDistributions(distributions, responses);
-if (load) drawLoad(load, timeline);
-if (counters) drawCounters(counters, timeline);
+if (load) drawLoads(load, [timeline].flat());
+if (counters) drawCounters(counters, [timeline].flat());
 if (waveform) showIncidents(waveform, incidents);
