@@ -11,7 +11,7 @@ async function panelsOf(ask, buses?) {
   const panels = {};
   for (const [name, dashboard] of DASHBOARDS) {
     const [{ allValue }] = dashboard.templating.list;
-    for (const { title, targets = [] } of dashboard.panels as any[]) {
+    for (const { title, targets = [] } of dashboard.panels) {
       for (const { expr, legendFormat } of targets) {
         const found = await ask(expr.replaceAll('$bus', buses ?? allValue));
         const shown = (panels[`${name}: ${title}`] ??= {});

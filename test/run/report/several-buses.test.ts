@@ -17,7 +17,7 @@ const rowsOf = (page, title) =>
 
 test('every table and chart tells the buses apart, and a failed check leads to the bits on its bus', async () => {
   const { page, result } = await reportOf(troubledChain('80ms'));
-  const loads = Object.values<any>(result.buses).map(({ load }) => `${(100 * load).toFixed(1)}%`);
+  const loads = Object.values(result.buses).map(({ load }) => `${(100 * load).toFixed(1)}%`);
   expect(await page.locator('.topology .note').allTextContents()).toEqual(loads.map((load) => `${load} load`));
   expect(await page.locator('.topology .gateway text').allTextContents()).toEqual(['front', 'rear']);
   expect(await page.locator('.topology .bad .name').allTextContents()).toEqual(['B', 'C']);

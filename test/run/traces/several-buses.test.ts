@@ -64,7 +64,7 @@ test.each(['t.log', 't.pcapng', 't.vcd'])('%s is written as the run goes, though
   const { network } = loadNetwork(chain([], { nodes: { seats: { messages: [] } } }));
   const daemon = new Daemon(network, { window: 100 });
   let bytes = 0;
-  const trace = traceFormatOf(path, network)({ write: ({ length }) => (bytes += length), flush() {} } as any);
+  const trace = traceFormatOf(path, network)({ write: ({ length }) => (bytes += length), flush() {} });
   attachTrace(trace, daemon);
   const sizes = [];
   daemon.afterRound.push(() => sizes.push(bytes));
