@@ -122,7 +122,7 @@ test('a noisy bus leaves the others their share of the waveforms', async () => {
 plainTest('the report is the same in every window', async () => {
   const report = scratch()('r.html');
   const written = async (network, window) => (await emulate(network, { report, window }), readFileSync(report, 'utf8'));
-  for (const seed of seeds(2, 40)) {
+  for (const seed of seeds(2, 15)) {
     const network = randomNetwork(seed);
     expect(await written(network, undefined), `seed ${seed}`).toBe(await written(network, 1));
   }

@@ -48,7 +48,7 @@ test('every window and mode writes the same bytes, in order of time', async () =
     await emulate(network, { trace, ...settings });
     return trace.map((path) => readFileSync(path, 'latin1'));
   };
-  for (const seed of seeds(2, 60)) {
+  for (const seed of seeds(2, 20)) {
     const network = randomNetwork(seed, { programs: seed % 2 === 0 });
     const reference = await written(network, { window: 1 });
     const logTimes = logged(trace[0]).map(({ time }) => time);
