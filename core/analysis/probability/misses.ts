@@ -119,6 +119,8 @@ export function missProbabilities(solveWith: BusWithErrors, errorRate: number): 
   return set.flows.map((flow, index) => {
     if (flow.deadline === Infinity || solution.responses[index].excused) return null;
     const cases = casesOf(index, solveWith);
+    // What goes first may then have no bound either, and so no last lead.
+    if (cases.length === 0) return 1;
     const instances = cases.reduce((most, { bound }) => Math.max(most, bound.busy?.instances.length ?? 1), 1);
     const longestBusy = Math.max(0, ...cases.map(({ bound }) => bound.busy?.length ?? 0));
     const leads = leadsOf(flow, set, longestBusy);

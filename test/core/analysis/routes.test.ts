@@ -279,6 +279,12 @@ describe('the chance of a miss', () => {
     expect(chance).toBeCloseTo(2 * (436 + 100 + 571) * 1e-6, 4);
   });
 
+  test('is 1 for a single release behind a copy with no bound', () => {
+    const doors = { bus: 'B', messages: [{ name: 'b', id: 5, at: '1ms', deadline: '5ms' }] };
+    const { messages } = analyze(pair({}, { A: { bitrate: '10k' }, nodes: { doors } }), options);
+    expect(messages.b.missProbability).toBe(1);
+  });
+
   test('is not given round a circle', () => {
     const routes = [
       { message: 'x', to: 'B' },
