@@ -13,7 +13,6 @@ import {
   type Line,
   recessiveLine,
   setLevel,
-  wordsFor,
 } from '../../core/wire/line.js';
 import { TimeBase } from '../../core/wire/time-base.js';
 import { Timeline } from '../../core/wire/timeline.js';
@@ -28,6 +27,7 @@ import type { Member } from './member.js';
 import { snapshotsOf } from './snapshot.js';
 import { Supplier } from './supplier.js';
 import { WindowPolicy } from './window-policy.js';
+import { resolveLevels, resolveRate } from './wired-and.js';
 import type { Segment } from './wiring.js';
 
 /** A node that alone sees some slots flipped gets a view of its own. */
@@ -190,7 +190,7 @@ export class Bus {
     const { slot: start, cable } = this;
     let count = Math.min(this.planned, most);
     for (const { drive } of cable.members) if (drive !== undefined) count = Math.min(count, drive.count);
-    const certain = Math.min(count, this.resolve(count, cable.segments, cable.stuckLevel) + 1);
+    const certain = Math.min(count, this.resolve(count) + 1);
     const timeline = new Timeline(this.time, this.tick, certain, this.rate);
     const markOffset = this.firstMark() - start;
     const kept = Math.min(certain, markOffset + 1);
@@ -307,35 +307,11 @@ export class Bus {
   }
 
   /** ANDs the drives, and returns the first slot in which the outcome differs from the guess. */
-  private resolve(count: number, segments: readonly Segment<Member>[], stuckLevel: number | undefined): number {
-    let agreed = count;
-    for (const segment of segments) {
-      const levels = (segment.levels = recessiveLine(count, segment.levels));
-      if (stuckLevel === DOMINANT) fillDominant(levels, 0, count);
-      for (const { drive } of segment.hears)
-        if (drive && stuckLevel === undefined) andLine(levels, drive.levels, count);
-      agreed = firstDifference(levels, segment.guess, agreed);
-    }
+  private resolve(count: number): number {
+    const { segments, members, stuckLevel } = this.cable;
+    const agreed = resolveLevels(segments, count, stuckLevel);
     if (this.guessedRate === undefined) return agreed;
-    return firstDifference(this.resolveRate(count), this.guessedRate, agreed);
-  }
-
-  /** A slot is short if some node sends at the data bit rate and none drives dominant at the nominal one. */
-  private resolveRate(count: number, silentInSlot = -1): Line {
-    // The commit's timeline keeps it.
-    const rate = (this.rate = recessiveLine(count));
-    const flagged = new Int32Array(wordsFor(count));
-    for (const { drive, downSlot } of this.cable.members) {
-      if (drive?.rate === undefined) continue;
-      if (silentInSlot >= 0 && downSlot === silentInSlot) {
-        setLevel(drive.rate, count - 1, 1);
-        setLevel(drive.levels, count - 1, 1);
-      }
-      andLine(rate, drive.rate, count);
-      for (let i = 0; i < flagged.length; i++) flagged[i] |= drive.rate[i] & ~drive.levels[i];
-    }
-    for (let i = 0; i < flagged.length; i++) rate[i] |= flagged[i];
-    return rate;
+    return firstDifference((this.rate = resolveRate(members, count)), this.guessedRate, agreed);
   }
 
   /** These end a window as a fault does. */
@@ -397,7 +373,7 @@ export class Bus {
     }
     if (this.rate === undefined) return undefined;
     const wasLong = levelAt(this.rate, count - 1);
-    const rate = faulted ? this.resolveRate(count, cable.slot) : this.rate;
+    const rate = faulted ? (this.rate = resolveRate(cable.members, count, cable.slot)) : this.rate;
     this.rateHash.add(rate, start, count);
     return levelAt(rate, count - 1) === wasLong ? undefined : new Timeline(this.time, this.tick, count, rate);
   }
