@@ -13,7 +13,7 @@ import { NODE_PROTOCOLS } from '../node/protocols.js';
 import { checkOptions } from './api-options.js';
 import { type Findings, findingsOf, type SeedFindings } from './explore/findings.js';
 import { planSpace, search } from './explore/search.js';
-import { canStream, load, loadNetwork } from './input/load.js';
+import { canStream, loadNetwork } from './input/load.js';
 import { runInContainers } from './launch/containers.js';
 import { stationFor } from './launch/stations.js';
 import { Outputs } from './output/output-file.js';

@@ -19,9 +19,8 @@ import {
 } from '../../run/wording/analysis-wording.js';
 import { eventLines } from '../../run/wording/event-wording.js';
 import { offsetCells, offsetHeadings, offsetHeadline } from '../../run/wording/offset-wording.js';
-import { busText, percent } from '../../run/wording/phrases.js';
+import { busText, commonAssumption, percent } from '../../run/wording/phrases.js';
 import { riskCells, riskHeadings, riskLines } from '../../run/wording/risk-wording.js';
-import { commonAssumption } from '../../run/wording/route-wording.js';
 import { networkTables } from './network-tables.js';
 import { ROWS, shortlistNote, weightiest } from './shortlist.js';
 import { table } from './table.js';

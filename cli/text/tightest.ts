@@ -1,7 +1,7 @@
 import type { MessageResult } from '../../busd/results/results.js';
 import type { Network } from '../../core/model/network.js';
 import { plural } from '../../core/units.js';
-import { assumptionText } from '../../run/wording/phrases.js';
+import { commonAssumption } from '../../run/wording/phrases.js';
 import { ROWS, shortlistNote, weightiest } from './shortlist.js';
 
 type Outcome = Pick<MessageResult, 'sent' | 'dropped' | 'deadlineMisses' | 'maxResponseUs' | 'deadlineUs'>;
@@ -28,9 +28,7 @@ export function messagesToShow<T extends Outcome>(
 }
 
 /** The line to put under a table of responses, if any messages were above their bounds. */
-export function aboveBoundNote(messageCount: number, { buses }: Network): string {
+export function aboveBoundNote(messageCount: number, network: Network): string {
   if (messageCount === 0) return '';
-  const assumptions = new Set(buses.map(assumptionText));
-  const assumed = assumptions.size > 1 ? 'what each bus states' : assumptionText(buses[0]);
-  return `\nAbove the bound: ${plural(messageCount, 'message')}. Bounds assume ${assumed}, and nodes that have integrated.`;
+  return `\nAbove the bound: ${plural(messageCount, 'message')}. Bounds assume ${commonAssumption(network)}, and nodes that have integrated.`;
 }

@@ -18,9 +18,8 @@ import {
 } from '../wording/analysis-wording.js';
 import { eventLines } from '../wording/event-wording.js';
 import { offsetCells, offsetHeadings, offsetHeadline } from '../wording/offset-wording.js';
-import { busText, percent } from '../wording/phrases.js';
+import { busText, commonAssumption, percent } from '../wording/phrases.js';
 import { riskCells, riskHeadings, riskLines } from '../wording/risk-wording.js';
-import { commonAssumption } from '../wording/route-wording.js';
 import { busSection, hopSection, routeSections } from './analysis-routes.js';
 import { gauge, legend, markup, page, section, table, verdict, warningList } from './html.js';
 import { worstCaseSection } from './worst-case-chart.js';

@@ -2,7 +2,7 @@ import { protocolOf } from '../../busd/protocols.js';
 import type { BusResult, MessageResult, RunResult } from '../../busd/results/results.js';
 import { hasNamedBuses, type Network } from '../../core/model/network.js';
 import type { Scenario } from '../../core/model/scenario.js';
-import { assumptionText, busText, percent } from '../wording/phrases.js';
+import { busText, commonAssumption, percent } from '../wording/phrases.js';
 import { idTexts, nodeCells } from '../wording/run-wording.js';
 import { type Content, gauge, legend, section, table } from './html.js';
 import { topologyChart } from './topology.js';
@@ -60,11 +60,6 @@ export function tightestFirst({ messages }: RunResult): [string, MessageResult][
   );
 }
 
-function assumedText({ buses }: Network): string {
-  const [first, ...others] = new Set(buses.map(assumptionText));
-  return others.length === 0 ? first : 'what each bus states';
-}
-
 export function responseSection(result: RunResult, network: Network): Content {
   const ids = new Map(network.buses.flatMap((scenario) => [...idTexts(scenario)]));
   const messages = tightestFirst(result);
@@ -84,7 +79,7 @@ export function responseSection(result: RunResult, network: Network): Content {
     ],
   }));
   const note = [
-    `Closest to the deadline first. Bounds assume ${assumedText(network)}.`,
+    `Closest to the deadline first. Bounds assume ${commonAssumption(network)}.`,
     messages.some(([, { repeats }]) => repeats !== undefined) && " A copy's times count from its original's release.",
     legend({ seen: 'worst seen', bound: 'bound', limit: 'deadline' }),
   ];

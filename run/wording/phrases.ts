@@ -1,3 +1,4 @@
+import type { Network } from '../../core/model/network.js';
 import type { BusSpec, Scenario } from '../../core/model/scenario.js';
 import { formatBitrate, formatUs, plural } from '../../core/units.js';
 
@@ -17,6 +18,12 @@ export function assumptionText({ assume }: Scenario): string {
     ...(inaccessibilityNs > 0 ? [`${formatUs(inaccessibilityNs / 1000)} of inaccessibility`] : []),
   ];
   return (parts.join(' and ') || 'no errors') + (offsets ? ', with the offsets within each node' : '');
+}
+
+/** What all buses assume, or where to look if they differ. */
+export function commonAssumption({ buses }: Pick<Network, 'buses'>): string {
+  const [first, ...others] = new Set(buses.map(assumptionText));
+  return others.length === 0 ? first : 'the errors listed for each bus';
 }
 
 /** Of a table, in the terminal or in a report. */

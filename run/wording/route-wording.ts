@@ -58,9 +58,3 @@ export function busRows({ buses = {} }: Analysis, system: System): { cells: Cell
     };
   });
 }
-
-/** What all buses assume, or where to look if they differ. */
-export function commonAssumption({ buses }: System): string {
-  const [first, ...others] = new Set(buses.map(assumptionText));
-  return others.length === 0 ? first : 'the errors listed for each bus';
-}
