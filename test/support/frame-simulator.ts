@@ -17,7 +17,7 @@ export function randomVehicle(seed) {
     ids.add(id);
     return id;
   };
-  const messages: any[] = buses.flatMap(({ name: bus }) =>
+  const messages = buses.flatMap(({ name: bus }) =>
     Array.from({ length: 1 + random.below(3) }, (_, i) => {
       const periodNs = slowestNs * (400 + random.below(1500));
       const jitterNs = random.pick([0, 0, random.below(periodNs)]);
@@ -81,10 +81,8 @@ export function documentOf({ buses, messages, gateways, errors, fifo }) {
 export function simulate({ buses, messages, errors, fifo }, seed, durationNs) {
   const random = new Random(seed);
   const either = (least, most) => (random.fraction() < 0.5 ? least : most);
-  const states = new Map<string, any>(
-    buses.map(({ name, bitNs }) => [name, { name, bitNs, freeNs: 0, queue: [], errors }]),
-  );
-  const own = new Map<any, any>(messages.map((message) => [message, { lastNs: 0, arrivals: [], sent: -1 }]));
+  const states = new Map(buses.map(({ name, bitNs }) => [name, { name, bitNs, freeNs: 0, queue: [], errors }]));
+  const own = new Map(messages.map((message) => [message, { lastNs: 0, arrivals: [], sent: -1 }]));
   const originalOf = (message) => (message.source ? originalOf(message.source) : message);
   const releaseNs = (message, value) => originalOf(message).offsetNs + value * originalOf(message).periodNs;
   const inOrder = (message, ns) => (own.get(message).lastNs = Math.max(own.get(message).lastNs, ns));

@@ -33,15 +33,15 @@ export function tightVehicle(seed) {
   // The fewer errors and real controllers a bound allows for, the closer a run can come.
   const [errors, controllers] = [seed % 2 ? [0] : [0, 1, 1, 2], seed % 4 < 2 ? [{}] : CONTROLLERS];
   const errorModel = random.pick(['any', 'any', 'wire']);
-  const buses: any = Object.fromEntries(
+  const buses = Object.fromEntries(
     names.map((name) => [name, { ...random.pick(RATES), assume: { errorModel, omissionDegree: random.pick(errors) } }]),
   );
   const ids = Array.from({ length: 60 }, (_, i) => 32 * i);
   const freshId = () => ids.splice(random.below(ids.length), 1)[0];
   const period = () => random.pick([2000, 2000, 4000, 1200 + random.below(3000)]);
   const clock = () => chance(0.25) && { clock: { drift: random.pick(['5%', '-5%', '100ppm']) } };
-  const nodes: any = {};
-  const carried: any[] = [];
+  const nodes = {};
+  const carried = [];
   for (const bus of names) {
     for (const node of chance(0.5) ? [`${bus}1`] : [`${bus}1`, `${bus}2`]) {
       const messages = Array.from({ length: 1 + random.below(2) }, (_, i) => {
@@ -122,7 +122,7 @@ function withoutSlack(document) {
 }
 
 function flipOn(bus, document, random) {
-  const onBus = Object.entries<any>(document.nodes).filter(([, node]) => [node.bus].flat().includes(bus));
+  const onBus = Object.entries(document.nodes).filter(([, node]) => [node.bus].flat().includes(bus));
   const sent = onBus.flatMap(([, { messages = [], routes = [] }]) => [
     ...messages,
     ...routes.filter(({ to }) => to === bus),
@@ -140,7 +140,7 @@ function flipOn(bus, document, random) {
 function aimedAt({ hops }, document, random) {
   const next = structuredClone(document);
   const { bus, queuedUs } = random.pick(hops);
-  const rivals = Object.values<any>(next.nodes)
+  const rivals = Object.values(next.nodes)
     .flatMap((node) => (node.bus === bus ? (node.messages ?? []) : []))
     .filter(({ name, period }) => period && name !== hops[0].message);
   const blocker = rivals.toSorted((a, b) => b.id - a.id)[random.pick([0, 0, 1])];
@@ -155,7 +155,7 @@ function aimedAt({ hops }, document, random) {
 /** Moves one flip or one offset, or draws other jitters and delays. */
 function mutated(document, random) {
   const next = structuredClone(document);
-  const timed = Object.values<any>(next.nodes)
+  const timed = Object.values(next.nodes)
     .flatMap(({ messages = [], routes = [] }) => [...messages, ...routes])
     .filter(({ offset }) => offset);
   const choice = random.below(5);
@@ -176,15 +176,15 @@ function mutated(document, random) {
  */
 export async function climbToBounds(vehicle, steps) {
   const random = new Random(vehicle.seed);
-  const faults = Object.entries<any>(vehicle.buses).flatMap(([bus, { assume }]) =>
+  const faults = Object.entries(vehicle.buses).flatMap(([bus, { assume }]) =>
     Array.from({ length: assume.omissionDegree }, () => flipOn(bus, vehicle, random)),
   );
   // Two flips can keep a frame from a gateway altogether, which the verdict says that it leaves out.
-  const mayOmit = Object.values<any>(vehicle.buses).some(
+  const mayOmit = Object.values(vehicle.buses).some(
     ({ assume }) => assume.omissionDegree > 1 && assume.errorModel === 'any',
   );
   const copies = Object.keys(analyze(vehicle, { margins: false }).routes ?? {});
-  let best: any = { document: { ...vehicle, faults }, share: 0 };
+  let best = { document: { ...vehicle, faults }, share: 0 };
   let share = 0;
   for (let step = 0; step < steps; step++) {
     const change = best.slowest && random.fraction() < 0.4 ? aimedAt.bind(null, best.slowest) : mutated;

@@ -21,7 +21,7 @@ export function randomNetwork(seed, { faults: faulty = true, programs = false } 
   const time = (most, least = 0) => `${(least + random.below(most - least)) * 1000 + random.pick([0, 0, 333])}ns`;
   const names = [...'ABCD'.slice(0, 2 + random.below(3))];
   const buses = Object.fromEntries(names.map((name) => [name, random.pick(RATES)]));
-  const nodes: any = {};
+  const nodes = {};
   /** What each bus carries, copies included. */
   const carried = Object.fromEntries(names.map((name) => [name, []]));
   let count = 0;
@@ -70,7 +70,7 @@ export function randomNetwork(seed, { faults: faulty = true, programs = false } 
     const reached = new Set();
     for (let tries = 0; tries < 14; tries++) {
       const gateway = random.pick(gateways);
-      const [from, to] = [random.pick<string>(nodes[gateway].bus), random.pick<string>(nodes[gateway].bus)];
+      const [from, to] = [random.pick(nodes[gateway].bus), random.pick(nodes[gateway].bus)];
       const source = random.pick(carried[from]);
       const name = `${source.name.split('@')[0]}@${to}`;
       if (source.path.includes(to) || source.sender === gateway || reached.has(name)) continue;

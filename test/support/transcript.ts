@@ -6,7 +6,7 @@ import { lineText } from './rig.js';
 /** Runs a scenario inline, and shows `onCommit` every window. */
 export async function observe(document, window, onCommit) {
   const daemon = new Daemon(load(document).scenario, { window });
-  daemon.only.observers.push({ needsLevels: true, onCommit: (commit) => onCommit(commit, daemon) });
+  daemon.only.observers.push({ needsLevels: true, onCommit: (commit) => onCommit(commit, daemon.only) });
   admitInline(daemon, daemon.missing, await loadPrograms(daemon.only.scenario));
   await daemon.run();
   return daemon.result();

@@ -2,7 +2,7 @@ const message = (name, id, more = {}) => ({ name, id, bytes: 8, period: '10ms', 
 
 /** Three buses in a row: `front` joins A and B, and `rear` joins B and C. Only `front` has routes, unless given more. */
 export function chain(routes, changes = {}) {
-  const { nodes = {}, buses = {}, ...rest } = changes as any;
+  const { nodes = {}, buses = {}, ...rest } = changes;
   const own = {
     engine: { bus: 'A', messages: [message('x', 0x100), message('y', 0x101, { bytes: 2 })] },
     doors: { bus: 'B', messages: [message('z', 0x200)] },

@@ -14,7 +14,7 @@ import { layeredScenario, mixedScenario, randomScenario } from '../../support/ra
 
 /** The test runner and Node spell a module's path differently in a stack. */
 const outcome = (result) => JSON.parse(JSON.stringify(wholeOutcome(result)).replaceAll('file://', ''));
-const copiesSent = ({ messages }) => Object.values<any>(messages).reduce((sum, m) => sum + (m.slowest ? m.sent : 0), 0);
+const copiesSent = ({ messages }) => Object.values(messages).reduce((sum, m) => sum + (m.slowest ? m.sent : 0), 0);
 
 test.each([false, true])(
   'every window and mode gives the run of plain lockstep; with programs: %s',
@@ -51,7 +51,7 @@ async function disturbed(document, random, window) {
   const admit = (host, name) =>
     host.membership.admit(name, (plan) => {
       const { exchange } = inlinePeer(plan, stationFor(plan, programs.get(name)));
-      const peer: any = { pid: 0 };
+      const peer = { pid: 0 };
       peer.exchange = (guess) => {
         if (guess.count > 0 && random.fraction() < (plan.node.buses ? 0.03 : 0.005)) peer.closed ??= 'it was killed';
         return peer.closed === undefined ? exchange(guess) : undefined;
@@ -76,7 +76,7 @@ test('a run whose nodes are killed at any moment replays to the same bits on eve
     const document = randomNetwork(5000 + seed, { programs: seed % 4 === 0 });
     const { result, recording } = await disturbed(document, new Random(seed), [37, 150, 400][seed % 3]);
     const replayed = await emulate(replayOf(document, recording), { window: seed % 5 === 0 ? 1 : undefined });
-    const fingerprints = ({ buses }) => Object.values<any>(buses).map(({ fingerprint }) => fingerprint);
+    const fingerprints = ({ buses }) => Object.values(buses).map(({ fingerprint }) => fingerprint);
     expect(fingerprints(replayed), `seed ${seed}`).toEqual(fingerprints(result));
     expect(replayed.fingerprint).toBe(recording.fingerprint);
     departures += recording.faults.length;
@@ -87,7 +87,7 @@ test('a run whose nodes are killed at any moment replays to the same bits on eve
 /** Puts a scenario on one of several buses. Aliases keep the seeds that its names gave it. */
 function asBus(name, { bus, nodes, faults, limits, broadcast }) {
   const own = (given) => `${given}.${name}`;
-  const entries = Object.entries<any>(nodes).map(([alias, node]) => [
+  const entries = Object.entries(nodes).map(([alias, node]) => [
     own(alias),
     {
       ...node,

@@ -8,7 +8,7 @@ import { responses } from '../../support/analysis.js';
 const full = (name, id, period, rest = {}) => ({ name, id, bytes: 8, period, offset: period && '1ms', ...rest });
 
 /** At 1 Mbit/s. x takes 270 us on A behind `low`, so the gateway has it 107 to 266 us after its release. */
-function pair(route = {}, { x = {}, engine = {}, gateway = {}, A = {}, B = {}, nodes = {}, ...rest }: any = {}) {
+function pair(route = {}, { x = {}, engine = {}, gateway = {}, A = {}, B = {}, nodes = {}, ...rest } = {}) {
   return {
     buses: { A: { bitrate: '1M', ...A }, B: { bitrate: '1M', ...B } },
     nodes: {
@@ -27,7 +27,7 @@ function pair(route = {}, { x = {}, engine = {}, gateway = {}, A = {}, B = {}, n
 }
 
 /** The same, with x going on to a bus C at 500 kbit/s, where it is alone. */
-function row(first = {}, second = {}, changes: any = {}) {
+function row(first = {}, second = {}, changes = {}) {
   const rear = { bus: ['B', 'C'], routes: [{ message: 'x', to: 'C', delay: '50us', ...second }] };
   const document = pair(first, { ...changes, nodes: { rear, seats: { bus: 'C' }, ...changes.nodes } });
   return { ...document, buses: { ...document.buses, C: { bitrate: '500k' } } };
@@ -59,7 +59,7 @@ describe('a direct copy', () => {
         { message: 'x@B', bus: 'B', sender: 'gateway', jitterUs: 0, delayUs: 100, samplingUs: 0, busUs: 270 },
       ],
     });
-    expect(boundsForNetwork(loadNetwork(pair()).network as any)).toEqual([
+    expect(boundsForNetwork(loadNetwork(pair()).network)).toEqual([
       [270, 270],
       [270, 636],
     ]);

@@ -12,7 +12,7 @@ const once = { name: 'x', id: 0x100, data: '1122', at: '1ms', deadline: '20ms' }
 const BITS = encodeFrame(makeFrame({ id: 0x100, data: '1122' })).length;
 
 /** The chain, with nothing on it but these messages from `engine`. */
-function quiet(routes, messages: object[] = [once], changes: any = {}) {
+function quiet(routes, messages: object[] = [once], changes = {}) {
   const nodes = { engine: { messages }, doors: { messages: [] }, seats: { messages: [] }, ...changes.nodes };
   return chain(routes, { ...changes, nodes });
 }
@@ -25,7 +25,7 @@ async function framesOf(document, programs = {}) {
     observers.push({ onFrame: (frame, tick) => frames[name].push([bus.time.toUs(tick), frameText(frame)]) });
   admitInline(daemon, daemon.missing, new Map(Object.entries(programs)));
   await daemon.run();
-  return { ...frames, result: daemon.result() } as any;
+  return { ...frames, result: daemon.result() };
 }
 const texts = (frames) => frames.map(([, text]) => text);
 

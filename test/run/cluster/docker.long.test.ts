@@ -70,7 +70,7 @@ test("killing the gateway's container stops the copies on every bus and nothing 
     record,
   ]);
   expect([containers.length, leftovers]).toEqual([10, []]);
-  expect(Object.values<any>(without.buses).map(({ nodes }) => nodes.gateway.state)).toEqual([
+  expect(Object.values(without.buses).map(({ nodes }) => nodes.gateway.state)).toEqual([
     'crashed',
     'crashed',
     'crashed',

@@ -44,7 +44,7 @@ test('the terminal, the CSV and the report follow a late copy hop by hop', async
 test('for random networks, hops add up to their bounds, and nothing is printed that is no number', () => {
   for (const seed of seeds(25, 400)) {
     const options = { omissionDegree: seed % 3, offsets: seed % 4 === 0, bitErrorRate: seed % 2 ? 1e-6 : undefined };
-    const network: any = loadNetwork(randomNetwork(seed), { ...options, purpose: 'analysis' }).network;
+    const network = loadNetwork(randomNetwork(seed), { ...options, purpose: 'analysis' }).network;
     const analysis = analyzeNetwork(network, options);
     for (const { hops, responseUs } of Object.values(analysis.routes ?? {})) {
       const times = hops?.flatMap(({ jitterUs, delayUs, samplingUs, busUs }) => [

@@ -5,7 +5,7 @@ import { scratch } from '../../../support/harness.js';
 import { chain } from '../../../support/vehicle.js';
 
 const copiesIn = (document) =>
-  [...messagesOf(loadNetwork(document).network as any).values()]
+  [...messagesOf(loadNetwork(document).network).values()]
     .filter(({ message }) => message.copy)
     .map(({ message, scenario }) => ({ ...message, bus: scenario.bus.name }));
 const FD = { bitrate: '500k', dataBitrate: '2M' };
