@@ -49,6 +49,8 @@ export interface BusSpec {
   /** Whether controllers read CAN FD unless they say otherwise. */
   readonly fd: boolean;
   readonly media: number;
+  /** Whole seconds since 1970 at bus time 0, for timestamps. Absent if that is 0. */
+  readonly epochSeconds?: number;
   /** On PROFIBUS. */
   readonly ring?: RingParameters;
 }

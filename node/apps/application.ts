@@ -1,6 +1,7 @@
 import type { ConfinementState } from '../../core/can/fault-confinement.js';
 import type { Frame } from '../../core/can/frame.js';
 import type { Filter, FrameHeader } from '../../core/can/frame-filter.js';
+import type { Signal } from '../../core/can/linux-error.js';
 import type { DropReason } from '../../core/link/drop-reasons.js';
 import type { CanMessage } from '../../core/model/scenario.js';
 
@@ -14,7 +15,9 @@ export type NoticeBody =
   | { readonly type: 'delivery'; readonly message: CanMessage; readonly payload: Uint8Array }
   | { readonly type: 'done'; readonly serial: number; readonly outcome: 'sent' | DropReason }
   | { readonly type: 'integrated' }
-  /** Only for an application with latency, which cannot ask the controller about the past. */
+  /** Only for an application that `hearsErrors`. */
+  | { readonly type: 'signal'; readonly signal: Signal }
+  /** For the same, and for one with latency, which cannot ask the controller about the past. */
   | { readonly type: 'counters'; readonly tec: number; readonly rec: number }
   | { readonly type: 'state'; readonly state: ConfinementState }
   /** The controller found an error or overload; the bus has been of no use since `sinceTick`. */
@@ -30,6 +33,8 @@ export interface Application {
   readonly dueTick: number;
   /** It threw, and its node has crashed. */
   readonly failed?: boolean;
+  /** It is told of each error and overload flag, and of each change of the counters. */
+  readonly hearsErrors?: boolean;
   /** The frames that it heeds, if any. */
   readonly filters?: readonly Filter[];
   wants(frame: FrameHeader): boolean;

@@ -1,5 +1,6 @@
 import { confinementState } from '../../core/can/fault-confinement.js';
 import type { FrameHeader } from '../../core/can/frame-filter.js';
+import type { Signal } from '../../core/can/linux-error.js';
 import { type Restore, restoreAll } from '../../core/checkpoint.js';
 import type { CanMessage } from '../../core/model/scenario.js';
 import type { Clock } from '../lockstep/outbox.js';
@@ -43,8 +44,12 @@ export class HostedApplication {
     return (this.latencyTicks > 0 && tick >= this.causeTick) || this.application.wants(frame);
   }
 
+  noteSignal(signal: Signal): void {
+    if (this.application.hearsErrors) this.notices.post({ type: 'signal', signal });
+  }
+
   noteCounters(tec: number, rec: number): void {
-    if (this.latencyTicks > 0) this.notices.post({ type: 'counters', tec, rec });
+    if (this.latencyTicks > 0 || this.application.hearsErrors) this.notices.post({ type: 'counters', tec, rec });
     this.notices.setState(confinementState(tec, rec));
   }
 

@@ -4,6 +4,7 @@ import type { Place } from '../../core/can/fields.js';
 import { EOF_BITS, INTERMISSION_BITS } from '../../core/can/frame.js';
 import type { EncodedFrame } from '../../core/can/frame-encoder.js';
 import type { FrameReader } from '../../core/can/frame-reader.js';
+import type { Signal } from '../../core/can/linux-error.js';
 import { checkpoint, type Restore, restoreAll } from '../../core/checkpoint.js';
 import { Receipt, type Transmission } from '../../core/link/events.js';
 import type { Inbound } from '../../core/link/handover.js';
@@ -254,13 +255,11 @@ export class CanStation implements Station, ControllerHost, LayerPort {
   }
 
   onError({ error, field, bit, transmitter, passive }: ErrorReport): void {
-    this.context.outbox.emit({ type: 'error', error, field, bit, transmitter, passive });
-    this.signalled(field, bit);
+    this.signalled({ type: 'error', error, field, bit, transmitter, passive }, bit);
   }
 
   onOverload(field: Place): void {
-    this.context.outbox.emit({ type: 'overload', field });
-    this.signalled(field, field === 'eof' ? EOF_BITS : 1);
+    this.signalled({ type: 'overload', field }, field === 'eof' ? EOF_BITS : 1);
   }
 
   onFlagsEnd(outlasted: boolean): void {
@@ -318,9 +317,11 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     this.usefulUntilTick = clock.tick + bitsToGo * time.nominalTicks;
   }
 
-  private signalled(field: Place, bit: number): void {
+  private signalled(signal: Signal, bit: number): void {
+    this.context.outbox.emit(signal);
+    this.hosted?.noteSignal(signal);
     this.hosted?.notices.busLost(this.usefulUntilTick);
-    this.layer?.onSignal?.(field, bit, this.controller.transmitter);
+    this.layer?.onSignal?.(signal.field, bit, this.controller.transmitter);
     this.reschedule();
   }
 

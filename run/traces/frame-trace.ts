@@ -3,7 +3,7 @@ import type { Frame } from '../../core/can/frame.js';
 import type { BusSpec } from '../../core/model/scenario.js';
 import { TimeBase } from '../../core/wire/time-base.js';
 import type { OutputFile } from '../output/output-file.js';
-import { type LinuxError, linuxErrorFrame } from './linux-error.js';
+import { type LinuxError, linuxErrorFrame } from '../../core/can/linux-error.js';
 import { compareMoments, type Moment } from './moment.js';
 import type { Trace } from './trace.js';
 

@@ -1,5 +1,5 @@
 import type { Frame } from '../../core/can/frame.js';
-import type { LinuxError } from './linux-error.js';
+import type { LinuxError } from '../../core/can/linux-error.js';
 
 export const LINKTYPE_CAN_SOCKETCAN = 227;
 export const PACKET_BYTES = { classical: 16, fd: 72 };
