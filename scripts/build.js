@@ -1,7 +1,7 @@
 // Compiles the sources into dist/, and bundles them with their libraries into dist/bundle/. The bundle is what node
 // processes start from, since it loads in a fraction of the time, and it is all that the container image holds.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -65,4 +65,6 @@ function licences(...builds) {
 const { name, version, license, type } = JSON.parse(readFileSync('package.json', 'utf8'));
 writeFileSync('dist/bundle/package.json', JSON.stringify({ name, version, license, type, exports: './index.js' }));
 writeFileSync('dist/bundle/LICENSES.txt', [readFileSync('LICENSE', 'utf8'), ...licences(bundle, viewer)].join('\n\n'));
+// It is compiled where it is first used.
+copyFileSync('node/apps/socketcan/preload.c', 'dist/bundle/preload.c');
 writeFileSync('dist/.stamp', '');
