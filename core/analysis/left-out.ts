@@ -1,6 +1,7 @@
 import { ERROR_STEP } from '../can/fault-confinement.js';
 import { BUS_FREE_BITS } from '../can/frame.js';
 import type { Network } from '../model/network.js';
+import { runsCode } from '../model/node-defaults.js';
 import { originNs } from '../model/releases.js';
 import type { CanScenario } from '../model/scenario.js';
 import { formatBitrate, listNames, plural } from '../units.js';
@@ -111,9 +112,7 @@ export function leftOutOf(network: Network<CanScenario>, solved: readonly Solved
   const guessed = flows.filter(({ message }) => message.deadlineInferred);
   const risky = atRisk(network, solved);
   const nodes = buses.flatMap((bus) => bus.nodes);
-  const coded = new Set(
-    nodes.filter(({ program, external }) => program !== undefined || external).map(({ name }) => name),
-  );
+  const coded = new Set(nodes.filter(runsCode).map(({ name }) => name));
   const faults = new Set(buses.flatMap((bus) => bus.faults.map(({ listed }) => listed.index))).size;
   const phrases = [
     some(flows.filter(isUntimed), 'without a period'),

@@ -25,3 +25,8 @@ export function nodeDefaults(name: string, bus: BusSpec): NodeSpec<never> {
     external: false,
   };
 }
+
+/** Whether code that the scenario does not describe may send from it. */
+export function runsCode({ program, command, external }: Pick<NodeSpec, 'program' | 'command' | 'external'>): boolean {
+  return program !== undefined || command !== undefined || external;
+}

@@ -69,7 +69,9 @@ export interface NodeSpec<M extends Message = Message> extends ControllerOptions
   readonly clock?: NodeClock;
   /** The module that holds the node's application. */
   readonly program?: string;
-  /** What its program does takes effect this much later. */
+  /** The SocketCAN program that is its application. */
+  readonly command?: Command;
+  /** What its program or command does takes effect this much later. */
   readonly latencyNs?: number;
   /** Somebody else starts this node's process. */
   readonly external: boolean;
@@ -79,6 +81,13 @@ export interface NodeSpec<M extends Message = Message> extends ControllerOptions
   readonly routes?: readonly Route[];
   /** On several buses: it has a program, or may have, so its other ports tell the first of what they receive. */
   readonly listens?: boolean;
+}
+
+export interface Command {
+  readonly argv: readonly string[];
+  readonly cwd?: string;
+  /** On top of the environment that bitslot has. */
+  readonly env?: Readonly<Record<string, string>>;
 }
 
 export interface ProfibusRole extends StationRole {

@@ -18,7 +18,7 @@ export function documentWith(
   const inline = mapNodes({ ...document, expect: [check] }, (node) => ({
     ...node,
     external: undefined,
-    latency: node.program && node.latency,
+    latency: (node.program ?? node.command) && node.latency,
   }));
   if (target === undefined) return { ...inline, seed };
   const { nodes, bus } = buses[target.bus];

@@ -60,6 +60,7 @@ export function loadNetwork(input: string | ScenarioDocument, options: LoadOptio
   const source = readInput(input, files, options);
   const inputs = files.paths;
   const document = mapNodes(applyOverrides(source.document, options, options.purpose === 'analysis'), (node, name) => {
+    if (node.command !== undefined) return { ...node, cwd: resolve(files.beside(String(node.cwd ?? '.'))) };
     if (node.program === undefined) return node;
     const program = resolve(files.beside(node.program));
     if (!statSync(program, { throwIfNoEntry: false })?.isFile()) {

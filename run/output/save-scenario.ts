@@ -8,9 +8,10 @@ import type { OutputFile } from './output-file.js';
 /** Writes a scenario that stands alone, but for its programs, which are named from where the file is. */
 export function saveScenario(file: OutputFile, document: ScenarioDocument, comment: readonly string[]): void {
   const folder = dirname(resolve(file.path));
-  const portable = mapNodes(document, (node) =>
-    node.program ? { ...node, program: relative(folder, node.program) } : node,
-  );
+  const portable = mapNodes(document, (node) => {
+    if (node.command) return { ...node, cwd: relative(folder, String(node.cwd ?? '.')) || undefined };
+    return node.program ? { ...node, program: relative(folder, node.program) } : node;
+  });
   file.write(writeYaml(portable, comment));
 }
 

@@ -1,4 +1,5 @@
 import type { FrameShape } from '../../can/frame-time.js';
+import { runsCode } from '../../model/node-defaults.js';
 import type { CanMessage, NodeSpec } from '../../model/scenario.js';
 import type { TimeBase } from '../../wire/time-base.js';
 
@@ -19,9 +20,9 @@ export function bestCaseTime(shape: FrameShape, time: TimeBase): number {
 }
 
 /** The shortest data that its frames can have. A program or a log may give less than `bytes`. */
-export function leastBytes(message: CanMessage, { program, external }: NodeSpec): number {
+export function leastBytes(message: CanMessage, node: NodeSpec): number {
   const { bytes, periodNs, releases, streamed, deadlineInferred } = message;
-  if (program !== undefined || external || streamed || deadlineInferred) return 0;
+  if (runsCode(node) || streamed || deadlineInferred) return 0;
   if (periodNs === undefined && releases.length === 0) return 0;
   return releases.reduce((least, { data }) => Math.min(least, data?.length ?? bytes), bytes);
 }

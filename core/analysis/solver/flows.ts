@@ -4,6 +4,7 @@ import { copyTicksOf } from '../../model/controller-model.js';
 import type { ErrorModel } from '../../model/error-model.js';
 import { leastBusSpan, shortestPeriodNs } from '../../model/node-clock.js';
 import type { Copy } from '../../model/route.js';
+import { runsCode } from '../../model/node-defaults.js';
 import type { CanMessage, CanScenario, NodeSpec, Subject } from '../../model/scenario.js';
 import { TimeBase } from '../../wire/time-base.js';
 import { type Defects, defectsOf } from './defects.js';
@@ -164,7 +165,7 @@ export function flowsOf({ bus, nodes, messages, broadcast, assume }: CanScenario
         period: parts(periodNs),
         count: periodNs === undefined ? Math.max(1, message.streamed?.count ?? releases.length) : Infinity,
         gap: parts(periodNs ?? shortestGapNs(message)),
-        unsent: periodNs === undefined && releases.length === 0 && node.program === undefined && !node.external,
+        unsent: periodNs === undefined && releases.length === 0 && !runsCode(node),
         deadline: parts(message.deadlineNs),
         // The copy starts on one slot boundary and the frame on another.
         copy: node.controller === '82c200' ? (Math.ceil(copyTicksOf(node, time) / time.nominalTicks) + 1) * bit : 0,

@@ -64,6 +64,11 @@ function readYaml(text: string, file: string): Source {
       }
     },
     Pair(_, { key, value }) {
+      // A program gets its words as they are written: 0x100, 010 and true stay that.
+      if (isScalar(key) && ((key.value === 'command' && isSeq(value)) || (key.value === 'env' && isMap(value)))) {
+        const words = isMap(value) ? value.items.map((pair) => pair.value) : value.items;
+        for (const word of words.filter(isScalar)) word.value = word.source ?? word.value;
+      }
       if (!isScalar(key) || !isScalar(value) || typeof value.value !== 'number') return;
       const { source = '' } = value;
       if (TEXT_KEYS.has(String(key.value))) value.value = source;

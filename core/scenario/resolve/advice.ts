@@ -1,5 +1,6 @@
 import { arbitrationKey, idToHex } from '../../can/frame.js';
 import { worstCaseTicks } from '../../can/frame-time.js';
+import { runsCode } from '../../model/node-defaults.js';
 import type { BusSpec, CanMessage, NodeSpec } from '../../model/scenario.js';
 import { formatBitrate, plural } from '../../units.js';
 import { TimeBase } from '../../wire/time-base.js';
@@ -40,7 +41,7 @@ export function nodeAdvice(nodes: readonly NodeSpec[]): string[] {
     else spellings.set(plain, name);
   }
 
-  const programmed = new Set(nodes.filter(({ program, external }) => program ?? external).map(({ name }) => name));
+  const programmed = new Set(nodes.filter(runsCode).map(({ name }) => name));
   const silent = messages.filter(
     (m) => m.periodNs === undefined && m.releases.length === 0 && !programmed.has(m.sender),
   );
@@ -57,7 +58,7 @@ export function nodeAdvice(nodes: readonly NodeSpec[]): string[] {
 /** `given` names the nodes whose programs the API's caller supplies. */
 export function latencyAdvice(nodes: readonly NodeSpec[], given: readonly string[]): string[] {
   return nodes
-    .filter(({ latencyNs, program, external }) => latencyNs && !(program ?? external))
+    .filter((node) => node.latencyNs && !runsCode(node))
     .filter(({ name, alias = name }) => !given.includes(name) && !given.includes(alias))
     .map(
       ({ name }) =>

@@ -1,6 +1,7 @@
 import { InputError } from '../../input-error.js';
 import { LIMITS } from '../../limits.js';
 import { hasNamedBuses, type Network, networkOfOne } from '../../model/network.js';
+import { runsCode } from '../../model/node-defaults.js';
 import type { BusSpec, CanScenario, Scenario } from '../../model/scenario.js';
 import { parseDocument } from '../parse.js';
 import { FORMAT_VERSION, type ParsedScenario, type ScenarioDocument } from '../schema/schema.js';
@@ -151,11 +152,11 @@ function joined(scenario: CanScenario, bus: string, { ports, specs, routing, pro
     routing.routed.has(message.name) ? { ...message, routed: true } : message,
   );
   const nodes = scenario.nodes.map((node) => {
-    const { name, alias = name, program, external } = node;
+    const { name, alias = name } = node;
     const own = { ...node, messages: node.messages.map(({ index }) => messages[index]) };
     const buses = ports.busesOf(name)?.map((other) => specs.get(other) as BusSpec) ?? [];
     if (buses.length < 2) return own;
-    const listens = program !== undefined || external || programmed.includes(name) || programmed.includes(alias);
+    const listens = runsCode(node) || programmed.includes(name) || programmed.includes(alias);
     return { ...own, buses, routes: routing.routesOf(name, bus), listens };
   });
   return { ...scenario, nodes, messages };

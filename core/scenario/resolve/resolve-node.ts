@@ -28,6 +28,21 @@ function assignMessageObjects(messages: readonly CanMessage[], refuse: Refuse): 
   return messages.map((message) => ({ ...message, messageObject: message.messageObject ?? free.shift() }));
 }
 
+function commandOf(parsed: ParsedNode, refuse: Refuse): Pick<NodeSpec, 'command'> {
+  const { command: argv, cwd, env } = parsed;
+  const stray = (['cwd', 'env'] as const).find((key) => parsed[key] !== undefined);
+  if (argv === undefined) return stray ? refuse(stray, `"${stray}" needs a "command"`, `Remove "${stray}".`) : {};
+  const rival = (['program', 'share', 'external'] as const).find((key) => parsed[key]);
+  if (rival)
+    refuse(
+      'command',
+      `it has both "command" and "${rival}"`,
+      'Keep one. "bitslot exec" starts the command of an external node.',
+    );
+  if (argv[0] === '') refuse('command', 'the command has no name', 'Write it as [cangen, can0, -g, 10].');
+  return { command: { argv, cwd, env } };
+}
+
 export function resolveNode(
   name: string,
   parsed: ParsedNode,
@@ -36,7 +51,8 @@ export function resolveNode(
   refuse: Refuse,
 ): NodeSpec<CanMessage> {
   const defaults = nodeDefaults(name, bus);
-  const { fd = bus.fd, controller = defaults.controller } = parsed;
+  // Linux sends a program's frames in the order in which it wrote them.
+  const { fd = bus.fd, controller = parsed.command ? 'fifo' : defaults.controller } = parsed;
   for (const [key, controllers] of Object.entries(CONTROLLER_KEYS)) {
     if (parsed[key as keyof ParsedNode] !== undefined && !controllers.some((allowed) => allowed === controller)) {
       const choices = controllers.map((allowed) => `"controller: ${allowed}"`).join(' or ');
@@ -65,6 +81,7 @@ export function resolveNode(
     busOffRecovery: parsed.busOffRecovery ?? defaults.busOffRecovery,
     external: parsed.external ?? defaults.external,
     program: parsed.program,
+    ...commandOf(parsed, refuse),
     latencyNs: parsed.latency,
     share: parsed.share === true ? 'full' : parsed.share || undefined,
   };

@@ -79,6 +79,10 @@ export function isName(text: string): boolean {
 export const NAME_REMEDY = `Use 1 to ${LIMITS.nameLength} printable characters.`;
 export const name = scalar('a name', NAME_REMEDY, (text) => (isName(text) ? text : undefined));
 
+export const word = scalar('a word', 'Write text or a number, in quotes if need be.', (text) =>
+  text.includes('\0') ? undefined : text,
+);
+
 export const flag = z.boolean({ error: ({ input }) => `${shown(input)} is not true or false\nWrite true or false.` });
 
 /** One of a few words. Case, hyphens and underscores do not matter. */

@@ -114,6 +114,12 @@ const node = is.section({
   routes: is.list(route, LIMITS.messages).nullish(),
   share: z.union([is.flag, z.literal('paper')], 'this is not true, false or paper\nWrite one of those.').optional(),
   program: z.string('a program is named by its path\nWrite the path of a JavaScript module.').optional(),
+  command: z
+    .array(is.word, 'a command is a list of words, and no shell reads it\nWrite it as [cangen, can0, -g, 10].')
+    .min(1, 'the command is empty\nWrite it as [cangen, can0, -g, 10].')
+    .optional(),
+  cwd: is.word.optional(),
+  env: is.byName(is.word, 'Write one "NAME: value" for each variable.').optional(),
   latency: is.duration.optional(),
   external: is.flag.optional(),
   address: is.integer(0, MAX_ADDRESS).optional(),
