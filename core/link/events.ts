@@ -72,10 +72,17 @@ export type EventBody =
   /** `timeUs` is by the program's clock, which is behind the bus by the node's latency. */
   | { readonly type: 'log'; readonly text: string; readonly timeUs: number }
   /** The node's program threw. */
-  | { readonly type: 'failed'; readonly text: string };
+  | { readonly type: 'failed'; readonly text: string }
+  /** The node's command has ended. `text` says what went wrong, if anything did. */
+  | { readonly type: 'exited'; readonly exitCode?: number; readonly text?: string }
+  /** About something that the node's command asked for. */
+  | { readonly type: 'warning'; readonly text: string };
 
 /** `slot` is the slot about to be driven, so an event depends only on levels before it, as the drive does. */
 export type NodeEvent = EventBody & { readonly slot: number };
+
+/** Whether the node's application is over, so that the node leaves the bus. */
+export const endsNode = ({ type }: { readonly type: string }) => type === 'failed' || type === 'exited';
 
 export function goesBusOff(event: { readonly type: string; readonly tec?: number }): boolean {
   return event.type === 'counters' && (event.tec ?? 0) > BUS_OFF_THRESHOLD;

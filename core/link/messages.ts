@@ -85,6 +85,10 @@ export interface Peer {
   lateOffers?(tick: number): readonly Offer[];
   /** The slots before `slot` are committed. Returns whether the node told an outside program of a frame in them. */
   confirm?(slot: number): boolean;
+  /** The node is down, or the run is over, so its command is to be killed. */
+  halt?(): void;
+  /** Counts the times that the node has said that it is still at work on a guess. */
+  readonly signsOfLife?: number;
   /** Why the link closed, once it has. */
   readonly closed?: string;
   drop?(reason: string): void;
@@ -98,6 +102,8 @@ export interface Hello {
   readonly bus?: string;
   /** The process is a SHARE. */
   readonly share: boolean;
+  /** It runs a command. */
+  readonly command?: boolean;
   readonly pid: number;
 }
 
@@ -106,4 +112,5 @@ export type DaemonMessage =
   /** `retry` says whether asking again later can help. */
   | { readonly type: 'refused'; readonly reason: string; readonly retry: boolean }
   | { readonly type: 'guess'; readonly guess: Guess }
+  | { readonly type: 'halt' }
   | { readonly type: 'end' };

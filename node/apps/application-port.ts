@@ -135,6 +135,14 @@ export class ApplicationPort {
     this.perform({ lasting: true, apply: () => this.context.outbox.emit({ type: 'failed', text }) });
   }
 
+  reportExit(exitCode: number | undefined, text: string | undefined): void {
+    this.perform({ lasting: true, apply: () => this.context.outbox.emit({ type: 'exited', exitCode, text }) });
+  }
+
+  warn(text: string): void {
+    this.perform({ lasting: true, apply: () => this.context.outbox.emit({ type: 'warning', text }) });
+  }
+
   private perform(effect: Effect): void {
     if (this.latencyTicks > 0) this.effects.add(this.heardTick + this.latencyTicks, effect);
     else effect.apply();

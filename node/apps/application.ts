@@ -31,7 +31,7 @@ export type Notice = NoticeBody & { readonly tick: number };
 export interface Application {
   /** `react` is called in the first slot that starts at or after this tick, plus the node's latency. */
   readonly dueTick: number;
-  /** It threw, and its node has crashed. */
+  /** It threw or ended, and its node has left the bus. */
   readonly failed?: boolean;
   /** It is told of each error and overload flag, and of each change of the counters. */
   readonly hearsErrors?: boolean;
@@ -46,6 +46,10 @@ export interface Application {
   readonly upcoming?: readonly Frame[];
   /** Takes notices between windows, where it must send nothing. Returns whether it passed a frame on. */
   publish?(notices: readonly Notice[]): boolean;
+  /** The run is about to end, and it may still log. */
+  close?(): Promise<void>;
+  /** Its node is down. It is not called again. */
+  halt?(): void;
   /** The run is over. */
   finish?(): void;
 }

@@ -138,6 +138,10 @@ export class CanStation implements Station, ControllerHost, LayerPort {
     return controller.leap(window.view, from, to, window.levels);
   }
 
+  get application(): Station['application'] {
+    return this.hosted?.application;
+  }
+
   get urgent(): boolean {
     return this.hosted !== undefined && this.context.clock.tick >= this.hosted.stopTick;
   }

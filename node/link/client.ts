@@ -13,6 +13,8 @@ export interface ClientOptions {
   readonly url: string;
   readonly name: string;
   readonly share?: boolean;
+  /** It runs a command. That may compute for long, so the daemon is told meanwhile that the node is alive. */
+  readonly command?: boolean;
   /** The bus that a guest joins. A node of the scenario is on those that it lists. */
   readonly bus?: string;
   /** Asked before every attempt, since a restarted daemon may have a new one. */
@@ -25,20 +27,28 @@ export interface ClientOptions {
 
 const FIRST_BACK_OFF_MS = 50;
 const LONGEST_BACK_OFF_MS = 2000;
+const PING_MS = 100;
+
+/** How the application of an external node ended. */
+export interface Farewell {
+  /** What its program threw, or why its command failed. */
+  readonly text?: string;
+  readonly exitCode?: number;
+}
 
 interface Parting {
   readonly ended: boolean;
-  readonly failure?: string;
+  readonly failure?: Farewell;
   readonly welcomed: boolean;
   readonly reason: string;
 }
 
 /**
  * Keeps a node on the bus until the daemon ends the run or `signal` aborts. Whenever the link is lost it connects
- * again with back-off and starts afresh, as a controller does after a reset. If the program of an external
- * node throws, the node leaves, and the result is what it threw.
+ * again with back-off and starts afresh, as a controller does after a reset. If the application of an
+ * external node ends, the node leaves, and the result says how.
  */
-export async function serveNode(options: ClientOptions): Promise<string | undefined> {
+export async function serveNode(options: ClientOptions): Promise<Farewell | undefined> {
   let backOffMs = FIRST_BACK_OFF_MS;
   let lastReason = '';
   while (!options.signal?.aborted) {
@@ -79,7 +89,16 @@ async function attendAll(options: ClientOptions): Promise<Parting> {
   }
 }
 
-function attend({ url, name, bus, share = false, token, stationFor, signal }: ClientOptions): Promise<Parting> {
+function attend({
+  url,
+  name,
+  bus,
+  share = false,
+  command,
+  token,
+  stationFor,
+  signal,
+}: ClientOptions): Promise<Parting> {
   if (!/^wss?:\/\/[^/\s]/.test(url) || !URL.canParse(url)) {
     throw new InputError(
       url,
@@ -99,14 +118,15 @@ function attend({ url, name, bus, share = false, token, stationFor, signal }: Cl
   let previous: Guess | undefined;
   let ended = false;
   let external = false;
-  let failure: string | undefined;
+  let failure: Farewell | undefined;
   let reason = 'the daemon closed the link';
   let handling = Promise.resolve();
   const abort = () => socket.terminate();
   signal?.addEventListener('abort', abort);
 
   function answer(drive: Drive): void {
-    if (external) for (const event of drive.events) if (event.type === 'failed') failure = event.text;
+    if (external)
+      for (const event of drive.events) if (event.type === 'failed' || event.type === 'exited') failure = event;
     socket.send(encodeDrive(drive));
   }
 
@@ -116,8 +136,13 @@ function attend({ url, name, bus, share = false, token, stationFor, signal }: Cl
     if (message.type === 'guess' && stepper !== undefined) {
       previous = message.guess;
       const drive = stepper.exchange(message.guess);
-      if (drive instanceof Promise) return drive.then(answer);
-      answer(drive);
+      if (!(drive instanceof Promise)) return void answer(drive);
+      const pings = command
+        ? setInterval(() => socket.readyState === WebSocket.OPEN && socket.ping(), PING_MS)
+        : undefined;
+      return drive.then(answer).finally(() => clearInterval(pings));
+    } else if (message.type === 'halt') {
+      stepper?.halt();
     } else if (message.type === 'welcome') {
       external = message.plan.node.external;
       stepper = new Stepper(message.plan, stationFor(message.plan));
@@ -136,7 +161,7 @@ function attend({ url, name, bus, share = false, token, stationFor, signal }: Cl
       socket.terminate();
     };
     socket.on('open', () =>
-      socket.send(encodeHello({ type: 'hello', version: LINK_VERSION, name, bus, share, pid: process.pid })),
+      socket.send(encodeHello({ type: 'hello', version: LINK_VERSION, name, bus, share, command, pid: process.pid })),
     );
     const take = (bytes: Buffer) => {
       try {
@@ -160,5 +185,8 @@ function attend({ url, name, bus, share = false, token, stationFor, signal }: Cl
       'close',
       () => void handling.then(() => resolve({ ended, failure, welcomed: stepper !== undefined, reason })),
     );
-  }).finally(() => signal?.removeEventListener('abort', abort));
+  }).finally(() => {
+    signal?.removeEventListener('abort', abort);
+    stepper?.halt();
+  });
 }

@@ -86,6 +86,8 @@ export interface Station {
   readonly wakeTick?: number;
   /** Only if its protocol takes turns. */
   readonly turns?: TurnPart;
+  /** Its application, if that has more to end than its own objects. */
+  readonly application?: { close?(): Promise<void>; halt?(): void };
   /** The run is over. */
   finish(): void;
   save(): Restore;

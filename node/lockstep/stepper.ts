@@ -47,6 +47,11 @@ export class Stepper {
     return this.walk?.station.publish?.() ?? false;
   }
 
+  /** The node is down until a guess boots it. */
+  halt(): void {
+    this.walk?.station.application?.halt?.();
+  }
+
   lateOffers(tick: number): Offer[] {
     return this.walk?.station.lateOffers?.(tick) ?? [];
   }
@@ -54,6 +59,7 @@ export class Stepper {
   /** The first step of a window, up to `settle`. */
   private begin(guess: Guess): Walk {
     if (guess.boot === undefined) this.rewindTo(guess.start);
+    else this.halt();
     this.outbox.open(guess.start);
     this.clock.slot = guess.start;
     this.clock.tick = guess.startTick;
@@ -68,11 +74,11 @@ export class Stepper {
   }
 
   /** The application has acted in this step already, and is not asked twice. */
-  private again(walk: Walk, guess: Guess): Drive {
+  private again(walk: Walk, guess: Guess): Drive | Promise<Drive> {
     this.restart?.();
     this.clock.slot = guess.start;
     this.clock.tick = guess.startTick;
-    return this.speculate(walk, guess);
+    return this.goOn(walk, guess);
   }
 
   /** The same as `begin` where the last turn has begun that step already. */
@@ -83,6 +89,8 @@ export class Stepper {
   }
 
   private goOn(walk: Walk, guess: Guess): Drive | Promise<Drive> {
+    const closing = guess.turn === undefined && guess.count === 0 ? walk.station.application?.close?.() : undefined;
+    if (closing) return closing.then(() => this.speculate(walk, guess));
     if (guess.turn === undefined) return this.speculate(walk, guess);
     if (walk.station.turns === undefined) throw new Error('the daemon gave a turn to a node that takes none');
     return new TurnTaker(walk, walk.station.turns, this.outbox, guess).take();
