@@ -109,7 +109,10 @@ export class Daemon {
     const { hosts, options } = this;
     const durationNs = options.endless ? undefined : this.network.durationNs;
     for (const { membership } of hosts) membership.start();
-    await this.rounds.run(durationNs).finally(() => hosts.forEach(({ bus }) => bus.supplier?.close()));
+    await this.rounds.run(durationNs).finally(() => {
+      for (const { bus } of hosts) bus.supplier?.close();
+      for (const { peer } of this.members) peer?.halt?.();
+    });
     this.interrupted = durationNs !== undefined && hosts.some(({ bus }) => bus.tick < bus.time.ceilTick(durationNs));
     for (const { keeper, bus } of hosts) keeper.monitor.finish(bus.tick);
   }

@@ -60,11 +60,12 @@ export class Cable {
     this.change(member, { powered });
   }
 
-  /** A program threw. A replay runs the scenario's programs again, but not one from outside, so that one leaves. */
+  /** A program threw, or a command ended. A replay runs the scenario's programs again, but not one from outside, so that one leaves. */
   fail(member: Member): void {
     if (!member.spec.external) return this.setPowered(member, false);
-    this.setPresent(member, false, 'its program threw');
-    member.peer?.drop?.('its program threw');
+    const reason = member.spec.command ? 'its command ended' : 'its program threw';
+    this.setPresent(member, false, reason);
+    member.peer?.drop?.(reason);
   }
 
   flip(seenBy: readonly number[] | undefined): void {
@@ -138,7 +139,9 @@ export class Cable {
     member.booting = true;
     member.offers = [];
     member.instructions = [];
-    if (wasUp) member.downSlot = this.slot;
+    if (!wasUp) return;
+    member.downSlot = this.slot;
+    member.peer?.halt?.();
   }
 
   private rewire(): void {

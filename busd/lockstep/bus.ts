@@ -1,6 +1,6 @@
 import { BUS_FREE_BITS } from '../../core/can/frame.js';
 import { LIMITS } from '../../core/limits.js';
-import type { NodeEvent } from '../../core/link/events.js';
+import { endsNode, type NodeEvent } from '../../core/link/events.js';
 import type { Guess } from '../../core/link/messages.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import {
@@ -316,7 +316,7 @@ export class Bus {
 
   /** These end a window as a fault does. */
   private isTrigger(event: NodeEvent): boolean {
-    return event.type === 'failed' || (event.type === 'mark' && this.injector.isNewMark(event.fault, event.attempt));
+    return endsNode(event) || (event.type === 'mark' && this.injector.isNewMark(event.fault, event.attempt));
   }
 
   private firstMark(): number {
@@ -354,7 +354,7 @@ export class Bus {
       (event) => event.slot === cable.slot && cable.members[event.node].downSlot !== cable.slot,
     );
     for (const event of triggers) {
-      if (event.type === 'failed') cable.fail(cable.members[event.node]);
+      if (endsNode(event)) cable.fail(cable.members[event.node]);
       else if (event.type === 'mark' && this.isTrigger(event)) injector.fireMark(event.fault, event.attempt);
     }
   }

@@ -7,6 +7,7 @@ const WATCHDOG_MS = 50;
 export class Caller {
   private readonly awaited = new Set<Member>();
   private silentMs = 0;
+  private signsOfLife = 0;
 
   /** `meanwhile` is called while the node processes work. `everyone` includes each port of a node on several buses. */
   constructor(
@@ -48,7 +49,9 @@ export class Caller {
 
   /** Counts its own beats rather than reading the clock, so that a daemon that was itself stalled drops nobody. */
   private countSilence(): void {
-    this.silentMs = this.awaited.size === 0 ? 0 : this.silentMs + WATCHDOG_MS;
+    const signsOfLife = this.everyone().reduce((sum, { peer }) => sum + (peer?.signsOfLife ?? 0), 0);
+    this.silentMs = this.awaited.size === 0 || signsOfLife > this.signsOfLife ? 0 : this.silentMs + WATCHDOG_MS;
+    this.signsOfLife = signsOfLife;
     if (this.silentMs <= this.timeoutMs) return;
     const silent = new Set([...this.awaited].map(({ spec }) => spec.name));
     for (const { spec, peer } of this.everyone())

@@ -1,4 +1,4 @@
-import { type NodeEvent, Receipt } from '../../core/link/events.js';
+import { endsNode, type NodeEvent, Receipt } from '../../core/link/events.js';
 import type { Drive, Guess } from '../../core/link/messages.js';
 import type { Turn } from '../../core/link/turn.js';
 import {
@@ -110,7 +110,7 @@ export class Stretch {
 
   /** Whether a drive leaves the wire as it was laid, and goes as far as it must. */
   fits({ count: laid, view }: Guess, { count, levels, rate, events }: Drive): boolean {
-    if (count < laid && !events.some(({ type }) => type === 'failed')) return false;
+    if (count < laid && !events.some(endsNode)) return false;
     for (let slot = 0, end = Math.min(count, laid); slot < end; slot += 32) {
       const changed = (wordAt(view, slot) & ~wordAt(levels, slot)) | (rate ? ~wordAt(rate, slot) : 0);
       if (Math.clz32(changed) < Math.min(32, end - slot)) return false;

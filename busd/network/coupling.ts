@@ -1,3 +1,4 @@
+import { endsNode } from '../../core/link/events.js';
 import { type Arrival, FIRST_ARRIVAL_SERIAL } from '../../core/link/handover.js';
 import type { BusHost } from '../bus-host.js';
 import type { Listener } from '../lockstep/forecast.js';
@@ -133,7 +134,7 @@ function listenerFor(heard: ReadonlyMap<Outlet, Reception[]>): Listener {
 
 /** A timed fault is on each bus's own list. The process of an external node leaves all buses by itself. */
 function powerChangesIn(event: BusEvent, { scenario }: BusHost, external: boolean): boolean[] {
-  if (event.type === 'failed') return external ? [] : [false];
+  if (endsNode(event)) return external ? [] : [false];
   if (event.type !== 'fault') return [];
   const { kind, placement } = scenario.faults[event.fault];
   if ('atNs' in placement) return [];

@@ -1,7 +1,7 @@
 import { CHECKS } from '../../core/model/expectations.js';
 import type { Network } from '../../core/model/network.js';
 import { seedFor } from '../../core/random.js';
-import { programsProperty } from '../checks/programs.js';
+import { expectationsOf, programsProperty } from '../checks/programs.js';
 import type { BusResult, CheckResult, NodeResult, PeriodTotals, PropertyResult, RunResult } from './results.js';
 
 /** The results of one bus, as if it were alone. */
@@ -12,7 +12,13 @@ export interface Part {
   readonly usOfSlot: (slot: number) => number;
 }
 
-const WORST_STATE_LAST: readonly NodeResult['state'][] = ['error-active', 'error-passive', 'bus-off', 'crashed'];
+const WORST_STATE_LAST: readonly NodeResult['state'][] = [
+  'error-active',
+  'error-passive',
+  'bus-off',
+  'crashed',
+  'exited',
+];
 
 const sum = <T>(items: readonly T[], value: (item: T) => number) =>
   Math.round(1000 * items.reduce((total, item) => total + value(item), 0)) / 1000;
@@ -124,7 +130,8 @@ export function networkResult(
     mergedByKey([result.properties], ([property]) => ({ ...property, summary: `on ${name}, ${property.summary}` })),
   );
   const lost = results.map(({ inaccessibility }) => inaccessibility);
-  const failed = network.expect.filter((name) => results.some((result) => result.failed.includes(name)));
+  const expect = expectationsOf(network.buses, network.expect);
+  const failed = expect.filter((name) => results.some((result) => result.failed.includes(name)));
   const ownWarnings = parts.flatMap(({ name, result }, i) =>
     result.warnings.slice(network.buses[i].warnings.length).map((warning) => `bus ${name}: ${warning}`),
   );
@@ -152,7 +159,7 @@ export function networkResult(
     checks: Object.fromEntries(CHECKS.map((check) => [check, mergedCheck(parts, check)])) as RunResult['checks'],
     properties: {
       ...mergedByKey(labelled, mergedProperty),
-      ...(network.expect.includes('programs') && { programs: programsProperty(nodes) }),
+      ...(expect.includes('programs') && { programs: programsProperty(nodes) }),
     },
     faults: mergedFaults(results),
     membership: parts

@@ -2,7 +2,7 @@ import type { SocketcandCounts } from '../../core/link/socketcand-counts.js';
 import { releasesBefore } from '../../core/model/releases.js';
 import type { Scenario } from '../../core/model/scenario.js';
 import { Checker } from '../checks/checker.js';
-import { programsProperty } from '../checks/programs.js';
+import { expectationsOf, programsProperty } from '../checks/programs.js';
 import { BusProperties } from '../checks/properties.js';
 import type { Bus } from '../lockstep/bus.js';
 import type { Pacer } from '../lockstep/pacer.js';
@@ -51,16 +51,17 @@ export class ResultKeeper {
 
   result({ interrupted, wallMs, pacer }: Timing): RunResult {
     const { bus, tally, scenario } = this;
+    const expect = expectationsOf([scenario], scenario.expect);
     const own = this.watch?.results();
     const checks = this.checker.results();
     const nodes = Object.fromEntries(bus.cable.members.map((member) => [member.spec.name, tally.node(member)]));
     const properties = {
       ...this.properties?.results(),
       ...own?.properties,
-      ...(scenario.expect.includes('programs') && { programs: programsProperty(nodes) }),
+      ...(expect.includes('programs') && { programs: programsProperty(nodes) }),
     };
     const verdicts = { ...checks, ...properties };
-    const failed = scenario.expect.filter((name) => verdicts[name]?.ok === false);
+    const failed = expect.filter((name) => verdicts[name]?.ok === false);
     return {
       ok: failed.length === 0,
       failed,

@@ -76,7 +76,7 @@ export interface JourneyResult {
 /** A node on several buses has the sums of its controllers' counts, and the worst of their states and counters. */
 export interface NodeResult {
   pid: number | null;
-  state: ConfinementState | 'crashed' | 'in-ring' | 'listening' | 'slave';
+  state: ConfinementState | 'crashed' | 'exited' | 'in-ring' | 'listening' | 'slave';
   tec: number;
   rec: number;
   received: number;
@@ -90,9 +90,11 @@ export interface NodeResult {
   restarts: number;
   /** If it has a clock, as given or drawn. */
   clock?: { driftPpm: number; startUs: number };
-  /** What its program threw. */
+  /** For a command: its exit status, or 128 plus the signal that ended it. Null if it has not ended by itself. */
+  exitCode?: number | null;
+  /** What its program threw, or why its command failed. */
   error?: string;
-  /** The latest lines that its program logged. */
+  /** The latest lines that its program logged, or its command printed. */
   log?: { timeUs: number; text: string }[];
 }
 

@@ -53,6 +53,7 @@ export class Tally implements Observer {
   private readonly nodes: NodeResult[] = [];
   private readonly maxDeliveryUs: (number | undefined)[] = [];
   private readonly lost = new Map<number, string>();
+  private readonly told = new Set<string>();
   private bounds: (number | null)[] | undefined = undefined;
   private readonly periods = new PeriodSum();
   private readonly periodsByCause = new Map<string, PeriodSum>();
@@ -97,10 +98,12 @@ export class Tally implements Observer {
   }
 
   node({ index, spec }: Participant): NodeResult {
+    const { name } = this.scenario.bus;
     // prettier-ignore
     return (this.nodes[index] ??= {
       pid: null, state: this.protocol.firstState(spec), tec: 0, rec: 0,
       received: 0, delivered: 0, sent: 0, dropped: {}, overruns: 0, busOffs: 0, restarts: 0,
+      ...(spec.command && (spec.buses?.[0].name ?? name) === name && { exitCode: null }),
       ...(spec.clock && { clock: { driftPpm: spec.clock.driftPpb / 1000, startUs: spec.clock.startNs / 1000 } }),
     });
   }
@@ -134,9 +137,9 @@ export class Tally implements Observer {
     return Object.fromEntries(entries);
   }
 
-  /** About the scenario's nodes that were lost through no fault in it, and have not come back. */
+  /** What nodes have warned of, and the scenario's nodes that were lost through no fault in it, and have not come back. */
   warnings(): string[] {
-    return [...this.lost.values()];
+    return [...this.told, ...this.lost.values()];
   }
 
   inaccessibility(): RunResult['inaccessibility'] {
@@ -173,10 +176,11 @@ export class Tally implements Observer {
         if (node.state === 'bus-off') node.busOffs++;
         return;
       case 'down':
-        node.state = 'crashed';
+        if (node.state !== 'exited') node.state = 'crashed';
         return;
       case 'up':
-        if (node.state === 'crashed') node.restarts++;
+        if (node.state === 'crashed' || node.state === 'exited') node.restarts++;
+        if (node.exitCode !== undefined) node.exitCode = null;
         return void Object.assign(node, { tec: 0, rec: 0, state: this.protocol.firstState(member.spec) });
       case 'ring':
         node.state = event.inRing ? 'in-ring' : 'listening';
@@ -184,13 +188,19 @@ export class Tally implements Observer {
       case 'failed':
         node.error = event.text;
         return;
+      case 'exited':
+        node.exitCode = event.exitCode ?? null;
+        return void Object.assign(node, event.text === undefined ? { state: 'exited' } : { error: event.text });
+      case 'warning':
+        if (this.told.size < KEPT_LINES) this.told.add(`node "${member.spec.name}": ${event.text}`);
+        return;
       case 'log':
         return keepLatest((node.log ??= []), { timeUs: event.timeUs, text: event.text });
       case 'join':
       case 'leave': {
         const { slot, tick, type, reason } = event;
         if (type === 'join') this.lost.delete(member.index);
-        else if (!event.replayed && !member.guest)
+        else if (!event.replayed && !member.guest && node.state !== 'exited')
           this.lost.set(
             member.index,
             `node "${member.spec.name}" left the bus at ${formatUs(this.time.toUs(tick))}: ${reason}`,

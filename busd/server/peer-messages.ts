@@ -61,6 +61,8 @@ const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
   event('token', { holding: flag }),
   event('log', { text, timeUs: us }),
   event('failed', { text }),
+  event('exited', { exitCode: natural.optional(), text: text.optional() }),
+  event('warning', { text }),
 ]);
 
 const drive = z.tuple([bytes, z.array(nodeEvent).optional()]);
@@ -75,6 +77,7 @@ const hello = z.object({
     .regex(/^(?!__proto__$)\P{Cc}+$/u),
   bus: z.string().max(LIMITS.nameLength).optional(),
   share: flag.default(false),
+  command: flag.optional(),
   pid: natural,
 });
 

@@ -11,6 +11,7 @@ const packedGuesses = new WeakMap<Guess, Uint8Array>();
 /** A node at the other end of a WebSocket. Once closed it stays closed: a node that comes back is a new peer. */
 export class RemotePeer implements Peer {
   closed: string | undefined = undefined;
+  signsOfLife = 0;
   private asked: { guess: Guess; answer: (drive: Drive | undefined) => void } | undefined = undefined;
   private previous: Drive | undefined = undefined;
 
@@ -20,6 +21,7 @@ export class RemotePeer implements Peer {
     private readonly plan: NodePlan,
   ) {
     socket.on('message', (bytes: Buffer) => this.receive(bytes));
+    if (plan.node.command || plan.node.external) socket.on('ping', () => this.signsOfLife++);
     socket.on('error', (error) => this.drop(`its link failed: ${error.message}`));
     socket.on('close', () => this.drop('its link closed'));
     socket.send(encodeForNode({ type: 'welcome', plan }));
@@ -35,6 +37,10 @@ export class RemotePeer implements Peer {
 
   exchange(guess: Guess): Promise<Drive | undefined> | undefined {
     return this.closed === undefined ? new Promise((answer) => (this.asked = { guess, answer })) : undefined;
+  }
+
+  halt(): void {
+    if (this.closed === undefined) this.socket.send(encodeForNode({ type: 'halt' }));
   }
 
   drop(reason: string): void {

@@ -35,6 +35,9 @@ export interface ServerOptions {
 const HELLO_TIMEOUT_MS = 5000;
 const MOST_HELLO_BYTES = 2048;
 
+/** The daemon never learns what a guest's command is. */
+const COMMAND_GUEST = { controller: 'fifo', command: { argv: [] } } as const;
+
 function sha256(text: string): Buffer {
   return createHash('sha256').update(text).digest();
 }
@@ -121,7 +124,7 @@ export class BusServer {
     socket.once('message', (bytes: Buffer) => {
       try {
         if (bytes.length > MOST_HELLO_BYTES) throw new RangeError('too long');
-        const { version, name, bus, share, pid } = readHello(bytes);
+        const { version, name, bus, share, command, pid } = readHello(bytes);
         if (version !== LINK_VERSION) {
           const remedy = 'Run the same release of bitslot at both ends.';
           throw new Refusal(`It speaks link version ${LINK_VERSION}, and the node ${version}. ${remedy}`, false);
@@ -133,7 +136,7 @@ export class BusServer {
             false,
           );
         };
-        this.daemon.admit(name, bus, createPeer, { share: share ? 'full' : undefined });
+        this.daemon.admit(name, bus, createPeer, command ? COMMAND_GUEST : { share: share ? 'full' : undefined });
       } catch (error) {
         const { message, retry } =
           error instanceof Refusal ? error : new Refusal(`Bad hello: ${messageOf(error)}`, false);

@@ -1,4 +1,5 @@
 import { parse } from 'node:path';
+import { expectationsOf } from '../../busd/checks/programs.js';
 import { CHECKS } from '../../core/model/expectations.js';
 import { requireCan } from '../../core/model/require-can.js';
 import { plural } from '../../core/units.js';
@@ -37,7 +38,10 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
   const options = { ...flags, signal: interruption(), showProgress };
   const space = await planSpace(network, options);
   const expected = FAILURES.filter((check) => network.expect.includes(check));
-  const deciding: readonly Failure[] = expected.length > 0 ? expected : CHECKS;
+  const deciding: readonly Failure[] = expectationsOf(
+    network.buses,
+    expected.length > 0 ? expected : CHECKS,
+  ) as readonly Failure[];
   const outputs = new Outputs(inputs);
   return outputs.closeAfter(async () => {
     const chosenFile = flags.out === undefined ? undefined : outputs.open(flags.out);

@@ -1,4 +1,4 @@
-import { threwText } from '../../busd/checks/programs.js';
+import { expectationsOf, threwText } from '../../busd/checks/programs.js';
 import { protocolOf } from '../../busd/protocols.js';
 import type { NodeResult, RunResult } from '../../busd/results/results.js';
 import { type Network, nodesOf } from '../../core/model/network.js';
@@ -117,10 +117,14 @@ function causeTable({ inaccessibility: { byCause } }: RunResult): string | undef
 const SHOWN_LOG_LINES = 20;
 
 function programOutput({ nodes }: RunResult): string | undefined {
-  const lines = Object.entries(nodes).flatMap(([name, { log = [], error }]) => [
+  const lines = Object.entries(nodes).flatMap(([name, { log = [], error, exitCode }]) => [
     ...(log.length > SHOWN_LOG_LINES ? [`${name}: (--json has more of the log)`] : []),
     ...log.slice(-SHOWN_LOG_LINES).map(({ timeUs, text }) => `${name} at ${formatUs(timeUs)}: ${text}`),
-    ...(error === undefined ? [] : [`${name} crashed, because its program threw:\n${indent(error)}`]),
+    ...(error === undefined
+      ? []
+      : [
+          `${name} crashed, because its ${exitCode === undefined ? 'program threw' : 'command failed'}:\n${indent(error)}`,
+        ]),
   ]);
   return lines.join('\n') || undefined;
 }
@@ -136,7 +140,7 @@ function verdictLine(result: RunResult, { expect }: Network): string | undefined
 
 function verdicts(result: RunResult, network: Network): string {
   const head = (name: string, ok: boolean) =>
-    `${name}: ${ok ? 'holds' : 'FAILS'}${!ok && !network.expect.some((expected) => expected === name) ? ' (not under "expect")' : ''}`;
+    `${name}: ${ok ? 'holds' : 'FAILS'}${!ok && !expectationsOf(network.buses, network.expect).some((expected) => expected === name) ? ' (not under "expect")' : ''}`;
   const checks = applicableChecks(result, network.buses[0]).map(([name, check]) =>
     [
       head(name, check.ok),
