@@ -145,19 +145,31 @@ is.withDaemon(is.withInput(bitslot.command('busd')))
   .action(action(async () => (await import('./commands/busd.js')).busd));
 
 const nodeCommands = () => import('./commands/node.js');
-const stationCommand = (name: string, description: string) =>
+const onBus = (name: string, description: string) =>
   bitslot
     .command(name)
     .description(description)
-    .requiredOption('--name <name>', "a node of the daemon's scenario, or a new name to join as a guest")
     .option('--url <url>', 'the daemon', `ws://127.0.0.1:${DEFAULT_PORT}`)
     .option('--bus <name>', 'of several buses, the one that a guest joins (default: the first)')
-    .option('--token-file <file>', 'file with the token, if BITSLOT_TOKEN is not set')
+    .option('--token-file <file>', 'file with the token, if BITSLOT_TOKEN is not set');
+const stationCommand = (name: string, description: string) =>
+  onBus(name, description)
+    .requiredOption('--name <name>', "a node of the daemon's scenario, or a new name to join as a guest")
     .addOption(new Option('--lifeline', 'exit when standard input closes').hideHelp());
+const withCommand = (command: Command) =>
+  command
+    .option('--cwd <folder>', 'where the SocketCAN program runs')
+    .option('--env <name=value>', 'a variable for it; repeatable', is.repeated);
 
-stationCommand('node', 'run one node')
+withCommand(stationCommand('node', 'run one node'))
+  .argument('[command...]', "after --, the node's SocketCAN program and its arguments")
   .option('--program <file>', "the module with the node's program")
   .action(action(async () => (await nodeCommands()).node));
+
+withCommand(onBus('exec', 'put a SocketCAN program on a running bus'))
+  .argument('<command...>', 'after --, the program and its arguments')
+  .option('--name <name>', "an external node of the daemon's scenario, or a guest's name (default: after the program)")
+  .action(action(async () => (await nodeCommands()).exec));
 
 stationCommand('share', 'run one shadow retransmitter').action(action(async () => (await nodeCommands()).share));
 

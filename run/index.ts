@@ -140,5 +140,5 @@ export async function join(program: Program, { url, name, bus, token, signal }: 
     stationFor: (plan) => stationFor(plan, program),
     log: () => {},
   });
-  if (failure !== undefined) throw new RunError(`the program of node "${name}" threw:\n${failure}`);
+  if (failure !== undefined) throw new RunError(`the program of node "${name}" threw:\n${failure.text}`);
 }

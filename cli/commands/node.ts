@@ -1,6 +1,9 @@
 import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
 import { InputError } from '../../core/input-error.js';
+import type { Launch } from '../../node/apps/socketcan/command-process.js';
 import { serveNode } from '../../node/link/client.js';
+import { loadCommand } from '../../run/launch/load-command.js';
 import { loadProgram } from '../../run/launch/load-program.js';
 import { stationFor } from '../../run/launch/stations.js';
 import { EXIT, RunError } from '../../run/run-error.js';
@@ -13,17 +16,36 @@ export interface NodeFlags {
   readonly bus?: string;
   readonly tokenFile?: string;
   readonly program?: string;
+  readonly cwd?: string;
+  readonly env?: readonly string[];
   readonly lifeline?: boolean;
+  /** The command has this process's input and outputs. */
+  readonly attached?: boolean;
 }
 
-export const node = (flags: NodeFlags) => attend(flags, false);
-export const share = (flags: NodeFlags) => attend(flags, true);
+export const node = (argv: readonly string[], flags: NodeFlags) => attend(flags, false, argv);
+export const share = (flags: NodeFlags) => attend(flags, true, []);
 
-async function attend(
-  { name, url, bus, tokenFile, program: path, lifeline }: NodeFlags,
-  share: boolean,
+export function exec(
+  argv: readonly string[],
+  flags: Omit<NodeFlags, 'name'> & { readonly name?: string },
 ): Promise<number> {
-  const leave = () => process.exit(EXIT.ok);
+  const name = flags.name ?? `${basename(argv[0]).slice(0, 100)}-${process.pid}`;
+  return attend({ ...flags, name, attached: true }, false, argv);
+}
+
+function launchOf(argv: readonly string[], { name, program, cwd, env = [], attached }: NodeFlags): Launch {
+  if (program !== undefined) throw new InputError('--program', 'a node cannot also run a command', 'Keep one.');
+  const variables = env.map((setting) => {
+    if (!/^[^=]+=/.test(setting)) throw new InputError('--env', `"${setting}" sets no variable`, 'Write NAME=VALUE.');
+    return [setting.slice(0, setting.indexOf('=')), setting.slice(setting.indexOf('=') + 1)] as const;
+  });
+  return { ...loadCommand({ argv, cwd, env: Object.fromEntries(variables) }, name), attached };
+}
+
+async function attend(flags: NodeFlags, share: boolean, argv: readonly string[]): Promise<number> {
+  const { name, url, bus, tokenFile, program: path, lifeline, attached } = flags;
+  const leave = () => process.exit(attached ? EXIT.interrupted : EXIT.ok);
   // As the first process of a container, it would otherwise ignore SIGTERM.
   process.on('SIGTERM', leave);
   // The terminal sends Ctrl-C to the launcher too, which winds the run up with its nodes still on the bus.
@@ -32,16 +54,21 @@ async function attend(
 
   if (path !== undefined && !existsSync(path))
     throw new InputError('--program', `there is no file ${path}`, 'Check the path.');
-  const program = path === undefined ? undefined : await loadProgram(path, name);
-  const failure = await serveNode({
+  const launch = argv.length > 0 ? launchOf(argv, flags) : undefined;
+  const program = path === undefined ? launch : await loadProgram(path, name);
+  const farewell = await serveNode({
     url,
     name,
     bus,
     share,
+    command: launch && true,
     token: () => readToken(tokenFile),
     stationFor: (plan) => stationFor(plan, program),
     log: lifeline ? () => {} : log,
   });
-  if (failure !== undefined) throw new RunError(`the program of node "${name}" threw:\n${failure}`);
-  return EXIT.ok;
+  if (farewell?.text === undefined) return EXIT.ok;
+  if (launch === undefined) throw new RunError(`the program of node "${name}" threw:\n${farewell.text}`);
+  // Its own output has been passed on.
+  log(`error: ${attached ? farewell.text.split('\n')[0] : farewell.text}`);
+  return farewell.exitCode || EXIT.broke;
 }

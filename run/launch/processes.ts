@@ -2,6 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { join } from 'node:path';
 import type { NodeSpec } from '../../core/model/scenario.js';
 import { BUNDLE } from '../package-root.js';
+import { commandArgs } from './load-command.js';
 import { EXIT } from '../run-error.js';
 
 /**
@@ -35,20 +36,25 @@ export class NodeProcesses {
     private readonly token: string | undefined,
   ) {}
 
-  start({ name, program, share }: NodeSpec): void {
+  start({ name, program, command, share }: NodeSpec): void {
     const args = [
       share ? 'share' : 'node',
       `--name=${name}`,
       `--url=${this.url}`,
       '--lifeline',
       ...(program ? [`--program=${program}`] : []),
+      ...(command ? commandArgs(command) : []),
     ];
-    const flags = [...V8_FLAGS, ...(program ? PROGRAM_FLAGS : SCRIPTED_FLAGS)];
+    const flags = [...V8_FLAGS, ...((program ?? command) ? PROGRAM_FLAGS : SCRIPTED_FLAGS)];
     const child = spawn(process.execPath, [...flags, join(BUNDLE, 'main.js'), ...args], {
       // Whatever a program prints goes to stderr, so that stdout holds the results alone.
       stdio: ['pipe', 2, 2],
       // Node parses extra certificates at start-up, and only a program could want them.
-      env: { ...process.env, ...(program ? {} : { NODE_EXTRA_CA_CERTS: undefined }), BITSLOT_TOKEN: this.token },
+      env: {
+        ...process.env,
+        ...((program ?? command) ? {} : { NODE_EXTRA_CA_CERTS: undefined }),
+        BITSLOT_TOKEN: this.token,
+      },
     });
     child.stdin?.on('error', () => {});
     const gone = new Promise<string>((ended) => {

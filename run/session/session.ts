@@ -3,6 +3,7 @@ import { BusServer, type Route } from '../../busd/server/server.js';
 import { InputError } from '../../core/input-error.js';
 import { type Network, nodesOf } from '../../core/model/network.js';
 import { admitInline, loadPrograms, type Programs } from '../launch/inline.js';
+import { loadCommand } from '../launch/load-command.js';
 import { NodeProcesses } from '../launch/processes.js';
 import { RunError } from '../run-error.js';
 import { newToken } from './token.js';
@@ -68,6 +69,8 @@ export class Session {
     const spawned = own.filter((node) => !inline.includes(node));
     const open = this.isOpen;
 
+    // This compiles the library once for all, and refuses a command that is not there before any node has started.
+    for (const { name, command } of spawned) if (command) loadCommand(command, name);
     const programs = new Map([...(await loadPrograms({ nodes: inline })), ...given]);
     admitInline(
       daemon,
