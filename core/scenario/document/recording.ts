@@ -18,7 +18,12 @@ export function replayOf(document: ScenarioDocument, recording: Recording): Scen
   for (const [name, recorded] of Object.entries(recording.nodes)) {
     const declared = Object.hasOwn(nodes, name) ? nodes[name] : undefined;
     const clocked = (document.drift ?? declared?.clock) !== undefined;
-    const stamped = (recorded.messages ?? []).map((message) => (clocked ? { ...message, busTime: true } : message));
+    const stamped = (recorded.messages ?? []).map((message) => ({
+      ...message,
+      ...(clocked && { busTime: true }),
+      // Gateways must treat these frames as they did when no message listed them.
+      ...(message.bus !== undefined && { unlisted: true }),
+    }));
     const messages = [...(declared?.messages ?? []), ...stamped];
     nodes[name] = {
       ...(declared === undefined && recorded),

@@ -36,7 +36,8 @@ export class Routing {
     for (const [node, { messages }] of resolution.nodes)
       for (const message of messages ?? []) this.sent.set(message.name, { node, message });
     const all = [...this.sent.values()].map((sent) => ({ sent, bus: ports.busOf(sent.message.name) as string }));
-    const hops = rules.length === 0 ? [] : all.map(({ sent, bus }) => listedHop(this.shapeOf(sent), bus));
+    const routable = rules.length === 0 ? [] : all.filter(({ sent }) => !sent.message.unlisted);
+    const hops = routable.map(({ sent, bus }) => listedHop(this.shapeOf(sent), bus));
     const { copies, replaced } = copiesInPlace(hops, rules);
     this.copies = copies as Made[];
     this.replaced = replaced;

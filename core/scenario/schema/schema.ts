@@ -41,6 +41,7 @@ const message = is.section({
   sporadic: is.flag.optional(),
   jitter: is.duration.optional(),
   busTime: is.flag.optional(),
+  unlisted: is.flag.optional(),
   criticalJitter: z.union([is.flag, is.duration], 'this is not true, false or a time\nWrite one of those.').optional(),
   task: is.name.optional(),
   to: is.name.optional(),

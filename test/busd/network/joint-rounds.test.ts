@@ -5,12 +5,13 @@ import { nodesOf } from '../../../core/model/network.js';
 import { Random } from '../../../core/random.js';
 import { replayOf } from '../../../core/scenario/document/recording.js';
 import { loadNetwork } from '../../../run/input/load.js';
-import { inlinePeer, loadPrograms } from '../../../run/launch/inline.js';
+import { admitInline, inlinePeer, loadPrograms } from '../../../run/launch/inline.js';
 import { stationFor } from '../../../run/launch/stations.js';
 import { seeds } from '../../support/effort.js';
 import { emulate, example, outcome as wholeOutcome } from '../../support/harness.js';
 import { randomNetwork } from '../../support/random-network.js';
 import { layeredScenario, mixedScenario, randomScenario } from '../../support/random-scenario.js';
+import { chain } from '../../support/vehicle.js';
 
 /** The test runner and Node spell a module's path differently in a stack. */
 const outcome = (result) => JSON.parse(JSON.stringify(wholeOutcome(result)).replaceAll('file://', ''));
@@ -82,6 +83,26 @@ test('a run whose nodes are killed at any moment replays to the same bits on eve
     departures += recording.faults.length;
   }
   expect(departures).toBeGreaterThan(50);
+});
+
+const MASK = { id: 0x100, mask: 0x700, to: 'B' };
+test.each([
+  ['a mask with a range of delays', { ...MASK, minDelay: '10us', delay: '2ms' }, { id: 0x150 }],
+  ['a mask with a period', { ...MASK, period: '5ms' }, { id: 0x150 }],
+  ['a route for the identifier that it borrows', { message: 'x', to: 'B' }, { id: 0x100 }],
+  ['a mask onto a bus that has its identifier', { id: 0x200, to: 'B' }, { id: 0x200 }],
+  ['a mask onto a bus that cannot carry it', MASK, { id: 0x150, fd: true, data: new Uint8Array(12) }],
+])("a guest's frame that meets %s replays to the same bits", async (_, route, frame) => {
+  const document = chain([route], { buses: { A: { bitrate: '500k', fd: true } } });
+  const daemon = new Daemon(loadNetwork(document).network);
+  const guest = (node) => node.every('7ms', () => node.send(frame));
+  admitInline(daemon, daemon.missing);
+  daemon.hosts[0].membership.admit('guest', (plan) => inlinePeer(plan, stationFor(plan, guest)));
+  const recording = record(daemon);
+  await daemon.run();
+  const { fingerprint, nodes } = daemon.result();
+  expect(nodes.guest.sent).toBe(7);
+  expect((await emulate(replayOf(document, recording()))).fingerprint).toBe(fingerprint);
 });
 
 /** Puts a scenario on one of several buses. Aliases keep the seeds that its names gave it. */
