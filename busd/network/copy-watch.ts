@@ -9,6 +9,8 @@ import type { Downtime } from './downtime.js';
 export interface Origin {
   readonly number: number;
   readonly releaseUs: number;
+  /** The copies whose gateways have received it. */
+  readonly reached: Set<string>;
 }
 
 /** An instance on one bus, on its way from its origin. */
@@ -27,6 +29,8 @@ export interface Leg {
 export interface Stop {
   readonly downtime: Downtime;
   readonly node: number;
+  /** The next copy on the way, if there is one. Once its gateway has an instance, this node's part is done. */
+  readonly next?: string;
 }
 
 interface Awaited {
@@ -84,11 +88,12 @@ export class CopyWatch {
       placeAfter(this.awaited, lastTick, ({ dueTick }) => dueTick),
     );
     const { stops } = this;
-    return due.map(({ origin: { releaseUs }, dueTick }) => {
+    return due.map(({ origin: { releaseUs, reached }, dueTick }) => {
       const offset = timeline.firstFrom(dueTick);
       const tick = timeline.tickAt(offset);
-      const down = stops.findLastIndex(({ downtime, node }) =>
-        downtime.overlaps(node, releaseUs, this.time.toUs(tick)),
+      const down = stops.findLastIndex(
+        ({ downtime, node, next }) =>
+          (next === undefined || !reached.has(next)) && downtime.overlaps(node, releaseUs, this.time.toUs(tick)),
       );
       const { index: message } = this.message;
       const body =

@@ -59,8 +59,11 @@ export class Journeys {
     for (const { message, scenario } of this.messages.values()) {
       if (message.copy === undefined) continue;
       const path = pathOf(message.name, this.messages);
-      const stops = path.flatMap(({ message: { sender, copy }, scenario: { bus } }) =>
-        [...(copy ? [copy.from] : []), bus.name].map((name) => this.stopOf(sender, name)),
+      const stops = path.flatMap(({ message: { sender, copy }, scenario: { bus } }, hop) =>
+        [...(copy ? [copy.from] : []), bus.name].map((name) => ({
+          ...this.stopOf(sender, name),
+          next: path.at(hop + 1)?.message.name,
+        })),
       );
       const { host, watches } = this.trackOf(scenario.bus.name);
       const watch = new CopyWatch(
@@ -119,7 +122,7 @@ export class Journeys {
     switch (event.type) {
       case 'released': {
         const message = track.host.scenario.messages[event.message] as CanMessage;
-        const origin = { number: this.origins++, releaseUs: event.releaseUs };
+        const origin = this.newOrigin(event.releaseUs);
         for (const watch of this.downstream.get(message.name) ?? []) watch.expect(origin, us);
         return void held.set(event.serial, { origin, message, queuedUs: us });
       }
@@ -162,7 +165,8 @@ export class Journeys {
     const track = this.trackOf(to);
     // Some node that the scenario does not list may use the identifier too.
     const before = from.onWire.leg?.message.name === message.copy.of ? from.onWire.leg : undefined;
-    const origin: Origin = before?.origin ?? { number: this.origins++, releaseUs: receivedUs };
+    const origin = before?.origin ?? this.newOrigin(receivedUs);
+    origin.reached.add(message.name);
     const readyUs = track.host.bus.time.toUs(readyTick);
     const { name } = from.host.members[gateway].spec;
     if (message.copy.sampled && !track.values.has(message.name)) track.values.set(message.name, new Map());
@@ -188,6 +192,10 @@ export class Journeys {
     return expired.length === 0
       ? commit
       : { ...commit, events: commit.events.concat(expired).sort((a, b) => a.slot - b.slot) };
+  }
+
+  private newOrigin(releaseUs: number): Origin {
+    return { number: this.origins++, releaseUs, reached: new Set() };
   }
 
   private trackOf(bus: string | undefined): Track {

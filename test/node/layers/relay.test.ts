@@ -175,6 +175,20 @@ test.each([
   ]);
 });
 
+test.each([
+  ['engine', 1, 0],
+  ['front', 1, 0],
+  ['rear', 0, 1],
+])('a crash of %s, once the last gateway has the frame, leaves %i late and %i excused', async (node, late, excused) => {
+  const rear = { routes: [{ message: 'x', to: 'C', deadline: '5ms' }] };
+  const faults = [
+    { kind: 'stuck', bus: 'C', level: 'dominant', at: '1ms', duration: '8ms' },
+    { kind: 'crash', node, at: '4ms' },
+  ];
+  const { messages, checks } = await emulate(quiet([{ message: 'x', to: 'B' }], [once], { nodes: { rear }, faults }));
+  expect([messages['x@C'].deadlineMisses, checks.deadlines.excused]).toEqual([late, excused]);
+});
+
 test('a mask forwards frames that no message lists, and drops those that cannot fit', async () => {
   const engine = (node) => [
     node.send({ id: 0x155, data: 'AA' }),
