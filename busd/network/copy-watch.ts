@@ -63,9 +63,15 @@ export class CopyWatch {
     const { deadlineNs } = this.message;
     if (deadlineNs === undefined) return;
     const deadlineTick = this.time.floorTick(Math.round(1000 * origin.releaseUs) + deadlineNs);
-    const dueTick = Math.max(deadlineTick, this.time.floorTick(Math.round(1000 * nowUs) + 1)) + 1;
-    const place = placeAfter(this.awaited, dueTick, (awaited) => awaited.dueTick);
-    this.awaited.splice(place, 0, { origin, deadlineTick, dueTick });
+    this.add({ origin, deadlineTick, dueTick: Math.max(deadlineTick + 1, this.tickAfter(nowUs)) });
+  }
+
+  /** Its gateway has dropped the instance. That is a miss even if the run ends before the deadline. */
+  noteDropped(origin: Origin, nowUs: number): void {
+    const at = this.sampled ? -1 : this.awaited.findIndex((awaited) => awaited.origin === origin);
+    if (at < 0) return;
+    const [awaited] = this.awaited.splice(at, 1);
+    this.add({ ...awaited, dueTick: Math.min(awaited.dueTick, this.tickAfter(nowUs)) });
   }
 
   /** Makes the event's response count from the original's release. */
@@ -102,5 +108,18 @@ export class CopyWatch {
           : ({ type: 'excused', message, upstream: down < stops.length - 2 } as const);
       return stamp(body, start + offset, tick, stops[stops.length - 1].node);
     });
+  }
+
+  private add(awaited: Awaited): void {
+    this.awaited.splice(
+      placeAfter(this.awaited, awaited.dueTick, ({ dueTick }) => dueTick),
+      0,
+      awaited,
+    );
+  }
+
+  /** The first tick of this bus that is surely later than a time of any bus. */
+  private tickAfter(us: number): number {
+    return this.time.floorTick(Math.round(1000 * us) + 1) + 1;
   }
 }

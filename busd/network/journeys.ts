@@ -3,7 +3,7 @@ import { messagesOf, type Network, pathOf, type Placed } from '../../core/model/
 import type { CanMessage, CanScenario } from '../../core/model/scenario.js';
 import type { BusHost } from '../bus-host.js';
 import type { Commit } from '../observe/commit.js';
-import type { BusEvent } from '../observe/events.js';
+import type { BusEvent, EventOf } from '../observe/events.js';
 import type { JourneyResult } from '../results/results.js';
 import { CopyWatch, type Leg, type Origin } from './copy-watch.js';
 import { Downtime } from './downtime.js';
@@ -147,7 +147,7 @@ export class Journeys {
         return void held.delete(event.serial);
       }
       case 'dropped':
-        return void held.delete(event.serial);
+        return this.noteDrop(track, event, us);
       default:
         if (event.type === 'down') held.clear();
         track.downtime.note(event, us);
@@ -173,6 +173,17 @@ export class Journeys {
     const waiting = track.values.get(message.name) ?? track.heldBy(this.stopOf(name, to).node);
     waiting.set(serial, { origin, message, before, receivedUs, readyUs, queuedUs: readyUs });
     if (waiting.size > MOST_WAITING) waiting.delete(waiting.keys().next().value as number);
+  }
+
+  private noteDrop(track: Track, { node, serial, message }: EventOf<'dropped'>, us: number): void {
+    const held = track.heldBy(node);
+    const leg = held.get(serial);
+    const watch = track.watches.get(message);
+    held.delete(serial);
+    if (leg === undefined || watch === undefined) return;
+    // A frame that was received twice still has its other copy.
+    for (const other of held.values()) if (other.origin === leg.origin && other.message === leg.message) return;
+    watch.noteDropped(leg.origin, us);
   }
 
   private noteSample(track: Track, node: number, serial: number, carries: number, queuedUs: number): void {

@@ -126,6 +126,15 @@ test('a full queue in the gateway drops copies, and each is a missed deadline', 
   expect(result.buses.B.nodes.front.dropped).toEqual({ 'queue-full': 3 });
 });
 
+test('a dropped copy is a miss even if its deadline lies after the end of the run', async () => {
+  const releases = ['01', '02', '03'].map((data) => ({ at: '1ms', data }));
+  const front = { controller: 'fifo', depth: 1 };
+  const changes = { nodes: { front }, buses: { B: { bitrate: '50k' } }, expect: ['deadlines'] };
+  const document = quiet([{ message: 'x', to: 'B', deadline: '1s' }], [{ name: 'x', id: 1, releases }], changes);
+  const { messages, failed } = await emulate(document);
+  expect([messages['x@B'], failed]).toMatchObject([{ sent: 1, dropped: 2, deadlineMisses: 2 }, ['deadlines']]);
+});
+
 const witness = { bus: 'A' };
 const flip = (seenBy) => ({ kind: 'flip', message: 'x', field: 'eof', bit: 6, seenBy });
 
@@ -135,6 +144,14 @@ test('a duplicate is forwarded twice, and blamed on the bus that made it', async
   );
   expect(messages['x@B']).toMatchObject({ sent: 2, repeats: 1, deadlineMisses: 0 });
   expect([checks['no-duplicates'].counterExample.bus, buses.B.checks['no-duplicates'].ok]).toEqual(['A', true]);
+});
+
+test('a duplicate that the gateway drops costs no deadline', async () => {
+  const nodes = { witness, front: { controller: 'fifo', depth: 1 } };
+  const { messages } = await emulate(
+    quiet([{ message: 'x', to: 'B' }], [once], { nodes, faults: [flip(['witness'])] }),
+  );
+  expect(messages['x@B']).toMatchObject({ sent: 1, dropped: 1, deadlineMisses: 0 });
 });
 
 test("a frame that the gateway alone misses is late on the next bus, unless a SHARE's copy brings it", async () => {
