@@ -47,6 +47,19 @@ function takes({ gateway, from, filter }: Rule, hop: Hop): boolean {
   return hop.original.class === undefined && headersOf(hop).some((header) => matches(filter, header));
 }
 
+/** A gateway that gets a message on one bus leaves alone the copies that others make of it, unless `from` asks for them. */
+function hasTakenEarlier(rule: Rule, hop: Hop): boolean {
+  const { message, from } = rule.parsed;
+  if (message === undefined || from !== undefined) return false;
+  const path = pathOf(hop);
+  return path
+    .slice(
+      path.findIndex(({ name }) => name === message),
+      -1,
+    )
+    .some((earlier) => takes(rule, earlier));
+}
+
 function copyOf(source: Hop, rule: Rule): Hop {
   const { refuse, to, gateway, parsed } = rule;
   const { original } = source;
@@ -161,7 +174,7 @@ export function copiesOf(listed: readonly Hop[], rules: readonly Rule[]): Hop[] 
       .flatMap((name) => byMessage.get(name) ?? [])
       .sort((a, b) => a - b)
       .map((i) => rules[i])
-      .filter((rule) => takes(rule, hop));
+      .filter((rule) => takes(rule, hop) && !hasTakenEarlier(rule, hop));
     for (const rule of taking) {
       const rivals = taking.filter(({ gateway, to }) => gateway === rule.gateway && to === rule.to);
       if (rule.filter !== undefined && (rivals.find(({ filter }) => !filter) ?? rivals[0]) !== rule) continue;

@@ -45,6 +45,14 @@ test('a mask takes each matching message, replaces the masked bits, and yields t
   ]);
 });
 
+test('a gateway on three buses does not take a message again from the bus to which another has forwarded it', () => {
+  const nodes = { front: { bus: ['A', 'B', 'C'] }, rear: { routes: [{ message: 'x', to: 'C' }] } };
+  expect(copiesIn(chain([{ message: 'x', to: 'B' }], { nodes })).map(({ name, copy }) => [name, copy.of])).toEqual([
+    ['x@B', 'x'],
+    ['x@C', 'x@B'],
+  ]);
+});
+
 test('one gateway may bridge everything both ways, since it does not receive its own frames', () => {
   const routes = ['A', 'B'].map((to) => ({ id: 0, mask: 0, to }));
   expect(copiesIn(chain(routes)).map(({ name }) => name)).toEqual(['z@A', 'x@B', 'y@B']);
