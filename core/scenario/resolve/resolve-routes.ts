@@ -8,7 +8,7 @@ import { resolveMessage } from './resolve-message.js';
 import { resolveTasks, type Sent } from './resolve-tasks.js';
 import { type Hop, listedHop } from './route-hops.js';
 import { copiesInPlace, placeAdvice } from './route-replacing.js';
-import { refuseMaskLoops, type Rule, rulesOf } from './route-rules.js';
+import { hasMask, refuseMaskLoops, type Rule, rulesOf } from './route-rules.js';
 
 type Made = Hop & Required<Pick<Hop, 'made'>>;
 
@@ -68,7 +68,9 @@ export class Routing {
   }
 
   routesOf(gateway: string, bus: string): Route[] {
-    return this.rules.flatMap((rule): Route[] => {
+    // A frame that no message lists goes by the first route that takes it.
+    const rules = [...this.rules.filter((rule) => !hasMask(rule)), ...this.rules.filter(hasMask)];
+    return rules.flatMap((rule): Route[] => {
       if (rule.gateway !== gateway || !rule.from.includes(bus)) return [];
       const { filter, to, conversion, minDelayNs, delayNs, parsed } = rule;
       const copies = this.copies

@@ -6,7 +6,7 @@ import { LIMITS } from '../../limits.js';
 import { bareName, nameOnBus } from '../../model/bus-names.js';
 import { converted } from '../../model/conversion.js';
 import type { CanMessage } from '../../model/scenario.js';
-import { refuseLoop, type Rule } from './route-rules.js';
+import { hasMask, refuseLoop, type Rule } from './route-rules.js';
 
 /** A message on one bus: a listed one, or a copy that a rule makes of its `source`. */
 export interface Hop {
@@ -160,7 +160,7 @@ class Register {
   }
 }
 
-/** The copies that the rules make, each after its source. A rule that names a message takes precedence over a mask. */
+/** The copies that the rules make, each after its source. A mask yields to a rule without one, and to an earlier mask. */
 export function copiesOf(listed: readonly Hop[], rules: readonly Rule[]): Hop[] {
   const register = new Register();
   for (const hop of listed) register.add(hop);
@@ -177,7 +177,7 @@ export function copiesOf(listed: readonly Hop[], rules: readonly Rule[]): Hop[] 
       .filter((rule) => takes(rule, hop) && !hasTakenEarlier(rule, hop));
     for (const rule of taking) {
       const rivals = taking.filter(({ gateway, to }) => gateway === rule.gateway && to === rule.to);
-      if (rule.filter !== undefined && (rivals.find(({ filter }) => !filter) ?? rivals[0]) !== rule) continue;
+      if (hasMask(rule) && (rivals.find((rival) => !hasMask(rival)) ?? rivals[0]) !== rule) continue;
       register.addCopy(hop, rule);
       unused.delete(rule);
     }

@@ -20,6 +20,8 @@ export interface Rule extends Delay {
   readonly refuse: Refuse;
 }
 
+export const hasMask = ({ parsed }: Rule) => parsed.mask !== undefined;
+
 /** A mask of 0 takes both formats. Otherwise the size of the numbers says which is meant. */
 function filterOf({ message, id, mask, name }: ParsedRoute, refuse: Refuse): Rule['filter'] {
   if (message !== undefined) {

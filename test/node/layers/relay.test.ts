@@ -219,6 +219,15 @@ test('a mask forwards frames that no message lists, and drops those that cannot 
   expect([texts(B), result.nodes.front.dropped]).toEqual([['455#AA'], { unfit: 1 }]);
 });
 
+test('a frame that no message lists goes by the route for its identifier, and not by a mask before that', async () => {
+  const routes = [
+    { id: 0, mask: 0, to: 'B' },
+    { id: 0x155, to: 'B', newId: 0x55 },
+  ];
+  const { B } = await framesOf(quiet(routes, []), { engine: (node) => node.send({ id: 0x155 }) });
+  expect(texts(B)).toEqual(['055#']);
+});
+
 test('a program hears and sends on each bus of its node', async () => {
   const seen = [];
   const front = async (node) => {

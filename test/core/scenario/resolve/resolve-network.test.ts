@@ -45,6 +45,17 @@ test('a mask takes each matching message, replaces the masked bits, and yields t
   ]);
 });
 
+test('a route for one identifier wins over a mask before it', () => {
+  const routes = [
+    { id: 0, mask: 0, to: 'B' },
+    { id: 0x100, to: 'B', newId: 0x55, deadline: '1ms' },
+  ];
+  expect(copiesIn(chain(routes)).map(({ id, deadlineNs }) => [id, deadlineNs])).toEqual([
+    [0x55, 1e6],
+    [0x101, 10e6],
+  ]);
+});
+
 test('a gateway on three buses does not take a message again from the bus to which another has forwarded it', () => {
   const nodes = { front: { bus: ['A', 'B', 'C'] }, rear: { routes: [{ message: 'x', to: 'C' }] } };
   expect(copiesIn(chain([{ message: 'x', to: 'B' }], { nodes })).map(({ name, copy }) => [name, copy.of])).toEqual([
