@@ -6,7 +6,7 @@ import type { Ports } from './ports.js';
 import type { Resolution, TaskSet } from './resolution.js';
 import { resolveMessage } from './resolve-message.js';
 import { resolveTasks, type Sent } from './resolve-tasks.js';
-import { type Hop, listedHop } from './route-hops.js';
+import { adviceOnIdle, type Hop, listedHop } from './route-hops.js';
 import { copiesInPlace, placeAdvice } from './route-replacing.js';
 import { hasMask, refuseMaskLoops, type Rule, rulesOf } from './route-rules.js';
 
@@ -51,10 +51,7 @@ export class Routing {
     this.tasks = resolveTasks(resolution, new Map(this.copies.map((copy) => [copy.name, this.driverOf(copy)])));
     const used = new Set(this.copies.map(({ made }) => made.rule));
     const idle = rules.filter((rule) => !used.has(rule));
-    const idleAdvice = idle.map(
-      ({ gateway, to, parsed: { id = 0 } }) =>
-        `the route of "${gateway}" for identifier 0x${id.toString(16).toUpperCase()} to bus ${to} takes no listed message, so no bound allows for it`,
-    );
+    const idleAdvice = idle.map((rule) => adviceOnIdle(rule, [...hops, ...copies]));
     const changes = this.copies
       .filter(({ name }) => replaced.has(name))
       .flatMap((copy) =>

@@ -108,6 +108,22 @@ function refuseUnused(rule: Rule, hops: readonly Hop[]): never {
   return refuse('message', `${message} is on bus ${named.bus}, and never reaches ${from.join(' or ')}`, remedy);
 }
 
+/** The warning for a rule by identifier that makes no copy. */
+export function adviceOnIdle(rule: Rule, hops: readonly Hop[]): string {
+  const { gateway, to, filter, parsed } = rule;
+  const route = `the route of "${gateway}" for identifier 0x${(parsed.id ?? 0).toString(16).toUpperCase()} to bus ${to}`;
+  const lost = hops.find((hop) => takes(rule, hop));
+  if (lost)
+    return `${route} makes no copy, as ${lost.name} goes by another; an earlier mask wins, and so does a route without one`;
+  const idle = `${route} takes no listed message, so no bound allows for it`;
+  const ofAnyFormat = { ...rule, filter: filter && { ...filter, extended: undefined } };
+  const missed = hops.find((hop) => takes(ofAnyFormat, hop));
+  if (missed === undefined) return idle;
+  return missed.frame.extended
+    ? `${idle}; to take 29-bit frames such as ${missed.name}, "id" or "mask" must be above 0x7FF`
+    : `${idle}; to take 11-bit frames such as ${missed.name}, "id" and "mask" must be at most 0x7FF`;
+}
+
 /** How a copy can take the place of the listed message that has its identifier. */
 function replacing(owner: Hop, copy: Hop): string {
   if (owner.sender === copy.sender) return ` To send the copy in its place, add "name: ${owner.name}".`;

@@ -56,6 +56,16 @@ test('a route for one identifier wins over a mask before it', () => {
   ]);
 });
 
+test.each([
+  [[{ id: 0x700, to: 'B' }], /0x700 to bus B takes no listed message, so no bound allows for it$/],
+  [[{ id: 0x100, mask: 0xf00, to: 'B' }], /to take 11-bit frames such as x, "id" and "mask" must be at most 0x7FF$/],
+  [[{ id: 0x55, extended: true, to: 'B' }], /to take 29-bit frames such as wide, "id" or "mask" must be above 0x7FF$/],
+  [[0x700, 0x7f0].map((mask) => ({ id: 0x100, mask, to: 'B' })), /makes no copy, as x goes by another/],
+])('says why %j makes no copy', (routes, advice) => {
+  const other = { bus: 'A', messages: [{ name: 'wide', id: 0x55, extended: true, period: '10ms' }] };
+  expect(loadNetwork(chain(routes, { nodes: { other } })).network.warnings).toEqual([expect.stringMatching(advice)]);
+});
+
 test('a gateway on three buses does not take a message again from the bus to which another has forwarded it', () => {
   const nodes = { front: { bus: ['A', 'B', 'C'] }, rear: { routes: [{ message: 'x', to: 'C' }] } };
   expect(copiesIn(chain([{ message: 'x', to: 'B' }], { nodes })).map(({ name, copy }) => [name, copy.of])).toEqual([
