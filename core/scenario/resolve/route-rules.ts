@@ -75,17 +75,21 @@ export function rulesOf(resolution: Resolution, ports: Ports, specs: ReadonlyMap
   return resolution.nodes.flatMap(([gateway, node]) =>
     (node.routes ?? []).flatMap((parsed, i) => {
       const refuse: Refuse = resolution.within(['nodes', gateway, 'routes', i], `route ${i + 1} of "${gateway}": `);
-      const [sources, targets] = [[parsed.from ?? []].flat(), [parsed.to].flat()];
+      const [sources, targets] = [[parsed.from ?? ports.busesOf(gateway) ?? []].flat(), [parsed.to].flat()];
       if (node.share) refuse('to', 'a SHARE only repeats frames on their own bus', 'Move the route to another node.');
       if (targets.length === 0) refuse('to', 'it leads to no bus', 'Name one.');
+      if (sources.length === 0) refuse('from', 'it comes from no bus', 'Name one, or remove "from".');
+      if (new Set(targets).size < targets.length) refuse('to', 'a bus is listed twice', 'List each once.');
       if (targets.length > 1 && parsed.name !== undefined)
         refuse('name', 'the copies on several buses cannot share a name', 'Write one route for each bus.');
       for (const bus of sources) ports.requireOn(gateway, bus, 'from', refuse);
       return targets.map((to): Rule => {
         ports.requireOn(gateway, to, 'to', refuse);
-        const from = parsed.from === undefined ? (ports.busesOf(gateway) ?? []).filter((bus) => bus !== to) : sources;
-        if (from.includes(to) || from.length === 0)
-          refuse('to', `it leads from bus ${to} back onto it`, `Put ${gateway} on two buses, and name the other.`);
+        const from = sources.filter((bus) => bus !== to);
+        if (from.length === 0) {
+          const remedy = parsed.from ? 'Name another bus under "from" or "to".' : `Put ${gateway} on a second bus.`;
+          refuse('to', `it leads from bus ${to} back onto it`, remedy);
+        }
         const target = specs.get(to) as BusSpec;
         const { fd = target.fd, listenOnly } = ports.portOf(node, to);
         if (listenOnly) refuse('to', `${gateway} only listens on bus ${to}`, 'Remove "listenOnly" there.');

@@ -79,6 +79,11 @@ test('one gateway may bridge everything both ways, since it does not receive its
   expect(copiesIn(chain(routes)).map(({ name }) => name)).toEqual(['z@A', 'x@B', 'y@B']);
 });
 
+test('one route may list the same buses under "from" and "to"', () => {
+  const routes = [{ id: 0, mask: 0, from: ['A', 'B'], to: ['A', 'B'] }];
+  expect(copiesIn(chain(routes)).map(({ name }) => name)).toEqual(['z@A', 'x@B', 'y@B']);
+});
+
 test('a short CAN FD frame becomes classical on a classical bus, and "fd" does the reverse', () => {
   const nodes = { engine: { messages: [{ ...big, bytes: 8 }] } };
   const routes = [
@@ -131,6 +136,9 @@ test.each([
   [[{ message: 'xx', to: 'B' }], {}, /there is no message "xx"/],
   [[{ message: 's', to: 'B' }], {}, /s is on bus C, and never reaches A/],
   [[{ message: 'z', to: 'B' }], {}, /z is on bus B already/],
+  [[{ message: 'x', from: 'B', to: 'B' }], {}, /from bus B back onto it\n.*Name another bus/s],
+  [[{ message: 'x', from: [], to: 'B' }], {}, /it comes from no bus/],
+  [[{ message: 'x', to: ['B', 'B'] }], {}, /a bus is listed twice/],
   [[{ to: 'B' }], {}, /does not say what to forward/],
   [[{ message: 'x', to: 'B', id: 0x200 }], {}, /identifier 0x200 of x is taken on bus B, by z\n.*newId/s],
   [[{ message: 'x', to: 'B', name: 's' }], {}, /another message is named "s"/],
