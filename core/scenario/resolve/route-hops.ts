@@ -72,7 +72,7 @@ function copyOf(source: Hop, rule: Rule): Hop {
     refuse(key, `${source.name} takes several frames, and a route forwards single ones`, 'Leave it out of the route.');
   const frame = converted(source.frame, rule.conversion);
   if (!frame.fd && frame.data.length > 8) {
-    const remedy = `Give bus ${to} a "dataBitrate" or "fd: true", or forward at most 8 bytes.`;
+    const remedy = `${rule.fdRemedy}, or forward at most 8 bytes.`;
     refuse('to', `the ${frame.data.length} bytes of ${source.name} do not fit a classical frame on bus ${to}`, remedy);
   }
   const problem = frameProblem(frame);
@@ -103,6 +103,10 @@ function refuseUnused(rule: Rule, hops: readonly Hop[]): never {
       ? `Forward ${named.made.source.name} instead.`
       : `List a message with "bus: ${to}" instead.`;
     return refuse('message', `${gateway} sends ${message} itself, and so never receives it`, remedy);
+  }
+  if (rule.parsed.from !== undefined) {
+    const problem = `${message} is on bus ${named.bus}, and no other gateway brings it to ${from.join(' or ')}`;
+    return refuse('from', problem, `Name bus ${named.bus} under "from".`);
   }
   const remedy = `Put ${gateway} on bus ${named.bus}, or forward the message to ${from[0]} first.`;
   return refuse('message', `${message} is on bus ${named.bus}, and never reaches ${from.join(' or ')}`, remedy);
@@ -160,8 +164,12 @@ class Register {
       const problem = `identifier 0x${idToHex(copy.frame)} of ${source.name} is taken on bus ${copy.bus}, by ${owner.name}`;
       refuse('to', problem, `Give the copy another with "newId".${owner.made ? '' : replacing(owner, copy)}`);
     }
-    if (this.byName.has(copy.name))
-      refuse('name', `another message is named "${copy.name}"`, 'Give the copy a "name" of its own.');
+    if (this.byName.has(copy.name)) {
+      const remedy = hasMask(rule)
+        ? `Forward ${source.name} by a route of its own, with "message" and "name".`
+        : 'Give the copy a "name" of its own.';
+      refuse('name', `another message is named "${copy.name}"`, remedy);
+    }
     if (this.hops.length >= LIMITS.buses * LIMITS.messages)
       refuse('to', 'there are too many copies', 'Narrow the masks.');
     this.add(copy);

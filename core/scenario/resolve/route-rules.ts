@@ -17,6 +17,8 @@ export interface Rule extends Delay {
   /** Present if it takes frames by identifier and mask. */
   readonly filter?: Filter & { readonly id: number; readonly mask: number };
   readonly conversion: Conversion;
+  /** What it would take for its copies to be CAN FD frames. */
+  readonly fdRemedy: string;
   readonly refuse: Refuse;
 }
 
@@ -61,6 +63,11 @@ function conversionOf(parsed: ParsedRoute, target: BusSpec, sendsFd: boolean, re
   };
 }
 
+function fdRemedyOf(gateway: string, target: BusSpec, portHasFd: boolean): string {
+  if (!target.fd) return `Give bus ${target.name} a "dataBitrate" or "fd: true"`;
+  return portHasFd ? 'Give the route "fd: true"' : `Set "fd: true" for ${gateway} on bus ${target.name}`;
+}
+
 function delayOf({ minDelay, delay, period, offset }: ParsedRoute, refuse: Refuse): Delay {
   if (offset !== undefined && period === undefined) refuse('offset', 'an offset needs a period', 'Remove "offset".');
   if (minDelay !== undefined && delay === undefined)
@@ -91,8 +98,14 @@ export function rulesOf(resolution: Resolution, ports: Ports, specs: ReadonlyMap
           refuse('to', `it leads from bus ${to} back onto it`, remedy);
         }
         const target = specs.get(to) as BusSpec;
-        const { fd = target.fd, listenOnly } = ports.portOf(node, to);
+        const { fd = target.fd, listenOnly, controller } = ports.portOf(node, to);
         if (listenOnly) refuse('to', `${gateway} only listens on bus ${to}`, 'Remove "listenOnly" there.');
+        if (parsed.slot !== undefined && controller !== '82527')
+          refuse(
+            'slot',
+            'only an 82527 has slots',
+            `Remove "slot", or set "controller: 82527" for ${gateway} on bus ${to}.`,
+          );
         const listed = parsed.mask === undefined ? placeOf(parsed, to, node, ports) : undefined;
         const placed = listed ? inPlaceOf(listed, parsed) : parsed;
         const conversion = conversionOf(placed, target, fd === true && target.fd, refuse);
@@ -103,6 +116,7 @@ export function rulesOf(resolution: Resolution, ports: Ports, specs: ReadonlyMap
           parsed: placed,
           filter: filterOf(parsed, refuse),
           conversion,
+          fdRemedy: fdRemedyOf(gateway, target, fd === true),
           refuse,
           ...delayOf(parsed, refuse),
         };

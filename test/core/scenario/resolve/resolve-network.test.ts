@@ -139,6 +139,23 @@ test.each([
   [[{ message: 'x', from: 'B', to: 'B' }], {}, /from bus B back onto it\n.*Name another bus/s],
   [[{ message: 'x', from: [], to: 'B' }], {}, /it comes from no bus/],
   [[{ message: 'x', to: ['B', 'B'] }], {}, /a bus is listed twice/],
+  [[{ message: 'x', from: 'C', to: 'B' }], { nodes: { front: { bus: ['A', 'B', 'C'] } } }, /Name bus A under "from"/],
+  [[{ message: 'x', to: 'B', slot: 3 }], {}, /route 1 of "front": only an 82527 has slots/],
+  [
+    [{ message: 'x', to: 'B' }],
+    twoWays([{ id: 0x100, mask: 0x700, from: 'A', to: 'B', newId: 0x500 }]),
+    /Forward x by a route of its own/,
+  ],
+  [
+    [{ message: 'big', to: 'B', fd: false }],
+    { buses: { A: FD, B: FD }, nodes: { engine: { messages: [big] } } },
+    /Give the route "fd: true"/,
+  ],
+  [
+    [{ message: 'big', to: 'B' }],
+    { buses: { A: FD, B: FD }, nodes: { engine: { messages: [big] }, front: { ports: { B: { fd: false } } } } },
+    /Set "fd: true" for front on bus B/,
+  ],
   [[{ to: 'B' }], {}, /does not say what to forward/],
   [[{ message: 'x', to: 'B', id: 0x200 }], {}, /identifier 0x200 of x is taken on bus B, by z\n.*newId/s],
   [[{ message: 'x', to: 'B', name: 's' }], {}, /another message is named "s"/],
