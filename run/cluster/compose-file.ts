@@ -1,5 +1,6 @@
 import { stringify } from 'yaml';
-import type { NodeSpec } from '../../core/model/scenario.js';
+import type { Command, NodeSpec } from '../../core/model/scenario.js';
+import { commandArgs } from '../launch/load-command.js';
 
 export const PORTS = { busd: 7420, prometheus: 9090, grafana: 3000, socketcand: 29536 } as const;
 export type PortName = keyof typeof PORTS;
@@ -11,6 +12,18 @@ export interface Mount {
   readonly target: string;
 }
 
+/** What the container of a node with a command takes from this machine. */
+export interface CommandSetting {
+  readonly mounts: readonly Mount[];
+  /** Where it runs. Only this can be written. */
+  readonly folder: string;
+  /** The files of Node.js and of the preloaded library. */
+  readonly runtime: string;
+  readonly library: string;
+  readonly user: string;
+  readonly path: string;
+}
+
 export interface ComposeSpec {
   readonly project: string;
   /** Paths are absolute, or count from the compose file's folder. */
@@ -19,6 +32,8 @@ export interface ComposeSpec {
   /** With programs at their paths in the container. */
   readonly nodes: readonly NodeSpec[];
   readonly programMounts?: readonly Mount[];
+  /** By node name. */
+  readonly commands?: ReadonlyMap<string, CommandSetting>;
   readonly daemonArgs: readonly string[];
   /** Host ports, 0 for any free one. Prometheus, Grafana and socketcand run only if they have one. */
   readonly ports: Partial<Record<PortName, number>>;
@@ -29,6 +44,7 @@ export interface ComposeSpec {
 }
 
 const MAIN = ['node', '/node_modules/bitslot/main.js'];
+const FOR_COMMANDS = { runtime: '/bitslot/node', library: '/bitslot/preload.so' };
 const STATE = '/var/lib/bitslot';
 
 /** Compose would read a dollar sign as the start of a variable. */
@@ -86,6 +102,20 @@ export function composeFile(spec: ComposeSpec): string {
     healthcheck: check([...MAIN, 'health', `--url=http://busd:${PORTS.busd}`, ...healthArgs]),
   });
 
+  const onHostSystem = (usual: ReturnType<typeof bitslot>, command: Command, setting: CommandSetting) => {
+    const { mounts, folder, user, path } = setting;
+    const own = (['runtime', 'library'] as const).map((key) => ({ source: setting[key], target: FOR_COMMANDS[key] }));
+    const writable = { ...readOnly({ source: folder, target: folder }), read_only: false };
+    return {
+      user,
+      entrypoint: [FOR_COMMANDS.runtime, MAIN[1]],
+      command: [...usual.command, ...commandArgs(command).map(literal)],
+      environment: { ...usual.environment, PATH: literal(path), BITSLOT_LIBRARY: FOR_COMMANDS.library },
+      volumes: [...usual.volumes, ...[...mounts, ...own].map(readOnly), writable],
+      healthcheck: { ...usual.healthcheck, test: usual.healthcheck.test.with(1, FOR_COMMANDS.runtime) },
+    };
+  };
+
   const programMounts = spec.programMounts ?? [];
   const scenario = { source: spec.scenarioFile, target: SCENARIO_IN_CONTAINER };
   const services: Record<string, object> = {
@@ -100,7 +130,7 @@ export function composeFile(spec: ComposeSpec): string {
     }),
   };
   const names = serviceNames(spec.nodes);
-  for (const { name, program, share } of spec.nodes) {
+  for (const { name, program, command, share } of spec.nodes) {
     const serviceName = names.get(name);
     if (serviceName === undefined) continue;
     const args = [
@@ -109,8 +139,11 @@ export function composeFile(spec: ComposeSpec): string {
       `--url=ws://busd:${PORTS.busd}`,
       ...(program ? [`--program=${program}`] : []),
     ];
+    const usual = bitslot(args, program ? programMounts : [], [`--name=${name}`]);
+    const setting = spec.commands?.get(name);
     services[serviceName] = service(serviceName, {
-      ...bitslot(args, program ? programMounts : [], [`--name=${name}`]),
+      ...usual,
+      ...(command && setting && onHostSystem(usual, command, setting)),
       // The image comes from the daemon's build. A node itself can start before the daemon.
       pull_policy: 'never',
       depends_on: ['busd'],

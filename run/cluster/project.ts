@@ -15,6 +15,7 @@ import { EXIT, RunError } from '../run-error.js';
 import { newToken, readToken } from '../session/token.js';
 import { composeFile, type ComposeSpec, type PortName, PORTS, serviceNames } from './compose-file.js';
 import { docker, execute, findCompose, succeed } from './docker.js';
+import { stageCommand } from './stage-commands.js';
 import { pathInContainer, stagePrograms } from './stage-programs.js';
 
 interface State {
@@ -137,6 +138,9 @@ export class Project {
 
   private write({ network, inputs }: Loaded, daemonArgs: readonly string[], ports: ComposeSpec['ports']): void {
     const [nodes, { document }] = [nodesOf(network), network];
+    const commands = new Map(
+      nodes.flatMap(({ name, command }) => (command ? [[name, stageCommand(command, name)] as const] : [])),
+    );
     // The folder holds the token. Mounts reach inside it whatever its mode.
     mkdirSync(this.folder, { recursive: true, mode: 0o700 });
     const token = readToken() ?? newToken();
@@ -164,6 +168,7 @@ export class Project {
       nodes: nodes.map(moved),
       scenarioFile,
       programMounts,
+      commands,
       ownPrometheus: Boolean(process.env.BITSLOT_PROMETHEUS_IMAGE),
     };
     writeFileSync(this.path('compose.yaml'), composeFile({ ...spec, daemonArgs, ports, token }));

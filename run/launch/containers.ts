@@ -49,7 +49,7 @@ export function runInContainers(loaded: Loaded, settings: Omit<RunSettings, 'nod
       signal?.addEventListener('abort', interrupt, { once: true });
       const ended = docker('wait', daemon);
       // The daemon would wait long for a node whose program does not load.
-      if (nodes.some(({ program }) => program))
+      if (nodes.some(({ program, command }) => program ?? command))
         while (!(await Promise.race([ended, sleep(POLL_MS)]))) await project.requireNodesStarted();
       await ended;
       const { stdout, stderr } = await execute(['docker', 'logs', daemon]);

@@ -1,0 +1,31 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import type { Command } from '../../core/model/scenario.js';
+import { executableOf, loadCommand } from '../launch/load-command.js';
+import type { CommandSetting } from './compose-file.js';
+
+const SYSTEM = ['/usr', '/bin', '/sbin', '/lib', '/lib32', '/lib64', '/etc/alternatives', '/etc/ld.so.cache'];
+
+/**
+ * A command is one of this machine's programs, and the image has none of its libraries. So its container gets this machine's
+ * system folders in place of the image's, and with them this machine's Node.js. Throws an InputError.
+ */
+export function stageCommand(command: Command, nodeName: string): CommandSetting {
+  const { library } = loadCommand(command, nodeName);
+  const folder = resolve(command.cwd ?? '.');
+  const executable = executableOf(command, nodeName);
+  // A Python environment is more than the folder of its interpreter.
+  const prefix = dirname(dirname(executable));
+  const own = [existsSync(join(prefix, 'pyvenv.cfg')) ? prefix : executable, realpathSync(executable)];
+  const system = SYSTEM.filter((path) => existsSync(path));
+  const isMounted = (path: string) => [...system, folder].some((other) => `${path}/`.startsWith(`${other}/`));
+  const paths = new Set([...system, ...own.filter((path) => !isMounted(path))]);
+  return {
+    mounts: [...paths].map((target) => ({ source: realpathSync(target), target })),
+    folder,
+    runtime: realpathSync(process.execPath),
+    library,
+    user: `${process.getuid?.()}:${process.getgid?.()}`,
+    path: process.env.PATH ?? '',
+  };
+}
