@@ -22,7 +22,8 @@ const FINGERPRINTS = {
 
 test('every example has a pinned fingerprint', () => {
   const found = readdirSync(example(''), { recursive: true }).filter((name) => name.endsWith('.yaml'));
-  expect(found.sort()).toEqual(Object.keys(FINGERPRINTS).sort());
+  // That one must be compiled first, and has a test of its own.
+  expect(found.sort()).toEqual([...Object.keys(FINGERPRINTS), 'socketcan/scenario.yaml'].sort());
 });
 
 test.each(Object.entries(FINGERPRINTS))('%s gives %s', async (name, fingerprint) => {

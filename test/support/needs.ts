@@ -14,6 +14,8 @@ const PROBES = {
   '../shared': () => existsSync(shared('cases')),
   'sigrok-cli': () => works('sigrok-cli', '--version'),
   'python-can': () => python() !== undefined,
+  'a C compiler': () => process.platform === 'linux' && works('cc', '--version'),
+  'can-utils': () => works('which', 'cangen'),
   canmatrix: () => works('/usr/bin/python3', '-c', 'import canmatrix'),
   tshark: () => works('tshark', '--version'),
   chromium: () => works('chromium', '--version'),
