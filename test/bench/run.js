@@ -7,6 +7,7 @@ import { COMMANDS } from './commands.js';
 import { EMULATION } from './emulation.js';
 import { LOGS } from './logs.js';
 import { BESIDE_RELEASE } from './release.js';
+import { SOCKETCAN } from './socketcan.js';
 import { TIMING } from './timing.js';
 
 /** On Linux, the processor time so far that this machine has wanted, and the part that its host gave to others. */
@@ -22,6 +23,7 @@ for (const [name, measure] of Object.entries({
   ...EMULATION,
   ...BESIDE_RELEASE,
   ...BUSES,
+  ...SOCKETCAN,
   ...COMMANDS,
   ...TIMING,
   ...LOGS,
