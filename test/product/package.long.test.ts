@@ -63,6 +63,12 @@ async function installAndUse(file, source) {
     'r.html',
   );
   expect(JSON.parse(output).fingerprint).toBe((await emulate(example('duplicate.yaml'))).fingerprint);
+  const sender = file('project/s.yaml', {
+    bus: { bitrate: '1M' },
+    nodes: { a: { command: ['cansend', 'can0', '123#'] }, b: {} },
+  });
+  const withEmptyCache = ['env', `XDG_CACHE_HOME=${file('libraries')}`, main] as const;
+  expect(JSON.parse(await succeed(project, ...withEmptyCache, 'run', sender, '--json')).frames).toBe(1);
   await succeed(
     project,
     join(ROOT, 'node_modules/.bin/tsc'),

@@ -52,6 +52,9 @@ test('the scenarios with every option of a node do have them all', () => {
   const others = [
     'tasks',
     'program',
+    'command',
+    'cwd',
+    'env',
     'latency',
     'external',
     'address',

@@ -33,6 +33,20 @@ test('a docker run is the inline run, with programs and traces too, and leaves n
   expect(leftovers).toEqual([]);
 });
 
+test("this machine's SocketCAN programs run in containers as they do inline", async () => {
+  const file = scratch();
+  file('in.log', '(1.000000) can0 111#01\n(1.020000) can0 222#02\n');
+  const commands = { gen: 'cangen can0 -g 7', player: 'canplayer -I in.log', dump: 'candump -L can0' };
+  const nodes = Object.entries(commands).map(([name, text]) => [name, { command: text.split(' ') }]);
+  const scenario = file('s.yaml', { bus: { bitrate: '500k' }, duration: '50ms', nodes: Object.fromEntries(nodes) });
+  const { results, leftovers } = await inEngine('runs', [JSON.stringify([scenario])]);
+  expect([outcome(results[0]), results[0].nodes.dump.log.length, leftovers]).toEqual([
+    outcome(await emulate(scenario)),
+    10,
+    [],
+  ]);
+});
+
 test('a program that does not load is bad input in containers too', async () => {
   const file = scratch();
   file('p.mjs', 'export default (;');
