@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { LIMITS } from '../core/limits.js';
 import { ERROR_MODELS } from '../core/model/error-model.js';
 import { EVENT_CASES } from '../core/model/event-case.js';
+import { parseStartTime, START_TIME_REMEDY } from '../core/start-time.js';
 import {
   BITRATE_REMEDY,
   DURATION_REMEDY,
@@ -44,6 +45,10 @@ export function positiveTime(text: string): string {
 
 function tolerance(text: string): string {
   return parseTolerance(text) === undefined ? refuse(TOLERANCE_REMEDY) : text;
+}
+
+function startTime(text: string): string {
+  return parseStartTime(text) === undefined ? refuse(START_TIME_REMEDY) : text;
 }
 
 function perSecond(text: string): number {
@@ -96,6 +101,7 @@ export function withInput(command: Command, argument = '<file>', events = eventC
     .option('--duration <time>', 'bus time to run, such as 10s', positiveTime)
     .option('--seed <n>', 'seed of payloads, jitter, noise and clocks', wholeNumber(0))
     .option('--drift <range>', "draw each node's clock from the seed, off by up to this, such as 100ppm", tolerance)
+    .option('--start-time <date>', 'date of bus time 0 in timestamps: seconds since 1970, or ISO', startTime)
     .option('--event-period <time>', 'period of the messages that have none', positiveTime)
     .addOption(events)
     .option('--omission-degree <n>', 'errors that bounds allow for at any time', wholeNumber(0, 1_000_000))

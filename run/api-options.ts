@@ -32,6 +32,7 @@ const OPTIONS: Record<string, Check> = {
   duration: like(is.positiveDuration),
   seed: like(is.natural),
   drift: like(is.tolerance),
+  startTime: like(is.startTime),
   channel: holds('a name', isText),
   encoding: holds('a name', isText),
   eventPeriod: like(is.positiveDuration),

@@ -7,7 +7,7 @@ import { type LinuxError, linuxErrorFrame } from '../../core/can/linux-error.js'
 import { compareMoments, type Moment } from './moment.js';
 import type { Trace } from './trace.js';
 
-/** What a SocketCAN interface would have received. `bus` is the place of its bus in the scenario. */
+/** What a SocketCAN interface would have received. `at` includes the start time. `bus` is the place of its bus in the scenario. */
 export interface Entry {
   readonly at: Moment;
   readonly bus: number;
@@ -32,9 +32,13 @@ export class FrameTrace implements Trace {
   ) {
     this.observers = buses.map((spec, bus): Observer => {
       const time = new TimeBase(spec);
+      const hold = (frame: Entry['frame'], tick: number) => {
+        const [seconds, ns] = time.split(tick);
+        this.held.push({ at: [seconds + (spec.epochSeconds ?? 0), ns], bus, frame });
+      };
       return {
-        onFrame: (frame, tick) => this.held.push({ at: time.split(tick), bus, frame }),
-        onSignal: (event) => this.held.push({ at: time.split(event.tick), bus, frame: linuxErrorFrame(event) }),
+        onFrame: hold,
+        onSignal: (event) => hold(linuxErrorFrame(event), event.tick),
       };
     });
   }

@@ -50,7 +50,10 @@ export function vcdHeader(buses: readonly Scenario[]): VcdHeader {
   ];
   let nextSignal = buses.length;
   const codes = buses.map(({ nodes }, wire) => [wire, ...nodes.map(() => nextSignal++)].map(codeOf));
+  const [{ epochSeconds }] = specs;
   const lines = [
+    // Its times still count from 0, since sigrok would make a sample of every unit since 1970.
+    ...(epochSeconds ? [`$date ${new Date(1000 * epochSeconds).toISOString()} $end`] : []),
     '$version bitslot $end',
     `$timescale ${unitNs >= 1000 ? `${unitNs / 1000} us` : `${unitNs} ns`} $end`,
     '$scope module bitslot $end',

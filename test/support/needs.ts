@@ -18,6 +18,7 @@ const PROBES = {
   'can-utils': () => works('which', 'cangen'),
   canmatrix: () => works('/usr/bin/python3', '-c', 'import canmatrix'),
   tshark: () => works('tshark', '--version'),
+  log2asc: () => spawnSync('log2asc', { stdio: 'ignore' }).error === undefined,
   chromium: () => works('chromium', '--version'),
   promtool: () => works('promtool', '--version'),
   prometheus: () => works('prometheus', '--version'),

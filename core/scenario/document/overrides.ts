@@ -11,6 +11,8 @@ export interface Overrides {
   readonly seed?: number;
   /** Draws each node's clock from the seed, with a drift of up to this much either way, such as "100ppm". */
   readonly drift?: string;
+  /** The date of bus time 0 in timestamps: whole seconds since 1970, or an ISO date such as "2025-03-01T12:00Z". */
+  readonly startTime?: string | number;
   /** The bus to read from a file that holds several, or "all". */
   readonly channel?: string;
   /** The character set of a file that is not in Unicode, such as "gbk". */
@@ -86,6 +88,7 @@ export function applyOverrides(
     duration: overrides.duration ?? duration,
     seed: overrides.seed ?? seed,
     drift: overrides.drift ?? document.drift,
+    startTime: overrides.startTime ?? document.startTime,
     events: overrides.events ?? document.events,
     assume: assumed.length === 0 ? document.assume : { ...document.assume, ...Object.fromEntries(assumed) },
   };

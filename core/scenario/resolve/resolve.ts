@@ -81,7 +81,11 @@ export function resolveBusOf(resolution: Resolution): Scenario {
   };
 }
 
-export function resolveBus({ bus = {}, nodes }: ParsedScenario, protocol: ProtocolName, refuse: Refuse): BusSpec {
+export function resolveBus(
+  { bus = {}, nodes, startTime }: ParsedScenario,
+  protocol: ProtocolName,
+  refuse: Refuse,
+): BusSpec {
   const { bitrate, dataBitrate, media = 1 } = bus;
   if (bitrate === undefined) {
     return refuse(
@@ -94,7 +98,8 @@ export function resolveBus({ bus = {}, nodes }: ParsedScenario, protocol: Protoc
     refuse('dataBitrate', 'the data bit rate is below the nominal one', 'Raise it, or leave it out.');
   }
   const carriesFd = Object.values(nodes ?? {}).some((node) => node?.messages?.some(({ fd }) => fd));
-  return { protocol, bitrate, dataBitrate, media, fd: bus.fd ?? (carriesFd || dataBitrate !== undefined) };
+  const fd = bus.fd ?? (carriesFd || dataBitrate !== undefined);
+  return { protocol, bitrate, dataBitrate, media, fd, ...(startTime ? { epochSeconds: startTime } : {}) };
 }
 
 function resolveLimits({ limits }: ParsedScenario, refuse: Refuse): BusLimits | undefined {

@@ -5,7 +5,19 @@ import type { Refuse } from '../source.js';
 const KEYS = {
   scenario: {
     own: [],
-    shared: ['version', 'bus', 'duration', 'seed', 'drift', 'events', 'nodes', 'faults', 'limits', 'expect'],
+    shared: [
+      'version',
+      'bus',
+      'duration',
+      'seed',
+      'drift',
+      'startTime',
+      'events',
+      'nodes',
+      'faults',
+      'limits',
+      'expect',
+    ],
   },
   bus: {
     own: ['stationDelay', 'cableLength', 'highestAddress', 'retries', 'targetRotation', 'gapFactor'],

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { hexToBytes } from '../../can/frame.js';
 import { suggest } from '../../input-error.js';
 import { LIMITS } from '../../limits.js';
+import { parseStartTime, START_TIME_REMEDY } from '../../start-time.js';
 import {
   BITRATE_REMEDY,
   DRIFT_REMEDY,
@@ -62,6 +63,7 @@ export const positiveDuration = scalar(
 export const bitrate = scalar('a bit rate', BITRATE_REMEDY, parseBitrate);
 export const drift = scalar('a drift', DRIFT_REMEDY, parseDrift, lacksUnit);
 export const tolerance = scalar('a range of drift', TOLERANCE_REMEDY, parseTolerance, lacksUnit);
+export const startTime = scalar('a start time', START_TIME_REMEDY, parseStartTime);
 export const payload = scalar('a payload', 'Write pairs of hex digits in quotes, such as "01A2FF".', hexToBytes);
 
 export const probability = scalar('a probability', 'Write a number from 0 to 1, such as 1e-5.', (text) =>

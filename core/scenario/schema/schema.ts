@@ -234,6 +234,7 @@ export const scenarioSchema = is.section({
   duration: is.positiveDuration.optional(),
   seed: is.natural.optional(),
   drift: is.tolerance.optional(),
+  startTime: is.startTime.optional(),
   events: is.choice('a case of event timing', EVENT_CASES).optional(),
   ...importKeys,
   nodes: is.byName(node.nullable(), 'Write one "name: {}" for each node.').nullish(),

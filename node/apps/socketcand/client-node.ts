@@ -93,7 +93,8 @@ export class ClientNode implements Application {
     const slow = this.socket.writableLength > MOST_UNREAD_BYTES;
     const fate = frame.fd ? 'withheldFd' : frame.remote ? 'withheldRemote' : slow ? 'lostToSlowClients' : 'toClients';
     this.counts[fate]++;
-    return fate === 'toClients' ? frameMessage(frame, time) : '';
+    const { epochSeconds = 0 } = (this.port as ApplicationPort).context.plan.bus;
+    return fate === 'toClients' ? frameMessage(frame, [epochSeconds + time[0], time[1]]) : '';
   }
 
   /** Returns false once the client is dropped. */

@@ -9,7 +9,10 @@ test('a client that stops reading has a bounded backlog, and what it loses is co
   const socket = Object.assign(new Duplex({ read() {}, write() {} }), { setNoDelay: () => socket });
   const counts = { toClients: 0, lostToSlowClients: 0 };
   const client = new ClientNode(socket, counts, () => true);
-  client.attach({ queued: 0, context: { time: new TimeBase({ bitrate: 1e6 }), plan: { node: { depth: 1 } } } });
+  client.attach({
+    queued: 0,
+    context: { time: new TimeBase({ bitrate: 1e6 }), plan: { bus: {}, node: { depth: 1 } } },
+  });
   socket.push('< open can0 >< rawmode >');
   await sleep(150);
   const notices = Array(100).fill({ type: 'frame', frame: makeFrame({ id: 1, data: '0102030405060708' }), tick: 1 });
