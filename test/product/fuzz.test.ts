@@ -79,7 +79,7 @@ test('a damaged socketcand stream never throws, and its reader keeps little', ()
     // Damage alone never makes a message long enough to reach the limit.
     const endless = run % 10 === 0 ? `< send${' 1'.repeat(random.below(1000))}` : '';
     for (const { type } of reader.read(mutate(stream, random).toString('latin1') + endless)) types.add(type);
-    expect(reader.rest.length).toBeLessThanOrEqual(1024);
+    expect(reader.rest.length).toBeLessThanOrEqual(1200);
   }
   expect(types).toEqual(new Set(['open', 'rawmode', 'send', 'fd', 'malformed', 'unknown', 'foreign']));
 });

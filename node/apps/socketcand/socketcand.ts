@@ -10,15 +10,26 @@ export type Command =
   | { readonly type: 'foreign' };
 
 /** A `send` of 64 bytes, each sign-extended, still fits. */
-const LONGEST_MESSAGE = 1024;
+const LONGEST_MESSAGE = 1200;
 const HEX = /^[\da-f]{1,8}$/i;
 
+/**
+ * SavvyCAN sets bit 31 of an extended identifier, and writes that as a signed number: under Qt 5 sign-extended to
+ * 16 digits, and under Qt 6 with a minus.
+ */
+function readId(text: string): number | undefined {
+  if (HEX.test(text)) return parseInt(text, 16);
+  if (/^f{8}[89a-f][\da-f]{7}$/i.test(text)) return parseInt(text.slice(8), 16);
+  return /^-[\da-f]{1,8}$/i.test(text) && parseInt(text, 16) >= -(2 ** 31) ? parseInt(text, 16) >>> 0 : undefined;
+}
+
 function readSend([idText = '', lengthText = '', ...byteTexts]: string[]): Command {
-  // SavvyCAN writes bytes from signed chars, and sets bit 31 of an extended identifier.
-  if (!HEX.test(idText) || !HEX.test(lengthText) || !byteTexts.every((text) => /^-?[\da-f]{1,16}$/i.test(text)))
+  const id = readId(idText);
+  // SavvyCAN's bytes are signed too.
+  if (id === undefined || !HEX.test(lengthText) || !byteTexts.every((text) => /^-?[\da-f]{1,16}$/i.test(text)))
     return { type: 'malformed' };
   if (byteTexts.length > 8) return { type: 'fd' };
-  const [id, length] = [parseInt(idText, 16), parseInt(lengthText, 16)];
+  const length = parseInt(lengthText, 16);
   if (length > 8 || (byteTexts.length > 0 && byteTexts.length !== length)) return { type: 'malformed' };
   const data = byteTexts.map((text) => parseInt(text.startsWith('-') ? text.slice(0, 3) : text.slice(-2), 16) & 0xff);
   // python-can writes a remote frame as a length without bytes.

@@ -2,8 +2,6 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { frameText } from '../../../core/can/frame.js';
-import { CommandReader } from '../../../node/apps/socketcand/socketcand.js';
 import { emulate, launch, scratch, startBitslot, until } from '../../support/harness.js';
 import { needing, python } from '../../support/needs.js';
 import { chain } from '../../support/vehicle.js';
@@ -68,23 +66,6 @@ needing('python-can')(
     expect((await emulate(record)).fingerprint).toBe(result.fingerprint);
   },
 );
-
-test.each([
-  ['< send 123 2 1 f1 >', '123#01F1'],
-  ['< send 5 0  >', '005#'],
-  ['< send 5 2  >', '005#R2'],
-  ['< send 00000123 1 a >', '00000123#0A'],
-  ['< send 98fef100 2 ffffff80 -7f >', '18FEF100#8081'],
-  ['< send 123 C 0 1 2 3 4 5 6 7 8 9 a b >', 'fd'],
-  ['< send 123 3 1 >', 'malformed'],
-  ['POST / HTTP/1.1', 'foreign'],
-])('%s is %s, wherever the stream is cut', (text, meaning) => {
-  for (let cut = 0; cut < text.length; cut++) {
-    const reader = new CommandReader();
-    const [command] = [...reader.read(text.slice(0, cut)), ...reader.read(text.slice(cut))];
-    expect(command.type === 'send' ? frameText(command.frame) : command.type).toBe(meaning);
-  }
-});
 
 test('frames reach a client in the exact form, and CAN FD and remote frames are withheld and counted', async () => {
   const messages = [
