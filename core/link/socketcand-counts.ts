@@ -7,7 +7,7 @@ export interface SocketcandCounts {
   withheldFd: number;
   withheldRemote: number;
   lostToSlowClients: number;
-  /** Frames from clients that the bus had not taken when their node left. */
+  /** Frames from clients that the bus had not taken when their node left, or that came from a client without one. */
   unsent: number;
   malformed: number;
 }

@@ -1,4 +1,4 @@
-import { createServer, type Socket } from 'node:net';
+import { createServer } from 'node:net';
 import type { BusHost } from '../../busd/bus-host.js';
 import type { Daemon } from '../../busd/daemon.js';
 import { Refusal } from '../../busd/lockstep/membership.js';
@@ -22,11 +22,12 @@ export class SocketcandServer {
   readonly counts: SocketcandCounts = {
     clients: 0, fromClients: 0, toClients: 0, withheldFd: 0, withheldRemote: 0, lostToSlowClients: 0, unsent: 0, malformed: 0,
   };
-  private readonly sockets = new Set<Socket>();
+  private readonly connected = new Set<ClientNode>();
   private readonly peers = new Set<ClientPeer>();
   private readonly server = createServer((socket) => {
-    this.sockets.add(socket.on('close', () => this.sockets.delete(socket)));
-    new ClientNode(socket, this.counts, (client, bus) => this.join(client, bus));
+    const client: ClientNode = new ClientNode(socket, this.counts, (bus) => this.join(client, bus));
+    this.connected.add(client);
+    socket.on('close', () => this.connected.delete(client));
   });
 
   constructor(
@@ -43,7 +44,7 @@ export class SocketcandServer {
 
   close(): void {
     for (const peer of this.peers) peer.drop('the run ended');
-    for (const socket of this.sockets) socket.destroy();
+    for (const client of this.connected) client.drop();
     this.server.close();
   }
 
@@ -84,10 +85,7 @@ export class SocketcandServer {
       plan,
       stationWith(plan, (port) => client.attach(port)),
     );
-    const peer = new ClientPeer(client, stepper, (unsent) => {
-      this.counts.unsent += unsent;
-      this.peers.delete(peer);
-    });
+    const peer: ClientPeer = new ClientPeer(client, stepper, () => this.peers.delete(peer));
     this.peers.add(peer);
     return peer;
   }

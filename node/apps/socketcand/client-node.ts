@@ -3,6 +3,7 @@ import type { Frame } from '../../../core/can/frame.js';
 import type { SocketcandCounts } from '../../../core/link/socketcand-counts.js';
 import type { Application, Notice } from '../application.js';
 import type { ApplicationPort } from '../application-port.js';
+import { LosslessInput } from './lossless-input.js';
 import { type Command, CommandReader, frameMessage } from './socketcand.js';
 
 /** Past this many unsent frames the socket is not read, so TCP slows the client and nothing is lost. */
@@ -17,8 +18,11 @@ const LINGER_MS = 2000;
 export class ClientNode implements Application {
   readonly dueTick = Infinity;
   private readonly reader = new CommandReader();
+  private readonly input: LosslessInput;
   private port: ApplicationPort | undefined = undefined;
-  private stage: 'greeted' | 'joining' | 'open' | 'raw' = 'greeted';
+  private stage: 'greeted' | 'joining' | 'open' | 'raw' | 'dropped' = 'greeted';
+  /** It broke the protocol, so what follows is only counted. What came before is still sent. */
+  private expelled = false;
   private toSend: Frame[] = [];
   /** Frames held back after the handshake. */
   private held: string | undefined = undefined;
@@ -28,12 +32,16 @@ export class ClientNode implements Application {
   constructor(
     private readonly socket: Socket,
     private readonly counts: SocketcandCounts,
-    private readonly join: (client: ClientNode, bus: string) => boolean,
+    private readonly join: (bus: string) => boolean,
   ) {
-    socket.setNoDelay(true).setEncoding('latin1').write('< hi >');
-    socket.on('data', (text: string) => this.reader.read(text).every((command) => this.obey(command)));
+    this.input = new LosslessInput(socket);
+    socket.setNoDelay(true).write('< hi >');
+    socket.on('readable', () => this.takeIn());
     socket.on('error', () => socket.destroy());
-    socket.on('close', () => (this.goneMs = performance.now()));
+    socket.on('close', () => {
+      this.goneMs = performance.now();
+      this.takeIn();
+    });
   }
 
   /** The client has gone, and its last frames are out. */
@@ -41,8 +49,14 @@ export class ClientNode implements Application {
     return this.goneMs !== undefined && (this.unsent === 0 || performance.now() - this.goneMs > LINGER_MS);
   }
 
-  get unsent(): number {
-    return this.toSend.length + (this.port?.queued ?? 0);
+  /** Ends the connection, and counts all that the client has sent and the bus has not taken. */
+  drop(): void {
+    if (this.stage === 'dropped') return;
+    this.stage = 'dropped';
+    this.counts.unsent += this.unsent;
+    this.toSend = [];
+    this.socket.destroy();
+    this.takeIn();
   }
 
   attach(port: ApplicationPort): this {
@@ -66,7 +80,7 @@ export class ClientNode implements Application {
     const port = this.port as ApplicationPort;
     this.publish(takeNotices());
     for (const frame of this.toSend.splice(0, this.room)) port.send(frame);
-    if (this.toSend.length < MOST_QUEUED_FRAMES) this.socket.resume();
+    this.takeIn();
     return undefined;
   }
 
@@ -84,6 +98,10 @@ export class ClientNode implements Application {
     return text !== '';
   }
 
+  private get unsent(): number {
+    return this.toSend.length + (this.port?.queued ?? 0);
+  }
+
   private get room(): number {
     return this.port ? this.port.context.plan.node.depth - this.port.queued : 0;
   }
@@ -97,23 +115,38 @@ export class ClientNode implements Application {
     return fate === 'toClients' ? frameMessage(frame, [epochSeconds + time[0], time[1]]) : '';
   }
 
-  /** Returns false once the client is dropped. */
-  private obey(command: Command): boolean {
+  private takeIn(): void {
+    while (this.toSend.length < MOST_QUEUED_FRAMES) {
+      const text = this.input.read();
+      if (text === undefined) {
+        if (this.socket.destroyed && this.reader.end() && !this.expelled) this.counts.malformed++;
+        return;
+      }
+      for (const command of this.reader.read(text)) this.obey(command);
+    }
+  }
+
+  private obey(command: Command): void {
     const { stage, counts } = this;
-    if (command.type === 'foreign' || this.socket.writableLength > 2 * MOST_UNREAD_BYTES) {
+    if (command.type === 'send') {
+      counts.fromClients++;
+      if (this.expelled || stage === 'greeted' || stage === 'dropped') counts.unsent++;
+      else this.toSend.push(command.frame);
+      if (stage === 'greeted') this.answer('< error unknown command >');
+    } else if (command.type === 'malformed' || command.type === 'fd') {
+      counts[command.type === 'fd' ? 'withheldFd' : 'malformed']++;
+    } else if (this.expelled || stage === 'dropped') {
+      return;
+    } else if (command.type === 'foreign' || this.socket.writableLength > 2 * MOST_UNREAD_BYTES) {
       counts.malformed++;
+      this.expelled = true;
       this.socket.destroy();
     } else if (command.type === 'echo') {
       this.answer('< echo >');
     } else if (command.type === 'open' && stage === 'greeted') {
       // The "ok" waits until the node has integrated, so that the client misses nothing sent after it.
-      if (this.join(this, command.bus)) this.stage = 'joining';
+      if (this.join(command.bus)) this.stage = 'joining';
       else this.socket.end('< error could not open bus >');
-    } else if (command.type === 'malformed' || command.type === 'fd') {
-      counts[command.type === 'fd' ? 'withheldFd' : 'malformed']++;
-    } else if (command.type === 'send' && stage !== 'greeted') {
-      counts.fromClients++;
-      if (this.toSend.push(command.frame) >= MOST_QUEUED_FRAMES) this.socket.pause();
     } else if (command.type === 'rawmode' && stage !== 'greeted') {
       this.enterRawMode();
     } else if (command.type === 'bcmmode' && stage !== 'greeted') {
@@ -122,7 +155,6 @@ export class ClientNode implements Application {
       // In raw mode, python-can raises at any error text.
       this.answer('< error unknown command >');
     }
-    return !this.socket.destroyed;
   }
 
   private enterRawMode(): void {
@@ -137,7 +169,7 @@ export class ClientNode implements Application {
   }
 
   private answer(text: string, stage = this.stage): void {
-    this.socket.write(text);
+    if (this.socket.writable) this.socket.write(text);
     this.stage = stage;
   }
 }

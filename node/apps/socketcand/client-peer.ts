@@ -11,7 +11,7 @@ export class ClientPeer implements Peer {
   constructor(
     private readonly client: ClientNode,
     private readonly stepper: Stepper,
-    private readonly onClosed: (unsent: number) => void,
+    private readonly onClosed: () => void,
   ) {}
 
   exchange(guess: Guess): Drive | Promise<Drive> | undefined {
@@ -30,6 +30,7 @@ export class ClientPeer implements Peer {
   drop(reason: string): void {
     if (this.closed !== undefined) return;
     this.closed = reason;
-    this.onClosed(this.client.unsent);
+    this.client.drop();
+    this.onClosed();
   }
 }

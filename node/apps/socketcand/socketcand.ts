@@ -42,6 +42,13 @@ function readSend([idText = '', lengthText = '', ...byteTexts]: string[]): Comma
 export class CommandReader {
   private rest = '';
 
+  /** The stream is over. Returns whether that cut a message short. */
+  end(): boolean {
+    const cutShort = this.rest !== '';
+    this.rest = '';
+    return cutShort;
+  }
+
   read(text: string): Command[] {
     const pieces = (this.rest + text).split('>');
     this.rest = (pieces.pop() as string).trimStart();
