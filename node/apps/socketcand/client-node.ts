@@ -3,14 +3,13 @@ import type { Frame } from '../../../core/can/frame.js';
 import type { SocketcandCounts } from '../../../core/link/socketcand-counts.js';
 import type { Application, Notice } from '../application.js';
 import type { ApplicationPort } from '../application-port.js';
+import { ClientOutput } from './client-output.js';
 import { LosslessInput } from './lossless-input.js';
 import { type Command, CommandReader, frameMessage } from './socketcand.js';
 
 /** Past this many unsent frames the socket is not read, so TCP slows the client and nothing is lost. */
 const MOST_QUEUED_FRAMES = 1024;
 const MOST_UNREAD_BYTES = 1 << 20;
-/** python-can fails if a frame arrives in the same read as the last "ok", and never says when it has read that. */
-const HANDSHAKE_GRACE_MS = 100;
 /** How long a client that has gone keeps its node, for frames that the bus does not take. */
 const LINGER_MS = 2000;
 
@@ -19,13 +18,12 @@ export class ClientNode implements Application {
   readonly dueTick = Infinity;
   private readonly reader = new CommandReader();
   private readonly input: LosslessInput;
+  private readonly output: ClientOutput;
   private port: ApplicationPort | undefined = undefined;
   private stage: 'greeted' | 'joining' | 'open' | 'raw' | 'dropped' = 'greeted';
   /** It broke the protocol, so what follows is only counted. What came before is still sent. */
   private expelled = false;
   private toSend: Frame[] = [];
-  /** Frames held back after the handshake. */
-  private held: string | undefined = undefined;
   private goneMs: number | undefined = undefined;
 
   /** `join` puts this on the bus, and returns false if there is no such bus, or no room. */
@@ -35,7 +33,8 @@ export class ClientNode implements Application {
     private readonly join: (bus: string) => boolean,
   ) {
     this.input = new LosslessInput(socket);
-    socket.setNoDelay(true).write('< hi >');
+    this.output = new ClientOutput(socket);
+    this.output.answer('< hi >');
     socket.on('readable', () => this.takeIn());
     socket.on('error', () => socket.destroy());
     socket.on('close', () => {
@@ -93,8 +92,7 @@ export class ClientNode implements Application {
       else if (notice.type === 'done' && this.goneMs !== undefined) this.goneMs = performance.now();
       else if (notice.type === 'integrated' && this.stage === 'joining') this.answer('< ok >', 'open');
     }
-    if (this.held !== undefined) this.held += text;
-    else if (text !== '') this.socket.write(text);
+    this.output.pass(text);
     return text !== '';
   }
 
@@ -108,7 +106,7 @@ export class ClientNode implements Application {
 
   private forward(frame: Frame, time: [number, number]): string {
     if (this.goneMs !== undefined) return '';
-    const slow = this.socket.writableLength > MOST_UNREAD_BYTES;
+    const slow = this.output.unreadBytes > MOST_UNREAD_BYTES;
     const fate = frame.fd ? 'withheldFd' : frame.remote ? 'withheldRemote' : slow ? 'lostToSlowClients' : 'toClients';
     this.counts[fate]++;
     const { epochSeconds = 0 } = (this.port as ApplicationPort).context.plan.bus;
@@ -137,7 +135,7 @@ export class ClientNode implements Application {
       counts[command.type === 'fd' ? 'withheldFd' : 'malformed']++;
     } else if (this.expelled || stage === 'dropped') {
       return;
-    } else if (command.type === 'foreign' || this.socket.writableLength > 2 * MOST_UNREAD_BYTES) {
+    } else if (command.type === 'foreign' || this.output.unreadBytes > 2 * MOST_UNREAD_BYTES) {
       counts.malformed++;
       this.expelled = true;
       this.socket.destroy();
@@ -159,17 +157,12 @@ export class ClientNode implements Application {
 
   private enterRawMode(): void {
     if (this.stage === 'joining') this.answer('< ok >');
-    this.answer('< ok >', 'raw');
-    if (this.held !== undefined) return;
-    this.held = '';
-    setTimeout(() => {
-      if (this.held) this.socket.write(this.held);
-      this.held = undefined;
-    }, HANDSHAKE_GRACE_MS).unref();
+    this.stage = 'raw';
+    this.output.confirmRawMode();
   }
 
   private answer(text: string, stage = this.stage): void {
-    if (this.socket.writable) this.socket.write(text);
+    this.output.answer(text);
     this.stage = stage;
   }
 }

@@ -80,7 +80,7 @@ test('a client that stops reading has a bounded backlog, and what it loses is co
     context: { time: new TimeBase({ bitrate: 1e6 }), plan: { bus: {}, node: { depth: 1 } } },
   });
   socket.push('< open can0 >< rawmode >');
-  await sleep(150);
+  await sleep(250);
   const notices = Array(100).fill(FRAME);
   for (let round = 0; round < 1000; round++) client.react(() => notices);
   // Nothing is lost until the backlog is full.

@@ -1,0 +1,39 @@
+import { EventEmitter } from 'node:events';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { ClientOutput } from '../../../../node/apps/socketcand/client-output.js';
+
+function afterRawModeCommand() {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const writes = [];
+  const socket = Object.assign(new EventEmitter(), {
+    writable: true,
+    setNoDelay: () => socket,
+    write: (text) => writes.push(text),
+  });
+  const output = new ClientOutput(socket);
+  output.confirmRawMode();
+  output.pass('frame');
+  return { output, socket, writes };
+}
+
+test('the last "ok" outwaits a delayed ACK, and frames follow it after a pause', () => {
+  const { output, writes } = afterRawModeCommand();
+  const after = (ms) => (vi.advanceTimersByTime(ms), writes.splice(0));
+  expect([after(50), after(10), after(99), after(1)]).toEqual([[], ['< ok >'], [], ['frame']]);
+  output.pass('next');
+  expect(writes).toEqual(['next']);
+});
+
+test('that "ok" goes ahead of a later answer, and only once', () => {
+  const { output, writes } = afterRawModeCommand();
+  output.answer('< echo >');
+  vi.runAllTimers();
+  expect(writes).toEqual(['< ok >', '< echo >', 'frame']);
+});
+
+test('a client that has finished writing gets that "ok" before the connection ends', () => {
+  const { socket, writes } = afterRawModeCommand();
+  socket.emit('end');
+  expect(writes).toEqual(['< ok >']);
+});
