@@ -149,8 +149,10 @@ export class ClientNode implements Application {
       this.enterRawMode();
     } else if (command.type === 'bcmmode' && stage !== 'greeted') {
       this.answer('< ok >', 'open');
-    } else if (stage !== 'raw') {
-      // In raw mode, python-can raises at any error text.
+    } else if (command.type === 'lacking') {
+      this.answer(`< error ${command.mode} is not supported >`);
+    } else {
+      // python-can raises at any error text in raw mode. But there it only sends frames, which are never answered.
       this.answer('< error unknown command >');
     }
   }

@@ -3,8 +3,10 @@ import { bytesToHex, type Frame, idToHex, makeFrame, MAX_BASE_ID, MAX_EXTENDED_I
 export type Command =
   | { readonly type: 'open'; readonly bus: string }
   | { readonly type: 'rawmode' | 'bcmmode' | 'echo' | 'unknown' }
+  /** A mode of socketcand's that this server does not have. */
+  | { readonly type: 'lacking'; readonly mode: string }
   | { readonly type: 'send'; readonly frame: Frame }
-  /** A `send` that is no frame, or one of more than 8 bytes, which the protocol cannot mark as CAN FD. */
+  /** A `send` that is no frame, or CAN FD: an `fdsend`, or a `send` of more than 8 bytes, which has no flags. */
   | { readonly type: 'malformed' | 'fd' }
   /** Text outside the brackets, or a message without end: this is no socketcand client. */
   | { readonly type: 'foreign' };
@@ -57,6 +59,8 @@ export class CommandReader {
       if (!body.startsWith('<') || body.length > LONGEST_MESSAGE) return { type: 'foreign' };
       const [name, ...words] = body.slice(1).trim().split(/\s+/);
       if (name === 'send') return readSend(words);
+      if (name === 'fdsend') return { type: 'fd' };
+      if (name === 'isotpmode' || name === 'controlmode') return { type: 'lacking', mode: name };
       if (name === 'open') return { type: 'open', bus: words.join(' ') };
       return { type: (['rawmode', 'bcmmode', 'echo'] as const).find((known) => known === name) ?? 'unknown' };
     });

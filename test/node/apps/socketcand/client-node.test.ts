@@ -88,3 +88,13 @@ test('a client that stops reading has a bounded backlog, and what it loses is co
   expect(socket.writableLength).toBeLessThan(1.1 * 2 ** 20);
   expect([counts.toClients + counts.lostToSlowClients, counts.lostToSlowClients > 70_000]).toEqual([100_000, true]);
 });
+
+test('in raw mode every command but a frame is answered, and frames still flow', async () => {
+  const rig = await inRawMode(32);
+  rig.far.write('< isotpmode >< send x >< controlmode >< fdsend 123 1 1 AA >< statistics 1000 >< echo >');
+  await until(() => rig.heard.endsWith('< echo >'));
+  expect(rig.heard).toBe(
+    '< error isotpmode is not supported >< error controlmode is not supported >< error unknown command >< echo >',
+  );
+  expect([rig.counts, rig.client.publish([FRAME])]).toMatchObject([{ malformed: 1, withheldFd: 1 }, true]);
+});
