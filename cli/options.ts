@@ -70,6 +70,21 @@ export function shard(text: string): [index: number, count: number] {
   return index >= 1 && index <= count ? [index, count] : refuse('Write i/n with i from 1 to n, such as 2/8.');
 }
 
+/** Linux's CAN_ERR_MASK. */
+const ALL_ERROR_CLASSES = 0x1fffffff;
+
+function errorMask(text: string): number {
+  if (text === 'all') return ALL_ERROR_CLASSES;
+  return /^(0x)?[\da-f]{1,8}$/i.test(text)
+    ? parseInt(text, 16) & ALL_ERROR_CLASSES
+    : refuse('Write "all", or a mask of Linux\'s error classes in hex, such as 0x80.');
+}
+
+export const socketcandErrors = () =>
+  new Option('--socketcand-errors <mask>', 'error frames that clients get: "all", or classes in hex').argParser(
+    errorMask,
+  );
+
 export function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
@@ -129,6 +144,7 @@ export function withDaemon(command: Command): Command {
     .option('--trace <file>', 'write a trace (.log, .vcd, .pcap, .pcapng); repeatable', repeated)
     .option('--report <file>', 'write a self-contained HTML report')
     .option('--socketcand <port>', 'let socketcand clients join as nodes; implies --realtime', port)
+    .addOption(socketcandErrors())
     .option('--record <file>', 'write a scenario that replays the run, with all that came from outside')
     .option('--node-timeout <time>', 'wall time after which a silent node is out', milliseconds)
     .option('--host <address>', 'address to listen on; any but loopback needs BITSLOT_TOKEN', '127.0.0.1');

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Status } from '../../busd/server/routes.js';
-import { liveDaemonArgs, type PortName, SOCKETCAND_ARG } from '../../run/cluster/compose-file.js';
+import { liveDaemonArgs, type PortName } from '../../run/cluster/compose-file.js';
 import { DaemonClient } from '../../run/cluster/daemon-client.js';
 import { execute, requireEngine } from '../../run/cluster/docker.js';
 import { Project } from '../../run/cluster/project.js';
@@ -8,6 +8,7 @@ import { loadNetwork, type LoadOptions } from '../../run/input/load.js';
 import { Outputs } from '../../run/output/output-file.js';
 import { saveRecording } from '../../run/output/save-scenario.js';
 import { EXIT, RunError } from '../../run/run-error.js';
+import { socketcandArgs, type SocketcandSettings } from '../../run/session/socketcand-settings.js';
 import { interruption, log, print, warn } from '../terminal.js';
 import { runSummary } from '../text/run-summary.js';
 import { table } from '../text/table.js';
@@ -19,12 +20,11 @@ export interface ClusterFlags {
   readonly record?: string;
 }
 
-export interface UpFlags extends ClusterFlags, LoadOptions {
+export interface UpFlags extends ClusterFlags, LoadOptions, SocketcandSettings {
   readonly port: number;
   readonly prometheusPort: number;
   readonly grafanaPort: number;
   readonly grafana: boolean;
-  readonly socketcand?: number;
   readonly nodeTimeout: number;
 }
 
@@ -75,11 +75,7 @@ export async function up(file: string, flags: UpFlags): Promise<number> {
     socketcand: flags.socketcand,
   };
   log('building the image and starting the containers');
-  await project.up(
-    loaded,
-    [...liveDaemonArgs(flags.nodeTimeout), ...(flags.socketcand === undefined ? [] : [SOCKETCAND_ARG])],
-    ports,
-  );
+  await project.up(loaded, [...liveDaemonArgs(flags.nodeTimeout), ...socketcandArgs(flags)], ports);
   try {
     await awaitReady(project, signal);
   } catch (error) {

@@ -3,6 +3,7 @@ import { canStream, loadNetwork, type Loaded, type LoadOptions } from '../../run
 import { runInContainers } from '../../run/launch/containers.js';
 import { EXIT } from '../../run/run-error.js';
 import { runScenario, type RunSettings } from '../../run/session/run-scenario.js';
+import type { SocketcandSettings } from '../../run/session/socketcand-settings.js';
 import { readToken } from '../../run/session/token.js';
 import { interruption, log, print, sendConsoleToStderr, warn } from '../terminal.js';
 import { progressBar, showProgress } from '../text/progress.js';
@@ -11,7 +12,8 @@ import { runSummary } from '../text/run-summary.js';
 export interface DaemonFlags
   extends
     LoadOptions,
-    Pick<RunSettings, 'window' | 'realtime' | 'trace' | 'record' | 'report' | 'socketcand' | 'host' | 'port'> {
+    SocketcandSettings,
+    Pick<RunSettings, 'window' | 'realtime' | 'trace' | 'record' | 'report' | 'host' | 'port'> {
   readonly json?: boolean;
   readonly all?: boolean;
   readonly nodeTimeout?: number;

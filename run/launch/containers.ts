@@ -4,13 +4,13 @@ import { extname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { RunResult } from '../../busd/results/results.js';
 import { nodesOf } from '../../core/model/network.js';
-import { SOCKETCAND_ARG } from '../cluster/compose-file.js';
 import { docker, execute } from '../cluster/docker.js';
 import { Project } from '../cluster/project.js';
 import type { Loaded } from '../input/load.js';
 import { Outputs } from '../output/output-file.js';
 import { RunError } from '../run-error.js';
 import type { RunSettings } from '../session/run-scenario.js';
+import { socketcandArgs } from '../session/socketcand-settings.js';
 import { traceFormatOf } from '../traces/formats.js';
 
 const POLL_MS = 2000;
@@ -33,7 +33,7 @@ export function runInContainers(loaded: Loaded, settings: Omit<RunSettings, 'nod
       '--json',
       ...(nodes.some(({ external }) => external) ? [] : ['--start-timeout=2min']),
       ...(window === undefined ? [] : [`--window=${window}`]),
-      ...(socketcand === undefined ? [] : [SOCKETCAND_ARG]),
+      ...socketcandArgs(settings),
       ...(realtime ? ['--realtime'] : []),
       ...(nodeTimeoutMs === undefined ? [] : [`--node-timeout=${nodeTimeoutMs}ms`]),
       ...files.map(({ flag, inside }) => `--${flag}=${inside}`),

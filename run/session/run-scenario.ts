@@ -11,14 +11,13 @@ import { traceFormatOf } from '../traces/formats.js';
 import { attachTrace } from '../traces/trace.js';
 import { Session, type SessionOptions } from './session.js';
 import { SocketcandServer } from './socketcand-server.js';
+import { checkSocketcandSettings, type SocketcandSettings } from './socketcand-settings.js';
 
-export interface RunSettings extends Omit<SessionOptions, 'realtimeStepMs'> {
+export interface RunSettings extends Omit<SessionOptions, 'realtimeStepMs'>, SocketcandSettings {
   readonly realtime?: boolean;
   readonly trace?: readonly string[];
   readonly record?: string;
   readonly report?: string;
-  /** The socketcand server's port. It implies real time, and a scenario that gives no duration then runs until stopped. */
-  readonly socketcand?: number;
   readonly showProgress?: ShowProgress;
   /** Gets the result even when an output could not be written, in which case the run then throws. */
   readonly onResult?: (result: RunResult) => void;
@@ -33,6 +32,7 @@ export function runScenario({ network, inputs }: Loaded, settings: RunSettings):
   const outputs = new Outputs(inputs);
   return outputs.closeAfter(async () => {
     const [scenario] = network.buses;
+    checkSocketcandSettings(settings);
     const traces = (settings.trace ?? []).map((path) => traceFormatOf(path, network)(outputs.open(path)));
     const recordFile = settings.record === undefined ? undefined : outputs.open(settings.record);
     const reportFile = settings.report === undefined ? undefined : outputs.open(settings.report);
@@ -56,7 +56,7 @@ export function runScenario({ network, inputs }: Loaded, settings: RunSettings):
     if (recording && session.isOpen)
       session.routes = (await import('../../busd/server/routes.js')).routesFor(daemon, recording);
     const renderReport = reportFile && collectReport(daemon, inputs);
-    const server = hasClients ? new SocketcandServer(daemon, settings.log) : undefined;
+    const server = hasClients ? new SocketcandServer(daemon, settings) : undefined;
     let hideProgress: (() => void) | undefined;
     try {
       await session.start();

@@ -8,6 +8,7 @@ import type { Peer } from '../../core/link/messages.js';
 import type { NodePlan } from '../../core/link/plan.js';
 import type { SocketcandCounts } from '../../core/link/socketcand-counts.js';
 import { ClientNode } from '../../node/apps/socketcand/client-node.js';
+import type { ClientOptions } from '../../node/apps/socketcand/client-options.js';
 import { ClientPeer } from '../../node/apps/socketcand/client-peer.js';
 import { Stepper } from '../../node/lockstep/stepper.js';
 import { stationWith } from '../launch/stations.js';
@@ -25,14 +26,14 @@ export class SocketcandServer {
   private readonly connected = new Set<ClientNode>();
   private readonly peers = new Set<ClientPeer>();
   private readonly server = createServer((socket) => {
-    const client: ClientNode = new ClientNode(socket, this.counts, (bus) => this.join(client, bus));
+    const client: ClientNode = new ClientNode(socket, this.counts, (bus) => this.join(client, bus), this.options);
     this.connected.add(client);
     socket.on('close', () => this.connected.delete(client));
   });
 
   constructor(
     private readonly daemon: Daemon,
-    private readonly log?: (line: string) => void,
+    private readonly options: ClientOptions & { readonly log?: (line: string) => void },
   ) {
     this.server.maxConnections = MOST_CLIENTS;
     for (const { keeper } of daemon.hosts) keeper.socketcandCounts = this.counts;
@@ -57,7 +58,7 @@ export class SocketcandServer {
     const host = hosts.find((candidate) => candidate.name === name) ?? hosts.find((_, i) => name === `can${i}`);
     const known = hosts.map((candidate) => candidate.name as string);
     if (host === undefined)
-      this.log?.(
+      this.options.log?.(
         `warning: a socketcand client asked for the bus ${JSON.stringify(name.slice(0, 60))}. ${suggest(name, known)}`,
       );
     return host;

@@ -1,11 +1,13 @@
 import type { Socket } from 'node:net';
 import type { Frame } from '../../../core/can/frame.js';
+import { type Counters, type LinuxError, linuxErrorFrame, linuxStateFrame } from '../../../core/can/linux-error.js';
 import type { SocketcandCounts } from '../../../core/link/socketcand-counts.js';
 import type { Application, Notice } from '../application.js';
 import type { ApplicationPort } from '../application-port.js';
+import type { ClientOptions } from './client-options.js';
 import { ClientOutput } from './client-output.js';
 import { LosslessInput } from './lossless-input.js';
-import { type Command, CommandReader, frameMessage } from './socketcand.js';
+import { type Command, CommandReader, errorMessage, frameMessage } from './socketcand.js';
 
 /** Past this many unsent frames the socket is not read, so TCP slows the client and nothing is lost. */
 const MOST_QUEUED_FRAMES = 1024;
@@ -24,6 +26,7 @@ export class ClientNode implements Application {
   /** It broke the protocol, so what follows is only counted. What came before is still sent. */
   private expelled = false;
   private toSend: Frame[] = [];
+  private counters: Counters = { tec: 0, rec: 0 };
   private goneMs: number | undefined = undefined;
 
   /** `join` puts this on the bus, and returns false if there is no such bus, or no room. */
@@ -31,6 +34,7 @@ export class ClientNode implements Application {
     private readonly socket: Socket,
     private readonly counts: SocketcandCounts,
     private readonly join: (bus: string) => boolean,
+    private readonly options: ClientOptions = {},
   ) {
     this.input = new LosslessInput(socket);
     this.output = new ClientOutput(socket);
@@ -56,6 +60,10 @@ export class ClientNode implements Application {
     this.toSend = [];
     this.socket.destroy();
     this.takeIn();
+  }
+
+  get hearsErrors(): boolean {
+    return Boolean(this.options.socketcandErrors);
   }
 
   attach(port: ApplicationPort): this {
@@ -84,12 +92,14 @@ export class ClientNode implements Application {
   }
 
   publish(notices: readonly Notice[]): boolean {
-    const port = this.port as ApplicationPort;
     let text = '';
     for (const notice of notices) {
-      if (notice.type === 'frame' && this.stage === 'raw')
-        text += this.forward(notice.frame, port.context.time.split(notice.tick));
-      else if (notice.type === 'done' && this.goneMs !== undefined) this.goneMs = performance.now();
+      if (notice.type === 'frame') text += this.forward(notice.frame, notice.tick);
+      else if (notice.type === 'signal') text += this.forwardError(linuxErrorFrame(notice.signal), notice.tick);
+      else if (notice.type === 'counters') {
+        text += this.forwardError(linuxStateFrame(this.counters, notice), notice.tick);
+        this.counters = notice;
+      } else if (notice.type === 'done' && this.goneMs !== undefined) this.goneMs = performance.now();
       else if (notice.type === 'integrated' && this.stage === 'joining') this.answer('< ok >', 'open');
     }
     this.output.pass(text);
@@ -104,13 +114,32 @@ export class ClientNode implements Application {
     return this.port ? this.port.context.plan.node.depth - this.port.queued : 0;
   }
 
-  private forward(frame: Frame, time: [number, number]): string {
-    if (this.goneMs !== undefined) return '';
+  private get listening(): boolean {
+    return this.stage === 'raw' && this.goneMs === undefined;
+  }
+
+  private forward(frame: Frame, tick: number): string {
+    if (!this.listening) return '';
+    if (!frame.fd && !frame.remote) return this.unlessSlow(frameMessage(frame, this.timeAt(tick)));
+    this.counts[frame.fd ? 'withheldFd' : 'withheldRemote']++;
+    return '';
+  }
+
+  private forwardError(error: LinuxError | undefined, tick: number): string {
+    if (!this.listening || error === undefined || (error.canId & (this.options.socketcandErrors ?? 0)) === 0) return '';
+    return this.unlessSlow(errorMessage(error, this.timeAt(tick)));
+  }
+
+  private unlessSlow(message: string): string {
     const slow = this.output.unreadBytes > MOST_UNREAD_BYTES;
-    const fate = frame.fd ? 'withheldFd' : frame.remote ? 'withheldRemote' : slow ? 'lostToSlowClients' : 'toClients';
-    this.counts[fate]++;
-    const { epochSeconds = 0 } = (this.port as ApplicationPort).context.plan.bus;
-    return fate === 'toClients' ? frameMessage(frame, [epochSeconds + time[0], time[1]]) : '';
+    this.counts[slow ? 'lostToSlowClients' : 'toClients']++;
+    return slow ? '' : message;
+  }
+
+  private timeAt(tick: number): [seconds: number, ns: number] {
+    const { time, plan } = (this.port as ApplicationPort).context;
+    const [seconds, ns] = time.split(tick);
+    return [seconds + (plan.bus.epochSeconds ?? 0), ns];
   }
 
   private takeIn(): void {

@@ -1,4 +1,5 @@
 import { bytesToHex, type Frame, idToHex, makeFrame, MAX_BASE_ID, MAX_EXTENDED_ID } from '../../../core/can/frame.js';
+import type { LinuxError } from '../../../core/can/linux-error.js';
 
 export type Command =
   | { readonly type: 'open'; readonly bus: string }
@@ -70,7 +71,17 @@ export class CommandReader {
   }
 }
 
+function timeText([seconds, ns]: [number, number]): string {
+  return `${seconds}.${String(Math.floor(ns / 1000)).padStart(6, '0')}`;
+}
+
 /** python-can 4.1 drops a character at each read, which the leading space makes harmless. No data leaves two spaces. */
-export function frameMessage(frame: Frame, [seconds, ns]: [number, number]): string {
-  return ` < frame ${idToHex(frame)} ${seconds}.${String(Math.floor(ns / 1000)).padStart(6, '0')} ${bytesToHex(frame.data)} >`;
+export function frameMessage(frame: Frame, time: [number, number]): string {
+  return ` < frame ${idToHex(frame)} ${timeText(time)} ${bytesToHex(frame.data)} >`;
+}
+
+/** The protocol has room for an error's classes, and none for its data. */
+export function errorMessage({ canId }: LinuxError, time: [number, number]): string {
+  const classes = (canId & MAX_EXTENDED_ID).toString(16).toUpperCase().padStart(3, '0');
+  return ` < error ${classes} ${timeText(time)} >`;
 }

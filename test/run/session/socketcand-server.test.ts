@@ -1,8 +1,9 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { emulate, launch, scratch, startBitslot, until } from '../../support/harness.js';
+import { bitslot, emulate, example, launch, scratch, startBitslot, until } from '../../support/harness.js';
 import { needing, python } from '../../support/needs.js';
 import { chain } from '../../support/vehicle.js';
 
@@ -105,4 +106,48 @@ test('of several buses a client gets the one that it names, and a gateway carrie
   const result = await stop();
   expect([onC.text.includes('frame 7AB'), result.buses.A.nodes['client-1'].sent]).toEqual([false, 1]);
   expect((await emulate(record)).fingerprint).toBe(result.fingerprint);
+});
+
+const NOISY = {
+  nodes: { a: { messages: [periodic('m', 0x100)] }, b: {} },
+  faults: [{ kind: 'noise', bitErrorRate: 1e-3 }],
+};
+
+test('clients get no error frames unless the user asks', async () => {
+  const { port, stop } = await startServer(NOISY, '--mode', 'inline');
+  const client = await rawClient(port);
+  await until(() => client.text.split('frame').length > 50);
+  expect([(await stop()).errorFrames > 20, client.text.includes('error')]).toEqual([true, false]);
+});
+
+test("a client's error frames and frames bear the start time, and the frames are the trace's", async () => {
+  const log = scratch()('t.log');
+  const flags = ['--socketcand-errors', 'all', '--start-time', '1700000000', '--trace', log];
+  const { port, stop } = await startServer(NOISY, '--mode', 'inline', ...flags);
+  const client = await rawClient(port);
+  await until(() => client.text.split('error 088').length > 10 && client.text.includes('frame'));
+  await stop();
+  expect(client.text).toMatch(/^( < (error \w{3} 1700000\d{3}\.\d{6}|frame 100 1700000\d{3}\.\d{6} \w{16}) >)+$/);
+  const [, time, data] = client.text.match(/frame 100 (\S+) (\w+)/);
+  const logged = readFileSync(log, 'utf8').match(new RegExp(`\\((.*)\\) can0 100#${data}`))[1];
+  // A receiver accepts a frame a bit before its end.
+  expect(Math.round(1e6 * (logged - time))).toBe(2);
+});
+
+test('a client that is alone on the bus hears that nobody acknowledges, and that it is error-passive', async () => {
+  const { port, stop } = await startServer({ nodes: { a: { listenOnly: true } } }, '--socketcand-errors', '0x24');
+  const client = await rawClient(port);
+  client.socket.write('< send 1 0 >');
+  await until(() => client.text.split('error').length > 20);
+  expect((await stop()).gateway).toMatchObject({ fromClients: 1, unsent: 1 });
+  const acks = (count) => Array(count).fill('0A8');
+  expect(client.text.match(/(?<=error )\w+/g).slice(0, 19)).toEqual([...acks(12), '204', ...acks(4), '204', '0A8']);
+});
+
+test.each([
+  [['--socketcand-errors', 'all'], /--socketcand-errors.*no socketcand server/s],
+  [['--socketcand-errors', 'all', '--mode', 'docker'], /--socketcand-errors.*no socketcand server/s],
+  [['--socketcand', '0', '--socketcand-errors', 'yes'], /classes in hex/],
+])('%j is refused', async (flags, message) => {
+  expect((await bitslot('run', example('duplicate.yaml'), ...flags)).stderr).toMatch(message);
 });

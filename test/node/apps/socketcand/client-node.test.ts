@@ -98,3 +98,17 @@ test('in raw mode every command but a frame is answered, and frames still flow',
   );
   expect([rig.counts, rig.client.publish([FRAME])]).toMatchObject([{ malformed: 1, withheldFd: 1 }, true]);
 });
+
+test.each([
+  [undefined, []],
+  [0x1fffffff, ['0A8', '204', '204', '040', '100']],
+  [0x140, ['040', '100']],
+])('with the error mask %s a client gets the classes %j', async (socketcandErrors, classes) => {
+  const rig = await inRawMode(32, { socketcandErrors });
+  const signal = { type: 'error', error: 'ack', field: 'ack', bit: 1, transmitter: true };
+  const counters = [8, 96, 104, 128, 256, 0].map((tec) => ({ type: 'counters', tec, rec: 0, tick: 1_500_000 }));
+  rig.client.publish([{ type: 'signal', signal, tick: 1_500_000 }, ...counters]);
+  rig.far.write('< echo >');
+  await until(() => rig.heard.endsWith('< echo >'));
+  expect(rig.heard).toBe(`${classes.map((hex) => ` < error ${hex} 1.500000 >`).join('')}< echo >`);
+});

@@ -1,0 +1,5 @@
+/** What the user may turn on for all socketcand clients. */
+export interface ClientOptions {
+  /** The classes of error frame that clients get, as in Linux's CAN_RAW_ERR_FILTER. By default none. */
+  readonly socketcandErrors?: number;
+}
