@@ -112,6 +112,7 @@ is.withInput(clusterCommand('up', 'start a cluster that runs in real time until 
   .option('--grafana-port <port>', "Grafana's port", is.port, 3000)
   .option('--socketcand <port>', 'let socketcand clients join as nodes', is.port)
   .addOption(is.socketcandErrors())
+  .addOption(is.socketcandQuickAck())
   .option('--no-grafana', 'leave Grafana out')
   .addOption(liveTimeout())
   .action(action(async () => (await clusterCommands()).up));

@@ -85,6 +85,9 @@ export const socketcandErrors = () =>
     errorMask,
   );
 
+export const socketcandQuickAck = () =>
+  new Option('--socketcand-quick-ack', "speed up clients that leave Nagle's algorithm on");
+
 export function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
@@ -145,6 +148,7 @@ export function withDaemon(command: Command): Command {
     .option('--report <file>', 'write a self-contained HTML report')
     .option('--socketcand <port>', 'let socketcand clients join as nodes; implies --realtime', port)
     .addOption(socketcandErrors())
+    .addOption(socketcandQuickAck())
     .option('--record <file>', 'write a scenario that replays the run, with all that came from outside')
     .option('--node-timeout <time>', 'wall time after which a silent node is out', milliseconds)
     .option('--host <address>', 'address to listen on; any but loopback needs BITSLOT_TOKEN', '127.0.0.1');

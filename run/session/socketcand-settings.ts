@@ -7,8 +7,11 @@ export interface SocketcandSettings extends ClientOptions {
   readonly socketcand?: number;
 }
 
-function optionArgs({ socketcandErrors }: ClientOptions): string[] {
-  return socketcandErrors === undefined ? [] : [`--socketcand-errors=${socketcandErrors.toString(16)}`];
+function optionArgs({ socketcandErrors, socketcandQuickAck }: ClientOptions): string[] {
+  return [
+    ...(socketcandErrors === undefined ? [] : [`--socketcand-errors=${socketcandErrors.toString(16)}`]),
+    ...(socketcandQuickAck ? ['--socketcand-quick-ack'] : []),
+  ];
 }
 
 export function checkSocketcandSettings(settings: SocketcandSettings): void {

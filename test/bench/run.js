@@ -8,6 +8,7 @@ import { EMULATION } from './emulation.js';
 import { LOGS } from './logs.js';
 import { BESIDE_RELEASE } from './release.js';
 import { SOCKETCAN } from './socketcan.js';
+import { SOCKETCAND } from './socketcand.js';
 import { TIMING } from './timing.js';
 
 /** On Linux, the processor time so far that this machine has wanted, and the part that its host gave to others. */
@@ -25,6 +26,7 @@ for (const [name, measure] of Object.entries({
   ...BUSES,
   ...SOCKETCAN,
   ...COMMANDS,
+  ...SOCKETCAND,
   ...TIMING,
   ...LOGS,
   ...ARXML,

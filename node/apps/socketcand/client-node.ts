@@ -149,7 +149,10 @@ export class ClientNode implements Application {
         if (this.socket.destroyed && this.reader.end() && !this.expelled) this.counts.malformed++;
         return;
       }
-      for (const command of this.reader.read(text)) this.obey(command);
+      const commands = this.reader.read(text);
+      for (const command of commands) this.obey(command);
+      if (this.options.socketcandQuickAck && this.stage === 'raw' && commands.at(-1)?.type === 'send')
+        this.output.acknowledge();
     }
   }
 

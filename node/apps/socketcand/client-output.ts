@@ -10,12 +10,15 @@ const RAW_MODE_DELAY_MS = 60;
  * A frame from it would say so. But a script that only sends and leaves is safe just while nothing waits for it.
  */
 const HANDSHAKE_GRACE_MS = 100;
+/** python-can discards a message that is cut by a read, if some 150 blanks are ahead of it. */
+const MOST_BLANKS_IN_A_ROW = 64;
 
 /** What is written to one client, and when. */
 export class ClientOutput {
   /** Frames held back around the end of the handshake. */
   private held: string | undefined = undefined;
   private owesOk = false;
+  private blanks = 0;
   private timer: NodeJS.Timeout | undefined = undefined;
 
   constructor(private readonly socket: Socket) {
@@ -40,8 +43,19 @@ export class ClientOutput {
 
   /** Frames, which wait for the handshake to be over. */
   pass(text: string): void {
+    if (text !== '') this.blanks = 0;
     if (this.held !== undefined) this.held += text;
     else this.write(text);
+  }
+
+  /**
+   * Makes TCP acknowledge now, which frees what Nagle's algorithm holds in the client. Node cannot set TCP_QUICKACK, so
+   * a blank carries the ACK. A client that has sent a frame after the last "ok" has read that, and needs no grace.
+   */
+  acknowledge(): void {
+    if (this.owesOk) return;
+    this.release();
+    if (this.blanks++ < MOST_BLANKS_IN_A_ROW) this.write(' ');
   }
 
   private payOk(): void {

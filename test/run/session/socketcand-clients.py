@@ -1,5 +1,6 @@
-"""Two stock python-can clients. Usage: PORT exchange COUNT, or PORT ping COUNT. Prints what it saw as JSON."""
+"""Two stock python-can clients. Usage: PORT JOB COUNT [nodelay]. Prints what it saw as JSON."""
 import json
+import socket
 import sys
 import threading
 import time
@@ -7,7 +8,16 @@ import time
 import can
 
 port, job, count = int(sys.argv[1]), sys.argv[2], int(sys.argv[3])
-a, b = (can.Bus(interface="socketcand", host="127.0.0.1", port=port, channel="can0") for _ in range(2))
+
+
+def connect():
+    bus = can.Bus(interface="socketcand", host="127.0.0.1", port=port, channel="can0")
+    if "nodelay" in sys.argv:
+        bus._SocketCanDaemonBus__socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return bus
+
+
+a, b = connect(), connect()
 
 
 def send(bus, can_id, data):
@@ -53,4 +63,46 @@ def ping():
     return {"medianMs": sorted(times)[count // 2]}
 
 
-print(json.dumps(exchange() if job == "exchange" else ping()))
+def isotp():
+    """512 bytes as ISO 15765-2 sends them, in blocks of 8 frames with no least gap."""
+    payload = bytes(i % 251 for i in range(512))
+    pieces = [bytes([0x20 + n % 16]) + payload[at : at + 7] for n, at in enumerate(range(6, 512, 7), 1)]
+    blocks = [[b"\x12\x00" + payload[:6]]] + [pieces[at : at + 8] for at in range(0, len(pieces), 8)]
+    times, got = [], []
+
+    def listen():
+        frames = []
+        for block in blocks:
+            if frames:
+                send(b, 0x7E8, b"\x30\x08\x00")
+            frames += [receive(b, 0x7E0) for _ in block]
+        got.append(b"".join(frame[1:] for frame in frames)[1:])
+
+    time.sleep(0.5)
+    for _ in range(count):
+        listener = threading.Thread(target=listen)
+        listener.start()
+        start = time.perf_counter()
+        for block in blocks:
+            if block is not blocks[0]:
+                receive(a, 0x7E8)
+            for frame in block:
+                send(a, 0x7E0, frame)
+        listener.join()
+        times.append(1000 * (time.perf_counter() - start))
+    return {"intact": got == [payload] * count, "medianMs": sorted(times)[count // 2]}
+
+
+def leave():
+    """Further clients let frames pile up unread, send ten, and close at once."""
+    for i in range(count):
+        bus = connect()
+        time.sleep(0.15)
+        for j in range(10):
+            send(bus, 0x321, bytes([i, j]))
+        bus.shutdown()
+    time.sleep(0.5)
+    return {"sent": 10 * count}
+
+
+print(json.dumps({"exchange": exchange, "ping": ping, "isotp": isotp, "leave": leave}[job]()))

@@ -147,7 +147,27 @@ test('a client that is alone on the bus hears that nobody acknowledges, and that
 test.each([
   [['--socketcand-errors', 'all'], /--socketcand-errors.*no socketcand server/s],
   [['--socketcand-errors', 'all', '--mode', 'docker'], /--socketcand-errors.*no socketcand server/s],
+  [['--socketcand-quick-ack'], /--socketcand-quick-ack.*no socketcand server/s],
   [['--socketcand', '0', '--socketcand-errors', 'yes'], /classes in hex/],
 ])('%j is refused', async (flags, message) => {
   expect((await bitslot('run', example('duplicate.yaml'), ...flags)).stderr).toMatch(message);
 });
+
+const pythonClients = async (port, ...args) =>
+  (await launch(python(), [join(import.meta.dirname, 'socketcand-clients.py'), port, ...args]).done).json();
+
+needing('python-can')('python-can loses nothing of an ISO-TP transfer to the blanks of quick ACKs', async () => {
+  const { port, stop } = await startServer({ nodes: { a: {} } }, '--mode', 'inline', '--socketcand-quick-ack');
+  expect(await pythonClients(port, 'isotp', '5')).toMatchObject({ intact: true });
+  expect((await stop()).gateway).toMatchObject({ fromClients: 5 * 84, toClients: 5 * 84 });
+});
+
+needing('python-can')(
+  'python-can clients without Nagle that send and close at once lose nothing on a busy bus',
+  async () => {
+    const messages = [periodic('m', 0x100, { period: '1ms' })];
+    const { port, stop } = await startServer({ nodes: { a: { messages }, b: {} } }, '--mode', 'inline');
+    await pythonClients(port, 'leave', '10', 'nodelay');
+    expect((await stop()).gateway).toMatchObject({ fromClients: 100, malformed: 0 });
+  },
+);

@@ -112,3 +112,15 @@ test.each([
   await until(() => rig.heard.endsWith('< echo >'));
   expect(rig.heard).toBe(`${classes.map((hex) => ` < error ${hex} 1.500000 >`).join('')}< echo >`);
 });
+
+test.each([
+  [false, '< echo >'],
+  [true, ' < echo >'],
+])('with quick ACKs %s, a frame and then an echo are answered by "%s"', async (socketcandQuickAck, answer) => {
+  const rig = await inRawMode(32, { socketcandQuickAck });
+  rig.far.write(sends(3));
+  await until(() => rig.counts.fromClients === 3);
+  rig.far.write('< echo >');
+  await until(() => rig.heard.endsWith('< echo >'));
+  expect(rig.heard).toBe(answer);
+});

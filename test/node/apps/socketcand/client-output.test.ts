@@ -37,3 +37,22 @@ test('a client that has finished writing gets that "ok" before the connection en
   socket.emit('end');
   expect(writes).toEqual(['< ok >']);
 });
+
+test('an acknowledgement never comes before that "ok", and after it ends the pause', () => {
+  const { output, writes } = afterRawModeCommand();
+  output.acknowledge();
+  expect(writes).toEqual([]);
+  vi.advanceTimersByTime(60);
+  output.acknowledge();
+  vi.runAllTimers();
+  expect(writes).toEqual(['< ok >', 'frame', ' ']);
+});
+
+test('blanks stop after 64, until a frame has been passed', () => {
+  const { output, writes } = afterRawModeCommand();
+  vi.runAllTimers();
+  for (let i = 0; i < 300; i++) output.acknowledge();
+  output.pass('next');
+  output.acknowledge();
+  expect(writes.join('')).toBe(`< ok >frame${' '.repeat(64)}next `);
+});
