@@ -145,6 +145,11 @@ export function withDaemon(command: Command): Command {
     .option('--critical <message>', "start at this message's critical instant, with long-stuffed payloads")
     .option('--realtime', 'pace bus time to the wall clock')
     .option('--trace <file>', 'write a trace (.log, .vcd, .pcap, .pcapng); repeatable', repeated)
+    .option(
+      '--trace-states <node>',
+      'also trace when this node, or "all", goes error-passive or bus-off; repeatable',
+      repeated,
+    )
     .option('--report <file>', 'write a self-contained HTML report')
     .option('--socketcand <port>', 'let socketcand clients join as nodes; implies --realtime', port)
     .addOption(socketcandErrors())

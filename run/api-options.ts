@@ -55,6 +55,7 @@ const OPTIONS: Record<string, Check> = {
   realtime: like(is.flag),
   critical: holds('a name', isText),
   trace: holds('a list of paths', (value) => Array.isArray(value) && value.every(isText)),
+  traceStates: holds('a list of names', (value) => Array.isArray(value) && value.every(isText)),
   report: holds('a path', isText),
   record: holds('a path', isText),
   signal: holds('an AbortSignal', (value) => value instanceof AbortSignal),

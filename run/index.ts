@@ -46,6 +46,8 @@ export interface RunOptions extends Overrides {
   /** Start at this message's critical instant. */
   readonly critical?: string;
   readonly trace?: readonly string[];
+  /** The nodes whose changes of state, such as to bus-off, go into logs and captures. "all" stands for every node. */
+  readonly traceStates?: readonly string[];
   readonly report?: string;
   readonly record?: string;
   /** Stops the run early. The result then covers what was run. */

@@ -13,7 +13,7 @@ export interface DaemonFlags
   extends
     LoadOptions,
     SocketcandSettings,
-    Pick<RunSettings, 'window' | 'realtime' | 'trace' | 'record' | 'report' | 'host' | 'port'> {
+    Pick<RunSettings, 'window' | 'realtime' | 'trace' | 'traceStates' | 'record' | 'report' | 'host' | 'port'> {
   readonly json?: boolean;
   readonly all?: boolean;
   readonly nodeTimeout?: number;

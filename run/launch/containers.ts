@@ -12,6 +12,7 @@ import { RunError } from '../run-error.js';
 import type { RunSettings } from '../session/run-scenario.js';
 import { socketcandArgs } from '../session/socketcand-settings.js';
 import { traceFormatOf } from '../traces/formats.js';
+import { tracedNodes } from '../traces/traced-nodes.js';
 
 const POLL_MS = 2000;
 
@@ -36,9 +37,11 @@ export function runInContainers(loaded: Loaded, settings: Omit<RunSettings, 'nod
       ...socketcandArgs(settings),
       ...(realtime ? ['--realtime'] : []),
       ...(nodeTimeoutMs === undefined ? [] : [`--node-timeout=${nodeTimeoutMs}ms`]),
+      ...(settings.traceStates ?? []).map((node) => `--trace-states=${node}`),
       ...files.map(({ flag, inside }) => `--${flag}=${inside}`),
     ];
     const open = port !== undefined || nodes.some(({ external }) => external);
+    tracedNodes(network, settings, open || socketcand !== undefined);
     await project.up(loaded, args, { busd: open ? (port ?? 0) : undefined, socketcand });
     const interrupt = () => void execute(['docker', 'kill', '--signal', 'SIGINT', daemon]);
     try {

@@ -9,13 +9,13 @@ import type { ShowProgress } from '../progress.js';
 import { collectReport } from '../report/run-report.js';
 import { traceFormatOf } from '../traces/formats.js';
 import { attachTrace } from '../traces/trace.js';
+import { tracedNodes, type TraceSettings } from '../traces/traced-nodes.js';
 import { Session, type SessionOptions } from './session.js';
 import { SocketcandServer } from './socketcand-server.js';
 import { checkSocketcandSettings, type SocketcandSettings } from './socketcand-settings.js';
 
-export interface RunSettings extends Omit<SessionOptions, 'realtimeStepMs'>, SocketcandSettings {
+export interface RunSettings extends Omit<SessionOptions, 'realtimeStepMs'>, SocketcandSettings, TraceSettings {
   readonly realtime?: boolean;
-  readonly trace?: readonly string[];
   readonly record?: string;
   readonly report?: string;
   readonly showProgress?: ShowProgress;
@@ -51,7 +51,8 @@ export function runScenario({ network, inputs }: Loaded, settings: RunSettings):
       realtimeStepMs: hasClients ? SOCKETCAND_STEP_MS : settings.realtime ? REALTIME_STEP_MS : undefined,
     });
     const { daemon } = session;
-    for (const trace of traces) attachTrace(trace, daemon);
+    const tracesStateOf = tracedNodes(network, settings, hasClients || session.isOpen);
+    for (const trace of traces) attachTrace(trace, daemon, tracesStateOf);
     const recording = recordFile || session.isOpen ? record(daemon) : undefined;
     if (recording && session.isOpen)
       session.routes = (await import('../../busd/server/routes.js')).routesFor(daemon, recording);

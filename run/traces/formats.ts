@@ -28,6 +28,8 @@ const FORMATS = new Map<string, Format>([
   ['.vcd', (file, { buses }) => new VcdTrace(file, buses)],
 ]);
 
+export const holdsFrames = (path: string) => !/\.vcd$/i.test(path);
+
 export function traceFormatOf(path: string, network: Network): (file: OutputFile) => Trace {
   const create = FORMATS.get(extname(path).toLowerCase());
   if (create === undefined) {
@@ -37,6 +39,6 @@ export function traceFormatOf(path: string, network: Network): (file: OutputFile
       `Use one of: ${[...FORMATS.keys()].join(', ')}.`,
     );
   }
-  if (!/\.vcd$/i.test(path)) for (const scenario of network.buses) requireCan(scenario, `--trace ${path}`);
+  if (holdsFrames(path)) for (const scenario of network.buses) requireCan(scenario, `--trace ${path}`);
   return (file) => create(file, network);
 }

@@ -12,6 +12,8 @@ export interface Entry {
   readonly at: Moment;
   readonly bus: number;
   readonly frame: Frame | LinuxError;
+  /** For a change of state: whose it is. */
+  readonly node?: string;
 }
 
 export interface FrameEncoding {
@@ -22,25 +24,24 @@ export interface FrameEncoding {
 /** Frames at their end, and error and overload frames at their first flag. */
 export class FrameTrace implements Trace {
   readonly observers: readonly Observer[];
+  private readonly times: readonly TimeBase[];
   private held: Entry[] = [];
   private begun = false;
 
   constructor(
     private readonly file: OutputFile,
-    buses: readonly BusSpec[],
+    private readonly buses: readonly BusSpec[],
     private readonly encoding: FrameEncoding,
   ) {
-    this.observers = buses.map((spec, bus): Observer => {
-      const time = new TimeBase(spec);
-      const hold = (frame: Entry['frame'], tick: number) => {
-        const [seconds, ns] = time.split(tick);
-        this.held.push({ at: [seconds + (spec.epochSeconds ?? 0), ns], bus, frame });
-      };
-      return {
-        onFrame: hold,
-        onSignal: (event) => hold(linuxErrorFrame(event), event.tick),
-      };
-    });
+    this.times = buses.map((spec) => new TimeBase(spec));
+    this.observers = buses.map((_, bus): Observer => ({
+      onFrame: (frame, tick) => this.hold(bus, frame, tick),
+      onSignal: (event) => this.hold(bus, linuxErrorFrame(event), event.tick),
+    }));
+  }
+
+  noteState(bus: number, node: string, frame: LinuxError, tick: number): void {
+    this.hold(bus, frame, tick, node);
   }
 
   endRound(): void {
@@ -55,6 +56,11 @@ export class FrameTrace implements Trace {
   finish(): void {
     this.begin();
     this.file.flush();
+  }
+
+  private hold(bus: number, frame: Entry['frame'], tick: number, node?: string): void {
+    const [seconds, ns] = this.times[bus].split(tick);
+    this.held.push({ at: [seconds + (this.buses[bus].epochSeconds ?? 0), ns], bus, frame, node });
   }
 
   private begin(): void {
