@@ -158,6 +158,8 @@ export class ClientNode implements Application {
 
   private obey(command: Command): void {
     const { stage, counts } = this;
+    // Answers pile up too, for a client that keeps asking and never reads.
+    if (command.type === 'foreign' || this.output.unreadBytes > 2 * MOST_UNREAD_BYTES) this.expel();
     if (command.type === 'send') {
       counts.fromClients++;
       if (this.expelled || stage === 'greeted' || stage === 'dropped') counts.unsent++;
@@ -167,10 +169,6 @@ export class ClientNode implements Application {
       counts[command.type === 'fd' ? 'withheldFd' : 'malformed']++;
     } else if (this.expelled || stage === 'dropped') {
       return;
-    } else if (command.type === 'foreign' || this.output.unreadBytes > 2 * MOST_UNREAD_BYTES) {
-      counts.malformed++;
-      this.expelled = true;
-      this.socket.destroy();
     } else if (command.type === 'echo') {
       this.answer('< echo >');
     } else if (command.type === 'open' && stage === 'greeted') {
@@ -187,6 +185,13 @@ export class ClientNode implements Application {
       // python-can raises at any error text in raw mode. But there it only sends frames, which are never answered.
       this.answer('< error unknown command >');
     }
+  }
+
+  private expel(): void {
+    if (this.expelled) return;
+    this.expelled = true;
+    this.counts.malformed++;
+    this.socket.destroy();
   }
 
   private enterRawMode(): void {

@@ -124,3 +124,15 @@ test.each([
   await until(() => rig.heard.endsWith('< echo >'));
   expect(rig.heard).toBe(answer);
 });
+
+test.each(['< echo >', '< send 1 0 >'])(
+  'a client that repeats %s and never reads the answers is cut off',
+  async (text) => {
+    const socket = Object.assign(new Duplex({ read() {}, write() {} }), { setNoDelay: () => socket });
+    const counts = { fromClients: 0, unsent: 0, malformed: 0 };
+    new ClientNode(socket, counts, () => true);
+    socket.push(text.repeat(300_000));
+    await once(socket, 'close');
+    expect([counts.malformed, counts.unsent]).toEqual([1, text === '< echo >' ? 0 : 300_000]);
+  },
+);
