@@ -23,3 +23,9 @@ test.each([
 ])('"%s" is no start time', (text) => {
   expect(parseStartTime(text)).toBeUndefined();
 });
+
+test("every day in the range agrees with JavaScript's calendar", () => {
+  const days = Array.from({ length: 47_482 }, (_, day) => 86_400 * day + day);
+  const wrong = days.filter((seconds) => parseStartTime(new Date(1000 * seconds).toISOString()) !== seconds);
+  expect(wrong).toEqual([]);
+});
