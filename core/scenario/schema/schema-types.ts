@@ -106,12 +106,18 @@ export function list<Item extends z.ZodType>(item: Item, most: number) {
     .max(most, `this list has more than ${most} entries\nSplit the scenario, or leave some out.`);
 }
 
+/** An upper limit goes by its plain name, so "maxDelay" means "delay" and not the nearer "minDelay". */
+function suggestKey(key: string, known: readonly string[]): string {
+  const limited = key.replace(/^max([A-Z])/, (_, first: string) => first.toLowerCase());
+  return suggest(known.includes(limited) ? limited : key, known);
+}
+
 /** A mapping with these keys and no others. */
 export function section<Shape extends z.ZodRawShape>(shape: Shape) {
   return z.strictObject(shape, {
     error: (issue) =>
       issue.code === 'unrecognized_keys'
-        ? `unknown key ${shown(issue.keys[0])}\n${suggest(issue.keys[0], Object.keys(shape))}`
+        ? `unknown key ${shown(issue.keys[0])}\n${suggestKey(issue.keys[0], Object.keys(shape))}`
         : `expected a mapping, and found ${shown(issue.input)}\nIts keys are: ${Object.keys(shape).join(', ')}.`,
   });
 }

@@ -168,6 +168,7 @@ test.each([
     { buses: { A: FD }, nodes: { engine: { messages: [big] } } },
     /the 64 bytes of big do not fit a classical frame on bus B\n.*dataBitrate/s,
   ],
+  [[{ message: 'x', to: 'B', maxDelay: '1ms' }], {}, /unknown key "maxDelay"[^]*Did you mean "delay"/],
   [[{ message: 'x', to: 'B' }], twoWays([{ message: 'x@B', to: 'A', id: 7 }]), /loop: x would go from bus A to B to A/],
   [
     [
