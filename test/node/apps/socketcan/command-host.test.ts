@@ -70,6 +70,20 @@ test('cangen sends 10 ms apart, candump prints the trace, and every window and m
   expect(frames.slice(2).map(([us], i) => us - frames[i + 1][0])).toEqual(Array(8).fill(10_000));
 });
 
+test('the start time is the date of a command and of its timestamps', async () => {
+  const nodes = {
+    gen: words('cangen can0 -g 10 -I 1 -L 0'),
+    dump: words('candump -L can0'),
+    date: words('date -u +%FT%T'),
+  };
+  const { result, trace } = await traced({ ...network(nodes), startTime: '2025-03-01T12:00:00Z' });
+  expect([trace[0], lines(result.nodes.dump), lines(result.nodes.date)]).toEqual([
+    expect.stringMatching(/^\(1740830400\.000/),
+    trace,
+    ['2025-03-01T12:00:00'],
+  ]);
+});
+
 test('a drifting clock paces a command, and latency delays what it sends', async () => {
   const endsOf = async (keys) =>
     (await traced(network({ gen: { ...words('cangen can0 -g 10 -I 1 -L 0'), ...keys } }))).frames.map(([us]) => us);
