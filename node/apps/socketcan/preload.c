@@ -14,6 +14,7 @@
 #include <poll.h>
 #include <pthread.h>
 #include <semaphore.h>
+#include <setjmp.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdbool.h>
@@ -170,6 +171,10 @@ static int64_t call(struct request request, const struct iovec *parts, size_t co
   else in_call = false;
   return result;
 }
+
+/** A signal handler may jump out of a call. The end of the link withdraws it, or it would take the next frame. */
+#define JUMP(name) void name(jmp_buf to, int value) { if (in_call) drop_link(NULL); in_call = false; REAL(name)(to, value); abort(); }
+JUMP(longjmp) JUMP(_longjmp) JUMP(siglongjmp) JUMP(__longjmp_chk)
 
 /** A call with at most one run of bytes each way. `out_size` is the room, and then what was given. */
 static int64_t ask(struct request request, const void *in, size_t in_size, void *out, socklen_t *out_size) {

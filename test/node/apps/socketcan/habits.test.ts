@@ -1,0 +1,50 @@
+import { execFileSync } from 'node:child_process';
+import { expect } from 'vitest';
+import { emulate, scratch } from '../../../support/harness.js';
+import { needing } from '../../../support/needs.js';
+
+// What programs do besides CAN, and the library must bear.
+const test = needing('a C compiler');
+
+const HEADERS = 'fcntl linux/can mqueue net/if pthread setjmp signal stdio sys/sem sys/socket threads time unistd';
+const PRELUDE = `#define _GNU_SOURCE
+${HEADERS.replace(/(\S+) ?/g, '#include <$1.h>\n')}
+int can(void) {
+  int fd = socket(PF_CAN, SOCK_RAW, CAN_RAW);
+  bind(fd, (void *)&(struct sockaddr_can){AF_CAN, if_nametoindex("can0")}, sizeof(struct sockaddr_can));
+  return fd;
+}
+void tell(void) {
+  struct timespec t;
+  clock_gettime(CLOCK_MONOTONIC, &t);
+  printf("%ld\\n", t.tv_nsec / 1000000);
+}
+`;
+
+/** A scenario whose node p runs this C, on a bus with a frame at 5 ms, 15 ms and so on. */
+function running(source, flags: string[] = []) {
+  const file = scratch();
+  execFileSync('cc', [...flags, '-pthread', '-o', file('p'), file('p.c', PRELUDE + source), '-lrt']);
+  const messages = [{ name: 'm', id: 0x100, data: '01', period: '10ms', offset: '5ms' }];
+  const p = { command: [file('p')], cwd: file() };
+  return { bus: { bitrate: '500k' }, duration: '100ms', nodes: { p, source: { messages }, ack: {} } };
+}
+
+async function printed(source, flags?: string[]) {
+  const { log = [], error } = (await emulate(running(source, flags))).nodes.p;
+  return error ?? log.map(({ text }) => text).join(' ');
+}
+
+test('a read that a signal handler jumps out of takes no frame', async () => {
+  const source = `
+    sigjmp_buf out;
+    void jump(int signal) { siglongjmp(out, signal); }
+    int main(void) {
+      int fd = can();
+      char frame[16];
+      signal(SIGALRM, jump);
+      ualarm(2000, 0);
+      for (sigsetjmp(out, 1), tell(); read(fd, frame, 16) > 0;) tell();
+    }`;
+  for (const flags of [[], ['-O2', '-D_FORTIFY_SOURCE=2']]) expect(await printed(source, flags)).toMatch(/^0 2 5 15 /);
+});
