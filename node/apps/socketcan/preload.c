@@ -58,6 +58,7 @@ static volatile struct { int64_t now, epoch; } *shared;
 static pid_t owner;
 static pthread_key_t at_thread_end;
 LOCAL int own_link = -1;
+LOCAL ino_t own_link_inode;
 LOCAL bool in_call;
 /** Of a wait that only the kernel can do. The node ends it by a signal, whose handler makes the limit pass. */
 LOCAL struct timespec limit;
@@ -78,8 +79,15 @@ static void vanish(int unused) {
 static bool has_passed(int64_t deadline) { return deadline != NEVER && shared->now >= deadline; }
 static void on_expiry(int unused) { if ((void)unused, has_passed(limit_deadline)) limit.tv_sec = 0; }
 
+static ino_t inode_of(int fd) {
+  struct stat status;
+  return fstat(fd, &status) == 0 ? status.st_ino : 0;
+}
+/** A program may close all descriptors unseen, and then use the number for something else. */
+static bool has_link(void) { return own_link >= 0 && inode_of(own_link) == own_link_inode; }
+
 static void drop_link(void *unused) {
-  if ((void)unused, own_link >= 0) REAL(close)(own_link);
+  if ((void)unused, has_link()) REAL(close)(own_link);
   own_link = -1;
 }
 
@@ -158,11 +166,11 @@ static int64_t call(struct request request, const struct iovec *parts, size_t co
   // A signal handler may call in the middle of a call, and a child of vfork has its parent's variables.
   bool borrows = in_call || getpid() != owner;
   int saved = errno, link = own_link;
-  if (borrows || link < 0 || fcntl(link, F_GETFD) < 0) {
+  if (borrows || !has_link()) {
     if ((link = dial(SOCK_CLOEXEC)) < 0) return -1;
     int high = fcntl(link, F_DUPFD_CLOEXEC, FIRST_OWN_FD);
     if (high >= 0) REAL(close)(link), link = high;
-    if (!borrows) own_link = link, pthread_setspecific(at_thread_end, &own_link);
+    if (!borrows) own_link = link, own_link_inode = inode_of(link), pthread_setspecific(at_thread_end, &own_link);
   }
   errno = saved;
   if (!borrows) in_call = true;
@@ -192,12 +200,11 @@ static int64_t ask(struct request request, const void *in, size_t in_size, void 
 /** The number by which the node knows a descriptor, or 0 if it is not the node's. */
 static int64_t id_of(int fd) {
   struct sockaddr_un peer = {0};
-  struct stat status;
   int saved = errno;
   bool ours = active() && getpeername(fd, (struct sockaddr *)&peer, &(socklen_t){sizeof peer}) == 0 &&
-              peer.sun_family == AF_UNIX && !strcmp(peer.sun_path, node.sun_path) && fstat(fd, &status) == 0;
+              peer.sun_family == AF_UNIX && !strcmp(peer.sun_path, node.sun_path);
   errno = saved;
-  return ours ? (int64_t)status.st_ino : 0;
+  return ours ? (int64_t)inode_of(fd) : 0;
 }
 
 __attribute__((constructor)) static void start(void) {
@@ -393,8 +400,7 @@ int socket(int domain, int type, int protocol) {
   return domain == AF_CAN && active() && type != flags ? open_descriptor(type & ~flags, protocol, flags) : REAL(socket)(domain, type, protocol);
 }
 int close(int fd) {
-  int64_t id = fd == own_link ? 0 : id_of(fd);
-  if (fd == own_link && getpid() == owner) own_link = -1;
+  int64_t id = fd == own_link && has_link() ? 0 : id_of(fd);
   int result = REAL(close)(fd);
   if (id) ASK(CLOSED);
   return result;

@@ -48,3 +48,13 @@ test('a read that a signal handler jumps out of takes no frame', async () => {
     }`;
   for (const flags of [[], ['-O2', '-D_FORTIFY_SOURCE=2']]) expect(await printed(source, flags)).toMatch(/^0 2 5 15 /);
 });
+
+test('a program may close all descriptors, and use their numbers again', async () => {
+  const source = `int main(void) {
+    for (int fd = 3; fd < 600; fd++) dup2(0, fd);
+    usleep(1000), tell();
+    for (int fd = 3; fd < 1000; fd++) close(fd);
+    read(can(), (char[16]){0}, 16), tell();
+  }`;
+  expect(await printed(source)).toBe('1 5');
+});
