@@ -10,6 +10,7 @@
 #include <linux/futex.h>
 #include <linux/rtnetlink.h>
 #include <linux/sockios.h>
+#include <mqueue.h>
 #include <net/if.h>
 #include <poll.h>
 #include <pthread.h>
@@ -27,6 +28,7 @@
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/sem.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -34,6 +36,7 @@
 #include <sys/timerfd.h>
 #include <sys/un.h>
 #include <sys/wait.h>
+#include <threads.h>
 #include <unistd.h>
 
 #define REAL(name) ({ static __typeof__(name) *real; real ? real : (real = dlsym(RTLD_NEXT, #name)); })
@@ -228,7 +231,8 @@ static bool is_wall(clockid_t id) {
 static bool is_ours(clockid_t id) {
   return active() && id >= 0 && id <= CLOCK_TAI && id != CLOCK_PROCESS_CPUTIME_ID && id != CLOCK_THREAD_CPUTIME_ID;
 }
-static bool is_valid(const struct timespec *t) { return t->tv_sec >= 0 && t->tv_nsec >= 0 && t->tv_nsec < SECOND; }
+/** Volatile, since Linux takes a null limit in some calls whose headers rule it out. */
+static bool is_valid(const struct timespec *volatile t) { return t && t->tv_sec >= 0 && t->tv_nsec >= 0 && t->tv_nsec < SECOND; }
 /** Far enough from the end of the range for sums. */
 static int64_t ns_of(struct timespec t) { return t.tv_sec >= 4 * SECOND ? 4 * SECOND * SECOND : t.tv_sec * SECOND + t.tv_nsec; }
 static struct timespec spec_of(int64_t ns) { return (struct timespec){ns / SECOND, ns % SECOND}; }
@@ -353,18 +357,37 @@ int pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex, co
   // No call tells a condition's clock. glibc has kept it in this bit since 2.25.
   return pthread_cond_clockwait(condition, mutex, condition->__data.__wrefs & 2 ? CLOCK_MONOTONIC : CLOCK_REALTIME, t);
 }
-int pthread_mutex_clocklock(pthread_mutex_t *mutex, clockid_t id, const struct timespec *t) {
-  if (!active() || !is_valid(t)) return REAL(pthread_mutex_clocklock)(mutex, id, t);
-  return UNTIL(at(id, t), REAL(pthread_mutex_clocklock)(mutex, id, &limit), false);
+#define TIMED_LOCK(type, timed, clocked)                                                                      \
+  int clocked(type *lock, clockid_t id, const struct timespec *t) {                                           \
+    return active() && is_valid(t) ? UNTIL(at(id, t), REAL(clocked)(lock, id, &limit), false) : REAL(clocked)(lock, id, t); \
+  }                                                                                                           \
+  int timed(type *lock, const struct timespec *t) { return clocked(lock, CLOCK_REALTIME, t); }
+TIMED_LOCK(pthread_mutex_t, pthread_mutex_timedlock, pthread_mutex_clocklock)
+TIMED_LOCK(pthread_rwlock_t, pthread_rwlock_timedrdlock, pthread_rwlock_clockrdlock)
+TIMED_LOCK(pthread_rwlock_t, pthread_rwlock_timedwrlock, pthread_rwlock_clockwrlock)
+
+/** Passes on a call whose last argument, `t`, is a time by that clock. */
+#define TIMED(id, name, ...) \
+  (active() && is_valid(t) ? UNTIL(at(id, t), REAL(name)(__VA_ARGS__, &limit), true) : REAL(name)(__VA_ARGS__, t))
+int cnd_timedwait(cnd_t *condition, mtx_t *mutex, const struct timespec *t) { return TIMED(CLOCK_REALTIME, cnd_timedwait, condition, mutex); }
+int mtx_timedlock(mtx_t *mutex, const struct timespec *t) { return TIMED(CLOCK_REALTIME, mtx_timedlock, mutex); }
+int pthread_timedjoin_np(pthread_t thread, void **out, const struct timespec *t) { return TIMED(CLOCK_REALTIME, pthread_timedjoin_np, thread, out); }
+int mq_timedsend(mqd_t queue, const char *bytes, size_t size, unsigned rank, const struct timespec *t) {
+  return TIMED(CLOCK_REALTIME, mq_timedsend, queue, bytes, size, rank);
 }
-int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *t) { return pthread_mutex_clocklock(mutex, CLOCK_REALTIME, t); }
-int sem_clockwait(sem_t *semaphore, clockid_t id, const struct timespec *t) {
-  if (!active() || !is_valid(t)) return REAL(sem_clockwait)(semaphore, id, t);
-  return UNTIL(at(id, t), REAL(sem_clockwait)(semaphore, id, &limit), true);
+ssize_t mq_timedreceive(mqd_t queue, char *bytes, size_t size, unsigned *rank, const struct timespec *t) {
+  return TIMED(CLOCK_REALTIME, mq_timedreceive, queue, bytes, size, rank);
 }
+#if __GLIBC_PREREQ(2, 31)
+int pthread_clockjoin_np(pthread_t thread, void **out, clockid_t id, const struct timespec *t) { return TIMED(id, pthread_clockjoin_np, thread, out, id); }
+#endif
+int semtimedop(int set, struct sembuf *steps, size_t count, const struct timespec *t) {
+  return active() && is_valid(t) ? UNTIL(after(t), REAL(semtimedop)(set, steps, count, &limit), true) : REAL(semtimedop)(set, steps, count, t);
+}
+int sem_clockwait(sem_t *semaphore, clockid_t id, const struct timespec *t) { return TIMED(id, sem_clockwait, semaphore, id); }
 int sem_timedwait(sem_t *semaphore, const struct timespec *t) { return sem_clockwait(semaphore, CLOCK_REALTIME, t); }
 int sigtimedwait(const sigset_t *set, siginfo_t *info, const struct timespec *t) {
-  if (!active() || !t || !is_valid(t)) return REAL(sigtimedwait)(set, info, t);
+  if (!active() || !is_valid(t)) return REAL(sigtimedwait)(set, info, t);
   sigset_t wanted = *set;
   sigdelset(&wanted, SIGEXPIRED);
   return UNTIL(after(t), REAL(sigtimedwait)(&wanted, info, &limit), true);

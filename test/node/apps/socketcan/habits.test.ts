@@ -58,3 +58,25 @@ test('a program may close all descriptors, and use their numbers again', async (
   }`;
   expect(await printed(source)).toBe('1 5');
 });
+
+test('timed waits on C11 locks, read-write locks, threads and semaphore sets follow bus time', async () => {
+  const source = `
+    pthread_rwlock_t lock = PTHREAD_RWLOCK_INITIALIZER;
+    void *hold(void *unused) { pthread_rwlock_wrlock(&lock), pause(); return unused; }
+    #define AT(ms) &(struct timespec){0, ms * 1000000}
+    int main(void) {
+      cnd_t condition;
+      mtx_t mutex;
+      pthread_t thread;
+      cnd_init(&condition), mtx_init(&mutex, mtx_timed), mtx_lock(&mutex), pthread_create(&thread, 0, hold, 0);
+      cnd_timedwait(&condition, &mutex, AT(1)), tell();
+      mtx_timedlock(&mutex, AT(2)), tell();
+      pthread_timedjoin_np(thread, 0, AT(3)), tell();
+      pthread_rwlock_timedrdlock(&lock, AT(4)), tell();
+      pthread_rwlock_clockwrlock(&lock, CLOCK_MONOTONIC, AT(5)), tell();
+      int set = semget(IPC_PRIVATE, 1, 0600);
+      semtimedop(set, &(struct sembuf){0, -1}, 1, AT(1)), tell();
+      semctl(set, 0, IPC_RMID);
+    }`;
+  expect(await printed(source)).toBe('1 2 3 4 5 6');
+});
