@@ -16,7 +16,7 @@ export const enum Errno {
 export const NEVER = -1;
 export const ADDRESS_BYTES = 24;
 /** Ends a timed wait that the kernel does. */
-export const SIGEXPIRED = 62;
+export const SIGEXPIRED = 58;
 const REQUEST_BYTES = 56;
 const REPLY_BYTES = 32;
 export const MOST_REPLY_DATA = 4608;

@@ -44,7 +44,7 @@
 #define MIN(a, b) ((size_t)(a) < (size_t)(b) ? (size_t)(a) : (size_t)(b))
 
 enum { HELLO, CANCEL, WAIT, ALARM, OPEN, CLOSED, BIND, NAME, SEND, RECEIVE, SET_OPTION, GET_OPTION, CONTROL, TIMER, LINK };
-enum { NEVER = -1, ADDRESS_BYTES = 24, FIRST_OWN_FD = 512, SIGORPHANED = 61, SIGEXPIRED = 62 };
+enum { NEVER = -1, ADDRESS_BYTES = 24, FIRST_OWN_FD = 512, SIGORPHANED = 57, SIGEXPIRED = 58 };
 #define SECOND INT64_C(1000000000)
 
 struct request { int32_t op, size, pid, tid, alone, unused; int64_t id, a, b, c; };
@@ -213,7 +213,6 @@ static int64_t id_of(int fd) {
 __attribute__((constructor)) static void start(void) {
   if (!active()) return;
   sigaction(SIGORPHANED, &(struct sigaction){.sa_handler = vanish}, NULL);
-  sigaction(SIGEXPIRED, &(struct sigaction){.sa_handler = on_expiry, .sa_flags = SA_RESTART}, NULL);
   const char *first = getenv("BITSLOT_FIRST_PROCESS");
   if (first) prctl(PR_SET_PDEATHSIG, SIGORPHANED);
   // One stream keeps the lines of both in order.
@@ -335,9 +334,13 @@ int epoll_pwait2(int set, struct epoll_event *events, int most, const struct tim
   return active() ? epoll_until(set, events, most, after(t), mask) : REAL(epoll_pwait2)(set, events, most, t, mask);
 }
 
+/** Before each wait, since some programs reset all handlers. */
+static void claim_expiry(void) { sigaction(SIGEXPIRED, &(struct sigaction){.sa_handler = on_expiry, .sa_flags = SA_RESTART}, NULL); }
+
 /** Evaluates a wait on `limit`, again if it is `interrupted` by the node's signal. libc reads the limit anew after that. */
 #define UNTIL(deadline, wait, interrupted) ({                                            \
   sigset_t expiry, before;                                                               \
+  claim_expiry();                                                                        \
   sigemptyset(&expiry), sigaddset(&expiry, SIGEXPIRED);                                  \
   pthread_sigmask(SIG_UNBLOCK, &expiry, &before);                                        \
   bool waits = !has_passed(limit_deadline = (deadline));                                 \

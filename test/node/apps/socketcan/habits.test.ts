@@ -80,3 +80,13 @@ test('timed waits on C11 locks, read-write locks, threads and semaphore sets fol
     }`;
   expect(await printed(source)).toBe('1 2 3 4 5 6');
 });
+
+test('timed waits end although the program has reset all handlers, and keep clear of the signal that Java takes', async () => {
+  const source = `
+    void complain(int signal) { puts("signal"); }
+    int main(void) {
+      for (int i = 1; i < NSIG; i++) signal(i, i == SIGRTMAX - 2 ? complain : SIG_DFL);
+      sigtimedwait(&(sigset_t){0}, 0, &(struct timespec){0, 3000000}), tell();
+    }`;
+  expect(await printed(source)).toBe('3');
+});
