@@ -210,6 +210,9 @@ static int64_t id_of(int fd) {
   return ours ? (int64_t)inode_of(fd) : 0;
 }
 
+/** As libc does with its own signals, so that a program that blocks them all still ends with its node. */
+int sigfillset(sigset_t *set) { return REAL(sigfillset)(set) ?: active() ? sigdelset(set, SIGORPHANED) : 0; }
+
 __attribute__((constructor)) static void start(void) {
   if (!active()) return;
   sigaction(SIGORPHANED, &(struct sigaction){.sa_handler = vanish}, NULL);

@@ -1,6 +1,8 @@
 import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'vitest';
-import { emulate, scratch } from '../../../support/harness.js';
+import { emulate, scratch, startBitslot, until } from '../../../support/harness.js';
 import { needing } from '../../../support/needs.js';
 
 // What programs do besides CAN, and the library must bear.
@@ -89,4 +91,21 @@ test('timed waits end although the program has reset all handlers, and keep clea
       sigtimedwait(&(sigset_t){0}, 0, &(struct timespec){0, 3000000}), tell();
     }`;
   expect(await printed(source)).toBe('3');
+});
+
+const textOf = (path) => (existsSync(path) ? readFileSync(path, 'utf8') : '');
+const isGone = (pid) => !/\) [^Z]/.test(textOf(`/proc/${pid}/stat`));
+
+test('a program that blocks all signals ends with a run that is killed', async () => {
+  const document = running(`int main(void) {
+    sigset_t all;
+    sigfillset(&all), sigprocmask(SIG_BLOCK, &all, 0);
+    dprintf(creat("pid", 0600), "%d", getpid());
+    pause();
+  }`);
+  const scenario = scratch()('s.yaml', { ...document, duration: '1h' });
+  const { child } = startBitslot(['run', scenario, '--realtime', '--mode', 'inline']);
+  const pid = await until(() => textOf(join(document.nodes.p.cwd, 'pid')));
+  child.kill('SIGKILL');
+  await until(() => isGone(pid));
 });
