@@ -68,7 +68,8 @@ export class CommandProcess {
       cwd,
       // In a session of its own, all that it starts can be found and killed, and Ctrl-C reaches only the run.
       detached: true,
-      stdio: [attached ? 'inherit' : 'ignore', 'pipe', 'pipe'],
+      // Its input stays open and silent. /dev/null is always ready, so a program that also watches for keys would spin.
+      stdio: [attached ? 'inherit' : 'pipe', 'pipe', 'pipe'],
       env: {
         ...inherited,
         // A sanitizer's library must come first.
@@ -118,7 +119,7 @@ export class CommandProcess {
     this.disposed = true;
     this.signalAll('SIGKILL');
     for (const flush of this.flushes) flush();
-    for (const stream of [...this.sockets, this.child.stdout, this.child.stderr]) stream?.destroy();
+    for (const stream of [...this.sockets, ...this.child.stdio]) stream?.destroy();
     this.server.close();
     closeSync(this.clockFile);
     rmSync(this.folder, { recursive: true, force: true });

@@ -109,3 +109,12 @@ test('a program that blocks all signals ends with a run that is killed', async (
   child.kill('SIGKILL');
   await until(() => isGone(pid));
 });
+
+test('a program that also watches its input for keys, as cansniffer does, finds none', async () => {
+  const source = `int main(void) {
+    fd_set input = {0};
+    FD_SET(0, &input);
+    select(1, &input, 0, 0, &(struct timeval){0, 7000}), tell();
+  }`;
+  expect(await printed(source)).toBe('7');
+});
