@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from 'node:fs';
 import { createServer, type Server, type Socket } from 'node:net';
 import { constants, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import type { Readable } from 'node:stream';
 import type { Command } from '../../../core/model/scenario.js';
 import { encodeReply, longs, Op, type Request, RequestReader } from './calls.js';
@@ -79,7 +79,8 @@ export class CommandProcess {
         BITSLOT_FIRST_PROCESS: attached ? 'apart' : 'merged',
       },
     });
-    this.watch = this.child.pid === undefined ? undefined : new SessionWatch(this.child.pid);
+    this.watch =
+      this.child.pid === undefined ? undefined : new SessionWatch(this.child.pid, join(basename(this.folder), 'clock'));
     this.collect(this.child.stdout, attached ? process.stdout : undefined);
     this.collect(this.child.stderr, attached ? process.stderr : undefined);
     const end = (ending: Ending) => {
@@ -150,6 +151,7 @@ export class CommandProcess {
         return void this.lines.push('bitslot: a write to a CAN socket bypassed libc, and is lost');
       for (const request of requests) {
         this.entered = true;
+        if (request.op === Op.Hello) this.watch?.lookAgain();
         if (request.op === Op.Open) isDescriptor = true;
         else this.threadLinks.add(link);
         this.inbox.push({ link, request });

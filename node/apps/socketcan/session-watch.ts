@@ -20,6 +20,8 @@ function namesIn(path: string): string[] {
   }
 }
 
+const STAT = { parent: 1, session: 3, start: 19 };
+
 /** The fields of /proc/PID/stat after the name, which may hold anything. */
 const statOf = (pid: string) =>
   textOf(`/proc/${pid}/stat`)
@@ -30,9 +32,23 @@ const statOf = (pid: string) =>
 export class SessionWatch {
   private members: string[] = [];
   private lastPid = '';
+  /** Whether it is the command's, for each process that is not older than the leader. The key is its number and its start. */
+  private verdicts = new Map<string, boolean>();
+  private readonly leaderStart: number;
 
-  /** `leader` began a session of its own. */
-  constructor(private readonly leader: number) {}
+  /** `leader` began a session of its own. A process that has left that is known by its parent, or by having mapped `clockPath`. */
+  constructor(
+    private readonly leader: number,
+    private readonly clockPath: string,
+  ) {
+    this.leaderStart = Number(statOf(String(leader))[STAT.start]);
+  }
+
+  /** A process has loaded the library, and may have been taken for a stranger before. */
+  lookAgain(): void {
+    this.lastPid = '';
+    for (const [key, isMember] of this.verdicts) if (!isMember) this.verdicts.delete(key);
+  }
 
   get processorMs(): number {
     const ticks = this.pids
@@ -67,11 +83,24 @@ export class SessionWatch {
   /** Not every kernel lists a process's children, so all processes are searched, but only if a new one has started. */
   get pids(): readonly string[] {
     const lastPid = textOf('/proc/loadavg').split(' ').at(-1) ?? '';
-    if (lastPid !== this.lastPid || Number(lastPid) === 0) {
-      const isMember = (pid: string) => /^\d/.test(pid) && statOf(pid)[3] === String(this.leader);
-      this.members = namesIn('/proc').filter(isMember);
-    }
+    if (lastPid !== this.lastPid || Number(lastPid) === 0) this.search();
     this.lastPid = lastPid;
     return this.members;
+  }
+
+  private search(): void {
+    const known = this.verdicts;
+    [this.members, this.verdicts] = [[], new Map<string, boolean>()];
+    for (const pid of namesIn('/proc').filter((name) => /^\d/.test(name))) {
+      const stat = statOf(pid);
+      if (!(Number(stat[STAT.start]) >= this.leaderStart)) continue;
+      const key = `${pid} ${stat[STAT.start]}`;
+      const isMember =
+        stat[STAT.session] === String(this.leader) ||
+        this.members.includes(stat[STAT.parent]) ||
+        (known.get(key) ?? textOf(`/proc/${pid}/maps`).includes(this.clockPath));
+      this.verdicts.set(key, isMember);
+      if (isMember) this.members.push(pid);
+    }
   }
 }

@@ -118,3 +118,18 @@ test('a program that also watches its input for keys, as cansniffer does, finds 
   }`;
   expect(await printed(source)).toBe('7');
 });
+
+test('the bus waits for a child that has left the session, and it ends with the run', async () => {
+  const text = await printed(`int main(void) {
+    if (fork() == 0 && daemon(1, 1) == 0) {
+      for (int i = 0; i < 3; i++) {
+        for (clock_t start = clock(); clock() - start < CLOCKS_PER_SEC / 20;) {}
+        usleep(10000), tell();
+      }
+      printf("%d\\n", getpid());
+    }
+    pause();
+  }`);
+  expect(text).toMatch(/^10 20 30 \d+$/);
+  await until(() => isGone(text.split(' ')[3]));
+});
