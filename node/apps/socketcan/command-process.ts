@@ -29,6 +29,8 @@ const TOKEN = Buffer.from([1]);
 /** A socket's path has at most 107 bytes. */
 const LONGEST_TEMP_PATH = 70;
 const LONGEST_LINE = 1000;
+/** A node's log keeps no more. */
+const MOST_LINES = 1000;
 
 /** A command's processes under the preloaded library: their start and end, their links, their clock and their output. */
 export class CommandProcess {
@@ -39,6 +41,8 @@ export class CommandProcess {
   readonly watch: SessionWatch | undefined;
   /** Counts all that has come from it. */
   activity = 0;
+  /** Counts the characters of its output. */
+  printed = 0;
   /** The library has been heard from. */
   entered = false;
   ending: Ending | undefined = undefined;
@@ -167,7 +171,9 @@ export class CommandProcess {
       echo?.write(text);
       const lines = (rest + text).split(/\r?\n/);
       rest = (lines.pop() as string).slice(0, LONGEST_LINE);
-      for (const line of lines) this.lines.push(line.slice(0, LONGEST_LINE));
+      for (const line of lines.slice(-MOST_LINES)) this.lines.push(line.slice(0, LONGEST_LINE));
+      this.lines.splice(0, this.lines.length - MOST_LINES);
+      this.printed += text.length;
       this.stir();
     });
     this.flushes.push(() => rest !== '' && this.lines.push(rest));

@@ -8,9 +8,10 @@ export interface Patience {
   readonly processorMs: number;
   readonly wallMs: number;
   readonly calls: number;
+  readonly characters: number;
 }
 
-export const PATIENCE: Patience = { processorMs: 5000, wallMs: 60_000, calls: 200_000 };
+export const PATIENCE: Patience = { processorMs: 5000, wallMs: 60_000, calls: 200_000, characters: 50_000_000 };
 /** A thread that has just been held is about to sleep, so /proc is read this often before any pause. */
 const EAGER_LOOKS = 20;
 const PAUSE_MS = 1;
@@ -56,7 +57,7 @@ export class Runner {
   /** With `trusting`, the word of a lone thread that it blocks is enough. */
   private async untilRest(patience: Patience, trusting: boolean): Promise<Rest> {
     const { process } = this;
-    const startMs = performance.now();
+    const [startMs, printedBefore] = [performance.now(), process.printed];
     let [calls, looks, startProcessorMs] = [0, this.soleCall && trusting ? EAGER_LOOKS : 0, NaN];
     for (;;) {
       if (process.inbox.length > 0) {
@@ -71,12 +72,10 @@ export class Runner {
         if (process.inbox.length > 0 || (ending !== undefined && process.activity !== activity)) continue;
         return this.rest(ending ? 'ended' : 'blocked', soleCall);
       }
-      if (calls > patience.calls) return this.rest('never-blocks');
+      if (calls > patience.calls || process.printed - printedBefore > patience.characters)
+        return this.rest('never-blocks');
       if (looks++ < EAGER_LOOKS) await nextTurn();
-      else if (await this.stirs()) {
-        this.passLines();
-        if (performance.now() - startMs < patience.processorMs) continue;
-      }
+      else if ((await this.stirs()) && performance.now() - startMs < patience.processorMs) continue;
       if (process.activity === activity && (await this.isAtRest())) {
         if (process.entered) return this.rest('blocked', soleCall);
         if (performance.now() - startMs > ENTRY_MS) return this.rest('not-entered');

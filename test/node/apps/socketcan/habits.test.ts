@@ -133,3 +133,9 @@ test('the bus waits for a child that has left the session, and it ends with the 
   expect(text).toMatch(/^10 20 30 \d+$/);
   await until(() => isGone(text.split(' ')[3]));
 });
+
+test('a program that prints without end fails with the cause, and the log has its latest lines', async () => {
+  const { log, error } = (await emulate(running('int main(void) { execlp("yes", "yes", "0123456789", NULL); }'))).nodes
+    .p;
+  expect([log?.length, error]).toEqual([1000, expect.stringMatching(/^p never blocks/)]);
+});
