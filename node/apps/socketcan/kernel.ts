@@ -92,7 +92,7 @@ export class Kernel {
       return this.stack.interfaces.control(a, data, () => this.stack.restart());
     if (op === Op.Link) {
       this.stack.warn(
-        'its command tried to change a network interface, as "ip link set" does. That is refused, since it could reach a real one',
+        'its command tried to change a network interface or a gateway, as "ip link set" and cangw do. That is refused, since it could reach a real one',
       );
       return failure(Errno.EPERM);
     }

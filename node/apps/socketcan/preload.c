@@ -460,15 +460,19 @@ int getsockopt(int fd, int level, int name, void *value, socklen_t *size) {
 
 static int flags_on(int fd, int flags) { return flags | (fcntl(fd, F_GETFL) & O_NONBLOCK ? MSG_DONTWAIT : 0); }
 
-/** A program that sets a link down after an error must not reach a real interface of that name. */
+/** A program that sets a link down after an error must not reach a real interface of that name, nor cangw a real gateway. */
 static bool changes_link(int fd, const struct iovec *part) {
   const struct nlmsghdr *header = part->iov_base;
-  if (!active() || part->iov_len < sizeof *header) return false;
+  if (!active() || part->iov_len <= sizeof *header) return false;
   int saved = errno, domain = 0, protocol = -1;
   REAL(getsockopt)(fd, SOL_SOCKET, SO_DOMAIN, &domain, &(socklen_t){sizeof domain});
   if (domain == AF_NETLINK) REAL(getsockopt)(fd, SOL_SOCKET, SO_PROTOCOL, &protocol, &(socklen_t){sizeof protocol});
   errno = saved;
   if (protocol != NETLINK_ROUTE) return false;
+  const struct ifinfomsg *link = NLMSG_DATA(header);
+  if (header->nlmsg_type == RTM_NEWROUTE || header->nlmsg_type == RTM_DELROUTE) return link->ifi_family == AF_CAN;
+  // With one that names no link, ip asks what the kernel can do, even for "ip link show".
+  if (part->iov_len == NLMSG_LENGTH(sizeof *link) && header->nlmsg_len == part->iov_len && link->ifi_index == 0) return false;
   return header->nlmsg_type == RTM_NEWLINK || header->nlmsg_type == RTM_DELLINK || header->nlmsg_type == RTM_SETLINK;
 }
 

@@ -8,7 +8,8 @@ import { needing } from '../../../support/needs.js';
 // What programs do besides CAN, and the library must bear.
 const test = needing('a C compiler');
 
-const HEADERS = 'fcntl linux/can mqueue net/if pthread setjmp signal stdio sys/sem sys/socket threads time unistd';
+const HEADERS =
+  'errno fcntl linux/can linux/rtnetlink mqueue net/if pthread setjmp signal stdio sys/sem sys/socket threads time unistd';
 const PRELUDE = `#define _GNU_SOURCE
 ${HEADERS.replace(/(\S+) ?/g, '#include <$1.h>\n')}
 int can(void) {
@@ -138,4 +139,15 @@ test('a program that prints without end fails with the cause, and the log has it
   const { log, error } = (await emulate(running('int main(void) { execlp("yes", "yes", "0123456789", NULL); }'))).nodes
     .p;
   expect([log?.length, error]).toEqual([1000, expect.stringMatching(/^p never blocks/)]);
+});
+
+test('changes to links and gateways are refused, and the question that ip begins with is not', async () => {
+  // No link has that index. Without NLM_F_REQUEST the kernel would not act anyway.
+  const source = `
+    void try(int type, int family, int index) {
+      struct { struct nlmsghdr header; struct ifinfomsg link; } message = {{sizeof message, type}, {family, .ifi_index = index}};
+      puts(send(socket(AF_NETLINK, SOCK_RAW, NETLINK_ROUTE), &message, sizeof message, 0) < 0 && errno == EPERM ? "refused" : "passed");
+    }
+    int main(void) { try(RTM_NEWLINK, 0, 0), try(RTM_NEWLINK, 0, 0x7FFFFFF0), try(RTM_NEWROUTE, AF_CAN, 0); }`;
+  expect(await printed(source)).toBe('passed refused refused');
 });
