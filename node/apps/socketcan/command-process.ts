@@ -7,6 +7,7 @@ import type { Readable } from 'node:stream';
 import type { Command } from '../../../core/model/scenario.js';
 import { encodeReply, longs, Op, type Request, RequestReader } from './calls.js';
 import type { Link } from './kernel.js';
+import { outputPipe } from './output-pipe.js';
 import { SessionWatch } from './session-watch.js';
 
 /** A command, and what it takes to start it. */
@@ -52,6 +53,7 @@ export class CommandProcess {
   private readonly clockFile: number;
   private readonly server: Server;
   private readonly child: ChildProcess;
+  private readonly outputs: readonly (Readable | null)[];
   private readonly sockets = new Set<Socket>();
   private readonly flushes: (() => void)[] = [];
   private shownNs = -1;
@@ -68,12 +70,13 @@ export class CommandProcess {
       exclusive: true,
     });
     const inherited: NodeJS.ProcessEnv = { ...process.env, BITSLOT_TOKEN: undefined, PYTHONUNBUFFERED: '1', ...env };
+    const pipes = (attached ? ['out', 'err'] : ['out']).map((name) => outputPipe(join(this.folder, name)));
     this.child = spawn(file, args, {
       cwd,
       // In a session of its own, all that it starts can be found and killed, and Ctrl-C reaches only the run.
       detached: true,
       // Its input stays open and silent. /dev/null is always ready, so a program that also watches for keys would spin.
-      stdio: [attached ? 'inherit' : 'pipe', 'pipe', 'pipe'],
+      stdio: [attached ? 'inherit' : 'pipe', pipes[0]?.writer ?? 'pipe', pipes.at(-1)?.writer ?? 'pipe'],
       env: {
         ...inherited,
         // A sanitizer's library must come first.
@@ -85,8 +88,10 @@ export class CommandProcess {
     });
     this.watch =
       this.child.pid === undefined ? undefined : new SessionWatch(this.child.pid, join(basename(this.folder), 'clock'));
-    this.collect(this.child.stdout, attached ? process.stdout : undefined);
-    this.collect(this.child.stderr, attached ? process.stderr : undefined);
+    for (const pipe of pipes) if (pipe) closeSync(pipe.writer);
+    this.outputs = [pipes[0]?.reader ?? this.child.stdout, pipes[1]?.reader ?? this.child.stderr];
+    this.collect(this.outputs[0], attached ? process.stdout : undefined);
+    this.collect(this.outputs[1], attached ? process.stderr : undefined);
     const end = (ending: Ending) => {
       this.ending ??= ending;
       this.stir();
@@ -124,7 +129,7 @@ export class CommandProcess {
     this.disposed = true;
     this.signalAll('SIGKILL');
     for (const flush of this.flushes) flush();
-    for (const stream of [...this.sockets, ...this.child.stdio]) stream?.destroy();
+    for (const stream of [...this.sockets, ...this.outputs, this.child.stdin]) stream?.destroy();
     this.server.close();
     closeSync(this.clockFile);
     rmSync(this.folder, { recursive: true, force: true });

@@ -151,3 +151,10 @@ test('changes to links and gateways are refused, and the question that ip begins
     int main(void) { try(RTM_NEWLINK, 0, 0), try(RTM_NEWLINK, 0, 0x7FFFFFF0), try(RTM_NEWROUTE, AF_CAN, 0); }`;
   expect(await printed(source)).toBe('passed refused refused');
 });
+
+test('a program may open its outputs by name', async () => {
+  const source = `int main(void) {
+    puts("a"), dprintf(creat("/dev/stdout", 0), "b\\n"), dprintf(creat("/dev/stderr", 0), "c\\n");
+  }`;
+  expect(await printed(source)).toBe('a b c');
+});
