@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { InputError } from '../../core/input-error.js';
@@ -45,16 +46,19 @@ function launchOf(argv: readonly string[], { name, program, cwd, env = [], attac
 
 async function attend(flags: NodeFlags, share: boolean, argv: readonly string[]): Promise<number> {
   const { name, url, bus, tokenFile, program: path, lifeline, attached } = flags;
-  const leave = () => process.exit(attached ? EXIT.interrupted : EXIT.ok);
+  const interrupts: Launch['interrupts'] = attached ? new EventEmitter() : undefined;
+  const leave = (signal?: NodeJS.Signals) => {
+    if (!(signal && interrupts?.emit('signal', signal))) process.exit(attached ? EXIT.interrupted : EXIT.ok);
+  };
   // As the first process of a container, it would otherwise ignore SIGTERM.
   process.on('SIGTERM', leave);
   // The terminal sends Ctrl-C to the launcher too, which winds the run up with its nodes still on the bus.
   process.on('SIGINT', lifeline ? () => {} : leave);
-  if (lifeline) process.stdin.on('close', leave).resume();
+  if (lifeline) process.stdin.on('close', () => leave()).resume();
 
   if (path !== undefined && !existsSync(path))
     throw new InputError('--program', `there is no file ${path}`, 'Check the path.');
-  const launch = argv.length > 0 ? launchOf(argv, flags) : undefined;
+  const launch = argv.length > 0 ? { ...launchOf(argv, flags), interrupts } : undefined;
   const program = path === undefined ? launch : await loadProgram(path, name);
   const farewell = await serveNode({
     url,

@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from 'node:child_process';
+import type { EventEmitter } from 'node:events';
 import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from 'node:fs';
 import { createServer, type Server, type Socket } from 'node:net';
 import { constants, tmpdir } from 'node:os';
@@ -16,6 +17,8 @@ export interface Launch extends Command {
   readonly library: string;
   /** It reads this process's input, and what it prints goes to this process's outputs too. */
   readonly attached?: boolean;
+  /** While it runs, it takes the first signal from here. */
+  readonly interrupts?: EventEmitter<{ signal: [NodeJS.Signals] }>;
 }
 
 /** A request, or without one the end of its link. */
@@ -59,7 +62,18 @@ export class CommandProcess {
   private shownNs = -1;
   private disposed = false;
 
-  constructor({ argv: [file, ...args], cwd, env, library, attached }: Launch, nowNs: number, epochSeconds: number) {
+  constructor(
+    private readonly launch: Launch,
+    nowNs: number,
+    epochSeconds: number,
+  ) {
+    const {
+      argv: [file, ...args],
+      cwd,
+      env,
+      library,
+      attached,
+    } = launch;
     this.folder = mkdtempSync(
       join(Buffer.byteLength(tmpdir()) > LONGEST_TEMP_PATH ? '/tmp' : tmpdir(), 'bitslot-node-'),
     );
@@ -92,6 +106,7 @@ export class CommandProcess {
     this.outputs = [pipes[0]?.reader ?? this.child.stdout, pipes[1]?.reader ?? this.child.stderr];
     this.collect(this.outputs[0], attached ? process.stdout : undefined);
     this.collect(this.outputs[1], attached ? process.stderr : undefined);
+    launch.interrupts?.once('signal', this.signalAll);
     const end = (ending: Ending) => {
       this.ending ??= ending;
       this.stir();
@@ -117,16 +132,18 @@ export class CommandProcess {
     if (this.watch?.has(target)) kill(target, signal);
   }
 
-  signalAll(signal: NodeJS.Signals): void {
+  readonly signalAll = (signal: NodeJS.Signals): void => {
     // A shell with job control gives each job a group of its own.
     for (const pid of this.watch?.pids ?? []) this.signal(Number(pid), signal);
-    if (this.pid !== undefined && this.ending === undefined) kill(-this.pid, signal);
-  }
+    // This finds a child that has just been made. A second signal of another kind could cut a handler's work short.
+    if (signal === 'SIGKILL' && this.pid !== undefined && this.ending === undefined) kill(-this.pid, signal);
+  };
 
   /** Kills what is left of it. A last line without its end is added to `lines`. */
   dispose(): void {
     if (this.disposed) return;
     this.disposed = true;
+    this.launch.interrupts?.off('signal', this.signalAll);
     this.signalAll('SIGKILL');
     for (const flush of this.flushes) flush();
     for (const stream of [...this.sockets, ...this.outputs, this.child.stdin]) stream?.destroy();
