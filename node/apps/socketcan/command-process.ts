@@ -5,6 +5,7 @@ import { createServer, type Server, type Socket } from 'node:net';
 import { constants, tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Readable } from 'node:stream';
+import { StringDecoder } from 'node:string_decoder';
 import type { Command } from '../../../core/model/scenario.js';
 import { encodeReply, longs, Op, type Request, RequestReader } from './calls.js';
 import type { Link } from './kernel.js';
@@ -189,8 +190,11 @@ export class CommandProcess {
 
   private collect(stream: Readable | null, echo: NodeJS.WriteStream | undefined): void {
     let rest = '';
-    stream?.setEncoding('utf8').on('data', (text: string) => {
-      echo?.write(text);
+    const decoder = new StringDecoder();
+    stream?.on('data', (bytes: Buffer) => {
+      // If nobody reads on, as after "| head", the program must find its own pipe broken.
+      echo?.write(bytes, (error) => error && stream.destroy());
+      const text = decoder.write(bytes);
       const lines = (rest + text).split(/\r?\n/);
       rest = (lines.pop() as string).slice(0, LONGEST_LINE);
       for (const line of lines.slice(-MOST_LINES)) this.lines.push(line.slice(0, LONGEST_LINE));

@@ -24,3 +24,10 @@ test('Ctrl-C reaches the program once, which can wind up in bus time, and a seco
   deaf.child.kill('SIGINT');
   expect((await deaf.done).status).toBe(130);
 });
+
+test('the program finds its pipe broken when the reader has gone', async () => {
+  const { child, output, done } = (await liveBus()).exec('while :; do echo line; sleep 0.01; done');
+  await until(() => output.stdout);
+  child.stdout?.destroy();
+  expect((await done).status).toBe(141);
+});
