@@ -66,11 +66,13 @@ async function attend(flags: NodeFlags, share: boolean, argv: readonly string[])
     bus,
     share,
     command: launch && true,
+    once: attached,
     token: () => readToken(tokenFile),
     stationFor: (plan) => stationFor(plan, program),
     log: lifeline ? () => {} : log,
   });
   if (farewell?.text === undefined) return EXIT.ok;
+  if (farewell.linkFailed) throw new RunError(farewell.text);
   if (launch === undefined) throw new RunError(`the program of node "${name}" threw:\n${farewell.text}`);
   // Its own output has been passed on.
   log(`error: ${attached ? farewell.text.split('\n')[0] : farewell.text}`);

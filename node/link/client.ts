@@ -23,8 +23,12 @@ export interface ClientOptions {
   readonly stationFor: (plan: NodePlan) => StationFactory;
   readonly log: (line: string) => void;
   readonly signal?: AbortSignal;
+  /** Gives up if it cannot join soon, or loses the link. */
+  readonly once?: boolean;
 }
 
+/** For a daemon that was started a moment before. */
+const JOIN_PATIENCE_MS = 3000;
 const FIRST_BACK_OFF_MS = 50;
 const LONGEST_BACK_OFF_MS = 2000;
 const PING_MS = 100;
@@ -34,6 +38,8 @@ export interface Farewell {
   /** What its program threw, or why its command failed. */
   readonly text?: string;
   readonly exitCode?: number;
+  /** The text is about the link, and not the application. */
+  readonly linkFailed?: true;
 }
 
 interface Parting {
@@ -51,9 +57,12 @@ interface Parting {
 export async function serveNode(options: ClientOptions): Promise<Farewell | undefined> {
   let backOffMs = FIRST_BACK_OFF_MS;
   let lastReason = '';
+  const startMs = performance.now();
   while (!options.signal?.aborted) {
     const { ended, failure, welcomed, reason } = await attendAll(options);
     if (ended || failure !== undefined || options.signal?.aborted) return failure;
+    if (options.once && (welcomed || performance.now() - startMs > JOIN_PATIENCE_MS))
+      return { text: `${welcomed ? 'lost' : 'could not join'} the bus at ${options.url}: ${reason}`, linkFailed: true };
     if (welcomed) backOffMs = FIRST_BACK_OFF_MS;
     if (welcomed || reason !== lastReason) options.log(`${options.name}: ${reason}; trying ${options.url} again`);
     lastReason = reason;

@@ -31,3 +31,15 @@ test('the program finds its pipe broken when the reader has gone', async () => {
   child.stdout?.destroy();
   expect((await done).status).toBe(141);
 });
+
+test('exec fails when the bus is lost, and when there is none', async () => {
+  const { run, exec } = await liveBus();
+  const { output, done } = exec('echo up; sleep 999');
+  await until(() => output.stdout);
+  run.child.kill('SIGKILL');
+  expect(await done).toMatchObject({ status: 3, stderr: expect.stringContaining('lost the bus at') });
+  expect(await exec('true').done).toMatchObject({
+    status: 3,
+    stderr: expect.stringMatching(/could not join the bus at .*ECONNREFUSED/),
+  });
+});
