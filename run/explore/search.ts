@@ -54,7 +54,12 @@ export async function search(network: WrittenNetwork, space: Space, options: Sea
   const responses = new ResponsesOverSeeds(network);
   const workers = tallies.map((_, job) => {
     const workerData: WorkerJob = { network, space, first: index - 1 + job * shards, stride: jobs * shards };
-    const worker = new Worker(join(BUNDLE, 'explore-worker.js'), { workerData, stdout: true, execArgv: [] });
+    const worker = new Worker(join(BUNDLE, 'explore-worker.js'), {
+      workerData,
+      stdout: true,
+      execArgv: [],
+      trackUnmanagedFds: false,
+    });
     worker.stdout.resume();
     return worker;
   });

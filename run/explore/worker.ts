@@ -5,6 +5,7 @@ import { CHECKS } from '../../core/model/expectations.js';
 import { type Network, nodesOf } from '../../core/model/network.js';
 import type { Fault } from '../../core/model/scenario.js';
 import type { WrittenNetwork } from '../../core/scenario/resolve/resolve-network.js';
+import { allowPipes } from '../../node/apps/socketcan/output-pipe.js';
 import { admitInline, loadPrograms } from '../launch/inline.js';
 import { ResponsesOverSeeds, type ResponseTotals } from './responses.js';
 import { SeededNetworks } from './seeded-networks.js';
@@ -29,6 +30,7 @@ export interface WorkerReport {
 
 const REPORT_MS = 200;
 
+allowPipes();
 const { network, space, first, stride } = workerData as WorkerJob;
 const names = nodesOf(network).map(({ name }) => name);
 const programs = await loadPrograms({ nodes: nodesOf(network) });

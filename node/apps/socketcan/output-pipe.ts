@@ -2,6 +2,15 @@ import { spawnSync } from 'node:child_process';
 import { constants, openSync, rmSync } from 'node:fs';
 import { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
+import { isMainThread } from 'node:worker_threads';
+
+/** A worker that tracks its descriptors would close a pipe's again when it ends, by when the number may be another's. */
+let mayUsePipes = isMainThread;
+
+/** For a worker that was started with `trackUnmanagedFds: false`. */
+export function allowPipes(): void {
+  mayUsePipes = true;
+}
 
 export interface OutputPipe {
   readonly reader: Readable;
@@ -14,7 +23,7 @@ export interface OutputPipe {
  * Undefined if none can be made.
  */
 export function outputPipe(path: string): OutputPipe | undefined {
-  if (spawnSync('mkfifo', [path], { stdio: 'ignore' }).status !== 0) return undefined;
+  if (!mayUsePipes || spawnSync('mkfifo', [path], { stdio: 'ignore' }).status !== 0) return undefined;
   const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
   const writer = openSync(path, constants.O_WRONLY);
   rmSync(path);

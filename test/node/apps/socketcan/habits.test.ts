@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { emulate, scratch, startBitslot, until } from '../../../support/harness.js';
+import { bitslot, emulate, scratch, startBitslot, until } from '../../../support/harness.js';
 import { needing } from '../../../support/needs.js';
 
 // What programs do besides CAN, and the library must bear.
@@ -157,4 +157,11 @@ test('a program may open its outputs by name', async () => {
     puts("a"), dprintf(creat("/dev/stdout", 0), "b\\n"), dprintf(creat("/dev/stderr", 0), "c\\n");
   }`;
   expect(await printed(source)).toBe('a b c');
+});
+
+test('explore runs a command on several threads, with the same outputs as a run has', async () => {
+  const file = scratch();
+  const scenario = file('s.yaml', running('int main(void) { return creat("/dev/stdout", 0) < 0; }'));
+  const flags = ['--seeds', '12', '--jobs', '3', '--out', file('found.yaml')];
+  expect(await bitslot('explore', scenario, ...flags)).toMatchObject({ status: 0, stderr: '' });
 });
