@@ -17,14 +17,17 @@ export const TIMING = {
 
   async 'drift, 32 nodes'() {
     const lines = [];
-    for (const mode of ['inline', 'processes']) {
-      const ratios = [];
-      for (let pair = 0; pair < 3; pair++) {
-        const plain = await run(loadedBus(32, 0.8), '--mode', mode);
-        const drifting = await run(loadedBus(32, 0.8), '--mode', mode, '--drift', '100ppm');
-        ratios.push(drifting.wallMs / plain.wallMs);
+    for (const [mode, pairs] of Object.entries({ inline: 9, processes: 3 })) {
+      // Runs of one scenario differ by more than drift costs, and a busy host only ever adds time.
+      let [plainMs, driftingMs] = [Infinity, Infinity];
+      for (let pair = 0; pair < pairs; pair++) {
+        const wallMsOf = async (...flags) => (await run(loadedBus(32, 0.8), '--mode', mode, ...flags)).wallMs;
+        plainMs = Math.min(plainMs, await wallMsOf());
+        driftingMs = Math.min(driftingMs, await wallMsOf('--drift', '100ppm'));
       }
-      lines.push(`${mode}: ${round(median(ratios))} times the wall time without, at the median of three pairs`);
+      lines.push(
+        `${mode}: ${round(driftingMs / plainMs)} times the wall time without, at the best of ${pairs} runs each`,
+      );
     }
     return lines;
   },
