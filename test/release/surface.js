@@ -61,7 +61,9 @@ export class Build {
     const lines = [];
     for (const command of COMMANDS) {
       const [head, options = ''] = (await this.command(...command.split(' '), '--help')).split('\nOptions:\n');
-      lines.push(`${command}: ${head.match(/^Usage: .*\[options\](.*)/)?.[1].trim() || 'no argument'}`);
+      const argument = head.match(/^Usage: .*\[options\](.*)/)?.[1].trim() ?? '';
+      if (argument !== '') lines.push(`${command}: ${argument}`);
+      if (!argument.includes('<')) lines.push(`${command}: no argument`);
       for (const option of options.split(/^ {2}(?=-)/m).slice(1)) {
         const text = option.replace(/\s+/g, ' ');
         const [, flag, value = ''] = text.match(/(--[\w-]+)(?: ([<[]))?/);
