@@ -9,8 +9,8 @@ import type { Downtime } from './downtime.js';
 export interface Origin {
   readonly number: number;
   readonly releaseUs: number;
-  /** The copies whose gateways have received it. */
-  readonly reached: Set<string>;
+  /** By copy: when its gateway first received it. A commit may tell of that beyond a deadline that it also holds. */
+  readonly reachedUs: Map<string, number>;
 }
 
 /** An instance on one bus, on its way from its origin. */
@@ -94,12 +94,13 @@ export class CopyWatch {
       placeAfter(this.awaited, lastTick, ({ dueTick }) => dueTick),
     );
     const { stops } = this;
-    return due.map(({ origin: { releaseUs, reached }, dueTick }) => {
+    return due.map(({ origin: { releaseUs, reachedUs }, dueTick }) => {
       const offset = timeline.firstFrom(dueTick);
       const tick = timeline.tickAt(offset);
+      const nowUs = this.time.toUs(tick);
+      const hasReached = (copy: string | undefined) => copy !== undefined && (reachedUs.get(copy) ?? Infinity) < nowUs;
       const down = stops.findLastIndex(
-        ({ downtime, node, next }) =>
-          (next === undefined || !reached.has(next)) && downtime.overlaps(node, releaseUs, this.time.toUs(tick)),
+        ({ downtime, node, next }) => !hasReached(next) && downtime.overlaps(node, releaseUs, nowUs),
       );
       const { index: message } = this.message;
       const body =

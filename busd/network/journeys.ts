@@ -166,7 +166,7 @@ export class Journeys {
     // Some node that the scenario does not list may use the identifier too.
     const before = from.onWire.leg?.message.name === message.copy.of ? from.onWire.leg : undefined;
     const origin = before?.origin ?? this.newOrigin(receivedUs);
-    origin.reached.add(message.name);
+    if (!origin.reachedUs.has(message.name)) origin.reachedUs.set(message.name, receivedUs);
     const readyUs = track.host.bus.time.toUs(readyTick);
     const { name } = from.host.members[gateway].spec;
     if (message.copy.sampled && !track.values.has(message.name)) track.values.set(message.name, new Map());
@@ -206,7 +206,7 @@ export class Journeys {
   }
 
   private newOrigin(releaseUs: number): Origin {
-    return { number: this.origins++, releaseUs, reached: new Set() };
+    return { number: this.origins++, releaseUs, reachedUs: new Map() };
   }
 
   private trackOf(bus: string | undefined): Track {

@@ -43,6 +43,13 @@ test.each([false, true])(
   },
 );
 
+test('an instance that a restart keeps from the next gateway until after its deadline is excused in every window', async () => {
+  const network = randomNetwork(1090, { programs: true });
+  const reference = await emulate(network, { window: 1 });
+  expect(reference.checks.deadlines.excuses).toContainEqual(expect.objectContaining({ node: 'g1', count: 3 }));
+  expect(outcome(await emulate(network))).toEqual(outcome(reference));
+});
+
 /** Links close and come back at any moment, each port's on its own, and the run is stopped at some round. */
 async function disturbed(document, random, window) {
   const { network } = loadNetwork(document);
