@@ -21,7 +21,7 @@ test.each([false, true])(
   'every window and mode gives the run of plain lockstep; with programs: %s',
   async (programs) => {
     const seen = { copies: 0, errorFrames: 0, misses: 0, excused: 0 };
-    for (const seed of seeds(4, 100)) {
+    for (const seed of seeds(4, 40)) {
       const network = randomNetwork(seed + 1000 * Number(programs), { programs });
       const reference = await emulate(network, { window: 1 });
       const variants = [

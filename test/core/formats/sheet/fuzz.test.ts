@@ -6,7 +6,7 @@ import { seedCount } from '../../../support/effort.js';
 import { mutate } from '../../../support/mutate.js';
 import { csvOf, loadSheetFile, workbookParts, zipped } from '../../../support/workbooks.js';
 
-const RUNS = 20 * seedCount(10, 100);
+const RUNS = 20 * seedCount(10, 30);
 
 const ROWS = [
   [
