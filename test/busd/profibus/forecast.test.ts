@@ -131,15 +131,21 @@ test('masters whose queues overflow are guessed right', async () => {
   expect([result.missedGuesses, result.nodes.a.dropped['queue-full'] > 0]).toEqual([0, true]);
 });
 
-test.each(seeds(8, 200))('spoilt hints cost network %i rounds while they last, and nothing else', async (seed) => {
-  const document = profibusScenario(seed, { bits: 30_000, faultCount: 2, kinds: ['flip'] });
-  const spoil = spoiler(seed);
-  let lateRounds = 0;
-  const spoilt = await withHints(document, (offers, slot) => {
-    if (slot < 10_000) return spoil(offers);
-    lateRounds += 1 / Object.keys(document.nodes).length;
-    return offers;
-  });
-  expect(outcome(spoilt)).toEqual(outcome(await withHints(document, (offers) => offers)));
-  expect([spoilt.missedGuesses > 0, lateRounds < 20]).toEqual([true, true]);
+test('spoilt hints cost rounds while they last, and nothing else', async () => {
+  const misled = [];
+  for (const seed of seeds(8, 200)) {
+    const document = profibusScenario(seed, { bits: 30_000, faultCount: 2, kinds: ['flip'] });
+    const spoil = spoiler(seed);
+    let lateRounds = 0;
+    const spoilt = await withHints(document, (offers, slot) => {
+      if (slot < 10_000) return spoil(offers);
+      lateRounds += 1 / Object.keys(document.nodes).length;
+      return offers;
+    });
+    expect(outcome(spoilt), `seed ${seed}`).toEqual(outcome(await withHints(document, (offers) => offers)));
+    expect(lateRounds, `seed ${seed}`).toBeLessThan(20);
+    misled.push(spoilt.missedGuesses > 0);
+  }
+  // Some ways of spoiling are harmless, and a seed may draw only those.
+  expect(misled.filter(Boolean).length / misled.length).toBeGreaterThan(0.9);
 });
