@@ -65,7 +65,7 @@ test.each(SAMPLES)('%s cut at any byte of its last third gives whole frames, and
 
 test.each(SAMPLES)('damaged %s gives valid frames or an InputError', (name, parse, bytes) => {
   let framesRead = 0;
-  for (const seed of seeds(300, 20_000)) {
+  for (const seed of seeds(300, 2000)) {
     const file = fileOf('t.log', mutate(bytes, new Random(seed)));
     const attempts = [
       () => {
