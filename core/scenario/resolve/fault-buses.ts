@@ -2,6 +2,7 @@ import { suggest } from '../../input-error.js';
 import type { ParsedFault } from '../schema/schema.js';
 import type { Refuse } from '../source.js';
 import type { Ports } from './ports.js';
+import { refuseUnknownMessage } from './unknown-message.js';
 
 /** These strike a whole node, where the others strike a cable or one controller. */
 const OF_WHOLE_NODE = new Set<ParsedFault['kind']>(['crash', 'restart', 'leave', 'join']);
@@ -33,8 +34,7 @@ export function faultByBus(
   const carrier =
     message === undefined
       ? undefined
-      : (busOf.get(message) ??
-        refuse('message', `there is no message "${message}"`, suggest(message, [...busOf.keys()])));
+      : (busOf.get(message) ?? refuseUnknownMessage(refuse, 'message', message, busOf.keys()));
   if (carrier !== undefined && (fault.bus ?? carrier) !== carrier)
     refuse('bus', `${message} is on bus ${carrier}`, 'Remove "bus", or name the copy of the message on that bus.');
   const given = fault.bus ?? carrier;

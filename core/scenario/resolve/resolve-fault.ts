@@ -4,6 +4,7 @@ import type { Fault, FaultEffect, Placement, Scenario } from '../../model/scenar
 import { DOMINANT, RECESSIVE } from '../../wire/line.js';
 import type { ParsedFault } from '../schema/schema.js';
 import type { Refuse } from '../source.js';
+import { refuseUnknownMessage } from './unknown-message.js';
 
 type Key = keyof ParsedFault;
 type Setting = Pick<Scenario, 'bus' | 'nodes' | 'messages'>;
@@ -134,13 +135,11 @@ function resolvePlacement(parsed: ParsedFault, { messages }: Setting, refuse: Re
   }
   const found = messages.find(({ name }) => name === message);
   if (!found)
-    return refuse(
+    return refuseUnknownMessage(
+      refuse,
       'message',
-      `there is no message "${message}"`,
-      suggest(
-        message,
-        messages.map(({ name }) => name),
-      ),
+      message,
+      messages.map(({ name }) => name),
     );
   if (field === undefined)
     return refuse('message', 'a frame position needs a "field"', 'Add one, such as "field: eof".');

@@ -4,6 +4,7 @@ import type { ParsedMessage } from '../schema/schema.js';
 import type { Refuse } from '../source.js';
 import type { Resolution, TaskSet } from './resolution.js';
 import { fastestPeriod } from './resolve-events.js';
+import { refuseUnknownMessage } from './unknown-message.js';
 
 /** What drives a chain. Events may start it more often than its cycle, and leave its deadlines as they are. */
 interface Pace {
@@ -63,7 +64,7 @@ export function resolveTasks(resolution: Resolution, drivers: ReadonlyMap<string
       if (known !== undefined) return known;
       const { message, node: origin } =
         messages.get(task.trigger ?? '') ??
-        refuse('trigger', `there is no message "${task.trigger}"`, suggest(task.trigger ?? '', [...messages.keys()]));
+        refuseUnknownMessage(refuse, 'trigger', task.trigger ?? '', messages.keys());
       if (message.task === undefined) {
         const cycleNs =
           message.period ?? message.minGap ?? refuse('trigger', `${message.name} has no period`, 'Give it one.');

@@ -1,12 +1,12 @@
 import { arbitrationKey, type Frame, frameProblem, dlcForBytes, idToHex } from '../../can/frame.js';
 import { matches } from '../../can/frame-filter.js';
 import { identifiersOf } from '../../can/transport.js';
-import { suggest } from '../../input-error.js';
 import { LIMITS } from '../../limits.js';
 import { bareName, nameOnBus } from '../../model/bus-names.js';
 import { converted } from '../../model/conversion.js';
 import type { CanMessage } from '../../model/scenario.js';
 import { hasMask, refuseLoop, type Rule } from './route-rules.js';
+import { refuseUnknownMessage } from './unknown-message.js';
 
 /** A message on one bus: a listed one, or a copy that a rule makes of its `source`. */
 export interface Hop {
@@ -87,13 +87,11 @@ function refuseUnused(rule: Rule, hops: readonly Hop[]): never {
   const message = rule.parsed.message as string;
   const named = hops.find(({ name }) => name === message);
   if (named === undefined)
-    return refuse(
+    return refuseUnknownMessage(
+      refuse,
       'message',
-      `there is no message "${message}"`,
-      suggest(
-        message,
-        hops.map(({ name }) => name),
-      ),
+      message,
+      hops.map(({ name }) => name),
     );
   const path = pathOf(named).map(({ bus }) => bus);
   if (named.made && path.includes(to)) refuseLoop(named.original.name, [...path, to], rule);
