@@ -4,13 +4,7 @@ import type { MessageCounts } from '../../busd/results/tally.js';
 import type { Network } from '../../core/model/network.js';
 
 /** One message over some runs. It is plain data, so that threads can send it. */
-export interface ResponseTotals {
-  sent: number;
-  repeats: number;
-  dropped: number;
-  late: number;
-  minUs: number;
-  maxUs: number;
+export interface ResponseTotals extends Omit<MessageCounts, 'sumUs' | 'responses'> {
   /** The lowest seed that gave `maxUs`. */
   maxSeed: number;
   /** Whole, so that the order of adding does not matter. */
